@@ -1,0 +1,1 @@
+//! Products of files: planned within a memory budget, streamed, resumed, sharded and checked.

@@ -1,0 +1,97 @@
+//! The vector level: the best that the processor has, capped by `BITCHART_SIMD`.
+
+use std::cell::Cell;
+use std::sync::LazyLock;
+
+pub use fearless_simd::Level;
+
+use crate::{Error, Result};
+
+const VARIABLE: &str = "BITCHART_SIMD";
+
+static CHOSEN: LazyLock<Level> =
+    LazyLock::new(|| from_environment().unwrap_or_else(|_| Level::new()));
+
+thread_local! {
+    static PINNED: Cell<Option<Level>> = const { Cell::new(None) };
+}
+
+/// The level to dispatch on.
+#[inline]
+pub fn current() -> Level {
+    PINNED.get().unwrap_or_else(|| *CHOSEN)
+}
+
+/// Runs an expression compiled for the current level. What it calls must be `#[inline(always)]`,
+/// and a rayon closure inside it must dispatch again.
+macro_rules! vectorized {
+    ($simd:pat => $work:expr) => {
+        fearless_simd::dispatch!($crate::bits::level::current(), $simd => $work)
+    };
+}
+pub(crate) use vectorized;
+
+/// The level that `BITCHART_SIMD` allows, or an error if it names none.
+pub fn from_environment() -> Result<Level> {
+    let cap = std::env::var_os(VARIABLE).unwrap_or_default();
+    let cap = cap.to_string_lossy().trim().to_ascii_lowercase();
+    let cap = width(if cap.is_empty() { "avx512" } else { &cap }).ok_or_else(|| {
+        Error::mismatch(format!("{VARIABLE} is {cap:?}; use scalar, sse, avx2, avx512 or neon"))
+    })?;
+    Ok(supported()
+        .into_iter()
+        .rfind(|&level| width(name(level)) <= Some(cap))
+        .unwrap_or(Level::fallback()))
+}
+
+fn width(name: &str) -> Option<u32> {
+    match name {
+        "scalar" => Some(64),
+        "sse" | "neon" => Some(128),
+        "avx2" => Some(256),
+        "avx512" => Some(512),
+        _ => None,
+    }
+}
+
+/// The levels that this processor has, narrowest first.
+pub fn supported() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let vectors = [
+        best.as_sse4_2().map(Level::Sse4_2).or(best.as_sse2().map(Level::Sse2)),
+        best.as_avx2().map(Level::Avx2),
+        best.as_avx512().map(Level::Avx512),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let vectors = [(!best.is_fallback()).then_some(best)];
+    std::iter::once(Level::fallback()).chain(vectors.into_iter().flatten()).collect()
+}
+
+/// The level's name, as `BITCHART_SIMD` spells it.
+pub fn name(level: Level) -> &'static str {
+    match level {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Avx512(_) => "avx512",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Avx2(_) => "avx2",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Sse4_2(_) | Level::Sse2(_) => "sse",
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon(_) => "neon",
+        _ => "scalar",
+    }
+}
+
+/// Runs `test` once for each supported level, on three threads pinned to it.
+#[cfg(test)]
+pub fn at_every_level(test: impl Fn() + Sync) {
+    for level in supported() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3);
+        let pool = pool.start_handler(move |_| PINNED.set(Some(level))).build().unwrap();
+        pool.install(|| {
+            assert_eq!(name(current()), name(level));
+            test();
+        });
+    }
+}

@@ -1,0 +1,165 @@
+//! Bit rows of a fixed width, which live in registers.
+
+use fearless_simd::prelude::*;
+use fearless_simd::u64x8;
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use super::row;
+
+/// 512 bits on one cache line: one, two or four vectors, by the level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C, align(64))]
+pub struct Line(pub [u64; 8]);
+
+impl Line {
+    pub const ZERO: Self = Self([0; 8]);
+    pub const WORDS: usize = 8;
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> u64x8<S> {
+        u64x8::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, vector: u64x8<S>) {
+        vector.store_array(&mut self.0);
+    }
+}
+
+/// A fixed-width bit row: a word for short work, a [`Line`] for long.
+pub trait Lanes: Copy + Eq + Send + Sync + 'static {
+    const BITS: usize;
+    const NONE: Self;
+
+    fn words(&self) -> &[u64];
+    fn words_mut(&mut self) -> &mut [u64];
+    fn or<S: Simd>(self, simd: S, other: Self) -> Self;
+    fn and<S: Simd>(self, simd: S, other: Self) -> Self;
+    fn without<S: Simd>(self, simd: S, other: Self) -> Self;
+    /// Every bit moved one place up; the last is lost.
+    fn shifted<S: Simd>(self, simd: S) -> Self;
+    /// A mask of the words that are not zero.
+    fn used_words<S: Simd>(self, simd: S) -> u64;
+
+    #[inline(always)]
+    fn any<S: Simd>(self, simd: S) -> bool {
+        self.used_words(simd) != 0
+    }
+
+    #[inline(always)]
+    fn has(&self, bit: usize) -> bool {
+        row::get(self.words(), bit)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, bit: usize) {
+        row::set(self.words_mut(), bit);
+    }
+
+    #[inline(always)]
+    fn only(bit: usize) -> Self {
+        let mut lanes = Self::NONE;
+        lanes.set(bit);
+        lanes
+    }
+}
+
+impl Lanes for u64 {
+    const BITS: usize = 64;
+    const NONE: Self = 0;
+
+    #[inline(always)]
+    fn words(&self) -> &[u64] {
+        std::slice::from_ref(self)
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u64] {
+        std::slice::from_mut(self)
+    }
+
+    #[inline(always)]
+    fn or<S: Simd>(self, _: S, other: Self) -> Self {
+        self | other
+    }
+
+    #[inline(always)]
+    fn and<S: Simd>(self, _: S, other: Self) -> Self {
+        self & other
+    }
+
+    #[inline(always)]
+    fn without<S: Simd>(self, _: S, other: Self) -> Self {
+        self & !other
+    }
+
+    #[inline(always)]
+    fn shifted<S: Simd>(self, _: S) -> Self {
+        self << 1
+    }
+
+    #[inline(always)]
+    fn used_words<S: Simd>(self, _: S) -> u64 {
+        u64::from(self != 0)
+    }
+}
+
+impl Lanes for Line {
+    const BITS: usize = 512;
+    const NONE: Self = Self::ZERO;
+
+    #[inline(always)]
+    fn words(&self) -> &[u64] {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.0
+    }
+
+    #[inline(always)]
+    fn or<S: Simd>(self, simd: S, other: Self) -> Self {
+        Self((self.load(simd) | other.load(simd)).to_array())
+    }
+
+    #[inline(always)]
+    fn and<S: Simd>(self, simd: S, other: Self) -> Self {
+        Self((self.load(simd) & other.load(simd)).to_array())
+    }
+
+    #[inline(always)]
+    fn without<S: Simd>(self, simd: S, other: Self) -> Self {
+        Self((self.load(simd) & !other.load(simd)).to_array())
+    }
+
+    #[inline(always)]
+    fn shifted<S: Simd>(self, simd: S) -> Self {
+        let words = self.load(simd);
+        let lower = u64x8::splat(simd, 0).slide::<7>(words);
+        Self(((words << 1) | (lower >> 63)).to_array())
+    }
+
+    #[inline(always)]
+    fn used_words<S: Simd>(self, simd: S) -> u64 {
+        self.load(simd).simd_ne(u64x8::splat(simd, 0)).to_bitmask()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::level::{at_every_level, vectorized};
+
+    #[test]
+    fn a_line_shifts_across_its_words() {
+        at_every_level(|| {
+            for bit in 0..512 {
+                let line = Line::only(bit);
+                let want = if bit < 511 { Line::only(bit + 1) } else { Line::ZERO };
+                assert_eq!(vectorized!(simd => line.shifted(simd)), want);
+                assert_eq!(vectorized!(simd => line.used_words(simd)), 1 << (bit / 64));
+            }
+        });
+    }
+}

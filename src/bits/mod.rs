@@ -1,0 +1,17 @@
+//! Bit rows, the vector level that works on them, and the memory that holds them.
+//!
+//! A bit row is a slice of `u64`. Bit `j` is bit `j % 64` of word `j / 64`, and the bits past the
+//! row's length are zero.
+
+mod buffer;
+pub mod level;
+mod line;
+pub mod memory;
+pub mod row;
+mod transpose;
+mod zeroed;
+
+pub use buffer::Buffer;
+pub use line::{Lanes, Line};
+pub use transpose::transpose;
+pub use zeroed::Zeroed;

@@ -1,0 +1,92 @@
+//! The command line: one thin file a command, and the only place that prints.
+
+mod grammars;
+mod matrices;
+mod parse;
+mod products;
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::ErrorKind;
+use crate::bits::level;
+
+/// A general context-free parser, and a Boolean matrix multiplier built on it.
+#[derive(Parser)]
+#[command(name = "bitchart", version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to work on [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = threads, display_order = 900)]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Products(products::Command),
+    #[command(flatten)]
+    Matrices(matrices::Command),
+    #[command(flatten)]
+    Grammars(grammars::Command),
+    #[command(flatten)]
+    Parse(parse::Command),
+}
+
+/// How a command that met no error ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outcome {
+    Done,
+    /// An input rejected, a wrong product, a regression, a failed job.
+    Negative,
+}
+
+const MAX_THREADS: usize = 4096;
+
+fn threads(text: &str) -> Result<NonZeroUsize, String> {
+    let count = text.parse().ok().filter(|count: &NonZeroUsize| count.get() <= MAX_THREADS);
+    count.ok_or_else(|| format!("use a whole number from 1 to {MAX_THREADS}"))
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Negative) => ExitCode::from(1),
+        Err(error) => {
+            let prefix = if is_closed_pipe(&error) { "standard output was closed: " } else { "" };
+            tell(format_args!("error: {prefix}{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
+    level::from_environment()?;
+    if let Some(threads) = arguments.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+    }
+    match arguments.command {
+        Command::Products(command) => command.run(),
+        Command::Matrices(command) => command.run(),
+        Command::Grammars(command) => command.run(),
+        Command::Parse(command) => command.run(),
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let closed = io::ErrorKind::BrokenPipe;
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == closed)
+        || error
+            .downcast_ref::<crate::Error>()
+            .is_some_and(|error| error.kind() == ErrorKind::Io(closed))
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if nobody listens.
+fn tell(message: impl std::fmt::Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}

@@ -1,0 +1,12 @@
+//! The `parse` command.
+
+use super::Outcome;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {}
+
+impl Command {
+    pub(super) fn run(self) -> anyhow::Result<Outcome> {
+        match self {}
+    }
+}

@@ -1,0 +1,112 @@
+//! The one error type: a kind, a cause, and the file and place where they are known.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, for programs that act on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system refused a read or a write.
+    Io(io::ErrorKind),
+    /// An input is malformed, damaged or ambiguous.
+    Malformed,
+    /// The arguments do not fit each other, such as two shapes that cannot be multiplied.
+    Mismatch,
+    /// An input is past a stated limit.
+    Limit,
+    /// The work does not fit in the memory that it may use.
+    Memory,
+    /// The caller asked for the work to stop.
+    Interrupted,
+}
+
+/// A failure, displayed as `file: place: cause`.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    file: Option<PathBuf>,
+    place: Option<String>,
+    cause: String,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
+        Self(Box::new(Details { kind, file: None, place: None, cause: cause.to_string() }))
+    }
+
+    pub(crate) fn malformed(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Malformed, cause)
+    }
+
+    pub(crate) fn mismatch(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Mismatch, cause)
+    }
+
+    pub(crate) fn limit(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Limit, cause)
+    }
+
+    /// Names the file, unless a layer nearer the fault already has.
+    pub(crate) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
+        self.0.file.get_or_insert_with(|| file.as_ref().to_owned());
+        self
+    }
+
+    /// Names the place, such as `line 3`, unless a layer nearer the fault already has.
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.0.place.get_or_insert_with(|| place.to_string());
+        self
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file at fault, if there is one.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.0.file {
+            write!(f, "{}: ", file.display())?;
+        }
+        if let Some(place) = &self.0.place {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(&self.0.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        // A reader can pass one of our errors through `io::Read` and have it come out whole.
+        error
+            .downcast::<Self>()
+            .unwrap_or_else(|error| Self::new(ErrorKind::Io(error.kind()), error))
+    }
+}
+
+/// Names the file on the error of a result.
+pub(crate) trait InFile<T> {
+    fn in_file(self, file: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> InFile<T> for Result<T, E> {
+    fn in_file(self, file: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|error| error.into().in_file(file))
+    }
+}

@@ -1,0 +1,1 @@
+//! .bcg: a compiled grammar, used in place through a map.

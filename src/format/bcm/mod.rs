@@ -1,0 +1,1 @@
+//! .bcm: a matrix in checksummed stripes, used in place through a map.

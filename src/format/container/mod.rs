@@ -1,0 +1,1 @@
+//! The mapped, checksummed container under .bcm and .bcg.

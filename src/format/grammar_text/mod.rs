@@ -1,0 +1,1 @@
+//! Grammars as text: NLTK's notation and classic BNF.

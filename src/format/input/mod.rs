@@ -1,0 +1,1 @@
+//! The one input layer: files and pipes, compression, encodings and line ends.

@@ -1,0 +1,1 @@
+//! Matrix files in any format that we read or write.

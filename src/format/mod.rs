@@ -1,0 +1,11 @@
+//! Files: our two mapped formats, grammar text, and other tools' matrix formats.
+
+pub mod bcg;
+pub mod bcm;
+pub mod container;
+pub mod grammar_text;
+pub mod input;
+pub mod limits;
+pub mod matrices;
+pub mod output;
+pub mod sentences;

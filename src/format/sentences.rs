@@ -1,0 +1,1 @@
+//! The inputs of a parser: sentences, one a line, and FASTA records.

@@ -1,0 +1,147 @@
+//! Collects names and rules into a [`Grammar`].
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxBuildHasher;
+
+use super::{Array, ArrayId, Family, Fan, Grammar, Lists, Place, Symbol};
+
+/// A grammar in the making. Its symbols are renumbered by [`Self::finish`].
+#[derive(Default)]
+pub struct Builder {
+    /// Each name is tagged with whether it is a terminal's.
+    names: Interner<bool, u8>,
+    /// Each body is tagged with its head.
+    rules: Interner<Symbol, Symbol>,
+    weights: Vec<Option<f64>>,
+    arrays: Vec<Array>,
+    fans: Vec<Fan>,
+    families: Vec<Family>,
+}
+
+impl Builder {
+    pub fn terminal(&mut self, text: &str) -> Symbol {
+        Symbol(self.names.intern(true, text.as_bytes()))
+    }
+
+    pub fn nonterminal(&mut self, name: &str) -> Symbol {
+        Symbol(self.names.intern(false, name.as_bytes()))
+    }
+
+    /// Adds a rule, unless it is there already, and returns the weight that it first came with.
+    pub fn rule(&mut self, head: Symbol, body: &[Symbol], weight: Option<f64>) -> Option<f64> {
+        let index = self.rules.intern(head, body) as usize;
+        if index == self.weights.len() {
+            self.weights.push(weight);
+        }
+        self.weights[index]
+    }
+
+    pub fn array(&mut self, name: &str, rows: usize, cols: usize) -> ArrayId {
+        self.arrays.push(Array { name: name.to_owned(), rows, cols });
+        self.arrays.len() - 1
+    }
+
+    pub fn fan(&mut self, fan: Fan) {
+        self.fans.push(fan);
+    }
+
+    pub fn family(&mut self, family: Family) {
+        self.families.push(family);
+    }
+
+    /// The grammar. If any rule has a weight, those without one weigh 1.
+    pub fn finish(mut self, start: Symbol) -> Grammar {
+        let (mut order, nonterminals): (Vec<_>, Vec<_>) =
+            (0..self.names.entries.len() as u32).partition(|&name| self.names.get(name).0);
+        order.sort_unstable_by_key(|&name| self.names.get(name).1);
+        let terminals = order.len();
+        order.extend(nonterminals);
+
+        let mut numbers = vec![Symbol::NONE; order.len()];
+        for (&name, number) in order.iter().zip(0..) {
+            numbers[name as usize] = Symbol(number);
+        }
+        let renumber =
+            |symbols: &mut [Symbol]| symbols.iter_mut().for_each(|s| *s = numbers[s.index()]);
+        renumber(&mut self.rules.items);
+        for fan in &mut self.fans {
+            match &mut fan.place {
+                Place::Head { body } => renumber(body),
+                Place::Body { head, before, after } => {
+                    [std::slice::from_mut(head), before, after].into_iter().for_each(renumber);
+                }
+            }
+        }
+
+        let weighted = self.weights.iter().any(Option::is_some);
+        let ends = self.rules.entries.iter().map(|&(_, end)| end);
+        Grammar {
+            names: Lists::new(order.iter().map(|&name| self.names.get(name).1)),
+            terminals,
+            start: numbers[start.index()],
+            heads: self.rules.entries.iter().map(|(head, _)| numbers[head.index()]).collect(),
+            bodies: Lists {
+                starts: std::iter::once(0).chain(ends).collect(),
+                items: self.rules.items.into(),
+            },
+            weights: self
+                .weights
+                .iter()
+                .filter(|_| weighted)
+                .map(|weight| weight.unwrap_or(1.0))
+                .collect(),
+            arrays: self.arrays,
+            fans: self.fans,
+            families: self.families,
+        }
+    }
+}
+
+/// Numbers distinct tagged slices in the order met, with no allocation for each.
+struct Interner<Tag, T> {
+    /// Each slice's tag, and its end in `items`.
+    entries: Vec<(Tag, u32)>,
+    items: Vec<T>,
+    /// Each slice's hash and number.
+    table: HashTable<(u32, u32)>,
+}
+
+impl<Tag, T> Default for Interner<Tag, T> {
+    fn default() -> Self {
+        Self { entries: Vec::new(), items: Vec::new(), table: HashTable::new() }
+    }
+}
+
+impl<Tag: Copy + Eq + std::hash::Hash, T: Copy + Eq + std::hash::Hash> Interner<Tag, T> {
+    fn get(&self, number: u32) -> (Tag, &[T]) {
+        entry(&self.entries, &self.items, number)
+    }
+
+    fn intern(&mut self, tag: Tag, slice: &[T]) -> u32 {
+        let hash = FxBuildHasher.hash_one((tag, slice)) as u32;
+        // The table takes bits from both ends of a hash.
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let same = |&(other, number): &(u32, u32)| {
+            other == hash && entry(&self.entries, &self.items, number) == (tag, slice)
+        };
+        match self.table.entry(spread(hash), same, |&(hash, _)| spread(hash)) {
+            Entry::Occupied(known) => known.get().1,
+            Entry::Vacant(place) => {
+                let number = self.entries.len() as u32;
+                place.insert((hash, number));
+                self.items.extend_from_slice(slice);
+                self.entries.push((tag, self.items.len() as u32));
+                number
+            }
+        }
+    }
+}
+
+fn entry<'a, Tag: Copy, T>(entries: &[(Tag, u32)], items: &'a [T], number: u32) -> (Tag, &'a [T]) {
+    let start = number.checked_sub(1).map_or(0, |before| entries[before as usize].1);
+    let (tag, end) = entries[number as usize];
+    (tag, &items[start as usize..end as usize])
+}

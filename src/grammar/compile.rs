@@ -1,0 +1,144 @@
+//! From the written grammar to the compiled one, in linear time and space.
+//!
+//! Rules are cut to two children first and empty rules removed second, and unit rules are kept.
+//! The textbook order, and its removal of unit rules, are what make a normal form grow.
+
+use rustc_hash::FxHashMap;
+
+use super::{Compiled, Grammar, Lists, Pair, Place, Step, Symbol, graph};
+use crate::{Error, Result};
+
+impl Compiled {
+    pub fn new(written: Grammar) -> Result<Self> {
+        check_shapes(&written)?;
+        let (symbols, steps) = binarise(&written);
+        let nullable = graph::grounded(symbols, &steps, |_| false);
+
+        let (mut pairs, mut units) = (Vec::new(), Vec::new());
+        for &(head, Step { left, right, .. }) in &steps {
+            let head = Symbol(head);
+            if right != Symbol::NONE {
+                pairs.push((right.0, (left.0, Pair { right, head })));
+            }
+            for (child, other) in [(left, right), (right, left)] {
+                if child != Symbol::NONE
+                    && child != head
+                    && (other == Symbol::NONE || nullable[other.index()])
+                {
+                    units.push((child.0, head));
+                }
+            }
+        }
+        let mut compiled = Self {
+            steps: Lists::grouped(symbols, &steps),
+            nullable: nullable.into_iter().map(u8::from).collect(),
+            // Grouping is stable, so two groupings sort by both children.
+            pairs: Lists::grouped(symbols, &Lists::grouped(symbols, &pairs).items),
+            units: Lists::grouped(symbols, &units),
+            stages: Vec::new(),
+            written,
+        };
+        if (0..compiled.written.fans.len())
+            .any(|fan| compiled.is_nullable(compiled.fan_helper(fan)))
+        {
+            return Err(Error::malformed("the body of a fan derives the empty string"));
+        }
+        compiled.stages = stages(&compiled);
+        Ok(compiled)
+    }
+}
+
+/// Checks that each fan and family fits its arrays.
+pub fn check_shapes(grammar: &Grammar) -> Result<()> {
+    let shape = |array: usize| grammar.arrays.get(array).map(|array| (array.rows, array.cols));
+    if grammar.fans.iter().any(|fan| shape(fan.array) != Some((fan.block.rows, fan.block.cols))) {
+        return Err(Error::malformed("the block of a fan does not have its array's shape"));
+    }
+    for family in &grammar.families {
+        match [family.head, family.left, family.right].map(shape) {
+            [Some(head), Some(left), Some(right)]
+                if left.1 == right.0 && head == (left.0, right.1) => {}
+            _ => return Err(Error::malformed("the arrays of a product family do not fit")),
+        }
+    }
+    Ok(())
+}
+
+/// The number of symbols with helpers, and each step with its head.
+fn binarise(grammar: &Grammar) -> (usize, Vec<(u32, Step)>) {
+    let mut symbols = grammar.symbols() + grammar.fans.len();
+    let mut steps = Vec::with_capacity(grammar.heads.len());
+    let mut prefixes = FxHashMap::default();
+    let mut origin = 0;
+    let mut add = |head: Symbol, body: &[Symbol]| {
+        let (left, right) = match *body {
+            [] => (Symbol::NONE, Symbol::NONE),
+            [only] => (only, Symbol::NONE),
+            [first, ref middle @ .., last] => {
+                let prefix = middle.iter().fold(first, |left, &right| {
+                    *prefixes.entry((left, right)).or_insert_with(|| {
+                        steps.push((symbols as u32, Step { left, right, origin }));
+                        symbols += 1;
+                        Symbol(symbols as u32 - 1)
+                    })
+                });
+                (prefix, last)
+            }
+        };
+        steps.push((head.0, Step { left, right, origin }));
+        origin += 1;
+    };
+    grammar.rules().for_each(|rule| add(rule.head, rule.body));
+    for (fan, helper) in grammar.fans.iter().zip(grammar.symbols() as u32..) {
+        match &fan.place {
+            Place::Head { body } => add(Symbol(helper), body),
+            Place::Body { head, before, after } => {
+                add(*head, &[before, &[Symbol(helper)][..], after].concat())
+            }
+        }
+    }
+    (symbols, steps)
+}
+
+/// Each array's pass: that of what it depends on, and one more across a family outside a cycle.
+fn stages(grammar: &Compiled) -> Vec<usize> {
+    let Grammar { arrays, fans, families, .. } = &grammar.written;
+    if families.is_empty() {
+        return vec![0; arrays.len()];
+    }
+    let node = |array: usize| (grammar.symbols() + array) as u32;
+    let mut edges = Vec::new();
+    for (steps, head) in grammar.steps.iter().zip(0..) {
+        let children = steps.iter().flat_map(|step| [step.left, step.right]);
+        edges.extend(children.filter(|&child| child != Symbol::NONE).map(|child| (head, child.0)));
+    }
+    for (number, fan) in fans.iter().enumerate() {
+        let (array, helper) = (node(fan.array), grammar.fan_helper(number).0);
+        edges.push(if matches!(fan.place, Place::Head { .. }) {
+            (array, helper)
+        } else {
+            (helper, array)
+        });
+    }
+    let children = |family: &super::Family| [family.left, family.right].map(node);
+    edges.extend(
+        families.iter().flat_map(|family| children(family).map(|child| (node(family.head), child))),
+    );
+
+    let components = graph::components(&Lists::grouped(grammar.symbols() + arrays.len(), &edges));
+    let component = |node: u32| components[node as usize] as usize;
+    let mut needs: Vec<_> =
+        edges.iter().map(|&(from, to)| (component(from), component(to), 0)).collect();
+    for family in families {
+        let (head, children) = (component(node(family.head)), children(family).map(component));
+        if !children.contains(&head) {
+            needs.extend(children.map(|child| (head, child, 1)));
+        }
+    }
+    needs.sort_unstable();
+    let mut stages = vec![0; components.len()];
+    for (from, to, later) in needs {
+        stages[from] = stages[from].max(stages[to] + later);
+    }
+    (0..arrays.len()).map(|array| stages[component(node(array))]).collect()
+}

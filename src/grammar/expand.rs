@@ -1,0 +1,95 @@
+//! Fans and families spelled out as the plain rules that they stand for.
+
+use super::{ArrayId, Builder, Grammar, Place, Symbol};
+
+/// A symbol of an expanded rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    Plain(Symbol),
+    Element(ArrayId, usize, usize),
+}
+
+impl Grammar {
+    /// The number of rules after expansion, and the paper's size |G|: the symbols in them all,
+    /// heads included.
+    pub fn expanded_size(&self) -> (u128, u128) {
+        let fans = self.fans.iter().map(|fan| {
+            let length = match &fan.place {
+                Place::Head { body } => 1 + body.len(),
+                Place::Body { before, after, .. } => 2 + before.len() + after.len(),
+            };
+            (u128::from(fan.block.ones()), length as u128)
+        });
+        let families = self.families.iter().map(|family| {
+            let (left, right) = (&self.arrays[family.left], &self.arrays[family.right]);
+            (left.rows as u128 * left.cols as u128 * right.cols as u128, 3)
+        });
+        let plain =
+            (self.heads.len() as u128, (self.heads.len() + self.bodies.items.len()) as u128);
+        fans.chain(families)
+            .fold(plain, |(rules, size), (more, length)| (rules + more, size + more * length))
+    }
+
+    /// Calls `visit` with the head, body and weight of each rule of the expansion, until it fails.
+    pub fn for_each_expanded<E>(
+        &self,
+        mut visit: impl FnMut(Term, &[Term], Option<f64>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let plain =
+            |symbols: &[Symbol]| symbols.iter().copied().map(Term::Plain).collect::<Vec<_>>();
+        for rule in self.rules() {
+            visit(Term::Plain(rule.head), &plain(rule.body), rule.weight)?;
+        }
+        for fan in &self.fans {
+            let mut elements = fan.block.cells().map(|(p, q)| Term::Element(fan.array, p, q));
+            match &fan.place {
+                Place::Head { body } => {
+                    let body = plain(body);
+                    elements.try_for_each(|element| visit(element, &body, None))?;
+                }
+                Place::Body { head, before, after } => {
+                    let mut body = plain(&[before, &[*head][..], after].concat());
+                    elements.try_for_each(|element| {
+                        body[before.len()] = element;
+                        visit(Term::Plain(*head), &body, None)
+                    })?;
+                }
+            }
+        }
+        for family in &self.families {
+            let (left, right) = (&self.arrays[family.left], &self.arrays[family.right]);
+            for (p, q) in (0..left.rows).flat_map(|p| (0..right.cols).map(move |q| (p, q))) {
+                for r in 0..left.cols {
+                    let body =
+                        [Term::Element(family.left, p, r), Term::Element(family.right, r, q)];
+                    visit(Term::Element(family.head, p, q), &body, None)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The same grammar in plain rules alone. See [`Self::expanded_size`] first.
+    pub fn expanded(&self) -> Self {
+        let mut builder = Builder::default();
+        // In this order the plain symbols keep their numbers, so tokens serve both grammars.
+        for symbol in (0..self.symbols() as u32).map(Symbol) {
+            let add =
+                if self.is_terminal(symbol) { Builder::terminal } else { Builder::nonterminal };
+            add(&mut builder, self.name(symbol));
+        }
+        let mut rule = Vec::new();
+        let Ok(()) = self.for_each_expanded::<std::convert::Infallible>(|head, body, weight| {
+            rule.clear();
+            rule.extend(std::iter::once(&head).chain(body).map(|&term| match term {
+                Term::Plain(symbol) => symbol,
+                Term::Element(array, p, q) => {
+                    builder.nonterminal(&self.arrays[array].element_name(p, q))
+                }
+            }));
+            builder.rule(rule[0], &rule[1..], weight);
+            Ok(())
+        });
+        builder.finish(self.start)
+    }
+}

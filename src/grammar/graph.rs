@@ -1,0 +1,105 @@
+//! Linear-time graph algorithms over symbols. None of them recurses.
+
+use super::{Lists, Step, Symbol};
+
+/// The symbols that derive a string of `given` symbols, by `steps` with their heads. With nothing
+/// given these are the nullable symbols; with the terminals, the productive ones.
+pub fn grounded(
+    symbols: usize,
+    steps: &[(u32, Step)],
+    given: impl Fn(Symbol) -> bool,
+) -> Vec<bool> {
+    let mut found: Vec<_> = (0..symbols as u32).map(|symbol| given(Symbol(symbol))).collect();
+    let children = |step: Step| {
+        [step.left, step.right].into_iter().filter(|&child| child != Symbol::NONE && !given(child))
+    };
+    let mut missing: Vec<_> = steps.iter().map(|&(_, step)| children(step).count() as u8).collect();
+    let mut ready: Vec<_> =
+        (0..steps.len() as u32).filter(|&step| missing[step as usize] == 0).collect();
+    if ready.is_empty() {
+        return found;
+    }
+    let uses = steps
+        .iter()
+        .zip(0u32..)
+        .flat_map(|(&(_, step), at)| children(step).map(move |child| (child.0, at)));
+    let uses = Lists::grouped(symbols, &uses.collect::<Vec<_>>());
+    while let Some(step) = ready.pop() {
+        let head = steps[step as usize].0 as usize;
+        if !std::mem::replace(&mut found[head], true) {
+            for &user in &uses[head] {
+                missing[user as usize] -= 1;
+                if missing[user as usize] == 0 {
+                    ready.push(user);
+                }
+            }
+        }
+    }
+    found
+}
+
+/// Tarjan's strongly connected components: each node's component, numbered so that no edge leads
+/// to a higher number.
+pub fn components(edges: &Lists<u32>) -> Vec<u32> {
+    const UNSEEN: u32 = u32::MAX;
+    let nodes = edges.count();
+    let (mut order, mut low, mut component) =
+        (vec![UNSEEN; nodes], vec![0; nodes], vec![UNSEEN; nodes]);
+    let (mut open, mut path) = (Vec::new(), Vec::new());
+    let (mut seen, mut closed) = (0, 0);
+    for root in 0..nodes {
+        if order[root] == UNSEEN {
+            path.push((root, 0));
+        }
+        while let Some((node, edge)) = path.pop() {
+            if order[node] == UNSEEN {
+                (order[node], low[node]) = (seen, seen);
+                seen += 1;
+                open.push(node);
+            }
+            match edges[node].get(edge).map(|&next| next as usize) {
+                // The edge is met again on the way back, to take the child's `low`.
+                Some(next) if order[next] == UNSEEN => path.extend([(node, edge), (next, 0)]),
+                Some(next) => {
+                    if component[next] == UNSEEN {
+                        low[node] = low[node].min(low[next]);
+                    }
+                    path.push((node, edge + 1));
+                }
+                None if low[node] == order[node] => {
+                    while component[node] == UNSEEN {
+                        component[open.pop().expect("the node itself is open")] = closed;
+                    }
+                    closed += 1;
+                }
+                None => {}
+            }
+        }
+    }
+    component
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn components_are_the_sets_that_reach_each_other() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let edges: Vec<_> =
+                (0..rng.usize(..16)).map(|_| (rng.u32(..9), rng.u32(..9))).collect();
+            let mut reach: Vec<u32> = (0..9).map(|node| 1 << node).collect();
+            for &(from, to) in edges.iter().cycle().take(9 * edges.len()) {
+                reach[from as usize] |= reach[to as usize];
+            }
+            let component = components(&Lists::grouped(9, &edges));
+            for (a, b) in (0..81).map(|n| (n / 9, n % 9)) {
+                assert_eq!(component[a] == component[b], reach[a] >> b & reach[b] >> a & 1 == 1);
+            }
+            assert!(
+                edges.iter().all(|&(from, to)| component[from as usize] >= component[to as usize])
+            );
+        }
+    }
+}

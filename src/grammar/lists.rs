@@ -1,0 +1,60 @@
+//! Many short lists in two flat tables.
+
+use std::ops::Index;
+
+use crate::bits::Buffer;
+
+/// List `i` is `items[starts[i]..starts[i + 1]]`.
+#[derive(Clone, Debug)]
+pub struct Lists<T> {
+    pub starts: Buffer<u32>,
+    pub items: Buffer<T>,
+}
+
+impl<T: Copy + Send + Sync + 'static> Lists<T> {
+    pub fn new<'a>(lists: impl IntoIterator<Item = &'a [T]>) -> Self {
+        let (mut starts, mut items) = (vec![0], Vec::new());
+        for list in lists {
+            items.extend_from_slice(list);
+            starts.push(items.len() as u32);
+        }
+        Self { starts: starts.into(), items: items.into() }
+    }
+
+    /// `count` lists, each with the items that name it, in their given order.
+    pub fn grouped(count: usize, entries: &[(u32, T)]) -> Self {
+        let mut starts = vec![0u32; count + 1];
+        for &(list, _) in entries {
+            starts[list as usize] += 1;
+        }
+        for list in 0..count {
+            starts[list + 1] += starts[list];
+        }
+        let mut items: Vec<T> = entries.iter().map(|&(_, item)| item).collect();
+        for &(list, item) in entries.iter().rev() {
+            starts[list as usize] -= 1;
+            items[starts[list as usize] as usize] = item;
+        }
+        Self { starts: starts.into(), items: items.into() }
+    }
+}
+
+impl<T> Lists<T> {
+    /// The number of lists.
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.count()).map(|list| &self[list])
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline(always)]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}

@@ -1,0 +1,20 @@
+//! Context-free grammars: as written, and compiled for the parsers.
+//!
+//! Both forms are flat tables, so that a file can hold them ready for use.
+
+mod builder;
+mod compact;
+mod compile;
+mod compiled;
+mod expand;
+pub mod graph;
+mod lists;
+mod written;
+
+pub use builder::Builder;
+pub use compact::{Array, ArrayId, Family, Fan, Place};
+pub use compile::check_shapes;
+pub use compiled::{Compiled, Origin, Pair, Step};
+pub use expand::Term;
+pub use lists::Lists;
+pub use written::{Grammar, Rule, Symbol};

@@ -1,0 +1,236 @@
+//! Blocks: the matrices that grammars and charts hold.
+
+use std::ops::Range;
+
+use super::Matrix;
+use super::reshape::{Piece, clip};
+
+/// A Boolean matrix that owns no cells, so that cloning it takes constant time.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub rows: usize,
+    pub cols: usize,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug)]
+pub enum Content {
+    Empty,
+    Full,
+    /// The cells of `matrix` from `(top, left)` on, with zeros past its edges.
+    Window {
+        matrix: Matrix,
+        top: usize,
+        left: usize,
+    },
+}
+
+impl Block {
+    pub fn empty(rows: usize, cols: usize) -> Self {
+        Self { rows, cols, content: Content::Empty }
+    }
+
+    pub fn full(rows: usize, cols: usize) -> Self {
+        Self { rows, cols, content: Content::Full }
+    }
+
+    pub fn window(matrix: &Matrix, rows: Range<usize>, cols: Range<usize>) -> Self {
+        let content = Content::Window { matrix: matrix.clone(), top: rows.start, left: cols.start };
+        Self { rows: rows.len(), cols: cols.len(), content }
+    }
+
+    /// The part of its matrix that a window shows.
+    fn piece(&self, at: (usize, usize)) -> Option<Piece<'_>> {
+        let Content::Window { matrix, top, left } = &self.content else { return None };
+        let rows = clip(&(*top..top + self.rows), matrix.rows());
+        Some(Piece {
+            source: matrix,
+            rows,
+            cols: clip(&(*left..left + self.cols), matrix.cols()),
+            at,
+        })
+    }
+
+    pub fn get(&self, p: usize, q: usize) -> bool {
+        match &self.content {
+            Content::Empty => false,
+            Content::Full => true,
+            Content::Window { matrix, top, left } => {
+                top + p < matrix.rows() && left + q < matrix.cols() && matrix.get(top + p, left + q)
+            }
+        }
+    }
+
+    /// Whether the block has a one.
+    pub fn any(&self) -> bool {
+        match self.piece((0, 0)) {
+            Some(Piece { source, rows, cols, .. }) => {
+                source.rows_in(rows).any(|(_, row)| row.any_in(cols.clone()))
+            }
+            None => matches!(self.content, Content::Full) && self.rows > 0 && self.cols > 0,
+        }
+    }
+
+    /// The ones, row by row.
+    pub fn cells(&self) -> Box<dyn Iterator<Item = (usize, usize)> + '_> {
+        match self.piece((0, 0)) {
+            Some(Piece { source, rows, cols, .. }) => {
+                Box::new(source.rows_in(rows.clone()).flat_map(move |(i, row)| {
+                    let (p, left) = (i - rows.start, cols.start);
+                    row.columns_in(cols.clone()).map(move |j| (p, j - left))
+                }))
+            }
+            None if self.any() => {
+                Box::new((0..self.rows).flat_map(|p| (0..self.cols).map(move |q| (p, q))))
+            }
+            None => Box::new(std::iter::empty()),
+        }
+    }
+
+    pub fn ones(&self) -> u64 {
+        match self.content {
+            Content::Full => self.rows as u64 * self.cols as u64,
+            _ => self.to_matrix().ones(),
+        }
+    }
+
+    /// Whether two blocks of one shape have a one in the same cell.
+    pub fn meets(&self, other: &Self) -> bool {
+        match (&self.content, &other.content) {
+            (Content::Full, _) => other.any(),
+            (_, Content::Full) => self.any(),
+            _ => self.cells().any(|(p, q)| other.get(p, q)),
+        }
+    }
+
+    /// The ones of either of two blocks of one shape.
+    pub fn union(&self, other: &Self) -> Self {
+        match (&self.content, &other.content) {
+            (Content::Full, _) | (_, Content::Empty) => self.clone(),
+            (_, Content::Full) | (Content::Empty, _) => other.clone(),
+            _ => {
+                let pieces: Vec<_> =
+                    [self, other].iter().filter_map(|block| block.piece((0, 0))).collect();
+                Matrix::mosaic(self.rows, self.cols, &pieces).into()
+            }
+        }
+    }
+
+    pub fn to_matrix(&self) -> Matrix {
+        match &self.content {
+            Content::Empty => Matrix::zeros(self.rows, self.cols),
+            Content::Full => Matrix::from_fn(self.rows, self.cols, |_, _| true),
+            Content::Window { matrix, top, left } => {
+                matrix.crop(*top..top + self.rows, *left..left + self.cols)
+            }
+        }
+    }
+
+    /// Lays blocks of one shape on a grid of `down` x `across` places, at most one on each, and
+    /// gives them as one matrix. Past that matrix's edges the grid holds zeros.
+    ///
+    /// Windows that already lie so in one matrix are not copied.
+    pub fn join((down, across): (usize, usize), blocks: &[((usize, usize), &Self)]) -> Matrix {
+        let Some(&(_, first)) = blocks.first() else { return Matrix::zeros(0, 0) };
+        let (rows, cols) = (down * first.rows, across * first.cols);
+        let corner = |(i, j): (usize, usize)| (i * first.rows, j * first.cols);
+        let origin = |&(place, block): &((usize, usize), &Self)| match &block.content {
+            Content::Window { matrix, top, left } if first.piece((0, 0))?.source.is(matrix) => {
+                top.checked_sub(corner(place).0).zip(left.checked_sub(corner(place).1))
+            }
+            _ => None,
+        };
+        if let (Some(Piece { source, .. }), Some((top, left))) =
+            (first.piece((0, 0)), origin(&blocks[0]))
+            && blocks.len() == down * across
+            && blocks.iter().all(|block| origin(block) == Some((top, left)))
+        {
+            return source.crop(
+                clip(&(top..top + rows), source.rows()),
+                clip(&(left..left + cols), source.cols()),
+            );
+        }
+        let is_full = |block: &Self| matches!(block.content, Content::Full);
+        let full = blocks
+            .iter()
+            .find(|(_, block)| is_full(block))
+            .map(|(_, block)| Self::from(block.to_matrix()));
+        let pieces: Vec<_> = blocks
+            .iter()
+            .filter_map(|&(place, block)| {
+                if is_full(block) { full.as_ref()? } else { block }.piece(corner(place))
+            })
+            .collect();
+        let reach = |end: fn(&Piece<'_>) -> usize| pieces.iter().map(end).max().unwrap_or(0);
+        let shape = (
+            reach(|piece| piece.at.0 + piece.rows.len()),
+            reach(|piece| piece.at.1 + piece.cols.len()),
+        );
+        Matrix::mosaic(shape.0, shape.1, &pieces)
+    }
+}
+
+impl From<Matrix> for Block {
+    fn from(matrix: Matrix) -> Self {
+        Self::window(&matrix, 0..matrix.rows(), 0..matrix.cols())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::testing::mixed;
+
+    fn windows(matrix: &Matrix, side: usize) -> Vec<((usize, usize), Block)> {
+        let span = |i: usize| i * side..(i + 1) * side;
+        (0..9).map(|n| ((n / 3, n % 3), Block::window(matrix, span(n / 3), span(n % 3)))).collect()
+    }
+
+    fn join(blocks: &[((usize, usize), Block)]) -> Matrix {
+        Block::join(
+            (3, 3),
+            &blocks.iter().map(|(place, block)| (*place, block)).collect::<Vec<_>>(),
+        )
+    }
+
+    #[test]
+    fn windows_in_place_join_without_a_copy() {
+        let a = mixed(100, 90, 0.2, 1);
+        assert!(join(&windows(&a, 40)).is(&a));
+    }
+
+    #[test]
+    fn any_blocks_join() {
+        let a = mixed(100, 90, 0.2, 1);
+        let mut blocks = windows(&a, 40);
+        blocks[0].1 = Block::full(40, 40);
+        blocks[1].1 = Block::empty(40, 40);
+        blocks[2].1 = blocks[4].1.clone();
+        blocks.remove(3);
+        let cell = |i: usize, j: usize| {
+            blocks
+                .iter()
+                .any(|(place, block)| *place == (i / 40, j / 40) && block.get(i % 40, j % 40))
+        };
+        assert_eq!(join(&blocks).crop(0..120, 0..120), Matrix::from_fn(120, 120, cell));
+    }
+
+    #[test]
+    fn set_operations_follow_the_cells() {
+        let mut blocks: Vec<_> =
+            windows(&mixed(100, 90, 0.002, 3), 40).into_iter().map(|(_, block)| block).collect();
+        blocks.extend([Block::full(40, 40), Block::empty(40, 40)]);
+        for a in &blocks {
+            assert_eq!(a.any(), a.ones() > 0);
+            assert!(a.cells().eq(Matrix::from_fn(40, 40, |p, q| a.get(p, q)).cells()));
+            for b in &blocks {
+                let union = a.union(b);
+                assert_eq!(
+                    union.to_matrix(),
+                    Matrix::from_fn(40, 40, |p, q| a.get(p, q) || b.get(p, q))
+                );
+                assert_eq!(a.meets(b), union.ones() < a.ones() + b.ones());
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Rows in, stripes out, without knowing the density ahead.
+
+use super::sparse::Growing;
+use super::{Dense, Matrix, Row, STRIPE_BYTES, Sparse, Stripe};
+use crate::bits::row;
+
+/// The bytes that the wrong form may waste before the builder changes form.
+const SLACK: usize = 16 << 10;
+
+/// Gathers rising rows into stripes of about [`STRIPE_BYTES`], each in its smaller form.
+pub struct Builder {
+    cols: usize,
+    finished: Vec<Stripe>,
+    /// The open stripe holds the rows `first..next`.
+    first: usize,
+    next: usize,
+    open: Open,
+}
+
+enum Open {
+    Sparse(Growing),
+    Dense { words: Vec<u64>, sparse_bytes: usize },
+}
+
+impl Builder {
+    pub fn new(cols: usize) -> Self {
+        Self {
+            cols,
+            finished: Vec::new(),
+            first: 0,
+            next: 0,
+            open: Open::Sparse(Growing::default()),
+        }
+    }
+
+    /// Adds row `i`. Rows rise, and one that is left out is empty.
+    pub fn push(&mut self, i: usize, row: Row<'_>) {
+        debug_assert!(i >= self.next);
+        let ones = row.count();
+        if ones == 0 {
+            return;
+        }
+        let row_bytes = Sparse::bytes_for(1, ones);
+        self.choose_form(i, row_bytes);
+        let bytes = match &mut self.open {
+            Open::Sparse(lists) => {
+                match row {
+                    Row::Ones(ones) => lists.columns.extend_from_slice(ones),
+                    Row::Bits(bits) => lists.columns.extend(row::ones(bits).map(|j| j as u32)),
+                }
+                lists.end_row(i - self.first);
+                lists.bytes()
+            }
+            Open::Dense { words, sparse_bytes } => {
+                let stride = row::words_for(self.cols);
+                let start = (i - self.first) * stride;
+                words.resize(start + stride, 0);
+                row.or_into(&mut words[start..], 0, 0..self.cols);
+                *sparse_bytes += row_bytes;
+                words.len() * 8
+            }
+        };
+        self.next = i + 1;
+        if bytes >= STRIPE_BYTES {
+            self.close(self.next);
+        }
+    }
+
+    fn choose_form(&mut self, i: usize, row_bytes: usize) {
+        let dense_bytes = Dense::bytes_for(i + 1 - self.first, self.cols);
+        if let Open::Dense { sparse_bytes, .. } = self.open
+            && dense_bytes > (sparse_bytes + row_bytes + SLACK).min(STRIPE_BYTES)
+        {
+            self.close(self.next);
+        }
+        let dense_bytes = Dense::bytes_for(i + 1 - self.first, self.cols);
+        if let Open::Sparse(lists) = &mut self.open {
+            if lists.bytes() + row_bytes > dense_bytes + SLACK {
+                let sparse_bytes = lists.bytes();
+                let so_far =
+                    Stripe::Sparse(std::mem::take(lists).finish(self.next - self.first, self.cols));
+                self.open = Open::Dense { words: so_far.to_dense().words().to_vec(), sparse_bytes };
+            } else if row_bytes > Dense::bytes_for(1, self.cols) + STRIPE_BYTES {
+                // So heavy a row is worth a stripe of its own.
+                self.close(i);
+                self.open = Open::Dense { words: Vec::new(), sparse_bytes: 0 };
+            }
+        }
+    }
+
+    /// Ends the open stripe before row `end`, so that [`Self::take`] gives every row before it.
+    pub fn close(&mut self, end: usize) {
+        debug_assert!(end >= self.next);
+        let stripe = match std::mem::replace(&mut self.open, Open::Sparse(Growing::default())) {
+            Open::Sparse(lists) => Stripe::Sparse(lists.finish(end - self.first, self.cols)),
+            Open::Dense { mut words, .. } => {
+                words.shrink_to_fit();
+                Stripe::Dense(Dense::new(self.next - self.first, self.cols, words))
+            }
+        };
+        let gap = end - self.first - stripe.rows();
+        if stripe.rows() > 0 {
+            self.finished.push(stripe.compacted());
+        }
+        if gap > 0 {
+            self.finished.push(Stripe::empty(gap, self.cols));
+        }
+        (self.first, self.next) = (end, end);
+    }
+
+    /// The stripes finished since the last call, for a caller that streams them.
+    pub fn take(&mut self) -> Vec<Stripe> {
+        std::mem::take(&mut self.finished)
+    }
+
+    /// The stripes not yet taken of a matrix of `rows` rows.
+    pub fn finish(mut self, rows: usize) -> Vec<Stripe> {
+        self.close(rows);
+        self.finished
+    }
+
+    /// The whole matrix, if no stripe was taken.
+    pub fn into_matrix(self, rows: usize) -> Matrix {
+        Matrix::from_stripes(self.cols, self.finish(rows))
+    }
+}

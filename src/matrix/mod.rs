@@ -1,0 +1,32 @@
+//! Boolean matrices, windows onto them, and their product.
+//!
+//! A [`Matrix`] is a stack of [`Stripe`]s of rows, each dense or sparse, in memory or mapped. A
+//! [`Block`] is what a grammar or a chart holds: empty, full, or a window onto a matrix.
+
+mod block;
+mod builder;
+mod dense;
+mod random;
+pub mod reference;
+mod reshape;
+mod row;
+mod sparse;
+mod stack;
+mod stripe;
+#[cfg(test)]
+pub mod testing;
+
+pub use block::{Block, Content};
+pub use builder::Builder;
+pub use dense::Dense;
+pub use random::random_stripes;
+pub use row::Row;
+pub use sparse::Sparse;
+pub use stack::Matrix;
+pub use stripe::Stripe;
+
+/// The most rows or columns that a matrix can have: an index fits in 32 bits.
+pub const MAX_DIMENSION: usize = u32::MAX as usize;
+
+/// The size at which a stripe is closed. A stripe is larger only by its last row.
+pub const STRIPE_BYTES: usize = 1 << 20;

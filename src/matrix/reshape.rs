@@ -1,0 +1,278 @@
+//! New matrices from the cells of old ones: parts, mosaics, transposes and permutations.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::stack::dense_stripes;
+use super::{Builder, Dense, Matrix, Row, Stripe};
+use crate::bits::{self, Line, Zeroed, row};
+
+/// The cells `rows` x `cols` of `source`, to be put with their corner at `at`.
+#[derive(Clone)]
+pub(super) struct Piece<'a> {
+    pub source: &'a Matrix,
+    pub rows: Range<usize>,
+    pub cols: Range<usize>,
+    pub at: (usize, usize),
+}
+
+impl<'a> Piece<'a> {
+    fn whole(source: &'a Matrix) -> Self {
+        Self { source, rows: 0..source.rows(), cols: 0..source.cols(), at: (0, 0) }
+    }
+
+    /// The stored rows that land in `target`, with their numbers there.
+    fn landing_in(&self, target: Range<usize>) -> impl Iterator<Item = (usize, Row<'a>)> + use<'a> {
+        let (top, at) = (self.rows.start, self.at.0);
+        let source = |i: usize| top + i.saturating_sub(at).min(self.rows.len());
+        self.source
+            .rows_in(source(target.start)..source(target.end))
+            .map(move |(i, row)| (i - top + at, row))
+    }
+
+    /// About the bytes that the piece takes in its source.
+    fn bytes(&self) -> f64 {
+        let stripes = self.source.stripes_in(self.rows.clone());
+        let bytes = stripes.map(|(_, stripe, rows)| {
+            stripe.bytes() as f64 * rows.len() as f64 / stripe.rows() as f64
+        });
+        bytes.sum::<f64>() * self.cols.len() as f64 / self.source.cols().max(1) as f64
+    }
+}
+
+impl Matrix {
+    /// The union of `pieces`, in a matrix of the given shape.
+    pub(super) fn mosaic(rows: usize, cols: usize, pieces: &[Piece<'_>]) -> Self {
+        if prefers_dense(rows, cols, pieces.iter().map(Piece::bytes).sum()) {
+            return dense_from(rows, cols, |band, words| {
+                let stride = row::words_for(cols);
+                for piece in pieces {
+                    for (i, row) in piece.landing_in(band.clone()) {
+                        row.or_into(
+                            &mut words[(i - band.start) * stride..],
+                            piece.at.1,
+                            piece.cols.clone(),
+                        );
+                    }
+                }
+            });
+        }
+        let height = rows.div_ceil(8 * rayon::current_num_threads()).max(1 << 12);
+        let band =
+            |band: usize| sparse_band(band * height..rows.min((band + 1) * height), cols, pieces);
+        let stripes: Vec<_> =
+            (0..rows.div_ceil(height)).into_par_iter().flat_map_iter(band).collect();
+        Self::from_stripes(cols, stripes)
+    }
+
+    /// The cells `rows` x `cols`, with zeros where those reach past the matrix. Whole rows are
+    /// shared, not copied.
+    pub fn crop(&self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        if rows == (0..self.rows()) && cols == (0..self.cols()) {
+            return self.clone();
+        }
+        let (held_rows, held_cols) = (clip(&rows, self.rows()), clip(&cols, self.cols()));
+        if cols.start > 0 || cols.end < self.cols() {
+            let piece = Piece { source: self, rows: held_rows, cols: held_cols, at: (0, 0) };
+            return Self::mosaic(rows.len(), cols.len(), &[piece]);
+        }
+        let below = Stripe::empty(rows.len() - held_rows.len(), cols.len());
+        let stripes =
+            self.stripes_in(held_rows).flat_map(|(_, stripe, rows)| match stripe.slice(rows) {
+                Stripe::Sparse(sparse) => vec![Stripe::Sparse(sparse.widened(cols.len()))],
+                dense if cols.len() == self.cols() => vec![dense],
+                dense => {
+                    let narrow = Self::from_stripes(self.cols(), [dense]);
+                    Self::mosaic(narrow.rows(), cols.len(), &[Piece::whole(&narrow)])
+                        .stripes()
+                        .to_vec()
+                }
+            });
+        Self::from_stripes(cols.len(), stripes.chain([below]))
+    }
+
+    /// The union of matrices, each with its corner at a given cell, inside the given shape.
+    pub fn assemble(rows: usize, cols: usize, parts: &[((usize, usize), &Self)]) -> Self {
+        let pieces: Vec<_> =
+            parts.iter().map(|&(at, part)| Piece { at, ..Piece::whole(part) }).collect();
+        Self::mosaic(rows, cols, &pieces)
+    }
+
+    pub fn transposed(&self) -> Self {
+        let (rows, cols) = self.shape();
+        if !prefers_dense(cols, rows, self.bytes() as f64) {
+            return Self::from_cells(
+                cols,
+                rows,
+                self.cells().map(|(i, j)| (j as u32, i as u32)).collect(),
+            );
+        }
+        let dense: Vec<_> = self.stripes().par_iter().map(Stripe::to_dense).collect();
+        let source: Vec<_> =
+            dense.iter().flat_map(|dense| (0..dense.rows()).map(|i| dense.row(i))).collect();
+        let stride = row::words_for(rows);
+        let mut words = Zeroed::new(cols * stride);
+        words.par_chunks_mut(512 * stride).enumerate().for_each(|(band, target)| {
+            let first = band * Line::WORDS;
+            bits::transpose(
+                &source,
+                first..row::words_for(cols).min(first + Line::WORDS),
+                target,
+                stride,
+            );
+        });
+        Self::from_dense(&Dense::new(cols, rows, words))
+    }
+
+    /// The matrix of the given shape whose cell `(row_to(i), col_to(j))` is this one's `(i, j)`.
+    /// Both maps are one to one, and give `None` for an index to drop.
+    pub fn permuted(
+        &self,
+        (rows, cols): (usize, usize),
+        row_to: impl Fn(usize) -> Option<usize>,
+        col_to: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        if prefers_dense(rows, cols, self.bytes() as f64) {
+            return self
+                .rows_moved(rows, row_to)
+                .transposed()
+                .rows_moved(cols, col_to)
+                .transposed();
+        }
+        let cells = self.cells().filter_map(|(i, j)| Some((row_to(i)? as u32, col_to(j)? as u32)));
+        Self::from_cells(rows, cols, cells.collect())
+    }
+
+    fn rows_moved(&self, rows: usize, row_to: impl Fn(usize) -> Option<usize>) -> Self {
+        let mut sources = vec![Row::EMPTY; rows];
+        for (i, row) in self.stored_rows() {
+            if let Some(i) = row_to(i) {
+                sources[i] = row;
+            }
+        }
+        let cols = self.cols();
+        dense_from(rows, cols, |band, words| {
+            for (source, target) in sources[band].iter().zip(words.chunks_mut(row::words_for(cols)))
+            {
+                source.or_into(target, 0, 0..cols);
+            }
+        })
+    }
+}
+
+/// The part of `range` below `len`.
+pub(super) fn clip(range: &Range<usize>, len: usize) -> Range<usize> {
+    range.start.min(len)..range.end.min(len)
+}
+
+/// Whether cells that now take `bytes` are best rearranged as bits, at a bounded cost in memory.
+fn prefers_dense(rows: usize, cols: usize, bytes: f64) -> bool {
+    rows > 0 && cols > 0 && Dense::bytes_for(rows, cols) as f64 <= 2.0 * bytes
+}
+
+/// A matrix whose zeroed stripes `fill` writes in parallel.
+fn dense_from(rows: usize, cols: usize, fill: impl Fn(Range<usize>, &mut [u64]) + Sync) -> Matrix {
+    let stripe = |band: Range<usize>| {
+        let mut words = Zeroed::new(band.len() * row::words_for(cols));
+        if cols > 0 {
+            fill(band.clone(), &mut words);
+        }
+        Stripe::Dense(Dense::new(band.len(), cols, words)).compacted()
+    };
+    let bands: Vec<_> = dense_stripes(rows, cols).collect();
+    Matrix::from_stripes(cols, bands.into_par_iter().map(stripe).collect::<Vec<_>>())
+}
+
+/// The rows `band` of a mosaic, at a cost that follows their ones.
+fn sparse_band(band: Range<usize>, cols: usize, pieces: &[Piece<'_>]) -> Vec<Stripe> {
+    let mut parts: Vec<_> = pieces
+        .iter()
+        .flat_map(|piece| piece.landing_in(band.clone()).map(move |(i, row)| (i, piece, row)))
+        .filter(|(_, piece, row)| row.any_in(piece.cols.clone()))
+        .collect();
+    parts.sort_by_key(|&(i, piece, _)| (i, piece.at.1));
+    let (mut builder, mut columns) = (Builder::new(cols), Vec::new());
+    for parts in parts.chunk_by(|a, b| a.0 == b.0) {
+        columns.clear();
+        for (_, piece, row) in parts {
+            let moved = |j: usize| (j - piece.cols.start + piece.at.1) as u32;
+            columns.extend(row.columns_in(piece.cols.clone()).map(moved));
+        }
+        // The stable sort merges runs that are already in order.
+        columns.sort();
+        columns.dedup();
+        builder.push(parts[0].0 - band.start, Row::Ones(&columns));
+    }
+    builder.finish(band.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::level::at_every_level;
+    use crate::matrix::testing::{mixed, samples};
+
+    #[test]
+    fn a_transpose_swaps_every_cell() {
+        at_every_level(|| {
+            for a in samples() {
+                assert_eq!(a.transposed(), Matrix::from_fn(a.cols(), a.rows(), |i, j| a.get(j, i)));
+            }
+        });
+    }
+
+    #[test]
+    fn a_crop_reads_zeros_past_the_edge() {
+        for a in samples() {
+            let (rows, cols) = a.shape();
+            let crops = [
+                (0..rows + 2, 0..cols + 70),
+                (rows / 2..rows, 0..cols),
+                (1..70, 63..200),
+                (0..9, 64..129),
+            ];
+            for (rows, cols) in crops {
+                let cell = |i, j| i < a.rows() && j < a.cols() && a.get(i, j);
+                let want = Matrix::from_fn(rows.len(), cols.len(), |i, j| {
+                    cell(rows.start + i, cols.start + j)
+                });
+                assert_eq!(a.crop(rows, cols), want);
+            }
+        }
+    }
+
+    #[test]
+    fn overlapping_parts_are_united() {
+        for density in [0.001, 0.4] {
+            let (a, b) = (mixed(150, 200, density, 1), mixed(100, 130, density, 2));
+            let want = Matrix::from_fn(160, 230, |i, j| {
+                (i < 150 && j < 200 && a.get(i, j))
+                    || (i >= 60 && j >= 100 && b.get(i - 60, j - 100))
+            });
+            assert_eq!(Matrix::assemble(160, 230, &[((60, 100), &b), ((0, 0), &a)]), want);
+        }
+    }
+
+    #[test]
+    fn a_permutation_moves_and_drops_cells() {
+        for a in samples().filter(|a| a.cols() > 0) {
+            let (rows, cols) = a.shape();
+            let moved = a.permuted((rows, cols - 1), |i| Some(rows - 1 - i), |j| j.checked_sub(1));
+            assert_eq!(moved, Matrix::from_fn(rows, cols - 1, |i, j| a.get(rows - 1 - i, j + 1)));
+        }
+    }
+
+    #[test]
+    fn a_huge_matrix_costs_only_its_ones() {
+        let last = u32::MAX - 1;
+        let a =
+            Matrix::from_cells(u32::MAX as usize, u32::MAX as usize, vec![(last, 7), (3, last)]);
+        let flipped = a.transposed().crop(5..a.rows(), 1..a.cols());
+        assert_eq!(
+            flipped.cells().collect::<Vec<_>>(),
+            [(2, last as usize - 1), (last as usize - 5, 2)]
+        );
+        assert!(flipped.bytes() < 100);
+    }
+}

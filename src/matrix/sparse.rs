@@ -1,0 +1,189 @@
+//! Rows held as lists of columns.
+
+use std::ops::Range;
+
+use super::row::places;
+use crate::bits::Buffer;
+use crate::{Error, Result};
+
+/// Doubly compressed sparse rows. Empty rows take no space, so the size follows the ones alone.
+#[derive(Clone, Debug)]
+pub struct Sparse {
+    rows: usize,
+    cols: usize,
+    /// The rows that are not empty, rising.
+    listed: Buffer<u32>,
+    /// Where each listed row ends in `columns`.
+    ends: Buffer<u32>,
+    /// The columns of the ones, rising within each row.
+    columns: Buffer<u32>,
+}
+
+impl Sparse {
+    /// Wraps `[listed, ends, columns]` that this crate made. Lists from a file go through
+    /// [`Self::checked`].
+    pub fn new(rows: usize, cols: usize, [listed, ends, columns]: [Buffer<u32>; 3]) -> Self {
+        let sparse = Self { rows, cols, listed, ends, columns };
+        debug_assert!(sparse.check().is_ok());
+        sparse
+    }
+
+    pub fn checked(
+        rows: usize,
+        cols: usize,
+        [listed, ends, columns]: [Buffer<u32>; 3],
+    ) -> Result<Self> {
+        let sparse = Self { rows, cols, listed, ends, columns };
+        sparse.check().map(|()| sparse)
+    }
+
+    pub fn empty(rows: usize, cols: usize) -> Self {
+        Self::new(rows, cols, Default::default())
+    }
+
+    fn check(&self) -> Result<()> {
+        // Counting, which has no early exit, vectorises.
+        let falls =
+            |list: &[u32]| list.iter().zip(list.iter().skip(1)).filter(|(a, b)| a >= b).count();
+        let below = |list: &[u32], bound: usize| {
+            list.iter().copied().max().is_none_or(|most| (most as usize) < bound)
+        };
+        if falls(&self.listed) > 0 || !below(&self.listed, self.rows) {
+            return Err(Error::malformed(
+                "the sparse row numbers are out of order or out of range",
+            ));
+        }
+        let total = self.ends.last().map_or(0, |&end| end as usize);
+        let lengths_agree = self.ends.len() == self.listed.len() && total == self.columns.len();
+        if !lengths_agree || falls(&self.ends) > 0 || self.ends.first() == Some(&0) {
+            return Err(Error::malformed("the sparse row ends do not cover the columns"));
+        }
+        let falls_at = |&&end: &&u32| {
+            self.columns
+                .get(end as usize)
+                .is_some_and(|&next| self.columns[end as usize - 1] >= next)
+        };
+        if falls(&self.columns) != self.ends.iter().filter(falls_at).count()
+            || !below(&self.columns, self.cols)
+        {
+            return Err(Error::malformed(
+                "the columns of a sparse row are out of order or out of range",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The bytes that `ones` ones take in `listed` rows that are not empty.
+    pub fn bytes_for(listed: usize, ones: usize) -> usize {
+        8 * listed + 4 * ones
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// `[listed, ends, columns]`, as [`Self::new`] takes them.
+    pub fn parts(&self) -> [&[u32]; 3] {
+        [&self.listed, &self.ends, &self.columns]
+    }
+
+    #[inline]
+    fn start(&self, place: usize) -> usize {
+        place.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+    }
+
+    #[inline]
+    fn listed_row(&self, place: usize) -> &[u32] {
+        &self.columns[self.start(place)..self.ends[place] as usize]
+    }
+
+    pub fn row(&self, i: usize) -> &[u32] {
+        // Row `i` is listed at place `i`, less at most the number of empty rows.
+        let first = i.saturating_sub(self.rows - self.listed.len());
+        let candidates = &self.listed[first..self.listed.len().min(i + 1)];
+        candidates.binary_search(&(i as u32)).map_or(&[], |place| self.listed_row(first + place))
+    }
+
+    /// The rows of `range` that are not empty, with their numbers.
+    pub fn rows_in(&self, range: Range<usize>) -> impl Iterator<Item = (usize, &[u32])> {
+        places(&self.listed, &range)
+            .map(|place| (self.listed[place] as usize, self.listed_row(place)))
+    }
+
+    pub fn slice(&self, rows: Range<usize>) -> Self {
+        let places = places(&self.listed, &rows);
+        let ones = self.start(places.start)..self.start(places.end);
+        let rebased = |list: &[u32], base: usize| {
+            list[places.clone()].iter().map(|&at| at - base as u32).collect()
+        };
+        let parts = [
+            rebased(&self.listed, rows.start),
+            rebased(&self.ends, ones.start),
+            self.columns.slice(ones),
+        ];
+        Self::new(rows.len(), self.cols, parts)
+    }
+
+    /// The same ones in a matrix of `cols` columns, which is no narrower.
+    pub fn widened(&self, cols: usize) -> Self {
+        Self { cols: cols.max(self.cols), ..self.clone() }
+    }
+}
+
+/// The lists of a [`Sparse`] while they grow.
+#[derive(Default)]
+pub(super) struct Growing {
+    listed: Vec<u32>,
+    ends: Vec<u32>,
+    pub columns: Vec<u32>,
+}
+
+impl Growing {
+    /// Makes the columns added since the last call row `i`.
+    #[inline]
+    pub fn end_row(&mut self, i: usize) {
+        let end =
+            u32::try_from(self.columns.len()).expect("a stripe is closed long before 2^32 ones");
+        if end > self.ends.last().copied().unwrap_or(0) {
+            self.listed.push(i as u32);
+            self.ends.push(end);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        Sparse::bytes_for(self.listed.len(), self.columns.len())
+    }
+
+    pub fn finish(self, rows: usize, cols: usize) -> Sparse {
+        let parts = [self.listed, self.ends, self.columns].map(|mut list| {
+            list.shrink_to_fit();
+            list.into()
+        });
+        Sparse::new(rows, cols, parts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn accepts(listed: &[u32], ends: &[u32], columns: &[u32]) -> bool {
+        Sparse::checked(4, 5, [listed, ends, columns].map(|list| list.to_vec().into())).is_ok()
+    }
+
+    #[test]
+    fn malformed_lists_are_refused() {
+        assert!(accepts(&[0, 3], &[2, 3], &[1, 4, 0]));
+        assert!(!accepts(&[3, 0], &[2, 3], &[1, 4, 0]), "rows out of order");
+        assert!(!accepts(&[0, 4], &[2, 3], &[1, 4, 0]), "a row out of range");
+        assert!(!accepts(&[0, 3], &[0, 1], &[1]), "an empty row listed");
+        assert!(!accepts(&[0, 3], &[2, 4], &[1, 4, 0]), "an end past the columns");
+        assert!(!accepts(&[0, 3], &[2, 3], &[1, 1, 2]), "a column twice");
+        assert!(!accepts(&[0, 3], &[2, 3], &[1, 5, 0]), "a column out of range");
+        assert!(!accepts(&[0], &[2, 3], &[1, 4, 0]), "more ends than rows");
+    }
+}

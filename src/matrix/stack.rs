@@ -1,0 +1,167 @@
+//! A whole matrix: stripes, one above another.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Builder, Dense, Row, STRIPE_BYTES, Stripe};
+use crate::bits::row;
+
+/// An immutable Boolean matrix. Cloning shares it.
+#[derive(Clone)]
+pub struct Matrix(Arc<Stack>);
+
+struct Stack {
+    cols: usize,
+    stripes: Vec<Stripe>,
+    /// The first row of each stripe, then the number of rows.
+    firsts: Vec<usize>,
+}
+
+impl Matrix {
+    pub fn from_stripes(cols: usize, stripes: impl IntoIterator<Item = Stripe>) -> Self {
+        let stripes: Vec<_> = stripes.into_iter().filter(|stripe| stripe.rows() > 0).collect();
+        let mut firsts = vec![0];
+        for stripe in &stripes {
+            assert_eq!(stripe.cols(), cols, "stripes of one matrix have one width");
+            firsts.push(firsts[firsts.len() - 1] + stripe.rows());
+        }
+        Self(Arc::new(Stack { cols, stripes, firsts }))
+    }
+
+    /// Cuts dense rows into stripes, and makes sparse those that are smaller so.
+    pub fn from_dense(dense: &Dense) -> Self {
+        let stripes: Vec<_> = dense_stripes(dense.rows(), dense.cols())
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(|rows| Stripe::Dense(dense.slice(rows)).compacted())
+            .collect();
+        Self::from_stripes(dense.cols(), stripes)
+    }
+
+    pub fn zeros(rows: usize, cols: usize) -> Self {
+        Self::from_stripes(cols, [Stripe::empty(rows, cols)])
+    }
+
+    /// The matrix with ones at `cells`, which lie inside it, in any order and with repeats.
+    pub fn from_cells(rows: usize, cols: usize, mut cells: Vec<(u32, u32)>) -> Self {
+        let key = |&(i, j): &(u32, u32)| u64::from(i) << 32 | u64::from(j);
+        if !cells.is_sorted_by_key(key) {
+            cells.par_sort_unstable_by_key(key);
+        }
+        cells.dedup();
+        let (mut builder, mut columns) = (Builder::new(cols), Vec::new());
+        for row in cells.chunk_by(|a, b| a.0 == b.0) {
+            columns.clear();
+            columns.extend(row.iter().map(|&(_, j)| j));
+            builder.push(row[0].0 as usize, Row::Ones(&columns));
+        }
+        builder.into_matrix(rows)
+    }
+
+    pub fn from_fn(rows: usize, cols: usize, mut cell: impl FnMut(usize, usize) -> bool) -> Self {
+        let (mut builder, mut bits) = (Builder::new(cols), vec![0; row::words_for(cols)]);
+        for i in 0..rows {
+            bits.fill(0);
+            (0..cols).filter(|&j| cell(i, j)).for_each(|j| row::set(&mut bits, j));
+            builder.push(i, Row::Bits(&bits));
+        }
+        builder.into_matrix(rows)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.0.firsts[self.0.stripes.len()]
+    }
+
+    pub fn cols(&self) -> usize {
+        self.0.cols
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows(), self.cols())
+    }
+
+    pub fn stripes(&self) -> &[Stripe] {
+        &self.0.stripes
+    }
+
+    /// The number of ones. This reads every dense stripe.
+    pub fn ones(&self) -> u64 {
+        self.stripes().par_iter().map(Stripe::ones).sum()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.stripes().iter().map(Stripe::bytes).sum()
+    }
+
+    /// Whether both are clones of one matrix, not merely equal.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    fn stripe_of(&self, i: usize) -> usize {
+        self.0.firsts.partition_point(|&first| first <= i) - 1
+    }
+
+    pub fn row(&self, i: usize) -> Row<'_> {
+        let stripe = self.stripe_of(i);
+        self.0.stripes[stripe].row(i - self.0.firsts[stripe])
+    }
+
+    pub fn get(&self, i: usize, j: usize) -> bool {
+        self.row(i).get(j)
+    }
+
+    /// Each stripe that meets `range`, with its first row and its own numbers for the rows met.
+    pub fn stripes_in(
+        &self,
+        range: Range<usize>,
+    ) -> impl Iterator<Item = (usize, &Stripe, Range<usize>)> {
+        let Range { start, end } = range;
+        let stripes = self.0.firsts.iter().zip(self.stripes()).skip(self.stripe_of(start));
+        stripes.take_while(move |&(&first, _)| first.max(start) < end).map(
+            move |(&first, stripe)| {
+                (first, stripe, start.saturating_sub(first)..stripe.rows().min(end - first))
+            },
+        )
+    }
+
+    /// The stored rows of `range`, with their numbers. A row that is left out is empty.
+    pub fn rows_in(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Row<'_>)> {
+        self.stripes_in(range).flat_map(|(first, stripe, rows)| {
+            stripe.rows_in(rows).map(move |(i, row)| (first + i, row))
+        })
+    }
+
+    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Row<'_>)> {
+        self.rows_in(0..self.rows())
+    }
+
+    /// The ones, row by row.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.stored_rows().flat_map(|(i, row)| row.columns().map(move |j| (i, j)))
+    }
+}
+
+/// The rows of each stripe of a dense matrix.
+pub(super) fn dense_stripes(rows: usize, cols: usize) -> impl Iterator<Item = Range<usize>> {
+    let height = STRIPE_BYTES.checked_div(Dense::bytes_for(1, cols)).unwrap_or(rows).max(1);
+    (0..rows).step_by(height).map(move |first| first..rows.min(first + height))
+}
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape() == other.shape() && self.cells().eq(other.cells())
+    }
+}
+
+impl Eq for Matrix {}
+
+impl fmt::Debug for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let first: Vec<_> = self.cells().take(12).collect();
+        write!(f, "{} x {} with {} ones, from {first:?}", self.rows(), self.cols(), self.ones())
+    }
+}

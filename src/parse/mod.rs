@@ -1,0 +1,1 @@
+//! General context-free parsers, the charts that they fill, and the forests in those charts.

@@ -1,0 +1,1 @@
+//! Lee's reduction: two matrices become a grammar, and their product is read off a chart.
