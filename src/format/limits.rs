@@ -1,1 +1,30 @@
-//! The stated limits on input.
+//! The stated limits on input. docs/limits.md lists them, and a test keeps it in step.
+
+pub use crate::matrix::MAX_DIMENSION;
+
+/// The bytes of one line of a matrix file.
+pub const MAX_MATRIX_LINE: usize = 16 << 20;
+
+/// The bytes of the header of a .npy array or a .pbm picture.
+pub const MAX_HEADER: usize = 64 << 10;
+
+/// The bytes of a grammar as text.
+pub const MAX_GRAMMAR_TEXT: usize = 1 << 30;
+
+/// The symbols on the right side of one rule.
+pub const MAX_RULE_LENGTH: usize = 1 << 16;
+
+/// The bytes of one sentence, or of one FASTA record.
+pub const MAX_SENTENCE: usize = 1 << 30;
+
+/// The bytes of a list of jobs.
+pub const MAX_JOB_LIST: usize = 16 << 20;
+
+/// The bytes that a compressed file may unpack to before its expansion counts.
+pub const FREE_EXPANSION: u64 = 64 << 20;
+
+/// How many times its own size a compressed file may unpack to, if it is read as a stream.
+pub const MAX_EXPANSION: u64 = 10_000;
+
+/// The same for text that is held in memory in one piece: a grammar, or one sentence.
+pub const MAX_HELD_EXPANSION: u64 = 200;

@@ -1,1 +1,17 @@
 //! The one input layer: files and pipes, compression, encodings and line ends.
+//!
+//! A [`Source`] gives the bytes of a file, a pipe or standard input, unpacked if they were
+//! compressed. A [`Text`] decodes those to UTF-8 with `\n` line ends. Neither waits for more than
+//! a line, so both can serve a terminal.
+
+mod compression;
+mod source;
+mod text;
+mod utf16;
+
+pub use compression::Compression;
+pub use source::{Source, name_of};
+pub use text::{Text, read_text};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,155 @@
+//! gzip, bzip2 and zstd, and the limit on how far they may expand.
+
+use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::bits::memory::describe;
+use crate::format::limits::{FREE_EXPANSION, MAX_EXPANSION};
+use crate::{Error, Result};
+
+pub(super) type Reader = Box<dyn Read + Send>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compression {
+    Gzip,
+    Bzip2,
+    Zstd,
+}
+
+impl Compression {
+    /// The bytes that [`Self::of_content`] looks at. No signature holds a line end.
+    pub(super) const SIGNATURE: usize = 10;
+
+    pub(super) fn of_content(head: &[u8]) -> Option<Self> {
+        match head {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', block @ ..]
+                if block.starts_with(b"1AY&SY") || block.starts_with(b"\x17rE8P\x90") =>
+            {
+                Some(Self::Bzip2)
+            }
+            // The second is a skippable frame, which parallel compressors put first.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    pub fn of_extension(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "gz" => Some(Self::Gzip),
+            "bz2" => Some(Self::Bzip2),
+            "zst" => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip",
+            Self::Bzip2 => "bzip2",
+            Self::Zstd => "zstd",
+        }
+    }
+
+    /// `bytes` as one member. Members written one after another unpack as one file.
+    pub fn pack(self, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Gzip => {
+                let mut encoder =
+                    flate2::write::GzEncoder::new(vec![], flate2::Compression::new(3));
+                encoder.write_all(bytes)?;
+                encoder.finish()
+            }
+            Self::Bzip2 => {
+                let mut encoder = bzip2::write::BzEncoder::new(vec![], bzip2::Compression::new(3));
+                encoder.write_all(bytes)?;
+                encoder.finish()
+            }
+            Self::Zstd => {
+                let mut encoder = zstd::bulk::Compressor::new(0)?;
+                encoder.include_checksum(true)?;
+                encoder.compress(bytes)
+            }
+        }
+    }
+
+    pub(super) fn unpack(self, packed: Reader, expansion: &Arc<Expansion>) -> io::Result<Reader> {
+        // A small buffer keeps the count of packed bytes close to what the decoder has used.
+        let packed = BufReader::new(packed);
+        let decoder: Reader = match self {
+            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
+            Self::Zstd => Box::new(zstd::Decoder::with_buffer(packed)?),
+        };
+        Ok(Box::new(Unpacking { decoder, method: self, given: 0, expansion: expansion.clone() }))
+    }
+}
+
+/// The bytes read from a compressed file so far, and the bytes that they became.
+#[derive(Default)]
+pub(super) struct Expansion {
+    packed: AtomicU64,
+    unpacked: AtomicU64,
+}
+
+impl Expansion {
+    /// Counts the bytes of `reader` as the packed ones.
+    pub fn count(self: &Arc<Self>, reader: Reader) -> Reader {
+        Box::new(Counted { reader, expansion: self.clone() })
+    }
+
+    pub fn check(&self, times: u64) -> Result<()> {
+        let (packed, unpacked) = (self.packed.load(Relaxed), self.unpacked.load(Relaxed));
+        if unpacked > FREE_EXPANSION && unpacked / times > packed {
+            return Err(Error::limit(format_args!(
+                "{} of it unpack to {}, past the limit of {times} times; if that is meant, \
+                 unpack it first",
+                describe(packed),
+                describe(unpacked)
+            )));
+        }
+        Ok(())
+    }
+}
+
+struct Counted {
+    reader: Reader,
+    expansion: Arc<Expansion>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        let count = self.reader.read(target)?;
+        self.expansion.packed.fetch_add(count as u64, Relaxed);
+        Ok(count)
+    }
+}
+
+struct Unpacking {
+    decoder: Reader,
+    method: Compression,
+    given: u64,
+    expansion: Arc<Expansion>,
+}
+
+impl Read for Unpacking {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        let count = self.decoder.read(target).map_err(|error| {
+            let ours = error.get_ref().is_some_and(|inner| inner.is::<Error>());
+            if ours || error.raw_os_error().is_some() {
+                return error;
+            }
+            let method = self.method.name();
+            io::Error::other(Error::malformed(match error.kind() {
+                io::ErrorKind::UnexpectedEof => format!("the {method} data is cut short"),
+                _ => format!("the {method} data is damaged: {error}"),
+            }))
+        })?;
+        self.given += count as u64;
+        self.expansion.unpacked.fetch_max(self.given, Relaxed);
+        self.expansion.check(MAX_EXPANSION).map_err(io::Error::other)?;
+        Ok(count)
+    }
+}

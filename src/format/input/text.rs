@@ -1,0 +1,264 @@
+//! Text as people save it, decoded to UTF-8 with `\n` line ends.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::WINDOWS_1252;
+use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2};
+
+use super::Source;
+use super::utf16::{self, Transcoder};
+use crate::bits::memory::describe;
+use crate::error::InFile;
+use crate::format::limits::{FREE_EXPANSION, MAX_HELD_EXPANSION};
+use crate::{Error, Result};
+
+const BLOCK: usize = 128 << 10;
+
+/// Files that people mistake for text: where their signature lies, and what to say.
+const NOT_TEXT: [(usize, &[u8], &str); 10] = [
+    (0, b"\xff\xfe\0\0", "this is UTF-32 text; save it as UTF-8"),
+    (0, b"\0\0\xfe\xff", "this is UTF-32 text; save it as UTF-8"),
+    (0, b"\xfd7zXZ\0", "this is compressed with xz; unpack it first"),
+    (0, b"7z\xbc\xaf", "this is a 7z archive; unpack it first"),
+    (0, b"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save it as text"),
+    (0, b"\xd0\xcf\x11\xe0", "this is an Office document; save it as text"),
+    (0, b"MATLAB 5.0 MAT", "this is a MATLAB file; save it as Matrix Market"),
+    (
+        0,
+        b"version https://git-lfs",
+        "this is a Git LFS pointer; fetch the file with `git lfs pull`",
+    ),
+    (257, b"ustar\0", "this is a tar archive; unpack it first"),
+    (257, b"ustar  \0", "this is a tar archive; unpack it first"),
+];
+
+/// The whole of a text file of at most `limit` bytes.
+pub fn read_text(path: &Path, limit: usize) -> Result<String> {
+    Text::open(path)?.read_all(limit)
+}
+
+/// A reader of decoded text. Its errors name the file.
+///
+/// UTF-16 is known by its first two bytes. Otherwise a line is UTF-8 if it can be, and else
+/// Windows-1252, which includes Latin-1. Byte-order marks are dropped.
+pub struct Text {
+    source: Source,
+    /// Bytes not yet decoded: the start of a line.
+    raw: Vec<u8>,
+    /// Whether the last byte decoded was `\r`, so that a `\n` now ends no line.
+    after_return: bool,
+    /// Decoded text, of which the part before `start` is consumed.
+    decoded: String,
+    start: usize,
+    /// The lines consumed.
+    line: u64,
+}
+
+impl Text {
+    /// Opens a file or a pipe; `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::new(Source::open(path)?)
+    }
+
+    pub(super) fn new(mut source: Source) -> Result<Self> {
+        let head = source.head(2)?;
+        let is = |at: usize, signature| head.get(at..).is_some_and(|h| h.starts_with(signature));
+        if let Some((.., cause)) = NOT_TEXT.iter().find(|&&(at, signature, _)| is(at, signature)) {
+            return Err(Error::malformed(cause).in_file(source.name()));
+        }
+        if let Some(encoding) = utf16::detect(head) {
+            source = source.filtered(|bytes, _| Ok(Box::new(Transcoder::new(bytes, encoding))))?;
+        }
+        let (raw, decoded) = Default::default();
+        Ok(Self { source, raw, after_return: false, decoded, start: 0, line: 0 })
+    }
+
+    /// What messages call this input.
+    pub fn name(&self) -> &Path {
+        self.source.name()
+    }
+
+    /// The number of the last line read, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// Whether a whole line can be read without waiting. Answers are best flushed when it cannot.
+    pub fn is_ready(&self) -> bool {
+        self.source.plain_file().is_some() || self.decoded[self.start..].contains('\n')
+    }
+
+    /// Some of the coming text, which stays unread. It is empty only at the end.
+    pub fn peek(&mut self) -> Result<&str> {
+        while self.start == self.decoded.len() && self.decode_block()? {}
+        Ok(&self.decoded[self.start..])
+    }
+
+    /// Marks the first `len` bytes of what [`Self::peek`] gave as read.
+    pub fn consume(&mut self, len: usize) {
+        self.line += line_ends(&self.decoded.as_bytes()[self.start..][..len]);
+        self.start += len;
+    }
+
+    /// Replaces `line` by the next line, without its end, and says whether there was one. A line
+    /// of more than `limit` bytes is an error.
+    pub fn read_line(&mut self, line: &mut String, limit: usize) -> Result<bool> {
+        line.clear();
+        let found = self.append_line(line, limit)?;
+        line.truncate(line.len() - usize::from(found));
+        Ok(found)
+    }
+
+    /// Replaces `lines` by about `len` bytes of whole lines, each with its `\n`, and says whether
+    /// there were any. `limit` is as for [`Self::read_line`].
+    pub fn read_lines(&mut self, lines: &mut String, len: usize, limit: usize) -> Result<bool> {
+        lines.clear();
+        while lines.len() < len {
+            let text = self.peek()?;
+            if let Some(last) = memrchr(b'\n', &text.as_bytes()[..text.len().min(limit)]) {
+                lines.push_str(&text[..=last]);
+                self.consume(last + 1);
+            } else if !self.append_line(lines, limit)? {
+                break;
+            }
+        }
+        Ok(!lines.is_empty())
+    }
+
+    /// All the rest, if it is at most `limit` bytes.
+    pub fn read_all(mut self, limit: usize) -> Result<String> {
+        let name = self.name().to_owned();
+        let too_long = || {
+            let cause = format!("the text is longer than the limit of {}", describe(limit as u64));
+            Err(Error::limit(cause).in_file(&name))
+        };
+        let len = self.source.plain_len().unwrap_or(0);
+        if len > limit as u64 {
+            return too_long();
+        }
+        let mut all = String::with_capacity(len as usize);
+        while !self.peek()?.is_empty() {
+            all.push_str(&self.decoded[self.start..]);
+            self.consume(self.decoded.len() - self.start);
+            self.check_held(all.len())?;
+            if all.len() > limit {
+                return too_long();
+            }
+        }
+        Ok(all)
+    }
+
+    fn append_line(&mut self, target: &mut String, limit: usize) -> Result<bool> {
+        let before = target.len();
+        loop {
+            let text = self.peek()?;
+            if text.is_empty() && target.len() == before {
+                return Ok(false);
+            }
+            let end = memchr(b'\n', text.as_bytes());
+            let part = &text[..end.unwrap_or(text.len())];
+            if target.len() - before + part.len() > limit {
+                let limit = describe(limit as u64);
+                let error = Error::limit(format_args!("longer than the limit of {limit} a line"));
+                return Err(error.at(format_args!("line {}", self.line + 1)).in_file(self.name()));
+            }
+            target.push_str(part);
+            let (len, done) = (part.len(), end.is_some() || text.is_empty());
+            self.start += len + usize::from(end.is_some());
+            if done {
+                target.push('\n');
+                self.line += 1;
+                return Ok(true);
+            }
+            self.check_held(target.len() - before)?;
+        }
+    }
+
+    fn check_held(&self, len: usize) -> Result<()> {
+        if len as u64 <= FREE_EXPANSION {
+            return Ok(());
+        }
+        self.source.expansion.check(MAX_HELD_EXPANSION).in_file(self.name())
+    }
+
+    /// Replaces the decoded text, all consumed, by the next block. False at the end.
+    fn decode_block(&mut self) -> Result<bool> {
+        let end = self.read_block().in_file(self.source.name())?;
+        let mut block = &self.raw[..end];
+        if std::mem::replace(&mut self.after_return, block.ends_with(b"\r")) {
+            block = block.strip_prefix(b"\n").unwrap_or(block);
+        }
+        self.decoded.clear();
+        self.start = 0;
+        if memchr2(b'\r', 0, block).is_none() {
+            decode(block, &mut self.decoded);
+        } else {
+            let block = with_line_feeds(block);
+            if let Some(at) = memchr(0, &block) {
+                let place = format!("line {}", self.line + line_ends(&block[..at]) + 1);
+                let error = Error::malformed("a zero byte: this is not text, or it is damaged");
+                return Err(error.at(place).in_file(self.name()));
+            }
+            decode(&block, &mut self.decoded);
+        }
+        self.raw.drain(..end);
+        Ok(end > 0)
+    }
+
+    /// Reads until `raw` starts with whole lines or much of a long one, and gives their length.
+    fn read_block(&mut self) -> std::io::Result<usize> {
+        loop {
+            let held = self.raw.len();
+            self.raw.resize(held + BLOCK, 0);
+            let count = self.source.read(&mut self.raw[held..]);
+            self.raw.truncate(held + count.as_ref().unwrap_or(&0));
+            if count? == 0 {
+                return Ok(held);
+            }
+            if let Some(last) = memrchr2(b'\n', b'\r', &self.raw[held..]) {
+                return Ok(held + last + 1);
+            }
+            if self.raw.len() >= BLOCK {
+                // Keep back the last character, which may be only part of one.
+                let len = self.raw.len();
+                return Ok((len - 4..len).rfind(|&at| self.raw[at] & 0xc0 != 0x80).unwrap_or(len));
+            }
+        }
+    }
+}
+
+fn line_ends(bytes: &[u8]) -> u64 {
+    memchr_iter(b'\n', bytes).count() as u64
+}
+
+fn with_line_feeds(block: &[u8]) -> Vec<u8> {
+    let (mut fed, mut len, mut after_return) = (vec![0; block.len()], 0, false);
+    for &byte in block {
+        fed[len] = if byte == b'\r' { b'\n' } else { byte };
+        len += usize::from(!(after_return & (byte == b'\n')));
+        after_return = byte == b'\r';
+    }
+    fed.truncate(len);
+    fed
+}
+
+fn decode(block: &[u8], target: &mut String) {
+    const MARK: &str = "\u{feff}";
+    if let Ok(text) = str::from_utf8(block)
+        && memchr::memmem::find(block, MARK.as_bytes()).is_none()
+    {
+        return target.push_str(text);
+    }
+    for line in block.split_inclusive(|&byte| byte == b'\n') {
+        // Files that were joined have a mark at the start of each.
+        let mut line = line;
+        while let Some(rest) = line.strip_prefix(MARK.as_bytes()) {
+            line = rest;
+        }
+        match str::from_utf8(line) {
+            Ok(line) => target.push_str(line),
+            Err(_) => target.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
+        }
+    }
+}
