@@ -1,1 +1,46 @@
-//! .bcm: a matrix in checksummed stripes, used in place through a map.
+//! .bcm: a matrix as stripes of rows in a container, as formats/bcm.md specifies it.
+
+mod reader;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+pub use reader::Reader;
+pub use writer::{Record, Sealed, Writer, write};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use super::container::{Decode, Encode, Format};
+
+pub const FORMAT: Format = Format { magic: *b"\x89BCM\r\n\x1a\n", version: 1, name: ".bcm" };
+
+#[derive(Encode, Decode)]
+struct Metadata {
+    rows: u64,
+    cols: u64,
+    /// Section `n` is stripe `n`, and the section after the last stripe is their directory.
+    stripes: u64,
+    origin: Option<Origin>,
+}
+
+/// Which rows of which product a file holds. A whole product is shard 1 of 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Origin {
+    /// Fingerprints of the left and right operands, which mean nothing but by being equal.
+    pub operands: [u64; 2],
+    pub shard: u32,
+    pub shards: u32,
+    pub first_row: u64,
+    pub product_rows: u64,
+}
+
+const DENSE: u32 = 0;
+const SPARSE: u32 = 1;
+
+/// A stripe's entry in the directory.
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C)]
+struct Entry {
+    kind: u32,
+    rows: u32,
+    ones: u64,
+}

@@ -1,0 +1,157 @@
+//! Using a .bcm's stripes in place.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::{DENSE, Entry, FORMAT, Metadata, Origin, SPARSE};
+use crate::bits::Buffer;
+use crate::error::InFile;
+use crate::format::container::Container;
+use crate::matrix::{Dense, MAX_DIMENSION, Matrix, Sparse, Stripe};
+use crate::{Error, Result};
+
+/// An open .bcm. Opening reads only its directory; a stripe is checked when first used.
+pub struct Reader {
+    container: Container,
+    cols: usize,
+    origin: Option<Origin>,
+    slots: Vec<Slot>,
+}
+
+struct Slot {
+    rows: Range<usize>,
+    entry: Entry,
+    bytes: usize,
+    checked: OnceLock<Stripe>,
+}
+
+impl Reader {
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(Container::open(path, &FORMAT)?)
+    }
+
+    /// Reads a container that was opened as [`FORMAT`].
+    pub fn new(container: Container) -> Result<Self> {
+        let metadata: Metadata = container.metadata()?;
+        let slots = slots(&container, &metadata).in_file(container.name())?;
+        Ok(Self { container, cols: metadata.cols as usize, origin: metadata.origin, slots })
+    }
+
+    pub fn container(&self) -> &Container {
+        &self.container
+    }
+
+    pub fn rows(&self) -> usize {
+        self.slots.last().map_or(0, |slot| slot.rows.end)
+    }
+
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// The number of ones, as the directory has it.
+    pub fn ones(&self) -> u64 {
+        self.slots.iter().map(|slot| slot.entry.ones).sum()
+    }
+
+    pub fn origin(&self) -> Option<Origin> {
+        self.origin
+    }
+
+    /// Each stripe's rows, ones and bytes, without reading it.
+    pub fn outline(&self) -> impl ExactSizeIterator<Item = (Range<usize>, u64, usize)> {
+        self.slots.iter().map(|slot| (slot.rows.clone(), slot.entry.ones, slot.bytes))
+    }
+
+    pub fn matrix(&self) -> Result<Matrix> {
+        Ok(Matrix::from_stripes(self.cols, self.stripes(0..self.slots.len())?))
+    }
+
+    /// The stripes with these numbers, checked in parallel.
+    pub fn stripes(&self, numbers: Range<usize>) -> Result<Vec<Stripe>> {
+        // Collected whole, so that the fault reported is the first in the file.
+        let stripes: Vec<_> = numbers.into_par_iter().map(|number| self.stripe(number)).collect();
+        stripes.into_iter().collect()
+    }
+
+    pub fn stripe(&self, number: usize) -> Result<Stripe> {
+        let slot = &self.slots[number];
+        if let Some(stripe) = slot.checked.get() {
+            return Ok(stripe.clone());
+        }
+        let place = || format!("rows {} to {}", slot.rows.start, slot.rows.end - 1);
+        let stripe = self.check(number).map_err(|error| error.at(place()));
+        let stripe = stripe.in_file(self.container.name())?;
+        Ok(slot.checked.get_or_init(|| stripe).clone())
+    }
+
+    fn check(&self, number: usize) -> Result<Stripe> {
+        let Entry { kind, rows, ones } = self.slots[number].entry;
+        let stripe = if kind == DENSE {
+            Stripe::Dense(Dense::checked(
+                rows as usize,
+                self.cols,
+                self.container.section(number)?,
+            )?)
+        } else {
+            let lists: Buffer<u32> = self.container.section(number)?;
+            let listed = (lists.len() - ones as usize) / 2;
+            let parts = [0..listed, listed..2 * listed, 2 * listed..lists.len()];
+            let parts = parts.map(|part| lists.slice(part));
+            Stripe::Sparse(Sparse::checked(rows as usize, self.cols, parts)?)
+        };
+        if stripe.ones() != ones {
+            return Err(Error::malformed("they do not have as many ones as the directory says"));
+        }
+        Ok(stripe)
+    }
+
+    /// Takes the file's pages out of resident memory. Its stripes stay usable.
+    pub fn release(&self) {
+        self.container.release();
+    }
+}
+
+fn slots(container: &Container, metadata: &Metadata) -> Result<Vec<Slot>> {
+    let Metadata { rows, cols, stripes, origin } = *metadata;
+    if rows.max(cols) > MAX_DIMENSION as u64 {
+        let cause = format!("the matrix is {rows} x {cols}; a side may be {MAX_DIMENSION} at most");
+        return Err(Error::limit(cause));
+    }
+    if origin.is_some_and(|origin| !is_possible(origin, rows)) {
+        return Err(Error::malformed("the shard lies outside its product").at("metadata"));
+    }
+    let directory: Buffer<Entry> = container.section(stripes as usize)?;
+    let (mut slots, mut end) = (Vec::new(), 0usize);
+    for (number, (&entry, section)) in directory.iter().zip(container.entries()).enumerate() {
+        check_entry(entry, section.bytes, cols).map_err(|it| it.at(format!("stripe {number}")))?;
+        let rows = end..end.saturating_add(entry.rows as usize);
+        end = rows.end;
+        slots.push(Slot { rows, entry, bytes: section.bytes as usize, checked: OnceLock::new() });
+    }
+    if directory.len() as u64 != stripes || end as u64 != rows {
+        return Err(Error::malformed("its stripes do not add up to the matrix").at("directory"));
+    }
+    Ok(slots)
+}
+
+fn is_possible(origin: Origin, rows: u64) -> bool {
+    (1..=origin.shards).contains(&origin.shard)
+        && origin.first_row.saturating_add(rows) <= origin.product_rows
+        && origin.product_rows <= MAX_DIMENSION as u64
+}
+
+fn check_entry(Entry { kind, rows, ones }: Entry, bytes: u64, cols: u64) -> Result<()> {
+    let fits = match kind {
+        DENSE => bytes == Dense::bytes_for(rows as usize, cols as usize) as u64,
+        SPARSE => bytes.checked_sub(ones.saturating_mul(4)).is_some_and(|rest| rest % 8 == 0),
+        _ => return Err(Error::malformed(format!("its kind, {kind}, needs a newer bitchart"))),
+    };
+    if !fits || rows == 0 || ones > u64::from(rows) * cols {
+        return Err(Error::malformed("its rows, its ones and its size do not agree"));
+    }
+    Ok(())
+}

@@ -1,0 +1,118 @@
+//! Writing stripes as they come.
+
+use std::io::Write;
+
+use rayon::prelude::*;
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use super::{DENSE, Entry, FORMAT, Metadata, Origin, SPARSE};
+use crate::Result;
+use crate::format::container::{self, Section};
+use crate::matrix::{Matrix, STRIPE_BYTES, Stripe};
+
+/// Writes a whole matrix, and gives the sink back.
+pub fn write<W: Write>(sink: W, matrix: &Matrix) -> Result<W> {
+    let mut writer = Writer::new(sink, matrix.cols())?;
+    writer.extend(matrix.stripes())?;
+    writer.finish(None)
+}
+
+/// All that the end of the file says about one stripe.
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct Record {
+    entry: Entry,
+    pub section: Section,
+}
+
+impl Record {
+    pub fn rows(&self) -> usize {
+        self.entry.rows as usize
+    }
+
+    pub fn ones(&self) -> u64 {
+        self.entry.ones
+    }
+}
+
+/// A stripe that is ready to write: in its smaller form, counted and checksummed.
+pub struct Sealed {
+    stripe: Stripe,
+    pub record: Record,
+}
+
+impl Sealed {
+    /// Seals stripes in parallel, cutting up any that is too large.
+    pub fn all(stripes: &[Stripe]) -> Vec<Self> {
+        let mut parts = Vec::new();
+        stripes.iter().for_each(|stripe| cut(stripe.clone(), &mut parts));
+        parts.into_par_iter().map(Self::new).collect()
+    }
+
+    fn new(stripe: Stripe) -> Self {
+        let stripe = stripe.compacted();
+        let kind = if matches!(stripe, Stripe::Dense(_)) { DENSE } else { SPARSE };
+        let entry = Entry { kind, rows: stripe.rows() as u32, ones: stripe.ones() };
+        Self { record: Record { entry, section: Section::of(&bytes_of(&stripe)) }, stripe }
+    }
+}
+
+/// A reader checks a stripe whole, so stripes must be small for it to keep to a budget.
+fn cut(stripe: Stripe, parts: &mut Vec<Stripe>) {
+    let rows = stripe.rows();
+    if rows > 1 && stripe.bytes() > 2 * STRIPE_BYTES {
+        cut(stripe.slice(0..rows / 2), parts);
+        cut(stripe.slice(rows / 2..rows), parts);
+    } else if rows > 0 {
+        parts.push(stripe);
+    }
+}
+
+fn bytes_of(stripe: &Stripe) -> [&[u8]; 3] {
+    match stripe {
+        Stripe::Dense(dense) => [dense.words().as_bytes(), &[], &[]],
+        Stripe::Sparse(sparse) => sparse.parts().map(IntoBytes::as_bytes),
+    }
+}
+
+/// Takes a matrix's stripes from top to bottom. It need not know how many rows will come.
+pub struct Writer<W> {
+    container: container::Writer<W>,
+    cols: usize,
+    directory: Vec<Entry>,
+}
+
+impl<W: Write> Writer<W> {
+    pub fn new(sink: W, cols: usize) -> Result<Self> {
+        Ok(Self { container: container::Writer::new(sink, &FORMAT)?, cols, directory: Vec::new() })
+    }
+
+    /// Goes on with a `sink` that already holds a header and the stripes of `records`.
+    pub fn resume(sink: W, cols: usize, records: &[Record]) -> Self {
+        let (directory, sections) = records.iter().map(|it| (it.entry, it.section)).unzip();
+        Self { container: container::Writer::resume(sink, sections), cols, directory }
+    }
+
+    pub fn sink(&mut self) -> &mut W {
+        self.container.sink()
+    }
+
+    /// Adds the next rows. Several stripes in one call are sealed in parallel.
+    pub fn extend(&mut self, stripes: &[Stripe]) -> Result<()> {
+        Sealed::all(stripes).iter().try_for_each(|sealed| self.append(sealed))
+    }
+
+    pub fn append(&mut self, Sealed { stripe, record }: &Sealed) -> Result<()> {
+        assert_eq!(stripe.cols(), self.cols, "stripes of one matrix have one width");
+        self.container.append(&bytes_of(stripe), record.section)?;
+        self.directory.push(record.entry);
+        Ok(())
+    }
+
+    /// Ends the file, flushes, and gives the sink back.
+    pub fn finish(mut self, origin: Option<Origin>) -> Result<W> {
+        let rows = self.directory.iter().map(|entry| u64::from(entry.rows)).sum();
+        let stripes = self.container.section(&self.directory)? as u64;
+        self.container.finish(&Metadata { rows, cols: self.cols as u64, stripes, origin })
+    }
+}

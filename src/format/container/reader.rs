@@ -1,0 +1,246 @@
+//! Opening a container, and using its sections in place.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::ops::{Deref, Range};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::SystemTime;
+
+use memmap2::{Mmap, UncheckedAdvice};
+use zerocopy::{FromBytes, Immutable};
+
+use super::layout::{ALIGNMENT, END_MAGIC, Header, Section, Trailer, own_checksum};
+use super::{Decode, Format, MAX_METADATA, decode};
+use crate::bits::{Buffer, Zeroed};
+use crate::error::InFile;
+use crate::format::output::scratch_file;
+use crate::{Error, Result};
+
+/// An open container. Opening checks its frame and index; a section is checked when first used.
+pub struct Container {
+    name: PathBuf,
+    bytes: Arc<Bytes>,
+    sections: Vec<Placed>,
+    metadata: Range<usize>,
+}
+
+struct Placed {
+    start: usize,
+    entry: Section,
+    verified: AtomicBool,
+}
+
+enum Bytes {
+    Mapped { map: Mmap, file: File, modified: Option<SystemTime> },
+    Held(Buffer<u8>),
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Mapped { map, .. } => map,
+            Self::Held(bytes) => bytes,
+        }
+    }
+}
+
+impl Container {
+    pub fn open(path: impl AsRef<Path>, format: &Format) -> Result<Self> {
+        Self::from_file(File::open(&path).in_file(&path)?, path, format)
+    }
+
+    /// Maps the whole of `file`, or reads it if it cannot be mapped. Errors call it `name`.
+    pub fn from_file(file: File, name: impl AsRef<Path>, format: &Format) -> Result<Self> {
+        match map(file) {
+            Ok(bytes) => Self::new(bytes, name.as_ref(), format),
+            Err(file) => Self::from_reader(file, name, format),
+        }
+    }
+
+    /// Reads a pipe or a decompressor to its end, through a temporary file and in little memory.
+    pub fn from_reader(
+        mut from: impl Read,
+        name: impl AsRef<Path>,
+        format: &Format,
+    ) -> Result<Self> {
+        let mut spool = || {
+            let mut header = Vec::new();
+            from.by_ref().take(ALIGNMENT as u64).read_to_end(&mut header)?;
+            check_header(&header, format)?;
+            let mut file = scratch_file(&std::env::temp_dir())?;
+            file.write_all(&header)?;
+            io::copy(&mut from, &mut file)?;
+            map(file)
+                .map_err(|_| Error::from(io::Error::other("its temporary copy cannot be mapped")))
+        };
+        Self::new(spool().in_file(&name)?, name.as_ref(), format)
+    }
+
+    /// Opens a copy of `bytes`.
+    pub fn from_bytes(bytes: &[u8], name: impl AsRef<Path>, format: &Format) -> Result<Self> {
+        let mut aligned = Zeroed::new(bytes.len());
+        aligned.copy_from_slice(bytes);
+        Self::new(Bytes::Held(aligned.into()), name.as_ref(), format)
+    }
+
+    fn new(bytes: Bytes, name: &Path, format: &Format) -> Result<Self> {
+        check_header(&bytes, format).in_file(name)?;
+        let (sections, metadata) = read_index(&bytes).in_file(name)?;
+        Ok(Self { name: name.to_owned(), bytes: Arc::new(bytes), sections, metadata })
+    }
+
+    pub fn name(&self) -> &Path {
+        &self.name
+    }
+
+    pub fn metadata<M: Decode<()>>(&self) -> Result<M> {
+        decode(&self.bytes[self.metadata.clone()]).in_file(&self.name)
+    }
+
+    /// The index entry of each section.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = Section> {
+        self.sections.iter().map(|section| section.entry)
+    }
+
+    /// Section `number`, in place. The first call checks it against its checksum.
+    pub fn section<T: FromBytes + Immutable>(&self, number: usize) -> Result<Buffer<T>> {
+        let fault = |error: Error| error.at(format!("section {number}")).in_file(&self.name);
+        let Some(Placed { start, entry, verified }) = self.sections.get(number) else {
+            return Err(fault(Error::malformed("the file does not have it")));
+        };
+        if !verified.load(Relaxed) {
+            let padded = *start..start + entry.padded_bytes() as usize;
+            check(&self.bytes[padded.clone()], entry.checksum, padded).in_file(&self.name)?;
+            verified.store(true, Relaxed);
+        }
+        let range = *start..start + entry.bytes as usize;
+        if <[T]>::ref_from_bytes(&self.bytes[range.clone()]).is_err() {
+            return Err(fault(Error::malformed("its length is not a whole number of items")));
+        }
+        Ok(Buffer::within(Arc::clone(&self.bytes), |bytes| {
+            <[T]>::ref_from_bytes(&bytes[range]).ok().expect("tried just above")
+        }))
+    }
+
+    /// Takes the file's pages out of resident memory. Whatever is used again is paged in again.
+    pub fn release(&self) {
+        if let Bytes::Mapped { map, .. } = &*self.bytes {
+            // SAFETY: the map is shared and read-only, so its pages come back as they were.
+            let _ = unsafe { map.unchecked_advise(UncheckedAdvice::DontNeed) };
+        }
+    }
+
+    /// Fails if another program has written into the file since it was opened.
+    pub fn check_unchanged(&self) -> Result<()> {
+        match &*self.bytes {
+            Bytes::Mapped { file, modified, .. } if modified_at(file) != *modified => {
+                Err(Error::mismatch("the file changed while it was in use").in_file(&self.name))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn modified_at(file: &File) -> Option<SystemTime> {
+    file.metadata().and_then(|found| found.modified()).ok()
+}
+
+fn map(file: File) -> Result<Bytes, File> {
+    if !file.metadata().is_ok_and(|found| found.is_file()) {
+        return Err(file);
+    }
+    let modified = modified_at(&file);
+    // SAFETY: this crate replaces files by renaming, and never writes into a finished one. That no
+    // other program does so meanwhile is a condition that the manual states.
+    match unsafe { Mmap::map(&file) } {
+        Ok(map) => Ok(Bytes::Mapped { map, file, modified }),
+        Err(_) => Err(file),
+    }
+}
+
+fn check(bytes: &[u8], checksum: u32, place: Range<usize>) -> Result<()> {
+    if crc32fast::hash(bytes) == checksum { Ok(()) } else { Err(damaged(place)) }
+}
+
+fn damaged(place: Range<usize>) -> Error {
+    Error::malformed("the file is damaged: these bytes do not match their checksum").at(format!(
+        "bytes {} to {}",
+        place.start,
+        place.end.saturating_sub(1)
+    ))
+}
+
+fn cut(len: usize) -> Error {
+    Error::malformed("the file is cut short: it does not end with its trailer")
+        .at(format!("byte {len}"))
+}
+
+fn check_header(bytes: &[u8], format: &Format) -> Result<()> {
+    let Format { magic, version, name } = *format;
+    let foreign =
+        || Error::malformed(format!("this is not a {name} file: it does not start as one"));
+    let header = match Header::read_from_prefix(bytes) {
+        Ok((header, _)) => header,
+        Err(_) if bytes.is_empty() => return Err(Error::malformed("the file is empty")),
+        Err(_) if bytes.iter().zip(&magic).all(|(a, b)| a == b) => return Err(cut(bytes.len())),
+        Err(_) => return Err(foreign()),
+    };
+    match (header.magic == magic, own_checksum(&Header { magic, ..header }) == header.checksum) {
+        (true, true) if header.version > version => Err(Error::malformed(format!(
+            "this is version {} of {name}, and this bitchart reads up to version {version}; \
+             use a newer bitchart",
+            header.version
+        ))),
+        (true, true) if header.version == 0 => Err(Error::malformed("there is no version 0")),
+        (true, true) => Ok(()),
+        (false, false) if header.magic[..4] == magic[..4] => Err(Error::malformed(
+            "the file is damaged: its line ends were changed, as by a transfer in text mode",
+        )),
+        (false, false) => Err(foreign()),
+        _ => Err(damaged(0..ALIGNMENT)),
+    }
+}
+
+fn read_trailer(bytes: &[u8]) -> Result<Trailer> {
+    let len = bytes.len();
+    let (_, trailer) = Trailer::read_from_suffix(&bytes[ALIGNMENT..]).map_err(|_| cut(len))?;
+    match (trailer.magic == END_MAGIC, trailer.file_bytes == len as u64) {
+        (false, false) => Err(cut(len)),
+        _ if own_checksum(&trailer) != trailer.checksum => Err(damaged(len - ALIGNMENT..len)),
+        (true, true) => Ok(trailer),
+        _ => Err(Error::malformed(format!(
+            "the file is damaged: it has {len} bytes, but was written with {}",
+            trailer.file_bytes
+        ))),
+    }
+}
+
+/// The sections, and where the metadata lies.
+fn read_index(bytes: &[u8]) -> Result<(Vec<Placed>, Range<usize>)> {
+    let trailer = read_trailer(bytes)?;
+    if trailer.metadata_bytes as usize > MAX_METADATA {
+        return Err(Error::limit(format!("it is longer than {MAX_METADATA} bytes")).at("metadata"));
+    }
+    let misfit = || Error::malformed("its sections do not cover the file exactly").at("index");
+    let index = trailer.index(bytes.len()).ok_or_else(misfit)?;
+    check(&bytes[index.clone()], trailer.index_checksum, index.clone())?;
+    let (entries, _) =
+        <[Section]>::ref_from_prefix_with_elems(&bytes[index.clone()], trailer.sections as usize)
+            .map_err(|_| misfit())?;
+    let mut end = Section::FIRST;
+    let place = |&entry: &Section| {
+        let start = end as usize;
+        end = end.saturating_add(entry.padded_bytes());
+        Placed { start, entry, verified: AtomicBool::new(false) }
+    };
+    let sections = entries.iter().map(place).collect();
+    if end != index.start as u64 {
+        return Err(misfit());
+    }
+    let metadata = index.start + size_of_val(entries);
+    Ok((sections, metadata..metadata + trailer.metadata_bytes as usize))
+}
