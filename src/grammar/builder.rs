@@ -30,13 +30,19 @@ impl Builder {
         Symbol(self.names.intern(false, name.as_bytes()))
     }
 
-    /// Adds a rule, unless it is there already, and returns the weight that it first came with.
-    pub fn rule(&mut self, head: Symbol, body: &[Symbol], weight: Option<f64>) -> Option<f64> {
+    /// Adds a rule. If it is there already it keeps the greater weight, and the result says whether
+    /// the two weights agreed.
+    pub fn rule(&mut self, head: Symbol, body: &[Symbol], weight: Option<f64>) -> bool {
         let index = self.rules.intern(head, body) as usize;
         if index == self.weights.len() {
             self.weights.push(weight);
         }
-        self.weights[index]
+        let known = &mut self.weights[index];
+        let agreed = *known == weight;
+        if weight > *known {
+            *known = weight;
+        }
+        agreed
     }
 
     pub fn array(&mut self, name: &str, rows: usize, cols: usize) -> ArrayId {

@@ -44,6 +44,12 @@ pub struct Step {
     pub origin: u32,
 }
 
+impl Step {
+    pub fn children(self) -> impl Iterator<Item = Symbol> {
+        [self.left, self.right].into_iter().filter(|&child| child != Symbol::NONE)
+    }
+}
+
 /// `head -> left right`, under its left child.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C)]

@@ -10,9 +10,7 @@ pub fn grounded(
     given: impl Fn(Symbol) -> bool,
 ) -> Vec<bool> {
     let mut found: Vec<_> = (0..symbols as u32).map(|symbol| given(Symbol(symbol))).collect();
-    let children = |step: Step| {
-        [step.left, step.right].into_iter().filter(|&child| child != Symbol::NONE && !given(child))
-    };
+    let children = |step: Step| step.children().filter(|&child| !given(child));
     let mut missing: Vec<_> = steps.iter().map(|&(_, step)| children(step).count() as u8).collect();
     let mut ready: Vec<_> =
         (0..steps.len() as u32).filter(|&step| missing[step as usize] == 0).collect();
@@ -34,6 +32,22 @@ pub fn grounded(
                 }
             }
         }
+    }
+    found
+}
+
+/// The symbols that `children` leads to from `root`, which is one of them.
+pub fn reachable<I: Iterator<Item = Symbol>>(
+    symbols: usize,
+    root: Symbol,
+    children: impl Fn(Symbol) -> I,
+) -> Vec<bool> {
+    let (mut found, mut open) = (vec![false; symbols], vec![root]);
+    found[root.index()] = true;
+    while let Some(symbol) = open.pop() {
+        open.extend(
+            children(symbol).filter(|child| !std::mem::replace(&mut found[child.index()], true)),
+        );
     }
     found
 }

@@ -48,6 +48,14 @@ impl<T> Lists<T> {
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
         (0..self.count()).map(|list| &self[list])
     }
+
+    /// Each item with the number of its list.
+    pub fn entries(&self) -> impl Iterator<Item = (u32, T)>
+    where
+        T: Copy,
+    {
+        self.iter().zip(0..).flat_map(|(items, list)| items.iter().map(move |&item| (list, item)))
+    }
 }
 
 impl<T> Index<usize> for Lists<T> {

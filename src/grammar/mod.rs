@@ -2,6 +2,7 @@
 //!
 //! Both forms are flat tables, so that a file can hold them ready for use.
 
+mod analysis;
 mod builder;
 mod compact;
 mod compile;
@@ -9,8 +10,11 @@ mod compiled;
 mod expand;
 pub mod graph;
 mod lists;
+#[cfg(test)]
+pub mod testing;
 mod written;
 
+pub use analysis::Analysis;
 pub use builder::Builder;
 pub use compact::{Array, ArrayId, Family, Fan, Place};
 pub use compile::check_shapes;

@@ -1,0 +1,125 @@
+//! From a grammar to text, one rule a line, with fans and families spelled out.
+
+use std::io::{self, Write};
+
+use super::Notation;
+use super::read::opens_name;
+use super::scan::Scanner;
+use crate::grammar::{Grammar, Lists, Symbol, Term};
+
+/// Writes UTF-8. See [`text_size`] first.
+pub fn write(grammar: &Grammar, notation: Notation, out: &mut impl Write) -> io::Result<()> {
+    let spelling = Spelling::new(grammar, notation);
+    let mut line = b"%start ".to_vec();
+    spelling.push(Term::Plain(grammar.start), &mut line);
+    line.push(b'\n');
+    out.write_all(&line)?;
+    grammar.for_each_expanded(|head, body, weight| {
+        line.clear();
+        spelling.push(head, &mut line);
+        line.extend_from_slice(match (notation, body) {
+            (Notation::Nltk, _) => b" ->",
+            (Notation::Bnf, []) => b" ::= \"\"",
+            (Notation::Bnf, _) => b" ::=",
+        });
+        for &term in body {
+            line.push(b' ');
+            spelling.push(term, &mut line);
+        }
+        // `Display` never uses an exponent, which NLTK would refuse.
+        if let Some(weight) = weight {
+            write!(line, " [{weight}]")?;
+        }
+        line.push(b'\n');
+        out.write_all(&line)
+    })
+}
+
+/// Each symbol as it is written, worked out once.
+struct Spelling {
+    symbols: Lists<u8>,
+    /// What stands before and after `p_q` in each array's names.
+    arrays: Vec<(String, String)>,
+}
+
+impl Spelling {
+    fn new(grammar: &Grammar, notation: Notation) -> Self {
+        let spell = |symbol| match grammar.name(symbol) {
+            text if grammar.is_terminal(symbol) => terminal(text, notation),
+            name => nonterminal(name, notation),
+        };
+        let symbols: Vec<_> = (0..grammar.symbols() as u32).map(Symbol).map(spell).collect();
+        let arrays = grammar.arrays.iter().map(|array| {
+            let first = nonterminal(&array.element_name(0, 0), notation);
+            let (before, after) = first.rsplit_once("0_0").expect("digits are never escaped");
+            (before.to_owned(), after.to_owned())
+        });
+        Self { symbols: Lists::new(symbols.iter().map(String::as_bytes)), arrays: arrays.collect() }
+    }
+
+    fn push(&self, term: Term, line: &mut Vec<u8>) {
+        match term {
+            Term::Plain(symbol) => line.extend_from_slice(&self.symbols[symbol]),
+            Term::Element(array, p, q) => {
+                let (before, after) = &self.arrays[array];
+                let [mut row, mut col] = [itoa::Buffer::new(); 2];
+                for part in [before, row.format(p), "_", col.format(q), after] {
+                    line.extend_from_slice(part.as_bytes());
+                }
+            }
+        }
+    }
+}
+
+/// Whether a character would break a line, or make the file look binary.
+fn needs_escape(c: char) -> bool {
+    matches!(c, '\n' | '\r' | '\0')
+}
+
+fn terminal(text: &str, notation: Notation) -> String {
+    let quotes = if notation == Notation::Nltk { ['\'', '"'] } else { ['"', '\''] };
+    let is_sayable =
+        !text.contains(needs_escape) && (notation == Notation::Nltk || !text.is_empty());
+    match quotes.into_iter().find(|&quote| is_sayable && !text.contains(quote)) {
+        Some(quote) => format!("{quote}{text}{quote}"),
+        None => escaped('"', text, '"'),
+    }
+}
+
+fn nonterminal(name: &str, notation: Notation) -> String {
+    if notation == Notation::Nltk && !name.is_empty() && Scanner::new(name).name() == name {
+        return name.to_owned();
+    }
+    let bracketed = format!("<{name}>");
+    if opens_name(&bracketed) && !name.contains(|c| c == '>' || needs_escape(c)) {
+        bracketed
+    } else {
+        escaped('<', name, '>')
+    }
+}
+
+fn escaped(open: char, text: &str, close: char) -> String {
+    let mut spelled = format!("${open}");
+    for c in text.chars() {
+        match c {
+            _ if c == close || c == '\\' => spelled.extend(['\\', c]),
+            _ if c.is_control() => spelled.extend(c.escape_default()),
+            _ => spelled.push(c),
+        }
+    }
+    spelled.push(close);
+    spelled
+}
+
+/// The lines that [`write`] would write, and about how many bytes they would take.
+pub fn text_size(grammar: &Grammar) -> (u128, u128) {
+    let (rules, symbols) = grammar.expanded_size();
+    let plain = (grammar.heads.len() + grammar.bodies.items.len()) as u128;
+    let plain_bytes = grammar.heads.iter().chain(grammar.bodies.items.iter());
+    let plain_bytes: u128 =
+        plain_bytes.map(|&symbol| grammar.names[symbol].len() as u128 + 1).sum();
+    let typical =
+        grammar.arrays.iter().map(|array| array.element_name(array.rows / 2, array.cols / 2).len());
+    let typical = typical.max().unwrap_or(0) as u128 + 1;
+    (rules + 1, plain_bytes + (symbols - plain).saturating_mul(typical) + 3 * rules)
+}
