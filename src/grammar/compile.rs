@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Compiled, Grammar, Lists, Pair, Place, Step, Symbol, graph};
+use super::{Compiled, Grammar, Lists, Pair, Place, Step, Symbol, corners, graph};
 use crate::{Error, Result};
 
 impl Compiled {
@@ -35,6 +35,9 @@ impl Compiled {
             // Grouping is stable, so two groupings sort by both children.
             pairs: Lists::grouped(symbols, &Lists::grouped(symbols, &pairs).items),
             units: Lists::grouped(symbols, &units),
+            corners: Lists::new([]),
+            parents: Lists::new([]),
+            ranks: Vec::new().into(),
             stages: Vec::new(),
             written,
         };
@@ -43,6 +46,8 @@ impl Compiled {
         {
             return Err(Error::malformed("the body of a fan derives the empty string"));
         }
+        [compiled.corners, compiled.parents] = corners::left_corners(&compiled, &steps);
+        compiled.ranks = corners::ranks(&compiled.units).into();
         compiled.stages = stages(&compiled);
         Ok(compiled)
     }

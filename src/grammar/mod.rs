@@ -7,6 +7,7 @@ mod builder;
 mod compact;
 mod compile;
 mod compiled;
+mod corners;
 mod expand;
 pub mod graph;
 mod lists;
