@@ -60,3 +60,24 @@ fn a_forged_file_is_refused_or_is_a_sound_matrix() {
     }
     assert!(refused > 500);
 }
+
+#[test]
+fn the_golden_files_of_version_1_are_read_and_written_again_byte_for_byte() {
+    let (side, last) = (u32::MAX as usize, u32::MAX - 1);
+    let mixed = |i, j| (i < 3 && (i + j) % 3 == 0) || [(4, 0), (4, 69), (7, 64)].contains(&(i, j));
+    let origin = Origin { operands: [10, 11], shard: 2, shards: 3, first_row: 2, product_rows: 6 };
+    for (name, want, origin) in [
+        ("empty", Matrix::zeros(0, 5), None),
+        ("mixed", Matrix::from_fn(9, 70, mixed), None),
+        ("huge", Matrix::from_cells(side, side, vec![(0, last), (last, 1)]), None),
+        ("shard", Matrix::from_cells(2, 3, vec![(0, 1), (1, 0), (1, 2)]), Some(origin)),
+    ] {
+        let path = format!("{}/formats/golden/v1-{name}.bcm", env!("CARGO_MANIFEST_DIR"));
+        let reader = Reader::open(&path).unwrap();
+        let matrix = reader.matrix().unwrap();
+        assert_eq!((&matrix, reader.origin()), (&want, origin));
+        let mut writer = Writer::new(Vec::new(), matrix.cols()).unwrap();
+        writer.extend(matrix.stripes()).unwrap();
+        assert_eq!(writer.finish(origin).unwrap(), std::fs::read(path).unwrap(), "{name}");
+    }
+}
