@@ -14,6 +14,9 @@ pub const MAX_GRAMMAR_TEXT: usize = 1 << 30;
 /// The symbols on the right side of one rule.
 pub const MAX_RULE_LENGTH: usize = 1 << 16;
 
+/// The rules that a compact grammar is spelled out to, or that a normal form copies, unless forced.
+pub const MAX_EXPANDED_RULES: u64 = 5_000_000;
+
 /// The bytes of one sentence, or of one FASTA record.
 pub const MAX_SENTENCE: usize = 1 << 30;
 

@@ -12,26 +12,20 @@ impl Compiled {
     pub fn new(written: Grammar) -> Result<Self> {
         check_shapes(&written)?;
         let (symbols, steps) = binarise(&written);
-        let nullable = graph::grounded(symbols, &steps, |_| false);
+        let nullable: Vec<_> =
+            graph::grounded(symbols, &steps, |_| false).into_iter().map(u8::from).collect();
 
-        let (mut pairs, mut units) = (Vec::new(), Vec::new());
-        for &(head, Step { left, right, .. }) in &steps {
+        let (mut pairs, mut units) = (Vec::with_capacity(steps.len()), Vec::new());
+        for &(head, step @ Step { left, right, .. }) in &steps {
             let head = Symbol(head);
             if right != Symbol::NONE {
                 pairs.push((right.0, (left.0, Pair { right, head })));
             }
-            for (child, other) in [(left, right), (right, left)] {
-                if child != Symbol::NONE
-                    && child != head
-                    && (other == Symbol::NONE || nullable[other.index()])
-                {
-                    units.push((child.0, head));
-                }
-            }
+            for_each_unit(head, step, &nullable, |child| units.push((child.0, head)));
         }
         let mut compiled = Self {
             steps: Lists::grouped(symbols, &steps),
-            nullable: nullable.into_iter().map(u8::from).collect(),
+            nullable: nullable.into(),
             // Grouping is stable, so two groupings sort by both children.
             pairs: Lists::grouped(symbols, &Lists::grouped(symbols, &pairs).items),
             units: Lists::grouped(symbols, &units),
@@ -41,15 +35,54 @@ impl Compiled {
             stages: Vec::new(),
             written,
         };
-        if (0..compiled.written.fans.len())
-            .any(|fan| compiled.is_nullable(compiled.fan_helper(fan)))
-        {
-            return Err(Error::malformed("the body of a fan derives the empty string"));
-        }
         [compiled.corners, compiled.parents] = corners::left_corners(&compiled, &steps);
         compiled.ranks = corners::ranks(&compiled.units).into();
-        compiled.stages = stages(&compiled);
-        Ok(compiled)
+        compiled.staged()
+    }
+
+    /// The grammar with its stages, once its other tables are complete.
+    pub(super) fn staged(mut self) -> Result<Self> {
+        if (0..self.written.fans.len()).any(|fan| self.is_nullable(self.fan_helper(fan))) {
+            return Err(Error::malformed("the body of a fan derives the empty string"));
+        }
+        self.stages = stages(&self);
+        Ok(self)
+    }
+}
+
+/// Visits each child of a step that can span all that the head spans, but for the head itself.
+#[inline(always)]
+pub(super) fn for_each_unit(
+    head: Symbol,
+    step: Step,
+    nullable: &[u8],
+    mut visit: impl FnMut(Symbol),
+) {
+    for (child, other) in [(step.left, step.right), (step.right, step.left)] {
+        if child != Symbol::NONE
+            && child != head
+            && (other == Symbol::NONE || nullable[other.index()] != 0)
+        {
+            visit(child);
+        }
+    }
+}
+
+/// Visits the origin, head and body of each plain rule, then of each fan's rule for its helper.
+#[inline(always)]
+pub(super) fn for_each_origin(grammar: &Grammar, mut visit: impl FnMut(u32, Symbol, &[Symbol])) {
+    for ((&head, body), origin) in grammar.heads.iter().zip(grammar.bodies.iter()).zip(0..) {
+        visit(origin, head, body);
+    }
+    for (number, fan) in grammar.fans.iter().enumerate() {
+        let origin = (grammar.heads.len() + number) as u32;
+        let helper = Symbol((grammar.symbols() + number) as u32);
+        match &fan.place {
+            Place::Head { body } => visit(origin, helper, body),
+            Place::Body { head, before, after } => {
+                visit(origin, *head, &[before, &[helper][..], after].concat());
+            }
+        }
     }
 }
 
@@ -74,8 +107,7 @@ fn binarise(grammar: &Grammar) -> (usize, Vec<(u32, Step)>) {
     let mut symbols = grammar.symbols() + grammar.fans.len();
     let mut steps = Vec::with_capacity(grammar.heads.len());
     let mut prefixes = FxHashMap::default();
-    let mut origin = 0;
-    let mut add = |head: Symbol, body: &[Symbol]| {
+    for_each_origin(grammar, |origin, head, body| {
         let (left, right) = match *body {
             [] => (Symbol::NONE, Symbol::NONE),
             [only] => (only, Symbol::NONE),
@@ -91,17 +123,7 @@ fn binarise(grammar: &Grammar) -> (usize, Vec<(u32, Step)>) {
             }
         };
         steps.push((head.0, Step { left, right, origin }));
-        origin += 1;
-    };
-    grammar.rules().for_each(|rule| add(rule.head, rule.body));
-    for (fan, helper) in grammar.fans.iter().zip(grammar.symbols() as u32..) {
-        match &fan.place {
-            Place::Head { body } => add(Symbol(helper), body),
-            Place::Body { head, before, after } => {
-                add(*head, &[before, &[Symbol(helper)][..], after].concat())
-            }
-        }
-    }
+    });
     (symbols, steps)
 }
 
@@ -113,9 +135,8 @@ fn stages(grammar: &Compiled) -> Vec<usize> {
     }
     let node = |array: usize| (grammar.symbols() + array) as u32;
     let mut edges = Vec::new();
-    for (steps, head) in grammar.steps.iter().zip(0..) {
-        let children = steps.iter().flat_map(|step| [step.left, step.right]);
-        edges.extend(children.filter(|&child| child != Symbol::NONE).map(|child| (head, child.0)));
+    for (head, step) in grammar.steps.entries() {
+        edges.extend(step.children().map(|child| (head, child.0)));
     }
     for (number, fan) in fans.iter().enumerate() {
         let (array, helper) = (node(fan.array), grammar.fan_helper(number).0);

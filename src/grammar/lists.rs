@@ -40,13 +40,21 @@ impl<T: Copy + Send + Sync + 'static> Lists<T> {
 }
 
 impl<T> Lists<T> {
+    /// Wraps tables from a file, if `starts` rises from 0 to the number of items.
+    pub fn checked(starts: Buffer<u32>, items: Buffer<T>) -> Option<Self> {
+        // Folding, which has no early exit, vectorises.
+        let rises = starts.iter().zip(starts.get(1..)?).fold(true, |all, (a, b)| all & (a <= b));
+        (rises && starts[0] == 0 && starts[starts.len() - 1] as usize == items.len())
+            .then_some(Self { starts, items })
+    }
+
     /// The number of lists.
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
-        (0..self.count()).map(|list| &self[list])
+        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
     }
 
     /// Each item with the number of its list.

@@ -4,6 +4,8 @@
 
 mod analysis;
 mod builder;
+mod check;
+mod cnf;
 mod compact;
 mod compile;
 mod compiled;
@@ -11,8 +13,11 @@ mod corners;
 mod expand;
 pub mod graph;
 mod lists;
+mod synthetic;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod written;
 
 pub use analysis::Analysis;
@@ -22,4 +27,5 @@ pub use compile::check_shapes;
 pub use compiled::{Compiled, Origin, Pair, Step};
 pub use expand::Term;
 pub use lists::Lists;
+pub use synthetic::synthetic_text;
 pub use written::{Grammar, Rule, Symbol};

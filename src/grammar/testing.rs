@@ -16,3 +16,14 @@ pub fn compiled(rules: &str) -> Compiled {
     }
     Compiled::new(builder.finish(start)).unwrap()
 }
+
+/// Rules for [`compiled`] over S, A, B, a and b, with empty rules, unit rules and cycles.
+pub fn random_rules(rng: &mut fastrand::Rng) -> String {
+    let rule = |rng: &mut fastrand::Rng| {
+        let length = [0, 1, 1, 1, 2, 2, 3, 5][rng.usize(..8)];
+        let body: String =
+            (0..length).filter_map(|_| rng.choice("SABab".chars().collect::<Vec<_>>())).collect();
+        format!("{}:{body} ", ["S", "A", "B"][rng.usize(..3)])
+    };
+    (0..rng.usize(1..10)).map(|_| rule(rng)).collect()
+}

@@ -1,42 +1,77 @@
-//! The .bcg format: a compiled grammar, used in place through the map.
+//! .bcg: a compiled grammar as tagged tables in a container, as formats/bcg.md specifies it.
+//!
+//! The tables of the written grammar are the lasting content. The compiled ones are a cache of it:
+//! a reader that does not find those that it wants compiles the grammar itself, so a later release
+//! can compile differently and still exchange files with this one.
 
-use std::path::Path;
+mod blocks;
+mod files;
+mod reader;
+#[cfg(test)]
+mod tests;
+mod writer;
 
-use super::grammar_text;
-use super::input::Source;
-use super::limits::MAX_GRAMMAR_TEXT;
-use crate::Result;
-use crate::error::InFile;
-use crate::grammar::{Analysis, Compiled};
+pub use files::{Kind, Loaded, compile, load, load_from, save};
+pub use reader::read;
+pub use writer::write;
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use super::container::{Decode, Encode, Format};
 
 pub const MAGIC: &[u8; 8] = b"\x89BCG\r\n\x1a\n";
+pub const FORMAT: Format = Format { magic: *MAGIC, version: 1, name: ".bcg" };
 
-/// A grammar from a file of either kind.
-pub struct Loaded {
-    pub grammar: Compiled,
-    /// A line for each doubt about a text. A .bcg had its warnings when it was compiled.
-    pub warnings: Vec<String>,
+/// Names a table. A reader skips an unknown table unless its tag begins with a capital.
+type Tag = [u8; 4];
+
+#[derive(Encode, Decode)]
+struct Metadata {
+    terminals: u32,
+    start: u32,
+    /// The sections before this one are the stripes of the matrices.
+    first_table: u64,
+    /// The tag of each section from `first_table` on.
+    tags: Vec<Tag>,
 }
 
-/// Opens a .bcg or compiles grammar text, whichever the file holds.
-pub fn load(path: &Path) -> Result<Loaded> {
-    load_from(Source::open(path)?)
+/// The tags. A pair is the starts and the items of a table of lists.
+mod tag {
+    use super::Tag;
+
+    pub const NAMES: [Tag; 2] = [*b"NAM#", *b"NAME"];
+    pub const HEADS: Tag = *b"HEAD";
+    pub const BODIES: [Tag; 2] = [*b"BOD#", *b"BODY"];
+    pub const WEIGHTS: Tag = *b"WGHT";
+
+    pub const ARRAYS: Tag = *b"ARRY";
+    pub const ARRAY_NAMES: [Tag; 2] = [*b"ANM#", *b"ANME"];
+    pub const FAMILIES: Tag = *b"FMLY";
+    pub const FANS: Tag = *b"FANS";
+    pub const FAN_RULES: [Tag; 2] = [*b"FRL#", *b"FRLS"];
+    pub const MATRICES: Tag = *b"MTRX";
+    pub const STRIPES: Tag = *b"STRP";
+
+    pub const NULLABLE: Tag = *b"null";
+    pub const RANKS: Tag = *b"rank";
+    pub const STEPS: [Tag; 2] = [*b"stp#", *b"stps"];
+    pub const PAIRS: [Tag; 2] = [*b"par#", *b"pars"];
+    pub const UNITS: [Tag; 2] = [*b"unt#", *b"unts"];
+    pub const CORNERS: [Tag; 2] = [*b"cor#", *b"cors"];
+    pub const PARENTS: [Tag; 2] = [*b"hed#", *b"heds"];
 }
 
-pub fn load_from(source: Source) -> Result<Loaded> {
-    let name = source.name().to_owned();
-    let text = source.into_text()?.read_all(MAX_GRAMMAR_TEXT)?;
-    let mut loaded = compile(&text).in_file(&name)?;
-    for warning in &mut loaded.warnings {
-        *warning = format!("{}: {warning}", name.display());
-    }
-    Ok(loaded)
+/// An entry of [`tag::FANS`].
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C)]
+struct FanRecord {
+    array: u32,
+    /// Where the array's element stands among the symbols of the rule, the head being 0.
+    position: u32,
+    /// The matrix that the block is a window onto, or [`EMPTY`] or [`FULL`].
+    matrix: u32,
+    top: u32,
+    left: u32,
 }
 
-/// Compiles grammar text.
-pub fn compile(text: &str) -> Result<Loaded> {
-    let (written, mut warnings) = grammar_text::read(text)?;
-    let grammar = Compiled::new(written)?;
-    warnings.extend(Analysis::new(&grammar).warnings(&grammar.written));
-    Ok(Loaded { grammar, warnings })
-}
+const EMPTY: u32 = u32::MAX;
+const FULL: u32 = u32::MAX - 1;

@@ -111,7 +111,7 @@ fn escaped(open: char, text: &str, close: char) -> String {
     spelled
 }
 
-/// The lines that [`write`] would write, and about how many bytes they would take.
+/// The rules that [`write`] would write, and about how many bytes they would take.
 pub fn text_size(grammar: &Grammar) -> (u128, u128) {
     let (rules, symbols) = grammar.expanded_size();
     let plain = (grammar.heads.len() + grammar.bodies.items.len()) as u128;
@@ -121,5 +121,5 @@ pub fn text_size(grammar: &Grammar) -> (u128, u128) {
     let typical =
         grammar.arrays.iter().map(|array| array.element_name(array.rows / 2, array.cols / 2).len());
     let typical = typical.max().unwrap_or(0) as u128 + 1;
-    (rules + 1, plain_bytes + (symbols - plain).saturating_mul(typical) + 3 * rules)
+    (rules, plain_bytes + (symbols - plain).saturating_mul(typical) + 3 * rules)
 }

@@ -1,0 +1,119 @@
+//! Grammar files of either kind: an input is told by its content, an output by its extension.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use super::FORMAT;
+use crate::error::InFile;
+use crate::format::container::Container;
+use crate::format::grammar_text::{self, Notation};
+use crate::format::input::{Compression, Source};
+use crate::format::limits::MAX_GRAMMAR_TEXT;
+use crate::format::output::Output;
+use crate::grammar::{Analysis, Compiled, Grammar};
+use crate::{Error, Result};
+
+pub struct Loaded {
+    pub grammar: Compiled,
+    /// A line for each doubt about a text. A .bcg had its warnings when it was compiled.
+    pub warnings: Vec<String>,
+}
+
+/// Opens a .bcg or compiles grammar text, whichever the file holds.
+pub fn load(path: &Path) -> Result<Loaded> {
+    load_from(Source::open(path)?)
+}
+
+pub fn load_from(mut source: Source) -> Result<Loaded> {
+    let name = source.name().to_owned();
+    if is_binary(&mut source)? {
+        let container = match source.plain_file() {
+            Some(file) => Container::from_file(file.try_clone().in_file(&name)?, &name, &FORMAT)?,
+            None => Container::from_reader(source, &name, &FORMAT)?,
+        };
+        return Ok(Loaded { grammar: super::read(&container)?, warnings: Vec::new() });
+    }
+    let (written, warnings) =
+        grammar_text::read(&source.into_text()?.read_all(MAX_GRAMMAR_TEXT)?).in_file(&name)?;
+    let mut loaded = analysed(written, warnings).in_file(&name)?;
+    for warning in &mut loaded.warnings {
+        *warning = format!("{}: {warning}", name.display());
+    }
+    Ok(loaded)
+}
+
+/// Whether this is one of our containers, perhaps cut or with a damaged magic number.
+fn is_binary(source: &mut Source) -> Result<bool> {
+    let named = Kind::of(source.name()).is_ok_and(|kind| kind == Kind::Binary);
+    let head = source.peek(FORMAT.magic.len())?;
+    let agreeing = head.iter().zip(&FORMAT.magic).filter(|(a, b)| a == b).count();
+    Ok(head.starts_with(&FORMAT.magic[..3]) || agreeing >= 7 || named && agreeing == head.len())
+}
+
+/// Compiles grammar text.
+pub fn compile(text: &str) -> Result<Loaded> {
+    let (written, warnings) = grammar_text::read(text)?;
+    analysed(written, warnings)
+}
+
+fn analysed(written: Grammar, mut warnings: Vec<String>) -> Result<Loaded> {
+    let grammar = Compiled::new(written)?;
+    warnings.extend(Analysis::new(&grammar).warnings(&grammar.written));
+    Ok(Loaded { grammar, warnings })
+}
+
+/// The format of an output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Binary,
+    Text(Notation, Option<Compression>),
+}
+
+impl Kind {
+    /// What the extension names. A path without one, such as `-`, takes NLTK's notation.
+    pub fn of(path: &Path) -> Result<Self> {
+        let compression = Compression::of_extension(path);
+        let inner = if compression.is_some() { &path.with_extension("") } else { path };
+        let extension = inner.extension().map(|it| it.to_string_lossy().to_ascii_lowercase());
+        match extension.as_deref() {
+            Some("bcg") if compression.is_none() => Ok(Self::Binary),
+            Some("cfg" | "pcfg" | "txt") | None => Ok(Self::Text(Notation::Nltk, compression)),
+            Some("bnf") => Ok(Self::Text(Notation::Bnf, compression)),
+            _ => Err(Error::mismatch(
+                "a grammar is written as .bcg, or as text: .cfg, .pcfg, .txt or .bnf, \
+                 perhaps with .gz, .bz2 or .zst",
+            )
+            .in_file(path)),
+        }
+    }
+}
+
+/// Writes a grammar to an output, which the caller then commits.
+pub fn save(output: &mut Output, kind: Kind, grammar: &Compiled) -> Result<()> {
+    match kind {
+        Kind::Binary => _ = super::write(output, grammar)?,
+        Kind::Text(notation, None) => grammar_text::write(&grammar.written, notation, output)?,
+        Kind::Text(notation, Some(compression)) => {
+            let mut members = BufWriter::with_capacity(1 << 20, Members { compression, output });
+            grammar_text::write(&grammar.written, notation, &mut members)?;
+            members.flush()?;
+        }
+    }
+    Ok(())
+}
+
+/// Compresses each write as one member.
+struct Members<'a> {
+    compression: Compression,
+    output: &'a mut Output,
+}
+
+impl Write for Members<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.write_all(&self.compression.pack(bytes)?).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}

@@ -1,0 +1,137 @@
+//! Using a .bcg's tables in place.
+
+use zerocopy::{FromBytes, Immutable};
+
+use super::{FanRecord, Metadata, Tag, blocks, tag};
+use crate::bits::Buffer;
+use crate::error::InFile;
+use crate::format::container::Container;
+use crate::grammar::{Array, Compiled, Family, Grammar, Lists, Symbol};
+use crate::{Error, Result};
+
+/// Reads a container that was opened as [`super::FORMAT`], and checks all that it uses.
+pub fn read(container: &Container) -> Result<Compiled> {
+    let mut tables = Tables::new(container).in_file(container.name())?;
+    tables.grammar().in_file(container.name())
+}
+
+struct Tables<'a> {
+    container: &'a Container,
+    metadata: Metadata,
+    /// The tags that have not been asked for.
+    unread: Vec<Tag>,
+}
+
+impl<'a> Tables<'a> {
+    fn new(container: &'a Container) -> Result<Self> {
+        let metadata: Metadata = container.metadata()?;
+        let mut unread = metadata.tags.clone();
+        unread.sort_unstable();
+        unread.dedup();
+        let sections = metadata.first_table.saturating_add(unread.len() as u64);
+        if unread.len() < metadata.tags.len() || sections != container.entries().len() as u64 {
+            return Err(Error::malformed("there is not one tag for each table").at("metadata"));
+        }
+        Ok(Self { container, metadata, unread })
+    }
+
+    fn grammar(&mut self) -> Result<Compiled> {
+        let written = self.written();
+        if let (Ok(_), Some(tag)) =
+            (&written, self.unread.iter().find(|tag| tag[0].is_ascii_uppercase()))
+        {
+            return Err(Error::malformed("it needs a newer bitchart").at(place(*tag)));
+        }
+        self.compiled(written?.checked()?)
+    }
+
+    fn written(&mut self) -> Result<Grammar> {
+        let mut grammar = Grammar {
+            names: self.lists(tag::NAMES)?,
+            terminals: self.metadata.terminals as usize,
+            start: Symbol(self.metadata.start),
+            heads: self.table(tag::HEADS)?,
+            bodies: self.lists(tag::BODIES)?,
+            weights: self.table(tag::WEIGHTS)?,
+            arrays: self.arrays()?,
+            fans: Vec::new(),
+            families: Vec::new(),
+        };
+        for family in self.table::<[u32; 3]>(tag::FAMILIES)?.iter() {
+            let [head, left, right] = family.map(|array| array as usize);
+            grammar.families.push(Family { head, left, right });
+        }
+
+        let (matrices, stripes) = (self.table(tag::MATRICES)?, self.table(tag::STRIPES)?);
+        let matrices = blocks::read_matrices(self.container, &matrices, &stripes)?;
+        let (fans, rules) = (self.table::<FanRecord>(tag::FANS)?, self.lists(tag::FAN_RULES)?);
+        let fan = |(&fan, rule)| blocks::decode_fan(fan, rule, &grammar.arrays, &matrices);
+        let decoded: Option<Vec<_>> = fans.iter().zip(rules.iter()).map(fan).collect();
+        grammar.fans = decoded.filter(|_| fans.len() == rules.count()).ok_or_else(|| {
+            Error::malformed("a fan's array, matrix or rule is missing").at(place(tag::FANS))
+        })?;
+        Ok(grammar)
+    }
+
+    fn arrays(&mut self) -> Result<Vec<Array>> {
+        let (shapes, names) = (self.table::<[u32; 2]>(tag::ARRAYS)?, self.lists(tag::ARRAY_NAMES)?);
+        let array = |(&[rows, cols], name): (&[u32; 2], _)| {
+            let name = str::from_utf8(name).ok()?.to_owned();
+            Some(Array { name, rows: rows as usize, cols: cols as usize })
+        };
+        let arrays: Option<Vec<_>> = shapes.iter().zip(names.iter()).map(array).collect();
+        arrays
+            .filter(|_| shapes.len() == names.count())
+            .ok_or_else(|| Error::malformed("an array has no name in UTF-8").at(place(tag::ARRAYS)))
+    }
+
+    fn compiled(&mut self, written: Grammar) -> Result<Compiled> {
+        let lists = [tag::STEPS, tag::PAIRS, tag::UNITS, tag::CORNERS, tag::PARENTS];
+        let mut wanted =
+            lists.iter().map(|[starts, _]| starts).chain([&tag::NULLABLE, &tag::RANKS]);
+        if !wanted.all(|tag| self.unread.contains(tag)) {
+            return Compiled::new(written);
+        }
+        let compiled = Compiled {
+            written,
+            nullable: self.table(tag::NULLABLE)?,
+            ranks: self.table(tag::RANKS)?,
+            steps: self.lists(tag::STEPS)?,
+            pairs: self.lists(tag::PAIRS)?,
+            units: self.lists(tag::UNITS)?,
+            corners: self.lists(tag::CORNERS)?,
+            parents: self.lists(tag::PARENTS)?,
+            stages: Vec::new(),
+        };
+        compiled.checked()
+    }
+
+    /// A table that is absent is empty.
+    fn table<T: FromBytes + Immutable + Send + Sync + 'static>(
+        &mut self,
+        tag: Tag,
+    ) -> Result<Buffer<T>> {
+        self.unread.retain(|&other| other != tag);
+        match self.metadata.tags.iter().position(|&other| other == tag) {
+            Some(number) => self.container.section(self.metadata.first_table as usize + number),
+            None => Ok(Buffer::default()),
+        }
+    }
+
+    fn lists<T: FromBytes + Immutable + Send + Sync + 'static>(
+        &mut self,
+        tags: [Tag; 2],
+    ) -> Result<Lists<T>> {
+        let starts = Some(self.table(tags[0])?).filter(|starts| !starts.is_empty());
+        Lists::checked(starts.unwrap_or_else(|| vec![0].into()), self.table(tags[1])?).ok_or_else(
+            || {
+                Error::malformed("its starts do not rise from 0 to the number of items")
+                    .at(place(tags[0]))
+            },
+        )
+    }
+}
+
+fn place(tag: Tag) -> String {
+    format!("table {}", tag.escape_ascii())
+}

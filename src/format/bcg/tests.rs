@@ -1,0 +1,124 @@
+use super::writer::Tables;
+use super::*;
+use crate::Result;
+use crate::format::container::{Container, repair_checksums};
+use crate::grammar::testing::{compiled, random_rules};
+use crate::grammar::{Builder, Compiled, Family, Fan, Place};
+use crate::matrix::{Block, Content, Matrix};
+
+fn bytes(grammar: &Compiled) -> Vec<u8> {
+    write(Vec::new(), grammar).unwrap()
+}
+
+fn open(bytes: &[u8]) -> Result<Compiled> {
+    read(&Container::from_bytes(bytes, "g.bcg", &FORMAT)?)
+}
+
+fn assert_same(got: &Compiled, want: &Compiled) {
+    assert_eq!(format!("{got:?}"), format!("{want:?}"));
+}
+
+/// Every kind of fan and block, over one dense and one sparse matrix.
+fn compact() -> Compiled {
+    let dense = Matrix::from_fn(4, 4, |i, j| (i + j) % 3 == 0);
+    let sparse = Matrix::from_cells(9, 900, vec![(7, 801)]);
+    let mut builder = Builder::default();
+    let start = builder.nonterminal("S");
+    let [a, b] = ["a", "b"].map(|text| builder.terminal(text));
+    let [x, y] = ["X", "Y"].map(|name| builder.array(name, 2, 2));
+    let heads = [
+        (a, Block::window(&dense, 0..2, 0..2)),
+        (b, Block::window(&sparse, 6..8, 800..802)),
+        (b, Block::window(&dense, 2..4, 3..5)),
+        (a, Block::empty(2, 2)),
+    ];
+    for (terminal, block) in heads {
+        builder.fan(Fan { array: x, block, place: Place::Head { body: vec![terminal] } });
+    }
+    let place = Place::Body { head: start, before: vec![a], after: vec![b, b] };
+    builder.fan(Fan { array: y, block: Block::full(2, 2), place });
+    builder.family(Family { head: y, left: x, right: x });
+    Compiled::new(builder.finish(start)).unwrap()
+}
+
+#[test]
+fn every_table_comes_back() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let weighted = compile("S -> 'é' S [0.25] | [0.75]").unwrap().grammar;
+    for grammar in (0..200).map(|_| compiled(&random_rules(&mut rng))).chain([weighted, compact()])
+    {
+        assert_same(&open(&bytes(&grammar)).unwrap(), &grammar);
+    }
+}
+
+#[test]
+fn windows_onto_one_matrix_still_share_it() {
+    let grammar = open(&bytes(&compact())).unwrap();
+    let matrix = |fan: usize| match &grammar.written.fans[fan].block.content {
+        Content::Window { matrix, .. } => matrix,
+        _ => panic!("fan {fan} is a window"),
+    };
+    assert!(matrix(0).is(matrix(2)) && !matrix(0).is(matrix(1)));
+}
+
+#[test]
+fn a_later_release_can_add_and_replace_tables() {
+    let grammar = compact();
+    let with = |tag: &Tag| {
+        let mut tables = Tables::begin(Vec::new(), &grammar.written).unwrap();
+        tables.table(*tag, &[7u32]).unwrap();
+        open(&tables.finish().unwrap())
+    };
+    assert_same(&with(b"stp2").unwrap(), &grammar);
+    assert_eq!(
+        with(b"NEXT").unwrap_err().to_string(),
+        "g.bcg: table NEXT: it needs a newer bitchart"
+    );
+    assert!(with(b"NAME").unwrap_err().to_string().contains("one tag for each table"));
+}
+
+#[test]
+fn a_changed_byte_behind_good_checksums_cannot_part_the_tables_from_the_rules() {
+    for grammar in [compiled("S:aSb S:aSba S:AB A: A:B B:A B:b"), compact()] {
+        let good = bytes(&grammar);
+        let mut refused = 0;
+        for (at, change) in (0..good.len()).flat_map(|at| [(at, 1), (at, 2), (at, 0xff)]) {
+            let mut bad = good.clone();
+            bad[at] ^= change;
+            repair_checksums(&mut bad);
+            let Ok(got) = open(&bad) else {
+                refused += 1;
+                continue;
+            };
+            let want = Compiled::new(got.written.clone()).unwrap();
+            let exact =
+                |it: &Compiled| format!("{:?}", (&it.steps, &it.nullable, &it.pairs, &it.units));
+            assert_eq!(exact(&got), exact(&want), "byte {at}");
+        }
+        assert!(refused > 1000);
+    }
+}
+
+#[test]
+fn each_malformation_is_named() {
+    let complaint = |spoil: fn(&mut Compiled)| {
+        let mut grammar = compiled("S:aSb S:A A:S A:b");
+        spoil(&mut grammar);
+        open(&bytes(&grammar)).unwrap_err().to_string()
+    };
+    let names = |text: &[u8]| crate::grammar::Lists::new(text.chunks(1));
+    assert!(complaint(|it| it.written.start.0 = 0).contains("start symbol"));
+    assert!(complaint(|it| it.written.weights = vec![f64::NAN; 4].into()).contains("weight"));
+    // S and A would be nullable only by way of each other.
+    assert!(complaint(|it| it.nullable = vec![0, 0, 1, 1, 0].into()).contains("nullable"));
+    assert!(complaint(|it| it.ranks = vec![0, 0, 1, 2, 0].into()).contains("ranks"));
+    assert!(complaint(|it| it.units = it.corners.clone()).contains("pairs and units"));
+    assert!(complaint(|it| it.corners = it.units.clone()).contains("corners"));
+    for (text, want) in
+        [(&b"baSA"[..], "out of order"), (b"abSS", "one name"), (b"ab\xc3\xa9", "UTF-8")]
+    {
+        let mut grammar = compiled("S:aSb S:A");
+        grammar.written.names = names(text);
+        assert!(open(&bytes(&grammar)).unwrap_err().to_string().contains(want));
+    }
+}

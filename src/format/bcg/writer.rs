@@ -1,0 +1,82 @@
+//! Writing a grammar's tables as they are in memory.
+
+use std::io::Write;
+
+use zerocopy::{Immutable, IntoBytes};
+
+use super::{FORMAT, Metadata, Tag, blocks, tag};
+use crate::Result;
+use crate::format::container;
+use crate::grammar::{Compiled, Family, Grammar, Lists};
+
+/// Writes a grammar, and gives the sink back.
+pub fn write<W: Write>(sink: W, grammar: &Compiled) -> Result<W> {
+    let mut tables = Tables::begin(sink, &grammar.written)?;
+    tables.table(tag::NULLABLE, &grammar.nullable)?;
+    tables.table(tag::RANKS, &grammar.ranks)?;
+    tables.lists(tag::STEPS, &grammar.steps)?;
+    tables.lists(tag::PAIRS, &grammar.pairs)?;
+    tables.lists(tag::UNITS, &grammar.units)?;
+    tables.lists(tag::CORNERS, &grammar.corners)?;
+    tables.lists(tag::PARENTS, &grammar.parents)?;
+    tables.finish()
+}
+
+pub(super) struct Tables<W> {
+    container: container::Writer<W>,
+    metadata: Metadata,
+}
+
+impl<W: Write> Tables<W> {
+    /// Starts a file with the written grammar.
+    pub fn begin(sink: W, grammar: &Grammar) -> Result<Self> {
+        let mut matrices = Vec::new();
+        let (fans, fan_rules): (Vec<_>, Vec<_>) =
+            grammar.fans.iter().map(|fan| blocks::encode_fan(fan, &mut matrices)).unzip();
+        let mut container = container::Writer::new(sink, &FORMAT)?;
+        let (matrices, stripes) = blocks::write_matrices(&mut container, &matrices)?;
+        let metadata = Metadata {
+            terminals: grammar.terminals as u32,
+            start: grammar.start.0,
+            first_table: stripes.len() as u64,
+            tags: Vec::new(),
+        };
+        let mut tables = Self { container, metadata };
+        tables.lists(tag::NAMES, &grammar.names)?;
+        tables.table(tag::HEADS, &grammar.heads)?;
+        tables.lists(tag::BODIES, &grammar.bodies)?;
+        tables.table(tag::WEIGHTS, &grammar.weights)?;
+
+        let arrays = grammar.arrays.iter();
+        let shapes: Vec<_> = arrays.clone().map(|it| [it.rows as u32, it.cols as u32]).collect();
+        let family = |&Family { head, left, right }| [head, left, right].map(|array| array as u32);
+        tables.table(tag::ARRAYS, &shapes)?;
+        tables.lists(tag::ARRAY_NAMES, &Lists::new(arrays.map(|array| array.name.as_bytes())))?;
+        tables.table(tag::FAMILIES, &grammar.families.iter().map(family).collect::<Vec<_>>())?;
+        tables.table(tag::FANS, &fans)?;
+        tables.lists(tag::FAN_RULES, &Lists::new(fan_rules.iter().map(Vec::as_slice)))?;
+        tables.table(tag::MATRICES, &matrices)?;
+        tables.table(tag::STRIPES, &stripes)?;
+        Ok(tables)
+    }
+
+    /// Adds a table, unless it is empty.
+    pub fn table<T: IntoBytes + Immutable>(&mut self, tag: Tag, items: &[T]) -> Result<()> {
+        if !items.is_empty() {
+            self.container.section(items)?;
+            self.metadata.tags.push(tag);
+        }
+        Ok(())
+    }
+
+    fn lists<T: IntoBytes + Immutable>(&mut self, tags: [Tag; 2], lists: &Lists<T>) -> Result<()> {
+        if lists.count() > 0 {
+            self.table(tags[0], &lists.starts)?;
+        }
+        self.table(tags[1], &lists.items)
+    }
+
+    pub fn finish(self) -> Result<W> {
+        self.container.finish(&self.metadata)
+    }
+}
