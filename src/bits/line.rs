@@ -15,6 +15,36 @@ impl Line {
     pub const ZERO: Self = Self([0; 8]);
     pub const WORDS: usize = 8;
 
+    /// The line whose lowest `bits` bits are set; all of them from 512 on.
+    #[inline(always)]
+    pub fn low(bits: usize) -> Self {
+        Self(std::array::from_fn(|word| row::low_mask(bits.saturating_sub(word * 64))))
+    }
+
+    /// The words of `row` from `word` on, with zeros past its end.
+    #[inline(always)]
+    pub fn at(row: &[u64], word: usize) -> Self {
+        let rest = row.get(word..).unwrap_or_default();
+        match rest.first_chunk() {
+            Some(words) => Self(*words),
+            None => Self(std::array::from_fn(|word| rest.get(word).copied().unwrap_or(0))),
+        }
+    }
+
+    /// Writes over the words of `row` from `word` on, as far as the row goes.
+    #[inline(always)]
+    pub fn put(&self, row: &mut [u64], word: usize) {
+        let rest = row.get_mut(word..).unwrap_or_default();
+        match rest.first_chunk_mut() {
+            Some(words) => *words = self.0,
+            None => rest.copy_from_slice(&self.0[..rest.len()]),
+        }
+    }
+
+    pub fn as_words(lines: &[Self]) -> &[u64] {
+        zerocopy::transmute_ref!(lines)
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> u64x8<S> {
         u64x8::load_array_ref(simd, &self.0)

@@ -7,11 +7,13 @@ mod buffer;
 pub mod level;
 mod line;
 pub mod memory;
+mod prefetch;
 pub mod row;
 mod transpose;
 mod zeroed;
 
 pub use buffer::Buffer;
 pub use line::{Lanes, Line};
+pub use prefetch::prefetch;
 pub use transpose::transpose;
 pub use zeroed::Zeroed;

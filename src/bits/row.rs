@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 use super::level::vectorized;
+use super::{Lanes, Line};
 
 /// The words that hold `bits` bits.
 #[inline(always)]
@@ -46,6 +47,17 @@ pub fn count(row: &[u64]) -> u64 {
     })
 }
 
+/// The position of the set bit that has `before` set bits before it.
+pub fn select(row: &[u64], mut before: usize) -> usize {
+    vectorized!(_ => {
+        let mut word = 0;
+        while let Some(rest) = before.checked_sub(row[word].count_ones() as usize) {
+            (word, before) = (word + 1, rest);
+        }
+        word * 64 + (0..before).fold(row[word], |bits, _| bits & (bits - 1)).trailing_zeros() as usize
+    })
+}
+
 /// `target |= source`, for rows of one length.
 #[inline(always)]
 pub fn or_with<S: Simd>(simd: S, target: &mut [u64], source: &[u64]) {
@@ -78,6 +90,24 @@ pub fn or_range(target: &mut [u64], at: usize, source: &[u64], range: Range<usiz
 /// Whether any bit of `range` is set.
 pub fn any_in(row: &[u64], range: Range<usize>) -> bool {
     range.clone().step_by(64).any(|bit| word_at(row, bit) & low_mask(range.end - bit) != 0)
+}
+
+/// Appends the positions of the set bits, in order, passing over empty lines at once.
+pub fn append_ones(row: &[u64], list: &mut Vec<u32>) {
+    vectorized!(simd => for first in (0..row.len()).step_by(64) {
+        let mut used = 0;
+        for line in (0..64).step_by(Line::WORDS) {
+            used |= Line::at(row, first + line).used_words(simd) << line;
+        }
+        for word in ones(&[used]).map(|word| first + word) {
+            let mut bits = row[word];
+            list.extend((0..bits.count_ones()).map(|_| {
+                let bit = bits.trailing_zeros();
+                bits &= bits - 1;
+                word as u32 * 64 + bit
+            }));
+        }
+    });
 }
 
 /// The positions of the set bits, in order.
@@ -122,6 +152,10 @@ mod tests {
             let mut rng = fastrand::Rng::with_seed(1);
             let source: Vec<u64> = (0..20).map(|_| rng.u64(..) & rng.u64(..)).collect();
             assert_eq!(count(&source), ones(&source).count() as u64);
+            assert!(ones(&source).enumerate().all(|(before, bit)| select(&source, before) == bit));
+            let (long, mut list) = ([&source[..], &[0; 50], &source].concat(), Vec::new());
+            append_ones(&long, &mut list);
+            assert!(list.iter().map(|&bit| bit as usize).eq(ones(&long)));
             for (at, from) in EDGES.iter().flat_map(|&at| EDGES.map(|from| (at, from))) {
                 for len in EDGES {
                     let want: Vec<_> =

@@ -5,16 +5,10 @@ use fearless_simd::prelude::*;
 use super::level::vectorized;
 use super::{Line, row};
 
-/// Transposes the words `words` of `rows` into `target`, whose rows are `stride` words long: bit
-/// `j` of that part of `rows[i]` becomes bit `i` of the target's row `j`. A short or empty source
-/// row reads as zeros, and the target may end before the part does.
-pub fn transpose(
-    rows: &[&[u64]],
-    words: std::ops::Range<usize>,
-    target: &mut [u64],
-    stride: usize,
-) {
-    debug_assert!(stride >= row::words_for(rows.len()));
+/// Transposes the words `words` of `rows` into the bit rows of `target`: bit `j` of that part of
+/// `rows[i]` becomes bit `i` of the target's row `j`. The target may end before the part does.
+pub fn transpose(rows: &[&[u64]], words: std::ops::Range<usize>, target: &mut [u64]) {
+    let stride = row::words_for(rows.len());
     vectorized!(simd => {
         // Lane `l` of every line holds the square of rows `64 l ..`, so each result is one store.
         let mut squares = [[Line::ZERO; 64]; Line::WORDS];
@@ -28,16 +22,11 @@ pub fn transpose(
                         square[i % 64].0[i / 64] = word;
                     }
                 }
-                let used = row::words_for(rows.len());
                 let mut lines = target.chunks_exact_mut(stride).skip((first - words.start) * 64);
                 for square in &mut squares[..width] {
                     transpose_squares(simd, square);
                     for (line, target) in square.iter().zip(&mut lines) {
-                        let target = &mut target[band * Line::WORDS..];
-                        match target.first_chunk_mut() {
-                            Some(whole) => *whole = line.0,
-                            None => target[..used].copy_from_slice(&line.0[..used]),
-                        }
+                        line.put(target, band * Line::WORDS);
                     }
                 }
             }

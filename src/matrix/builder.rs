@@ -44,10 +44,7 @@ impl Builder {
         self.choose_form(i, row_bytes);
         let bytes = match &mut self.open {
             Open::Sparse(lists) => {
-                match row {
-                    Row::Ones(ones) => lists.columns.extend_from_slice(ones),
-                    Row::Bits(bits) => lists.columns.extend(row::ones(bits).map(|j| j as u32)),
-                }
+                row.append_to(&mut lists.columns);
                 lists.end_row(i - self.first);
                 lists.bytes()
             }

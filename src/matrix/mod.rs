@@ -6,6 +6,7 @@
 mod block;
 mod builder;
 mod dense;
+mod product;
 mod random;
 pub mod reference;
 mod reshape;
@@ -19,6 +20,7 @@ pub mod testing;
 pub use block::{Block, Content};
 pub use builder::Builder;
 pub use dense::Dense;
+pub use product::{Method, product, product_memory, product_with};
 pub use random::random_stripes;
 pub use row::Row;
 pub use sparse::Sparse;

@@ -115,12 +115,7 @@ impl Matrix {
         let mut words = Zeroed::new(cols * stride);
         words.par_chunks_mut(512 * stride).enumerate().for_each(|(band, target)| {
             let first = band * Line::WORDS;
-            bits::transpose(
-                &source,
-                first..row::words_for(cols).min(first + Line::WORDS),
-                target,
-                stride,
-            );
+            bits::transpose(&source, first..row::words_for(cols).min(first + Line::WORDS), target);
         });
         Self::from_dense(&Dense::new(cols, rows, words))
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::iter::Either;
 
-use crate::bits::row;
+use crate::bits::{Line, prefetch, row};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Row<'a> {
@@ -31,6 +31,23 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// The column of the one that has `before` ones before it.
+    pub fn nth(self, before: usize) -> usize {
+        match self {
+            Self::Bits(bits) => row::select(bits, before),
+            Self::Ones(ones) => ones[before] as usize,
+        }
+    }
+
+    /// Starts to bring the row into the cache.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        match self {
+            Self::Bits(bits) => prefetch(bits),
+            Self::Ones(ones) => prefetch(ones),
+        }
+    }
+
     /// The columns of the ones, rising.
     #[inline(always)]
     pub fn columns(self) -> impl Iterator<Item = usize> + Clone + 'a {
@@ -52,6 +69,28 @@ impl<'a> Row<'a> {
         part.columns()
             .map(move |column| column + offset)
             .filter(move |column| range.contains(column))
+    }
+
+    /// The 512 columns from `first` on, which is a multiple of 64.
+    #[inline(always)]
+    pub fn line(self, first: usize) -> Line {
+        match self {
+            Self::Bits(bits) => Line::at(bits, first / 64),
+            Self::Ones(_) => {
+                let mut line = Line::ZERO;
+                self.or_into(&mut line.0, 0, first..first + 512);
+                line
+            }
+        }
+    }
+
+    /// Appends the columns of the ones, rising.
+    #[inline]
+    pub fn append_to(self, list: &mut Vec<u32>) {
+        match self {
+            Self::Bits(bits) => row::append_ones(bits, list),
+            Self::Ones(ones) => list.extend_from_slice(ones),
+        }
     }
 
     pub fn any_in(self, range: Range<usize>) -> bool {

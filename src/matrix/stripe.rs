@@ -98,7 +98,7 @@ impl Stripe {
         let mut lists = Growing::default();
         lists.columns.reserve_exact(self.ones() as usize);
         for (i, row) in self.stored_rows() {
-            row.columns().for_each(|column| lists.columns.push(column as u32));
+            row.append_to(&mut lists.columns);
             lists.end_row(i);
         }
         lists.finish(self.rows(), self.cols())

@@ -1,0 +1,126 @@
+//! Packs a slab of A for Four Russians, leaving out the columns that have no one.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::u64x8;
+
+use crate::bits::level::vectorized;
+use crate::bits::{Line, Zeroed, row};
+use crate::matrix::Row;
+
+/// For each step of `STEP` live columns, a word for each row.
+pub(super) struct LiveColumns<const STEP: usize> {
+    /// Strips of a word for each row, eight rows to a line.
+    lines: Zeroed<Line>,
+    /// The lines in a strip. It is odd, so that strips do not all fall in one set of the cache.
+    strip: usize,
+    /// The columns that have a one.
+    pub columns: Vec<usize>,
+}
+
+impl<const STEP: usize> LiveColumns<STEP> {
+    pub fn new(rows: usize, slab: usize) -> Self {
+        let (strips, strip) = Self::shape(rows, slab);
+        Self { lines: Zeroed::new(strips * strip), strip, columns: Vec::new() }
+    }
+
+    fn shape(rows: usize, slab: usize) -> (usize, usize) {
+        (slab.div_ceil(STEP) + 4, rows.div_ceil(Line::WORDS) | 1)
+    }
+
+    pub fn bytes(rows: usize, slab: usize) -> usize {
+        let (strips, strip) = Self::shape(rows, slab);
+        strips * strip * size_of::<Line>()
+    }
+
+    /// For each step, its word for each row.
+    pub fn steps(&self) -> impl Iterator<Item = &[u64]> {
+        self.lines.chunks(self.strip).map(Line::as_words)
+    }
+
+    pub fn pack(&mut self, rows: &[Row<'_>], slab: Range<usize>) {
+        let (strip, lines) = (self.strip, &mut self.lines[..]);
+        // The words are laid at the far end and squeezed toward the near one, which never overtakes.
+        let words = row::words_for(slab.len());
+        let raw = lines.len() / strip - words;
+        let mut eight = vec![0; Line::WORDS * words];
+        let mut live = vec![0; words];
+        for group in 0..strip {
+            eight.fill(0);
+            for (row, target) in rows.iter().skip(group * Line::WORDS).zip(eight.chunks_mut(words))
+            {
+                row.or_into(target, 0, slab.clone());
+            }
+            for (word, live) in live.iter_mut().enumerate() {
+                let line: [u64; 8] = std::array::from_fn(|row| eight[row * words + word]);
+                *live |= line.iter().fold(0, |all, word| all | word);
+                lines[(raw + word) * strip + group] = Line(line);
+            }
+        }
+
+        self.columns.clear();
+        self.columns.extend(row::ones(&live).map(|column| slab.start + column));
+        lines[..strip].fill(Line::ZERO);
+        let mut packed = 0;
+        for (word, &mask) in live.iter().enumerate().filter(|(_, mask)| **mask != 0) {
+            let (targets, source) = lines.split_at_mut((raw + word) * strip);
+            let (targets, source) = (&mut targets[packed / STEP * strip..], &mut source[..strip]);
+            vectorized!(simd => append::<_, STEP>(simd, targets, packed % STEP, source, mask));
+            packed += mask.count_ones() as usize;
+        }
+    }
+}
+
+/// Appends the bits `mask` of the strip `source` to strips whose first holds `used` bits. The bits
+/// past `STEP` in a word are left as rubbish, which no table reads.
+#[inline(always)]
+fn append<S: Simd, const STEP: usize>(
+    simd: S,
+    targets: &mut [Line],
+    used: usize,
+    source: &mut [Line],
+    mask: u64,
+) {
+    let (strip, bits) = (source.len(), mask.count_ones() as usize);
+    if mask != row::low_mask(bits) {
+        let moves = moves(mask);
+        for line in source.iter_mut() {
+            line.store(compress(line.load(simd), &moves));
+        }
+    }
+    for (target, line) in targets.iter_mut().zip(&*source) {
+        target.store(target.load(simd) | (line.load(simd) << used as u32));
+    }
+    for (taken, targets) in
+        (STEP - used..=bits).step_by(STEP).zip(targets[strip..].chunks_mut(strip))
+    {
+        for (target, line) in targets.iter_mut().zip(&*source) {
+            // In two shifts, since all 64 bits may have been taken.
+            target.store((line.load(simd) >> 1) >> (taken - 1) as u32);
+        }
+    }
+}
+
+/// For each binary digit of the distance that a bit of `mask` falls, where the bits that have that
+/// digit stand by then.
+fn moves(mask: u64) -> [u64; 6] {
+    let mut moves = [0; 6];
+    for (goal, bit) in row::ones(&[mask]).enumerate() {
+        let distance = bit - goal;
+        for (digit, moved) in moves.iter_mut().enumerate() {
+            *moved |= (distance as u64 >> digit & 1) << (bit - distance % (1 << digit));
+        }
+    }
+    moves
+}
+
+/// Gathers the bits of each word at its low end, keeping their order.
+#[inline(always)]
+fn compress<S: Simd>(mut words: u64x8<S>, moves: &[u64; 6]) -> u64x8<S> {
+    for (digit, &moved) in moves.iter().enumerate() {
+        let falling = words & moved;
+        words = (words ^ falling) | (falling >> (1u32 << digit));
+    }
+    words
+}

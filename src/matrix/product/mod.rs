@@ -1,0 +1,78 @@
+//! The Boolean product, by whichever of three methods costs least for each stripe of A.
+//!
+//! | method | suits | its work follows |
+//! |---|---|---|
+//! | [`Method::FourRussians`] | dense A | the cells of A, times the width of B |
+//! | [`Method::Positions`] | thin A, dense C | the ones of A, times the width of B |
+//! | [`Method::Gustavson`] | sparse C | the pairs of ones that meet |
+//!
+//! `cost` chooses, `blocking` cuts a dense product into tasks, and each method's file holds its
+//! inner kernel and its block sizes.
+
+mod blocking;
+mod cost;
+mod four_russians;
+mod gustavson;
+mod live_columns;
+mod positions;
+mod row_index;
+#[cfg(test)]
+mod tests;
+
+use super::{Matrix, Stripe};
+use row_index::RowIndex;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    FourRussians,
+    Positions,
+    Gustavson,
+}
+
+impl Method {
+    pub const ALL: [Self; 3] = [Self::FourRussians, Self::Positions, Self::Gustavson];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::FourRussians => "four-russians",
+            Self::Positions => "positions",
+            Self::Gustavson => "gustavson",
+        }
+    }
+}
+
+/// A x B, on all threads. A has as many columns as B has rows.
+pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    let bands = cost::bands(a, b);
+    let index = std::cell::OnceCell::new();
+    let stripes = bands.into_iter().flat_map(|(rows, method)| match method {
+        Method::Gustavson => {
+            gustavson::product(&a.crop(rows, 0..a.cols()), index.get_or_init(|| RowIndex::new(b)))
+        }
+        _ => stripes(&a.crop(rows, 0..a.cols()), b, method),
+    });
+    Matrix::from_stripes(b.cols(), stripes)
+}
+
+/// A x B by one method, whatever it costs.
+pub fn product_with(a: &Matrix, b: &Matrix, method: Method) -> Matrix {
+    Matrix::from_stripes(b.cols(), stripes(a, b, method))
+}
+
+fn stripes(a: &Matrix, b: &Matrix, method: Method) -> Vec<Stripe> {
+    assert_eq!(a.cols(), b.rows(), "the operands of a product fit");
+    match method {
+        Method::FourRussians => blocking::product(a, b, four_russians::SIZES, four_russians::run),
+        Method::Positions => blocking::product(a, b, positions::SIZES, positions::run),
+        Method::Gustavson => gustavson::product(a, &RowIndex::new(b)),
+    }
+}
+
+/// About the most memory that [`product`] uses beside A, B and C, for an A of `rows` rows and a B
+/// of `b_bytes` bytes and `cols` columns.
+pub fn product_memory(rows: usize, b_bytes: usize, cols: usize) -> usize {
+    let threads = rayon::current_num_threads();
+    let dense = threads * four_russians::scratch_bytes(rows).max(positions::scratch_bytes(rows));
+    let sparse = threads * gustavson::scratch_bytes(b_bytes, cols) + RowIndex::bytes(b_bytes);
+    dense.max(sparse)
+}
