@@ -1,0 +1,28 @@
+//! Cocke, Kasami and Younger's order: short spans before long ones.
+//!
+//! A wave is the tiles at one distance from the diagonal. They need only earlier waves, so they
+//! are filled in parallel, each in one sitting that keeps it in the cache.
+
+use rayon::prelude::*;
+
+use super::fill::Pass;
+use crate::Result;
+use crate::bits::Lanes;
+
+pub(super) fn fill<L: Lanes>(pass: &Pass<'_, L>) -> Result<()> {
+    let band = pass.grid.band;
+    for distance in 0..=band.reach {
+        let fill_tile = |row: usize| {
+            let column = row + distance;
+            let (rows, middle, columns) = (row..row + 1, row + 1..column, column..column + 1);
+            pass.arrays.multiply(&pass.arrays.settled, [&rows, &(row..column + 1), &columns])?;
+            pass.arrays.multiply(&pass.arrays.recursive, [&rows, &middle, &columns])?;
+            pass.finish((row, column), middle)
+        };
+        match band.side - distance {
+            1 => fill_tile(0)?,
+            tiles => (0..tiles).into_par_iter().with_max_len(1).try_for_each(fill_tile)?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! The tiles of a chart: the band above the diagonal, and the memory that it may take.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use super::tile::Tile;
+use crate::bits::{Lanes, memory, row};
+use crate::grammar::{ArrayId, Symbol};
+use crate::matrix::Block;
+use crate::{Error, ErrorKind, Result};
+
+/// A chart this small is not worth asking the system about.
+const SURELY_FITS: u64 = 32 << 20;
+
+/// A tile's place: its row of starts and its column of ends.
+pub(super) type Place = (usize, usize);
+
+#[derive(Clone, Copy)]
+pub(super) struct Band {
+    pub tokens: usize,
+    pub max_span: usize,
+    /// The tiles along the diagonal, and the farthest that a tile lies from it.
+    pub side: usize,
+    pub reach: usize,
+}
+
+impl Band {
+    pub fn holds(&self, (row, column): Place) -> bool {
+        row <= column && column - row <= self.reach && column < self.side
+    }
+
+    /// Tiles are numbered diagonal by diagonal.
+    #[inline]
+    fn index(&self, (row, column): Place) -> usize {
+        let distance = column - row;
+        distance * (2 * self.side + 1 - distance) / 2 + row
+    }
+
+    fn count(&self) -> usize {
+        self.index((0, self.reach + 1))
+    }
+}
+
+/// A chart that threads are filling. The order of filling, not the locks, keeps them from waiting.
+pub(super) struct Grid<L> {
+    pub band: Band,
+    tiles: Vec<RwLock<Tile<L>>>,
+    /// The bytes in the closed tiles of this pass, and their number.
+    closed: [AtomicU64; 2],
+    available: OnceLock<u64>,
+}
+
+impl<L: Lanes> Grid<L> {
+    pub fn new(tokens: usize, max_span: usize) -> Result<Self> {
+        let side = tokens / L::BITS + 1;
+        let band = Band { tokens, max_span, side, reach: max_span.div_ceil(L::BITS).min(side - 1) };
+        let mut grid = Self {
+            band,
+            tiles: Vec::new(),
+            closed: Default::default(),
+            available: OnceLock::new(),
+        };
+        let one_symbol = (L::BITS * size_of::<L>() + size_of::<RwLock<Tile<L>>>()) as u64;
+        grid.require((band.count() as u64).saturating_mul(one_symbol))?;
+        grid.tiles.resize_with(band.count(), Default::default);
+        Ok(grid)
+    }
+
+    /// Refuses a chart of `bytes` that would not fit.
+    pub fn require(&self, bytes: u64) -> Result<()> {
+        if bytes <= SURELY_FITS || bytes <= self.available() {
+            return Ok(());
+        }
+        let cause = format!(
+            "the chart for {} tokens would take about {}, and {} is free; try --algorithm earley, or --max-span in a search",
+            self.band.tokens,
+            memory::describe(bytes),
+            memory::describe(self.available()),
+        );
+        Err(Error::new(ErrorKind::Memory, cause))
+    }
+
+    fn available(&self) -> u64 {
+        *self.available.get_or_init(memory::available)
+    }
+
+    pub fn begin_pass(&self) {
+        self.closed.iter().for_each(|count| count.store(0, Relaxed));
+    }
+
+    /// Counts a closed tile. Which symbols are present is known only now, so the chart's size is
+    /// projected from the first tiles, while most of the memory is still free.
+    pub fn count_closed(&self, bytes: usize) -> Result<()> {
+        let bytes = self.closed[0].fetch_add(bytes as u64, Relaxed) + bytes as u64;
+        let tiles = self.closed[1].fetch_add(1, Relaxed) + 1;
+        if bytes <= SURELY_FITS || bytes <= self.available() / 32 {
+            return Ok(());
+        }
+        self.require((bytes / tiles).saturating_mul(self.tiles.len() as u64))
+    }
+
+    pub fn read(&self, place: Place) -> RwLockReadGuard<'_, Tile<L>> {
+        self.tiles[self.band.index(place)].read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn write(&self, place: Place) -> RwLockWriteGuard<'_, Tile<L>> {
+        self.tiles[self.band.index(place)].write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn finish(self) -> Filled<L> {
+        let tiles = self
+            .tiles
+            .into_iter()
+            .map(|tile| tile.into_inner().unwrap_or_else(PoisonError::into_inner));
+        Filled { band: self.band, tiles: tiles.collect() }
+    }
+}
+
+/// A finished chart.
+pub(super) struct Filled<L> {
+    band: Band,
+    tiles: Vec<Tile<L>>,
+}
+
+impl<L: Lanes> Filled<L> {
+    #[inline]
+    fn tile(&self, start: usize, end: usize) -> Option<&Tile<L>> {
+        let held = start < end && end <= self.band.tokens && end - start <= self.band.max_span;
+        held.then(|| &self.tiles[self.band.index((start / L::BITS, end / L::BITS))])
+    }
+
+    /// The row of `symbol` from `start`, in the tile that holds `end`.
+    #[inline]
+    fn row(&self, symbol: Symbol, start: usize, end: usize) -> Option<&L> {
+        let tile = self.tile(start, end)?;
+        tile.row(tile.plane(symbol)?, start % L::BITS)
+    }
+
+    #[inline]
+    pub fn derives(&self, symbol: Symbol, start: usize, end: usize) -> bool {
+        self.row(symbol, start, end).is_some_and(|row| row.has(end % L::BITS))
+    }
+
+    pub fn ends(&self, symbol: Symbol, start: usize) -> impl Iterator<Item = usize> + '_ {
+        let last = self.band.tokens.min(start + self.band.max_span);
+        let lefts = ((start + 1) / L::BITS..=last / L::BITS).map(|column| column * L::BITS);
+        let rows = lefts
+            .filter_map(move |left| Some((left, self.row(symbol, start, left.max(start + 1))?)));
+        rows.flat_map(|(left, row)| row::ones(row.words()).map(move |end| left + end))
+            .take_while(move |&end| end <= last)
+    }
+
+    pub fn entry(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
+        self.tile(start, end)?.entries.get(&(array, start, end))
+    }
+}

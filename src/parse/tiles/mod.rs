@@ -1,0 +1,110 @@
+//! CKY and Valiant: two orders in which to fill one chart of bit rows.
+//!
+//! The chart is cut into square tiles of starts by ends. In a tile, each symbol that is present has
+//! a *plane*: for each start, a bit row of ends. A rule `X -> Y Z` is then a Boolean product of
+//! planes, and the work follows the symbols present, not the grammar's size.
+//!
+//! A tile is filled in two parts. Splits that fall in the tiles between its starts and its ends are
+//! products of finished tiles, which can be taken in any order. Then it is *closed*, row by row,
+//! under the splits among its own starts and ends. The parsers differ only in the first part.
+
+mod arrays;
+mod cky;
+mod draft;
+mod fill;
+mod grid;
+#[cfg(test)]
+mod tests;
+mod tile;
+mod valiant;
+
+use rayon::iter::Either;
+
+use crate::Result;
+use crate::bits::{Lanes, Line};
+use crate::grammar::{ArrayId, Compiled, Symbol};
+use crate::matrix::Block;
+use fill::Pass;
+use grid::{Filled, Grid};
+
+/// Every span, up to a length, that each symbol derives. Spans are half-open and not empty.
+pub struct TileChart(Either<Filled<u64>, Filled<Line>>);
+
+#[derive(Clone, Copy, Debug)]
+enum Order {
+    Cky,
+    Valiant,
+}
+
+/// Fills the chart span length by span length, in waves of tiles.
+pub fn cky(grammar: &Compiled, tokens: &[Symbol], max_span: Option<usize>) -> Result<TileChart> {
+    TileChart::new(grammar, tokens, max_span, Order::Cky)
+}
+
+/// Fills the chart by Valiant's recursion, which multiplies large squares of tiles at once.
+pub fn valiant(
+    grammar: &Compiled,
+    tokens: &[Symbol],
+    max_span: Option<usize>,
+) -> Result<TileChart> {
+    TileChart::new(grammar, tokens, max_span, Order::Valiant)
+}
+
+impl TileChart {
+    fn new(
+        grammar: &Compiled,
+        tokens: &[Symbol],
+        max_span: Option<usize>,
+        order: Order,
+    ) -> Result<Self> {
+        let max_span = max_span.unwrap_or(usize::MAX).min(tokens.len());
+        // A wide tile takes 32 KiB for each symbol while it is filled, and visits arrays span by span.
+        let wide = max_span >= 2 * u64::BITS as usize
+            && grammar.symbols() <= 1024
+            && grammar.written.is_plain();
+        Ok(Self(match wide {
+            false => Either::Left(fill(grammar, tokens, max_span, order)?),
+            true => Either::Right(fill(grammar, tokens, max_span, order)?),
+        }))
+    }
+
+    /// The paper's oracle, in constant time.
+    #[inline]
+    pub fn derives(&self, symbol: Symbol, start: usize, end: usize) -> bool {
+        self.0.as_ref().either(
+            |chart| chart.derives(symbol, start, end),
+            |chart| chart.derives(symbol, start, end),
+        )
+    }
+
+    /// The ends of the spans from `start` that `symbol` derives, rising.
+    pub fn ends(&self, symbol: Symbol, start: usize) -> impl Iterator<Item = usize> + '_ {
+        self.0
+            .as_ref()
+            .map_either(|chart| chart.ends(symbol, start), |chart| chart.ends(symbol, start))
+    }
+
+    /// The elements of `array` that derive a span. `None` stands for an empty block.
+    pub fn entry(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
+        self.0
+            .as_ref()
+            .either(|chart| chart.entry(array, start, end), |chart| chart.entry(array, start, end))
+    }
+}
+
+fn fill<L: Lanes>(
+    grammar: &Compiled,
+    tokens: &[Symbol],
+    max_span: usize,
+    order: Order,
+) -> Result<Filled<L>> {
+    let grid = Grid::new(tokens.len(), max_span)?;
+    for stage in 0..=grammar.stages.iter().copied().max().unwrap_or(0) {
+        let pass = Pass::new(grammar, tokens, &grid, stage);
+        match order {
+            Order::Cky => cky::fill(&pass)?,
+            Order::Valiant => valiant::fill(&pass)?,
+        }
+    }
+    Ok(grid.finish())
+}

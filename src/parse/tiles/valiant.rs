@@ -1,0 +1,186 @@
+//! Valiant's order, in Okhotin's form: halve the chart, and join the halves by products of squares.
+//!
+//! Half of all splits fall in the largest few products, where the matrix kernel is at its best.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::draft::Draft;
+use super::fill::Pass;
+use super::tile::Tile;
+use crate::Result;
+use crate::bits::level::vectorized;
+use crate::bits::{Lanes, Zeroed, row};
+use crate::grammar::Symbol;
+use crate::matrix::{self, Dense, Matrix};
+
+/// A run of rows or columns of tiles.
+type Tiles = Range<usize>;
+
+/// The fewest positions on a side of a product for which copying planes into matrices can pay.
+const KERNEL_SIDE: usize = 1024;
+/// The kernel wins once a row of a plane takes this share of the rows below it, one by one.
+const KERNEL_SHARE: f64 = 0.1;
+
+pub(super) fn fill<L: Lanes>(pass: &Pass<'_, L>) -> Result<()> {
+    let all = 0..pass.grid.band.side;
+    // A family that cannot feed itself needs no recursion: its square is the whole chart.
+    pass.arrays.multiply(&pass.arrays.settled, [&all; 3])?;
+    triangle(pass, all)
+}
+
+/// Fills the tiles whose starts and ends both lie in `tiles`.
+fn triangle<L: Lanes>(pass: &Pass<'_, L>, tiles: Tiles) -> Result<()> {
+    if tiles.len() == 1 {
+        return pass.finish((tiles.start, tiles.start), 0..0);
+    }
+    let (first, second) = halves(&tiles);
+    both(|| triangle(pass, first.clone()), || triangle(pass, second.clone()))?;
+    square(pass, first, second, [0..0, 0..0])
+}
+
+/// Fills `rows` x `columns`, given the triangles under them. Of the splits between the two runs,
+/// only those in `lacking` are still to be added.
+fn square<L: Lanes>(
+    pass: &Pass<'_, L>,
+    rows: Tiles,
+    columns: Tiles,
+    lacking: [Tiles; 2],
+) -> Result<()> {
+    let reach = pass.grid.band.reach;
+    let rows = rows.start.max(columns.start.saturating_sub(reach))..rows.end;
+    let columns = columns.start..columns.end.min(rows.end + reach);
+    if rows.is_empty() || columns.is_empty() {
+        return Ok(());
+    }
+    let [first, last] = lacking;
+    multiply(pass, &rows, &first, &columns)?;
+    if rows.len() == 1 && columns.len() == 1 {
+        pass.arrays.multiply(&pass.arrays.recursive, [&rows, &last, &columns])?;
+        return pass.finish((rows.start, columns.start), last);
+    }
+    multiply(pass, &rows, &last, &columns)?;
+    let ((top, bottom), (left, right)) = (halves(&rows), halves(&columns));
+    square(pass, bottom.clone(), left.clone(), [0..0, 0..0])?;
+    both(
+        || square(pass, top.clone(), left.clone(), [0..0, bottom.clone()]),
+        || square(pass, bottom.clone(), right.clone(), [0..0, left.clone()]),
+    )?;
+    square(pass, top, right, [bottom, left])
+}
+
+fn halves(tiles: &Tiles) -> (Tiles, Tiles) {
+    let middle = tiles.start.midpoint(tiles.end);
+    (tiles.start..middle, middle..tiles.end)
+}
+
+fn both(
+    first: impl FnOnce() -> Result<()> + Send,
+    second: impl FnOnce() -> Result<()> + Send,
+) -> Result<()> {
+    let (first, second) = rayon::join(first, second);
+    first.and(second)
+}
+
+/// Adds the splits in `middle` to the tiles `rows` x `columns`.
+fn multiply<L: Lanes>(
+    pass: &Pass<'_, L>,
+    rows: &Tiles,
+    middle: &Tiles,
+    columns: &Tiles,
+) -> Result<()> {
+    if middle.is_empty() {
+        return Ok(());
+    }
+    pass.arrays.multiply(&pass.arrays.recursive, [rows, middle, columns])?;
+    let dense = dense_pairs(pass, [rows, middle, columns]);
+    let product = |&[left, right]: &[Symbol; 2]| {
+        matrix::product(&gather(pass, left, rows, middle), &gather(pass, right, middle, columns))
+    };
+    let places = rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
+    let places: Vec<_> = places.filter(|&place| pass.grid.band.holds(place)).collect();
+    let revise = |work: &(dyn Fn(&mut Draft<L>, (usize, usize)) + Sync)| {
+        places.par_iter().with_max_len(1).try_for_each(|&place| {
+            let work = |draft: &mut _| {
+                work(draft, place);
+                Ok(())
+            };
+            pass.revise(place, work).map(drop)
+        })
+    };
+    for children in &dense {
+        let product = product(children);
+        let heads = pass.grammar.pairs[children[0]].iter().filter(|pair| pair.right == children[1]);
+        revise(&|draft: &mut Draft<L>, (row, column)| {
+            let (top, left) = ((row - rows.start) * L::BITS, (column - columns.start) * L::BITS);
+            for (i, source) in product.rows_in(top..top + L::BITS) {
+                let mut ends = L::NONE;
+                source.or_into(ends.words_mut(), 0, left..left + L::BITS);
+                for pair in heads.clone().filter(|_| ends != L::NONE) {
+                    vectorized!(simd => draft.add::<_, false>(simd, pair.head, i - top, ends));
+                }
+            }
+        })?;
+    }
+    revise(&|draft, place| pass.add_splits(draft, place, middle.clone(), &dense))
+}
+
+/// The pairs of children whose product is for the kernel, judged by one pair of tiles. Thin planes,
+/// and those that fill a row at once, are quicker where they lie.
+fn dense_pairs<L: Lanes>(pass: &Pass<'_, L>, runs: [&Tiles; 3]) -> Vec<[Symbol; 2]> {
+    if runs.iter().any(|run| run.len() * L::BITS < KERNEL_SIDE) {
+        return Vec::new();
+    }
+    let [rows, middle, columns] = runs;
+    let (left, right) = (
+        pass.grid.read((rows.end - 1, middle.start)),
+        pass.grid.read((middle.start, columns.start)),
+    );
+    let mut dense = Vec::new();
+    for first in &left.planes {
+        let seconds = pass.grammar.pairs[first.symbol].iter().map(|pair| pair.right);
+        dense.extend(
+            seconds
+                .map(|second| [first.symbol, second])
+                .filter(|&children| is_dense(&left, &right, children)),
+        );
+    }
+    dense.dedup();
+    dense
+}
+
+fn is_dense<L: Lanes>(left: &Tile<L>, right: &Tile<L>, [first, second]: [Symbol; 2]) -> bool {
+    const SAMPLE_GAP: usize = 61;
+    let (Some(first), Some(second)) = (left.plane(first), right.plane(second)) else {
+        return false;
+    };
+    let taken = |splits: &L| {
+        let mut sum = L::NONE;
+        let rows = row::ones(splits.words()).filter_map(|split| right.row(second, split));
+        rows.take_while(|row| {
+            sum.words_mut().iter_mut().zip(row.words()).for_each(|(sum, word)| *sum |= word);
+            sum != second.ends
+        })
+        .count()
+    };
+    let taken: usize = left.rows(first).step_by(SAMPLE_GAP).map(|(_, splits)| taken(splits)).sum();
+    (taken * SAMPLE_GAP) as f64 > KERNEL_SHARE * (L::BITS * L::BITS) as f64
+}
+
+/// The planes of `symbol` in the tiles `rows` x `columns`, as one matrix.
+fn gather<L: Lanes>(pass: &Pass<'_, L>, symbol: Symbol, rows: &Tiles, columns: &Tiles) -> Matrix {
+    let (width, stride) = (L::BITS / 64, columns.len() * L::BITS / 64);
+    let mut words = Zeroed::new(rows.len() * L::BITS * stride);
+    words.par_chunks_mut(L::BITS * stride).zip(rows.clone()).for_each(|(words, row)| {
+        for (across, column) in
+            columns.clone().enumerate().filter(|&(_, column)| pass.grid.band.holds((row, column)))
+        {
+            let tile = pass.grid.read((row, column));
+            for (start, ends) in tile.plane(symbol).into_iter().flat_map(|plane| tile.rows(plane)) {
+                words[start * stride + across * width..][..width].copy_from_slice(ends.words());
+            }
+        }
+    });
+    Matrix::from_dense(&Dense::new(rows.len() * L::BITS, columns.len() * L::BITS, words))
+}
