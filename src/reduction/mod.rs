@@ -1,1 +1,76 @@
 //! Lee's reduction: two matrices become a grammar, and their product is read off a chart.
+//!
+//! Nothing here multiplies. `layout` splits the indices, `rules` writes A and B into a grammar, and
+//! `retrieve` reads C from the chart of whichever parser ran.
+
+mod layout;
+mod retrieve;
+mod rules;
+#[cfg(test)]
+mod tests;
+
+pub use layout::{Form, Layout, MAX_D, Split, paper_d};
+
+use crate::grammar::{Compiled, Symbol};
+use crate::matrix::{Dense, Matrix};
+use crate::parse::{self, Algorithm};
+use crate::{Error, Result};
+
+/// Up to this d the grammar's fans cost too little to be worth saving on.
+const CHEAP_D: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub form: Form,
+    pub split: Split,
+    /// The positions for each index. By default the paper's, or 2 for large sparse operands.
+    pub d: Option<usize>,
+}
+
+/// An instance of matrix multiplication, turned into one of parsing.
+#[derive(Clone, Debug)]
+pub struct Reduction {
+    pub grammar: Compiled,
+    pub layout: Layout,
+}
+
+impl Reduction {
+    pub fn new(a: &Matrix, b: &Matrix, options: Options) -> Result<Self> {
+        let ((rows, inner), (b_rows, cols)) = (a.shape(), b.shape());
+        if inner != b_rows {
+            let cause = format!(
+                "A is {rows} x {inner} and B is {b_rows} x {cols}: A needs as many columns as B has rows"
+            );
+            return Err(Error::mismatch(cause));
+        }
+        let d = options.d.unwrap_or_else(|| choose_d(a, b));
+        let layout = Layout { rows, inner, cols, d, form: options.form, split: options.split };
+        layout.check()?;
+        Ok(Self { grammar: Compiled::new(rules::grammar(&layout, a, b))?, layout })
+    }
+
+    /// The paper's string w, which depends on d alone.
+    pub fn string(&self) -> Vec<String> {
+        (1..=self.layout.string_length()).map(rules::terminal_name).collect()
+    }
+
+    pub fn tokens(&self) -> Vec<Symbol> {
+        self.string().iter().map(|name| self.grammar.written.token(name)).collect()
+    }
+
+    /// Parses the string and reads C off the chart. Also returns the parser that ran.
+    pub fn retrieve(&self, algorithm: Option<Algorithm>) -> Result<(Matrix, Algorithm)> {
+        let array = retrieve::product_array(&self.layout, &self.grammar.written)?;
+        let chart = parse::parse(&self.grammar, &self.tokens(), algorithm)?;
+        Ok((retrieve::product(&self.layout, array, &chart), chart.algorithm()))
+    }
+}
+
+/// The paper's d, unless the operands are large and sparse: then most of its d^2 fans would hold
+/// little, and the least d that still splits an index keeps the grammar's size to the ones.
+fn choose_d(a: &Matrix, b: &Matrix) -> usize {
+    let d = paper_d(a.rows(), a.cols(), b.cols());
+    let is_sparse =
+        |matrix: &Matrix| matrix.bytes() < Dense::bytes_for(matrix.rows(), matrix.cols()) / 2;
+    if d > CHEAP_D && is_sparse(a) && is_sparse(b) { 2 } else { d.min(MAX_D) }
+}
