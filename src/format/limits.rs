@@ -8,6 +8,9 @@ pub const MAX_MATRIX_LINE: usize = 16 << 20;
 /// The bytes of the header of a .npy array or a .pbm picture.
 pub const MAX_HEADER: usize = 64 << 10;
 
+/// The diagonals of a SciPy matrix in the dia layout.
+pub const MAX_DIAGONALS: usize = 1 << 20;
+
 /// The bytes of a grammar as text.
 pub const MAX_GRAMMAR_TEXT: usize = 1 << 30;
 

@@ -79,6 +79,11 @@ impl Text {
         self.source.name()
     }
 
+    /// The bytes of the file, if it is a regular one and not compressed.
+    pub fn plain_len(&self) -> Option<u64> {
+        self.source.plain_len()
+    }
+
     /// The number of the last line read, from 1.
     pub fn line(&self) -> u64 {
         self.line

@@ -1,0 +1,109 @@
+//! The options that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::bits::memory;
+use crate::cli::tell;
+use crate::format::input::Source;
+use crate::format::matrices::{self, Budget, Format, ReadOptions, Stream, Writer};
+use crate::format::output::Target;
+
+fn format_names() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.map(Format::name))
+        .try_map(|name| Format::named(&name).ok_or("no such format"))
+}
+
+/// How to read a matrix file.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading matrices")]
+pub struct ReadArgs {
+    /// The input's format [default: by its content, then its extension]
+    #[arg(long, value_name = "FORMAT", value_parser = format_names())]
+    from: Option<Format>,
+    /// Count every stored entry as a one, even if its value is zero
+    #[arg(long)]
+    structural: bool,
+    /// An edge list's ids start at 1, not 0
+    #[arg(long)]
+    one_based: bool,
+    /// Each line of an edge list gives both directions
+    #[arg(long)]
+    undirected: bool,
+}
+
+impl ReadArgs {
+    pub fn options(&self) -> ReadOptions {
+        let Self { from, structural, one_based, undirected } = *self;
+        ReadOptions { from, structural, one_based, undirected }
+    }
+
+    /// Whether the source is a grammar, which `--from` rules out.
+    pub(super) fn is_grammar(&self, source: &mut Source) -> crate::Result<bool> {
+        Ok(self.from.is_none() && matrices::is_grammar(source)?)
+    }
+
+    /// Starts to read a command's only matrix, with a warning for each option that it ignores.
+    pub(super) fn decode(
+        &self,
+        source: Source,
+        budget: &Budget,
+    ) -> crate::Result<(Format, Stream)> {
+        let name = source.name().display().to_string();
+        let (format, stream) = matrices::decode(source, &self.options(), budget)?;
+        let ignored = [
+            (
+                self.one_based && !stream.grows,
+                "--one-based",
+                "only an edge list of ids without a stated shape",
+            ),
+            (self.undirected && format != Format::Edges, "--undirected", "only an edge list"),
+        ];
+        for (_, flag, scope) in ignored.into_iter().filter(|&(is_ignored, ..)| is_ignored) {
+            tell(format_args!("warning: {name}: {flag} is ignored; it changes {scope}"));
+        }
+        Ok((format, stream))
+    }
+}
+
+/// Where to write a matrix.
+#[derive(clap::Args)]
+pub struct WriteArgs {
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// The matrix format to write [default: by the extension]
+    #[arg(long, value_name = "FORMAT", value_parser = format_names())]
+    pub to: Option<Format>,
+}
+
+impl WriteArgs {
+    /// Refuses an output that cannot be written, before any work is done.
+    pub fn check(&self) -> anyhow::Result<()> {
+        Writer::format(&self.output, self.to).map(drop).map_err(|error| match error.kind() {
+            crate::ErrorKind::Mismatch if self.to.is_none() => {
+                anyhow::anyhow!("{error}, or pass --to")
+            }
+            _ => error.into(),
+        })
+    }
+
+    pub fn write(&self, mut stream: Stream) -> crate::Result<()> {
+        let mut writer = Writer::create_as(&self.output, self.to, stream.rows, stream.cols)?;
+        stream.try_for_each(|stripe| writer.push(&stripe?))?;
+        writer.finish().map(drop)
+    }
+}
+
+/// The memory that a command may use.
+#[derive(clap::Args)]
+pub(super) struct MemoryArgs {}
+
+impl MemoryArgs {
+    /// The budget for reading, with temporary files beside `output`.
+    pub fn budget(&self, output: &Path) -> crate::Result<Budget> {
+        let bytes = memory::available() as usize / 2;
+        Ok(Budget { bytes, folder: Target::of(output)?.scratch_folder(), cancel: None })
+    }
+}

@@ -1,0 +1,41 @@
+//! `bitchart random`.
+
+use super::options::WriteArgs;
+use crate::cli::Outcome;
+use crate::format::matrices::Stream;
+use crate::matrix::random_stripes;
+
+/// Write a random matrix
+///
+/// Each cell is a one by itself, with the same probability. One seed always gives one matrix.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  bitchart random --rows 4096 --density 0.01 --seed 7 -o a.bcm")]
+pub struct Arguments {
+    /// The number of rows
+    #[arg(long, value_name = "N")]
+    rows: u32,
+    /// The number of columns [default: as many as rows]
+    #[arg(long, value_name = "N")]
+    cols: Option<u32>,
+    /// The probability of a one, from 0 to 1
+    #[arg(long, value_name = "P", default_value = "0.5", value_parser = probability, allow_negative_numbers = true)]
+    density: f64,
+    /// Which of the random matrices to write
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    write: WriteArgs,
+}
+
+fn probability(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value| (0.0..=1.0).contains(value));
+    value.map(f64::abs).ok_or("use a number from 0 to 1, such as 0.05 or 1e-6")
+}
+
+pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
+    let &Arguments { rows, cols, density, seed, ref write } = arguments;
+    let (rows, cols) = (rows as usize, cols.unwrap_or(rows) as usize);
+    write.check()?;
+    write.write(Stream::new(rows, cols, random_stripes(rows, cols, density, seed).map(Ok)))?;
+    Ok(Outcome::Done)
+}

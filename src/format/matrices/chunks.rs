@@ -1,0 +1,95 @@
+//! Parsing a text on all threads, a chunk of whole lines on each.
+
+use rayon::prelude::*;
+
+use super::Budget;
+use crate::format::input::Text;
+use crate::format::limits::MAX_MATRIX_LINE;
+use crate::{Error, Result};
+
+/// The size of a chunk, which should stay in cache with the cells that it gives.
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// Whole lines, each with its `\n`.
+#[derive(Default)]
+pub struct Chunk {
+    pub text: String,
+    pub first_line: u64,
+}
+
+impl Chunk {
+    /// Names the line that holds the byte at `offset` as the place of `error`.
+    pub fn locate(&self, offset: usize, error: Error) -> Error {
+        let before = memchr::memchr_iter(b'\n', &self.text.as_bytes()[..offset]).count();
+        error.at(format_args!("line {}", self.first_line + before as u64))
+    }
+
+    /// Offers each line to `quick`, which is given the rest of the chunk and says how many bytes
+    /// it took. A line that it leaves goes to `careful`, without its end.
+    #[inline(always)]
+    pub fn scan<S>(
+        &self,
+        state: &mut S,
+        quick: impl Fn(&mut S, &[u8]) -> Option<usize>,
+        careful: impl Fn(&mut S, &str) -> Result<()>,
+    ) -> Result<()> {
+        let (bytes, mut at) = (self.text.as_bytes(), 0);
+        while at < bytes.len() {
+            if let Some(len) = quick(state, &bytes[at..]) {
+                at += len;
+            } else if bytes[at] == b'\n' {
+                at += 1;
+            } else {
+                let end = memchr::memchr(b'\n', &bytes[at..]).map_or(bytes.len(), |len| at + len);
+                careful(state, &self.text[at..end]).map_err(|error| self.locate(at, error))?;
+                at = end + 1;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Parses the rest of `text` in parallel, and hands the results to `consume` in order. The error
+/// is that of the first faulty chunk.
+pub fn for_each<T: Send>(
+    text: &mut Text,
+    budget: &Budget,
+    parse: impl Fn(&Chunk) -> Result<T> + Sync,
+    mut consume: impl FnMut(&Chunk, T) -> Result<()>,
+) -> Result<()> {
+    // There are two batches of text, and the cells of one can take four times its size.
+    let count =
+        (4 * rayon::current_num_threads()).min(budget.bytes / 32 / CHUNK_BYTES).clamp(1, 48);
+    let (mut batch, mut next) = (Vec::new(), Vec::new());
+    let mut filled = fill(text, &mut batch, count);
+    loop {
+        let (filled_next, parsed): (_, Vec<_>) = rayon::join(
+            || if filled.is_ok() { fill(text, &mut next, count) } else { Ok(()) },
+            || batch.par_iter().with_max_len(1).map(&parse).collect(),
+        );
+        batch.iter().zip(parsed).try_for_each(|(chunk, parsed)| consume(chunk, parsed?))?;
+        filled?;
+        if batch.is_empty() {
+            return Ok(());
+        }
+        std::mem::swap(&mut batch, &mut next);
+        filled = filled_next;
+    }
+}
+
+fn fill(text: &mut Text, batch: &mut Vec<Chunk>, count: usize) -> Result<()> {
+    batch.resize_with(count, Chunk::default);
+    let (mut bytes, mut chunks, mut result) = (0, 0, Ok(true));
+    while chunks < count && bytes < 2 * count * CHUNK_BYTES {
+        let chunk = &mut batch[chunks];
+        chunk.first_line = text.line() + 1;
+        chunk.text.shrink_to(4 * CHUNK_BYTES);
+        result = text.read_lines(&mut chunk.text, CHUNK_BYTES, MAX_MATRIX_LINE);
+        if !matches!(result, Ok(true)) {
+            break;
+        }
+        (bytes, chunks) = (bytes + chunk.text.len(), chunks + 1);
+    }
+    batch.truncate(chunks);
+    result.map(drop)
+}

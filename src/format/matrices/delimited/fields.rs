@@ -1,0 +1,124 @@
+//! A line's fields, and what each can mean.
+
+use super::super::number;
+use crate::{Error, Result};
+
+/// What spreadsheets and statistics programs write for a value that they do not have.
+const MISSING: [&str; 12] = [
+    "NA", "N/A", "NaN", "null", "None", "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!",
+    "#NULL!",
+];
+
+/// The byte between fields. A space stands for any run of white space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delimiter(pub u8);
+
+impl Delimiter {
+    pub const BLANK: Self = Self(b' ');
+    /// In the order in which they win a tie.
+    pub const ALL: [Self; 5] = [Self(b'\t'), Self(b';'), Self(b','), Self(b'|'), Self::BLANK];
+
+    /// The fields of a line, trimmed and unquoted. Empty ones at the end do not count.
+    pub fn split(self, line: &str) -> Fields<'_> {
+        let comment = line.find(" # ").or_else(|| line.find("\t# "));
+        let line = comment.filter(|&at| !line[at..].contains('"')).map_or(line, |at| &line[..at]);
+        let mut rest = line.trim_end_matches(|c| is_padding(c) || self.is(c));
+        while let Some(before) = rest.strip_suffix("\"\"").filter(|it| it.ends_with(|c| self.is(c)))
+        {
+            rest = before.trim_end_matches(|c| is_padding(c) || self.is(c));
+        }
+        Fields { delimiter: self, rest: if rest == "\"\"" { "" } else { rest } }
+    }
+
+    fn is(self, character: char) -> bool {
+        character == char::from(self.0) || (self == Self::BLANK && character.is_whitespace())
+    }
+}
+
+fn is_padding(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}' | '\u{1a}')
+}
+
+pub struct Fields<'a> {
+    delimiter: Delimiter,
+    rest: &'a str,
+}
+
+impl<'a> Iterator for Fields<'a> {
+    type Item = Result<&'a str>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (delimiter, rest) = (self.delimiter, std::mem::take(&mut self.rest));
+        if rest.is_empty() {
+            return None;
+        }
+        let is_blank = delimiter == Delimiter::BLANK;
+        let rest = rest.trim_start_matches(|c| is_padding(c) && (is_blank || !delimiter.is(c)));
+        // A doubled quote closes and opens again, so it needs no case of its own.
+        let (is_quoted, mut inside) = (rest.starts_with('"'), false);
+        let end = rest.char_indices().find(|&(_, c)| {
+            inside ^= is_quoted && c == '"';
+            !inside && delimiter.is(c)
+        });
+        if inside {
+            return Some(Err(Error::malformed("a quote is not closed before the end of the line")));
+        }
+        let (field, after) =
+            end.map_or((rest, ""), |(at, c)| (&rest[..at], &rest[at + c.len_utf8()..]));
+        self.rest = after;
+        let field = field.trim_end_matches(is_padding);
+        let unquoted = field.strip_prefix('"').and_then(|field| field.strip_suffix('"'));
+        Some(Ok(unquoted.map_or(field, |field| field.trim_matches(is_padding))))
+    }
+}
+
+pub fn is_comment(line: &str) -> bool {
+    let line = line.trim_start_matches(is_padding);
+    // A spreadsheet quotes a comment that has a comma in it.
+    (line.starts_with(['#', '%']) || line.starts_with("\"# "))
+        && !MISSING.iter().any(|mark| line.starts_with(mark))
+}
+
+/// Whether a line has nothing but delimiters.
+pub fn is_empty_row(line: &str) -> bool {
+    line.chars().all(|c| is_padding(c) || ",;|\"".contains(c))
+}
+
+pub fn is_missing(field: &str) -> bool {
+    field.is_empty() || MISSING.iter().any(|mark| field.eq_ignore_ascii_case(mark))
+}
+
+/// Whether a number or a truth value is true, or `None` if the field is neither.
+pub fn truth(field: &str) -> Option<bool> {
+    match field {
+        "0" => Some(false),
+        "1" => Some(true),
+        _ if field.eq_ignore_ascii_case("true") => Some(true),
+        _ if field.eq_ignore_ascii_case("false") => Some(false),
+        _ if field.ends_with(['n', 'N']) => None,
+        _ => number::is_nonzero(field),
+    }
+}
+
+/// Whether a field is text that could be a name.
+pub fn is_word(field: &str) -> bool {
+    truth(field).is_none() && !is_missing(field)
+}
+
+/// Whether a field is 0, 1 or a truth value, however it is written.
+pub fn is_binary(field: &str) -> bool {
+    let is_one = || field.replace(',', ".").parse() == Ok(1.0);
+    truth(field).is_some_and(|truth| !truth || field.eq_ignore_ascii_case("true") || is_one())
+}
+
+/// As [`truth`], with an error that says why a field has no value.
+pub fn value(field: &str) -> Result<bool> {
+    truth(field).ok_or_else(|| {
+        let shown = super::super::quoted(field);
+        Error::malformed(match field {
+            "" => "a value is missing; write 0 or 1".to_owned(),
+            _ if is_missing(field) => format!("{shown} marks a missing value; write 0 or 1"),
+            _ => format!("{shown} is not a number, TRUE or FALSE"),
+        })
+    })
+}

@@ -1,0 +1,287 @@
+//! Deciding from a sample where the data starts, and whether it is an edge list or a table.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::super::chunks::Chunk;
+use super::super::detect::extension;
+use super::super::number::whole;
+use super::super::{Format, ReadOptions};
+use super::fields::{Delimiter, is_binary, is_word, truth};
+use super::sample::{Line, Sample};
+use super::{edges, names, table};
+use crate::{Error, Result};
+
+/// The lines of titles and header that may stand above the data.
+const MAX_HEADINGS: usize = 10;
+
+pub enum Layout {
+    Edges(edges::Columns),
+    Table(table::Columns),
+}
+
+/// The layout, and the sample from its first line of data.
+pub fn decide(sample: &Sample, options: &ReadOptions, name: &Path) -> Result<(Layout, Chunk)> {
+    let declared = sample.declared.map(|(format, _)| format);
+    let given = options.from.or(declared);
+    if declared.is_some_and(|declared| Some(declared) != given) {
+        return Err(Error::malformed("`--from` disagrees with the comment that heads the file"));
+    }
+    let delimiter = sample.delimiter();
+    let mut lines = sample.lines(delimiter);
+    if lines.is_empty() && given.is_none() && sample.comment.is_empty() {
+        return Err(Error::malformed(
+            "the file is empty; if it is an edge list without edges, pass `--from edges`",
+        ));
+    }
+    let margin = remove_margin(&mut lines);
+    let grid = Grid::find(&lines, delimiter, margin, given)?;
+    let format = match given {
+        Some(format) => format,
+        None => grid.guess(&extension(name), &sample.comment)?,
+    };
+    let layout = match format {
+        Format::Table => Layout::Table(grid.table_columns()),
+        _ => Layout::Edges(grid.edge_columns(options.structural)?),
+    };
+    Ok((layout, sample.from(grid.body.first())))
+}
+
+/// Drops the empty columns that a spreadsheet has left of the data, and says how many there were.
+fn remove_margin(lines: &mut [Line<'_>]) -> usize {
+    let empties = |line: &Line<'_>| line.fields.iter().take_while(|field| field.is_empty()).count();
+    let margin = lines.iter().filter(|line| line.values() > 0).map(empties).min().unwrap_or(0);
+    for line in lines {
+        let removed = empties(line).min(margin);
+        line.fields.drain(..removed);
+        line.width -= removed;
+    }
+    margin
+}
+
+/// Whether a line is a title or a header of names, above data of `width` fields.
+fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
+    let (values, first) = (line.values(), line.field(0));
+    let words = line.fields.iter().filter(|field| is_word(field)).count();
+    if values > 0 {
+        // A title with a year in it, but not a row with a label.
+        let is_prose = words > values || (words == values && delimiter == Delimiter::BLANK);
+        return is_word(first) && is_prose && line.width != width;
+    }
+    // Numbers that are mistyped or oddly divided are data, to be refused as such.
+    let letters = line.text.chars().filter(|c| c.is_alphabetic()).take(3).count();
+    let starts_as_number =
+        first.trim_start_matches(['-', '+', '\'', '(']).starts_with(char::is_numeric);
+    words > 0 && (!starts_as_number || (letters == 3 && line.width != width))
+}
+
+fn are_distinct<T: Eq + std::hash::Hash>(mut items: impl Iterator<Item = T>) -> bool {
+    let mut seen = HashSet::new();
+    items.all(|item| seen.insert(item))
+}
+
+/// Whether fields count up from 0 or from 1.
+fn count_up<'a>(fields: impl Iterator<Item = &'a str> + Clone) -> bool {
+    (0..2).any(|first| fields.clone().zip(first..).all(|(field, at)| whole(field) == Ok(at)))
+}
+
+/// Whether the cells of `lines`, from column `first` on, could be those of a 0/1 table. One that
+/// is no number at all counts for neither side, and is refused later with its line.
+fn are_binary(lines: &[Line<'_>], first: usize) -> bool {
+    let cells = || lines.iter().flat_map(|line| line.fields.iter().skip(first));
+    cells().any(|cell| is_binary(cell))
+        && cells().all(|cell| is_binary(cell) || truth(cell).is_none())
+}
+
+/// Whether a line that has numbers names the columns of the lines below it.
+fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>) -> bool {
+    let (corner, labels) = (line.field(0), || line.fields.iter().copied().skip(1));
+    if below.first().is_none_or(|next| next.width != line.width) || !are_distinct(labels()) {
+        return false;
+    }
+    let is_table = given != Some(Format::Edges) && are_binary(below, 1);
+    if corner.is_empty() || names::is_label(corner) {
+        let has_labels = are_distinct(below.iter().map(|line| line.field(0)));
+        return has_labels && (is_table || (corner.is_empty() && count_up(labels())));
+    }
+    let is_cells = labels().all(is_binary);
+    match is_word(corner) {
+        true => is_table && !is_cells && line.width > 2,
+        false => {
+            is_table && !is_cells && are_binary(below, 0) && count_up(line.fields.iter().copied())
+        }
+    }
+}
+
+/// The sample's lines, told apart.
+struct Grid<'a> {
+    delimiter: Delimiter,
+    margin: usize,
+    /// The name of each column, or none.
+    header: Vec<&'a str>,
+    /// Whether the header has one name too few, as R writes it when rows have names.
+    is_header_short: bool,
+    body: &'a [Line<'a>],
+    width: usize,
+}
+
+impl<'a> Grid<'a> {
+    fn find(
+        lines: &'a [Line<'a>],
+        delimiter: Delimiter,
+        margin: usize,
+        given: Option<Format>,
+    ) -> Result<Self> {
+        let width = lines.last().map_or(0, |line| line.width);
+        let is_heading = |line: &&Line<'_>| is_heading(line, width, delimiter);
+        let mut start = lines.iter().take(MAX_HEADINGS).take_while(is_heading).count();
+        let names_ends =
+            lines[..start].last().is_some_and(|line| names::ends(&line.fields).is_some());
+        let as_wide = lines[..start].iter().filter(|line| line.width == width).count();
+        if !names_ends && (start == lines.len() || (as_wide > 1 && (2..=3).contains(&width))) {
+            // These are names where ids should be, and not headings.
+            start = lines.iter().position(|line| line.width == width).unwrap_or(0);
+            start += usize::from(start + 1 < lines.len());
+        } else if let [line, below @ ..] = &lines[start..]
+            && !names_ends
+            && is_numbered_header(line, below, given)
+        {
+            start += 1;
+        }
+        let (headings, body) = lines.split_at(start);
+        let width = body.first().map_or(width, |line| line.width);
+        let mut grid =
+            Self { delimiter, margin, header: vec![], is_header_short: false, body, width };
+        match headings.last() {
+            Some(line) if !line.is_whole => {
+                let error = Error::malformed("a quote is not closed before the end of the line");
+                return Err(error.at(format_args!("line {}", line.number)));
+            }
+            Some(line) if line.width + 1 == width && grid.has_row_names() => {
+                grid.header = [""].into_iter().chain(line.fields.iter().copied()).collect();
+            }
+            Some(line) if line.width == width || names_ends => grid.header = line.fields.clone(),
+            _ => {}
+        }
+        grid.is_header_short = width > 2 && headings.last().is_some_and(|it| it.width + 1 == width);
+        Ok(grid)
+    }
+
+    fn column(&self, at: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.body.iter().map(move |line| line.field(at))
+    }
+
+    /// Whether only the first field of each line is quoted, as R writes the names of rows.
+    fn has_row_names(&self) -> bool {
+        self.body.iter().all(|line| line.text.starts_with('"') && !line.text.ends_with('"'))
+    }
+
+    /// Whether the header marks the first column as one that only numbers or names the lines.
+    fn has_index(&self) -> bool {
+        match self.header[..] {
+            ["", ..] => true,
+            [corner, _, .., last] => {
+                names::is_label(corner) && !names::is_weight(last) && count_up(self.column(0))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the first column holds labels that cannot be taken for ids.
+    fn has_plain_labels(&self) -> bool {
+        self.has_index() || (self.width > 1 && self.column(0).all(is_word))
+    }
+
+    /// Whether the first column holds labels, if the lines are a table.
+    fn has_labels(&self) -> bool {
+        let others = self.column(0).filter(|label| !is_binary(label)).count();
+        let counts = count_up(self.column(0)) && others > 0;
+        let is_evident = match self.header.first() {
+            Some(corner) => counts || others > 1 || names::is_label(corner),
+            None => (counts || others > 1) && (self.width > 3 || self.is_header_short),
+        };
+        self.has_plain_labels()
+            || (is_evident && are_distinct(self.column(0)) && are_binary(self.body, 1))
+    }
+
+    fn guess(&self, extension: &str, comment: &str) -> Result<Format> {
+        let Some(first) = self.body.first() else { return Ok(Format::Edges) };
+        let has_labels = self.has_labels();
+        let has_names = |at| self.column(at).all(is_word);
+        let is_table = are_binary(self.body, usize::from(has_labels));
+        let is_wide = self.width > 3 + usize::from(self.has_index());
+        let comment_words: Vec<_> =
+            comment.split([' ', '\t', ',', ';', '#', '%']).take(8).collect();
+        let is_named = names::ends(&self.header).is_some()
+            || (!is_table && names::ends(&comment_words).is_some());
+        let has_ids =
+            self.width > 1 && (0..2).all(|at| self.column(at).all(|id| whole(id).is_ok()));
+        let is_pairs = self.width == 2
+            && self.header.is_empty()
+            && are_distinct(self.body.iter().map(|line| &line.fields));
+        match () {
+            _ if is_named && !(is_table && is_wide) => Ok(Format::Edges),
+            _ if has_names(0) && has_names(1) => Ok(Format::Edges),
+            _ if is_table && (self.width > 3 || !has_ids || self.has_plain_labels()) => {
+                Ok(Format::Table)
+            }
+            _ if extension == "edges" => Ok(Format::Edges),
+            _ if is_table && is_pairs && ["txt", "tsv"].contains(&extension) => Ok(Format::Edges),
+            _ if !is_table && !self.has_index() && (!is_wide || comment.starts_with('%')) => {
+                Ok(Format::Edges)
+            }
+            _ => {
+                let cause = match is_table {
+                    true => "its values are all 0 or 1, so this could be an edge list or a table",
+                    false => {
+                        "this could be an edge list with more columns, or a table of numbers \
+                              other than 0 and 1"
+                    }
+                };
+                Err(Error::malformed(format_args!(
+                    "{cause}; pass `--from edges` or `--from table`"
+                ))
+                .at(format_args!("line {}", first.number)))
+            }
+        }
+    }
+
+    fn table_columns(&self) -> table::Columns {
+        let labels = usize::from(!self.body.is_empty() && self.has_labels());
+        let (delimiter, margin) = (self.delimiter, self.margin);
+        table::Columns { delimiter, margin, labels, cells: self.width - labels }
+    }
+
+    fn edge_columns(&self, structural: bool) -> Result<edges::Columns> {
+        let index = usize::from(self.has_index());
+        let is_unclear = index == 0 && self.is_header_short && self.delimiter != Delimiter::BLANK;
+        if is_unclear
+            && self.body.len() > 2
+            && self.column(0).zip(1..).all(|(id, n)| whole(id) == Ok(n))
+        {
+            return Err(Error::malformed(
+                "the header has one name too few, and the first column may only number the lines; \
+                 give every column a name, such as `id`, `source` and `target`",
+            ));
+        }
+        let ends = names::ends(&self.header).unwrap_or([index, index + 1]);
+        let holds_weights = |&at: &usize| match self.header.get(at) {
+            Some(name) => !names::is_attribute(name) && !self.column(at).all(is_word),
+            // NetworkX writes `{}` for an edge without attributes.
+            None => !self.column(at).all(|field| field == "{}"),
+        };
+        let others = (index..self.width).filter(|at| !ends.contains(at));
+        let weight = self.header.iter().position(|name| names::is_weight(name));
+        let weight = weight.or_else(|| others.take(1).find(holds_weights)).filter(|_| !structural);
+        let width =
+            if self.header.is_empty() { self.width } else { self.header.len().max(self.width) };
+        Ok(edges::Columns {
+            delimiter: self.delimiter,
+            ends: ends.map(|at| self.margin + at),
+            weight: weight.map(|at| self.margin + at),
+            margin: self.margin,
+            width: self.margin + width,
+            is_ragged: structural && self.header.is_empty() && self.column(2).any(is_word),
+        })
+    }
+}

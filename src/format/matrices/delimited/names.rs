@@ -1,0 +1,42 @@
+//! What the names in a header say about their columns.
+
+/// The name in lower case, without what divides its words.
+fn plain(name: &str) -> String {
+    name.chars().take(40).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn is_one_of(name: &str, names: &[&str]) -> bool {
+    names.contains(&plain(name).as_str())
+}
+
+/// Whether a name is one of `stems`, as in `from`, `source_id` or `FromNodeId`.
+fn is_end(name: &str, stems: &[&str]) -> bool {
+    const ENDINGS: [&str; 8] = ["", "id", "node", "nodeid", "vertex", "vertexid", "index", "idx"];
+    let name = plain(name);
+    stems.iter().any(|stem| name.strip_prefix(stem).is_some_and(|rest| ENDINGS.contains(&rest)))
+}
+
+/// The columns of an edge's two ends, if a header names both.
+pub fn ends(header: &[&str]) -> Option<[usize; 2]> {
+    const SOURCES: [&str; 8] = ["source", "src", "from", "row", "origin", "start", "node1", "id1"];
+    const TARGETS: [&str; 10] =
+        ["target", "tgt", "dst", "dest", "destination", "to", "col", "column", "node2", "id2"];
+    let source = header.iter().position(|name| is_end(name, &SOURCES))?;
+    let target = header.iter().position(|name| is_end(name, &TARGETS) || is_end(name, &["end"]))?;
+    Some([source, target])
+}
+
+pub fn is_weight(name: &str) -> bool {
+    is_one_of(name, &["weight", "weights", "w", "value", "val", "data", "count"])
+}
+
+/// Whether a column numbers or names the rows.
+pub fn is_label(name: &str) -> bool {
+    is_one_of(name, &["id", "index", "name", "node", "label", "vertex", "unnamed0"])
+}
+
+/// Whether a column may hold numbers that say nothing of whether an edge is there.
+pub fn is_attribute(name: &str) -> bool {
+    let names = ["time", "timestamp", "ts", "date", "year", "type", "key", "edge", "edgeid"];
+    is_label(name) || is_one_of(name, &names)
+}

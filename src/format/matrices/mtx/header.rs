@@ -1,0 +1,132 @@
+//! The banner and the size line.
+
+use super::super::number::{NotWhole, whole};
+use super::super::{checked_shape, quoted};
+use crate::format::input::Text;
+use crate::format::limits::MAX_MATRIX_LINE;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Symmetry {
+    General,
+    /// Symmetric or Hermitian: to us they are the same.
+    Mirrored,
+    /// As `Mirrored`, but an array leaves out the diagonal.
+    Skew,
+}
+
+pub struct Header {
+    pub rows: usize,
+    pub cols: usize,
+    /// The numbers that place an entry: two in a matrix, one in a vector, none in an array.
+    pub indices: usize,
+    /// The numbers of an entry's value: none in a pattern, two if it is complex.
+    pub values: usize,
+    pub symmetry: Symmetry,
+    pub entries: u64,
+    /// The number of the size line.
+    pub line: u64,
+}
+
+pub fn is_banner(line: &str) -> bool {
+    let word = line.trim_start().strip_prefix('%').map(|rest| rest.trim_start_matches(['%', ' ']));
+    let first = word.and_then(|rest| rest.split_whitespace().next());
+    let mut rest = word.into_iter().flat_map(str::split_whitespace).skip(2);
+    first.is_some_and(|first| first.eq_ignore_ascii_case("MatrixMarket"))
+        // A comment may start with the word too.
+        && (!line.contains("% ") || rest.next().is_some_and(|word| choice(word, "", LAYOUTS).is_ok()))
+}
+
+const OBJECTS: &[(&str, usize)] = &[("matrix", 2), ("vector", 1)];
+const LAYOUTS: &[(&str, bool)] = &[("coordinate", true), ("array", false)];
+const FIELDS: &[(&str, usize)] = &[
+    ("pattern", 0),
+    ("integer", 1),
+    ("unsigned-integer", 1),
+    ("real", 1),
+    ("double", 1),
+    ("complex", 2),
+];
+const SYMMETRIES: &[(&str, Symmetry)] = &[
+    ("general", Symmetry::General),
+    ("symmetric", Symmetry::Mirrored),
+    ("skew-symmetric", Symmetry::Skew),
+    ("hermitian", Symmetry::Mirrored),
+];
+
+fn choice<T: Copy>(word: &str, what: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(name, _)| word.eq_ignore_ascii_case(name));
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        let names = choices.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ");
+        Error::malformed(match word {
+            "" => format!("the banner ends before its {what}, one of: {names}"),
+            _ => format!("the banner's {what} is {}, not one of: {names}", quoted(word)),
+        })
+    })
+}
+
+impl Header {
+    pub fn read(text: &mut Text) -> Result<Self> {
+        Self::parse(text).map_err(|error| match error.file() {
+            None => error.at(format_args!("line {}", text.line().max(1))),
+            Some(_) => error,
+        })
+    }
+
+    fn parse(text: &mut Text) -> Result<Self> {
+        let mut line = String::new();
+        let is_comment = |line: &str| line.trim_start().chars().next().is_none_or(|c| c == '%');
+        while text.read_line(&mut line, MAX_MATRIX_LINE)? && is_comment(&line) && !is_banner(&line)
+        {
+        }
+        if !is_banner(&line) {
+            return Err(Error::malformed(
+                "no banner such as `%%MatrixMarket matrix coordinate pattern general` came before \
+                 this; if the file is an edge list, pass `--from edges`",
+            ));
+        }
+        let mut words = line.trim_start().trim_start_matches('%').split_whitespace().skip(1);
+        let mut word = || words.next().unwrap_or("");
+        let sides = choice(word(), "object", OBJECTS)?;
+        let is_listed = choice(word(), "format", LAYOUTS)?;
+        let values = choice(word(), "field", FIELDS)?;
+        let symmetry = choice(word(), "symmetry", SYMMETRIES)?;
+        if !is_listed && values == 0 {
+            return Err(Error::malformed("an array cannot be a pattern: it has no indices"));
+        }
+        if sides == 1 && symmetry != Symmetry::General {
+            return Err(Error::malformed("a vector can have no symmetry"));
+        }
+
+        while is_comment(&line) {
+            if !text.read_line(&mut line, MAX_MATRIX_LINE)? {
+                return Err(Error::malformed("the file ends before its size line"));
+            }
+        }
+        let sizes = sizes(&line, sides, is_listed)?;
+        let (rows, cols) = checked_shape(sizes[0], if sides == 2 { sizes[1] } else { 1 })?;
+        if symmetry != Symmetry::General && rows != cols {
+            let cause = format!("a symmetric matrix is square, but this is {rows} x {cols}");
+            return Err(Error::malformed(cause));
+        }
+        let entries = match symmetry {
+            _ if is_listed => sizes[sides],
+            Symmetry::General => rows as u64 * cols as u64,
+            Symmetry::Mirrored => rows as u64 * (rows as u64 + 1) / 2,
+            Symmetry::Skew => rows as u64 * (rows as u64).saturating_sub(1) / 2,
+        };
+        let indices = if is_listed { sides } else { 0 };
+        Ok(Self { rows, cols, indices, values, symmetry, entries, line: text.line() })
+    }
+}
+
+fn sizes(line: &str, sides: usize, is_listed: bool) -> Result<Vec<u64>> {
+    let names = ["rows", "columns"].into_iter().take(sides).chain(is_listed.then_some("entries"));
+    let names: Vec<_> = names.collect();
+    let words = super::words(line).take(4);
+    let sizes: Result<Vec<_>, NotWhole> = words.map(whole).collect();
+    sizes.ok().filter(|sizes| sizes.len() == names.len()).ok_or_else(|| {
+        let (line, names) = (quoted(line.trim()), names.join(", "));
+        Error::malformed(format_args!("the size line is {line}, but should count: {names}"))
+    })
+}

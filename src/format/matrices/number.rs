@@ -1,0 +1,214 @@
+//! Numbers as text. Of a value, all that matters is whether it is zero, so none is ever rounded.
+
+const ONES: u64 = u64::from_ne_bytes([1; 8]);
+
+/// The top bit of each byte of `word` that is not a digit. Past the first, they may be wrong.
+#[inline(always)]
+fn non_digits(word: u64) -> u64 {
+    let values = word ^ (ONES * b'0' as u64);
+    (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80)
+}
+
+#[inline(always)]
+fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+/// The number that the first `len` bytes of `word` spell, from 1 to 8 digits.
+#[inline(always)]
+fn spelled(word: u64, len: usize) -> u64 {
+    let digits = (word & (ONES * 0x0f)) << (64 - 8 * len);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The digits at `at` as a number, and their end. It gives up near the end of `bytes`.
+#[inline(always)]
+pub fn quick_whole(bytes: &[u8], at: usize) -> Option<(usize, usize)> {
+    let word = word_at(bytes, at)?;
+    let len = non_digits(word).trailing_zeros() as usize / 8;
+    if len == 0 {
+        return None;
+    }
+    let (mut value, mut end) = (spelled(word, len) as usize, at + len);
+    while end >= at + 8 && end < at + 12 && bytes.get(end)?.is_ascii_digit() {
+        (value, end) = (value * 10 + usize::from(bytes[end] - b'0'), end + 1);
+    }
+    Some((value, end))
+}
+
+/// The end of the digits at `at`, and whether any is not 0.
+#[inline(always)]
+fn quick_digits(bytes: &[u8], mut at: usize) -> Option<(bool, usize)> {
+    let mut nonzero = false;
+    loop {
+        let word = word_at(bytes, at)?;
+        let stops = non_digits(word);
+        let digits = ((stops & stops.wrapping_neg()) >> 7).wrapping_sub(1);
+        nonzero |= word & digits & (ONES * 0x0f) != 0;
+        if stops != 0 {
+            return Some((nonzero, at + stops.trailing_zeros() as usize / 8));
+        }
+        at += 8;
+    }
+}
+
+/// Whether the plainly written number at `at` is not zero, and its end. It gives up on all that is
+/// unusual, and near the end of `bytes`.
+#[inline(always)]
+pub fn quick_value(bytes: &[u8], at: usize) -> Option<(bool, usize)> {
+    let start = at + usize::from(*bytes.get(at)? == b'-');
+    let (mut nonzero, mut end) = quick_digits(bytes, start)?;
+    let mut digits = end - start;
+    if bytes[end] == b'.' {
+        let (fraction, after) = quick_digits(bytes, end + 1)?;
+        (nonzero, digits, end) = (nonzero | fraction, digits + (after - end - 1), after);
+    }
+    if bytes[end] | 0x20 == b'e' {
+        let start = end + 1 + usize::from(matches!(bytes.get(end + 1)?, b'+' | b'-'));
+        end = quick_digits(bytes, start).filter(|&(_, end)| end > start)?.1;
+    }
+    (digits > 0).then_some((nonzero, end))
+}
+
+/// A number in decimal notation: `whole.fraction` times ten to the `exponent`.
+struct Decimal<'a> {
+    negative: bool,
+    whole: &'a str,
+    fraction: &'a str,
+    exponent: Option<i64>,
+}
+
+fn without_sign(text: &str) -> (bool, &str) {
+    match text.strip_prefix(['-', '−']) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Digits as a number, which stops growing at the largest there is.
+fn saturating(digits: impl Iterator<Item = u8>) -> u64 {
+    digits.fold(0, |value, digit| value.saturating_mul(10).saturating_add(u64::from(digit - b'0')))
+}
+
+impl<'a> Decimal<'a> {
+    /// Fortran's `D` exponents and decimal commas are numbers too.
+    fn parse(text: &'a str) -> Option<Self> {
+        let (negative, text) = without_sign(text);
+        let (mantissa, exponent) = match text.split_once(['e', 'E', 'd', 'D']) {
+            Some((mantissa, exponent)) => {
+                let (negative, digits) = without_sign(exponent);
+                let size = (!digits.is_empty() && is_digits(digits))
+                    .then(|| saturating(digits.bytes()).min(1 << 40) as i64)?;
+                (mantissa, Some(if negative { -size } else { size }))
+            }
+            None => (text, None),
+        };
+        let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+        let has_digits = !mantissa.starts_with(',') && !mantissa.ends_with(',');
+        (has_digits && whole.len() + fraction.len() > 0 && is_digits(whole) && is_digits(fraction))
+            .then_some(Self { negative, whole, fraction, exponent })
+    }
+
+    fn digits(&self) -> impl Iterator<Item = u8> {
+        self.whole.bytes().chain(self.fraction.bytes())
+    }
+}
+
+/// Whether a number is not zero, or `None` if the text is no number. As in NumPy, NaN is not zero.
+pub fn is_nonzero(text: &str) -> Option<bool> {
+    if let Some(decimal) = Decimal::parse(text) {
+        return Some(decimal.digits().any(|digit| digit != b'0'));
+    }
+    let word = without_sign(text).1;
+    ["inf", "infinity", "nan"].iter().any(|name| word.eq_ignore_ascii_case(name)).then_some(true)
+}
+
+/// Why some text is not a whole number from 0 up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NotWhole {
+    Word,
+    Negative,
+    Fraction,
+    /// `1.000` is one or a thousand, and `1.2E+07` is what a spreadsheet leaves of a long id.
+    Unclear,
+}
+
+/// A whole number, also as programs that know only floating point write it: `7.0`, `1e+05`.
+/// One too large to hold is `u64::MAX`.
+pub fn whole(text: &str) -> Result<u64, NotWhole> {
+    if !text.is_empty() && is_digits(text) {
+        return Ok(saturating(text.bytes()));
+    }
+    let decimal = Decimal::parse(text).ok_or(NotWhole::Word)?;
+    let Decimal { whole, fraction, exponent, negative } = decimal;
+    if negative && decimal.digits().any(|digit| digit != b'0') {
+        return Err(NotWhole::Negative);
+    }
+    let point = (whole.len() as i64 + exponent.unwrap_or(0)).max(0) as usize;
+    let zeros = point.saturating_sub(whole.len() + fraction.len());
+    let grouped = exponent.is_none() && fraction.len() == 3 && (1..=3).contains(&whole.len());
+    if (grouped && !whole.starts_with('0')) || (zeros > 0 && text.contains("E+")) {
+        return Err(NotWhole::Unclear);
+    }
+    if decimal.digits().skip(point).any(|digit| digit != b'0') {
+        return Err(NotWhole::Fraction);
+    }
+    Ok(saturating(decimal.digits().take(point).chain(std::iter::repeat_n(b'0', zeros.min(20)))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_readers_agree_with_the_standard_library() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let (mut wholes, mut values) = (0, 0);
+        for _ in 0..200_000 {
+            let letters = [&b"0000123456789"[..], b"00000019..-+eE/:\xb9"][rng.usize(..2)];
+            let text: Vec<u8> =
+                (0..rng.usize(..20)).map(|_| *rng.choice(letters).unwrap()).collect();
+            let padded = [&text[..], b"\n        "].concat();
+            let text = String::from_utf8_lossy(&text);
+            if let Some((value, _)) = quick_whole(&padded, 0).filter(|it| padded[it.1] == b'\n') {
+                assert_eq!(Ok(value), text.parse(), "{text}");
+                wholes += 1;
+            }
+            assert_eq!(is_nonzero(&text).is_some(), text.parse::<f64>().is_ok(), "{text}");
+            if let Some((value, _)) = quick_value(&padded, 0).filter(|it| padded[it.1] == b'\n') {
+                assert_eq!(Some(value), is_nonzero(&text), "{text}");
+                values += 1;
+            }
+        }
+        assert!(wholes > 50_000 && values > 100_000, "{wholes} {values}");
+    }
+
+    #[test]
+    fn zero_is_known_however_it_is_written() {
+        for zero in ["0", "-0", "+0.0", ".0", "0.", "0,00", "0e7", "0.0D+00", "−0"] {
+            assert_eq!(is_nonzero(zero), Some(false), "{zero}");
+        }
+        for other in ["1e-999", "1E9999", "0,5", "-.01", "NaN", "-inf", "1.0d0"] {
+            assert_eq!(is_nonzero(other), Some(true), "{other}");
+        }
+    }
+
+    #[test]
+    fn whole_numbers_may_be_written_as_floating_point() {
+        let cases = [("007", 7), ("7,0", 7), ("1e+05", 100_000), ("1.20000e+01", 12), ("0.000", 0)];
+        for (text, value) in cases.into_iter().chain([("1e99999999999999999999", u64::MAX)]) {
+            assert_eq!(whole(text), Ok(value), "{text}");
+        }
+        assert_eq!(whole("1.5"), Err(NotWhole::Fraction));
+        assert_eq!(whole("-1"), Err(NotWhole::Negative));
+        assert_eq!(whole("1,000"), Err(NotWhole::Unclear));
+        assert_eq!(whole("1.23E+08"), Err(NotWhole::Unclear));
+        assert_eq!(whole("x1"), Err(NotWhole::Word));
+    }
+}

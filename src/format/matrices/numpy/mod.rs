@@ -1,0 +1,56 @@
+//! Reading NumPy's .npy arrays and SciPy's .npz sparse matrices. Nothing is ever unpickled.
+
+mod archive;
+mod array;
+mod element;
+mod header;
+mod sparse;
+
+use archive::Archive;
+use array::Array;
+pub use header::{MAGIC, header_bytes};
+
+use super::gather::Gatherer;
+use super::{Budget, ReadOptions, Stream, bit_rows, quoted, seekable};
+use crate::format::input::Source;
+use crate::{Error, Result};
+
+pub fn read_npy(source: Source, budget: &Budget) -> Result<Stream> {
+    let len = source.plain_len();
+    let array = Array::open(source, len, None)?;
+    let (shape, by_columns) = (array.stored_shape()?, array.header.fortran);
+    let stream = Stream::new(shape.0, shape.1, bit_rows::stripes(shape, shape.1, array));
+    if by_columns { stream.transposed(budget) } else { Ok(stream) }
+}
+
+pub fn read_npz(source: Source, options: &ReadOptions, budget: &Budget) -> Result<Stream> {
+    let mut archive = Archive::open(seekable(source, budget)?)?;
+    let names = archive.names();
+    match &names[..] {
+        _ if names.iter().any(|name| name == "format.npy") => {
+            sparse::read(&archive, options.structural, budget)
+        }
+        [name] if name.ends_with(".npy") => {
+            let array = archive.array(name)?;
+            let (shape, by_columns) = (array.stored_shape()?, array.header.fortran);
+            let (mut gatherer, mut top) = (Gatherer::new(budget), 0);
+            for stripe in bit_rows::stripes(shape, shape.1, array) {
+                let stripe = stripe?;
+                let rows = stripe.rows();
+                gatherer.add_stripes(top, 0, vec![stripe])?;
+                top += rows;
+            }
+            let stream = gatherer.finish(shape.0, shape.1)?;
+            if by_columns { stream.transposed(budget) } else { Ok(stream) }
+        }
+        _ => {
+            let shown: Vec<_> = names.iter().take(4).map(|name| quoted(name)).collect();
+            Err(Error::malformed(format_args!(
+                "this zip archive holds neither one NumPy array nor a matrix from \
+                 scipy.sparse.save_npz, but {} files ({}); unpack the one that you mean",
+                names.len(),
+                shown.join(", "),
+            )))
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Reading Netpbm bitmaps, plain (P1) and raw (P4). A black pixel is a one.
+
+use std::io::{BufRead, Read};
+
+use super::bit_rows::{self, Bits};
+use super::{Stream, checked_shape, quoted};
+use crate::bits::row;
+use crate::format::input::{Source, Text};
+use crate::format::limits::MAX_HEADER;
+use crate::{Error, Result};
+
+/// Whether a file starts as a Netpbm picture of any kind, and not as a header such as `P1 P2`.
+pub fn has_signature(head: &[u8]) -> bool {
+    let [b'P', b'1'..=b'6', rest @ ..] = head else { return false };
+    let next = rest.trim_ascii_start().first();
+    rest.first().is_some_and(|byte| !byte.is_ascii_digit())
+        && next.is_some_and(|&byte| byte.is_ascii_digit() || byte == b'#')
+}
+
+pub fn read(mut source: Source) -> Result<Stream> {
+    let len = source.plain_len();
+    if source.starts_with(b"P4")? {
+        let mut bytes = source.by_ref().bytes();
+        let ((rows, cols), last) = header(b'4', || Ok(bytes.next().transpose()?))?;
+        check_size(len, (rows, cols), rows as u64 * cols.div_ceil(8) as u64)?;
+        let raster = Raw { source, after_return: last == b'\r' };
+        let stripes = bit_rows::stripes((rows, cols), cols.next_multiple_of(8), raster);
+        return Ok(Stream::new(rows, cols, stripes));
+    }
+    if source.peek(2)?.starts_with(b"P5") || source.peek(2)?.starts_with(b"P6") {
+        return Err(not_a_bitmap());
+    }
+    let mut raster = Plain { text: source.into_text()?, in_comment: false };
+    let ((rows, cols), _) = header(b'1', || {
+        let next = raster.text.peek()?.chars().next();
+        raster.text.consume(next.map_or(0, char::len_utf8));
+        Ok(next.map(|next| if next.is_ascii() { next as u8 } else { b'?' }))
+    })?;
+    check_size(len, (rows, cols), rows as u64 * cols as u64)?;
+    Ok(Stream::new(rows, cols, bit_rows::stripes((rows, cols), cols, raster)))
+}
+
+fn not_a_bitmap() -> Error {
+    Error::malformed("this is not a black and white .pbm picture, which starts with P1 or P4")
+}
+
+/// The shape, and the byte that ends the header.
+fn header(kind: u8, mut next: impl FnMut() -> Result<Option<u8>>) -> Result<((usize, usize), u8)> {
+    let (mut words, mut word, mut in_comment) = (Vec::new(), Vec::new(), false);
+    for _ in 0..MAX_HEADER {
+        // A picture without pixels may end with its height.
+        let next = next()?;
+        let byte = next.unwrap_or(b'\n');
+        in_comment = (in_comment || byte == b'#') && !b"\r\n".contains(&byte);
+        if byte.is_ascii_whitespace() && !in_comment && !word.is_empty() {
+            words.push(String::from_utf8_lossy(&std::mem::take(&mut word)).into_owned());
+        } else if !byte.is_ascii_whitespace() && !in_comment {
+            word.push(byte);
+        }
+        match &words[..] {
+            [magic, ..] if magic.as_bytes() != [b'P', kind] => return Err(not_a_bitmap()),
+            [_, width, height] => return Ok((checked_shape(side(height)?, side(width)?)?, byte)),
+            _ if next.is_none() => return Err(Error::malformed("the file ends inside its header")),
+            _ => {}
+        }
+    }
+    Err(Error::limit(format_args!("the header is longer than the limit of {MAX_HEADER} bytes")))
+}
+
+fn side(word: &str) -> Result<u64> {
+    if !word.bytes().all(|byte| byte.is_ascii_digit()) {
+        let cause = format!("{} is not a width or a height", quoted(word));
+        return Err(Error::malformed(cause).at("header"));
+    }
+    Ok(word.parse().unwrap_or(u64::MAX))
+}
+
+fn check_size(len: Option<u64>, (rows, cols): (usize, usize), needed: u64) -> Result<()> {
+    len.filter(|&len| len < needed).map_or(Ok(()), |len| {
+        let cause =
+            format!("it promises {rows} rows of {cols}, too many for a file of {len} bytes");
+        Err(Error::malformed(cause).at("header"))
+    })
+}
+
+fn too_few() -> Error {
+    Error::malformed("the file ends before it has all the pixels that its header promises")
+}
+
+fn too_many() -> Error {
+    Error::malformed("more follows the pixels that the header promises")
+}
+
+struct Raw {
+    source: Source,
+    /// If the header ends with `\r`, a byte too many means that a `\n` has shifted every pixel.
+    after_return: bool,
+}
+
+impl Bits for Raw {
+    fn take(&mut self, count: usize) -> Result<Vec<u64>> {
+        let mut bytes = Vec::with_capacity((count / 8).min(1 << 20) + 8);
+        if self.source.by_ref().take(count as u64 / 8).read_to_end(&mut bytes)? < count / 8 {
+            return Err(too_few());
+        }
+        bytes.resize(row::words_for(count) * 8, 0);
+        Ok(bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| u64::from_be_bytes(word).reverse_bits())
+            .collect())
+    }
+
+    fn end(&mut self) -> Result<()> {
+        self.source.peek(3)?;
+        match self.source.fill_buf()? {
+            b"" => Ok(()),
+            b"\n" | b"\r\n" if !self.after_return => Ok(()),
+            _ => Err(too_many()),
+        }
+    }
+}
+
+struct Plain {
+    text: Text,
+    in_comment: bool,
+}
+
+impl Plain {
+    /// Hands pixels to `pixel` until there have been `count`, or the file ends. Gives how many.
+    fn scan(&mut self, count: usize, mut pixel: impl FnMut(usize, bool)) -> Result<usize> {
+        let mut done = 0;
+        while done < count {
+            let text = self.text.peek()?;
+            let (mut used, mut stray) = (text.len(), None);
+            for (at, byte) in text.bytes().enumerate() {
+                match byte {
+                    b'0' | b'1' if !self.in_comment => {
+                        pixel(done, byte == b'1');
+                        done += 1;
+                    }
+                    b'\n' => self.in_comment = false,
+                    b'#' => self.in_comment = true,
+                    _ if self.in_comment || byte.is_ascii_whitespace() => {}
+                    _ => stray = text[at..].chars().next(),
+                }
+                if done == count || stray.is_some() {
+                    used = at + usize::from(stray.is_none());
+                    break;
+                }
+            }
+            self.text.consume(used);
+            if let Some(stray) = stray {
+                let cause = format!("{} is not a pixel, 0 or 1", quoted(&stray.to_string()));
+                return Err(self.located(Error::malformed(cause)));
+            }
+            if used == 0 {
+                break;
+            }
+        }
+        Ok(done)
+    }
+
+    fn located(&self, error: Error) -> Error {
+        error.at(format_args!("line {}", self.text.line() + 1))
+    }
+}
+
+impl Bits for Plain {
+    fn take(&mut self, count: usize) -> Result<Vec<u64>> {
+        let mut words = Vec::new();
+        let found = self.scan(count, |at, one| {
+            if at % 64 == 0 {
+                words.push(0);
+            }
+            words[at / 64] |= u64::from(one) << (at % 64);
+        })?;
+        if found < count { Err(self.located(too_few())) } else { Ok(words) }
+    }
+
+    fn end(&mut self) -> Result<()> {
+        if self.scan(1, |_, _| ())? > 0 { Err(self.located(too_many())) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,112 @@
+//! Writing a matrix in any format, a stripe at a time.
+
+mod npz;
+mod render;
+mod segments;
+mod sink;
+
+use std::path::{Path, PathBuf};
+
+use npz::Npz;
+use render::Style;
+use sink::Sink;
+
+use super::Format;
+use super::detect::extension;
+use crate::error::InFile;
+use crate::format::bcm;
+use crate::format::input::Compression;
+use crate::format::output::{Output, Target};
+use crate::matrix::Stripe;
+use crate::{Error, Result};
+
+/// Takes a matrix's stripes from top to bottom, in a few MiB whatever their size. Dropped without
+/// [`Self::finish`], it leaves its target as it was.
+pub struct Writer {
+    name: PathBuf,
+    shape: (usize, usize),
+    rows: usize,
+    ones: u64,
+    body: Body,
+}
+
+enum Body {
+    Bcm(bcm::Writer<Output>),
+    Npz(Npz),
+    Rendered(Style, Sink),
+}
+
+impl Writer {
+    /// The format of an output of this name, unless it is `given`; or why it cannot be written.
+    pub fn format(path: &Path, given: Option<Format>) -> Result<Format> {
+        Target::of(path)?;
+        let format = given.or_else(|| Format::of_extension(path)).ok_or_else(|| {
+            Error::mismatch(
+                "the name does not say which format to write; end it in .bcm, .mtx, .npy, .npz, \
+                 .pbm, .csv, .tsv, .txt or .edges",
+            )
+        });
+        match (format.in_file(path)?, Compression::of_extension(path)) {
+            (format @ (Format::Bcm | Format::Npz), Some(_)) => {
+                let cause =
+                    format!("a .{} is read in place, so it is not compressed", format.name());
+                Err(Error::mismatch(cause).in_file(path))
+            }
+            (format, _) => Ok(format),
+        }
+    }
+
+    /// Refuses an output that [`Self::create`] plainly would, before any work is done.
+    pub fn check(path: &Path) -> Result<()> {
+        Self::format(path, None).map(drop)
+    }
+
+    /// Starts a file in the format that its extension names.
+    pub fn create(path: &Path, rows: usize, cols: usize) -> Result<Self> {
+        Self::create_as(path, None, rows, cols)
+    }
+
+    /// As [`Self::create`], but in the format `given` if there is one; `-` is standard output.
+    pub fn create_as(path: &Path, given: Option<Format>, rows: usize, cols: usize) -> Result<Self> {
+        let format = Self::format(path, given)?;
+        let (output, folder) = (Output::create(path)?, Target::of(path)?.scratch_folder());
+        let body = match Style::of(format, &extension(path)) {
+            Some(style) => {
+                let sink = Sink::new(output, folder, style, (rows, cols));
+                Body::Rendered(style, sink.in_file(path)?)
+            }
+            None if format == Format::Bcm => Body::Bcm(bcm::Writer::new(output, cols)?),
+            None => Body::Npz(Npz::new(output, &folder).in_file(path)?),
+        };
+        Ok(Self { name: path.to_owned(), shape: (rows, cols), rows: 0, ones: 0, body })
+    }
+
+    /// Adds the next rows.
+    pub fn push(&mut self, stripe: &Stripe) -> Result<()> {
+        assert_eq!(stripe.cols(), self.shape.1, "stripes of one matrix have one width");
+        let first = self.rows;
+        self.rows += stripe.rows();
+        self.ones += stripe.ones();
+        let pushed = match &mut self.body {
+            Body::Bcm(writer) => writer.extend(std::slice::from_ref(stripe)),
+            Body::Npz(npz) => npz.push(stripe),
+            Body::Rendered(style, sink) => {
+                let render = |segment: &_, text: &mut _| style.render(stripe, first, segment, text);
+                sink.write(segments::of(stripe, *style), render)
+            }
+        };
+        pushed.in_file(&self.name)
+    }
+
+    /// Puts the file in place, and gives the number of ones in it.
+    pub fn finish(self) -> Result<u64> {
+        assert_eq!(self.rows, self.shape.0, "a file gets all its rows before it is finished");
+        let output = match self.body {
+            Body::Bcm(writer) => writer.finish(None),
+            Body::Npz(npz) => npz.finish(self.shape),
+            Body::Rendered(_, sink) => sink.finish(self.ones),
+        };
+        output.in_file(&self.name)?.commit()?;
+        Ok(self.ones)
+    }
+}

@@ -1,0 +1,154 @@
+//! Where rendered segments go: through compression, and behind a header that may come last.
+
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use super::render::Style;
+use super::segments::Segment;
+use crate::Result;
+use crate::format::input::Compression;
+use crate::format::output::{Output, cannot_write_in, scratch_file};
+
+/// The bytes that wait in memory for their header.
+const HELD_BYTES: usize = 1 << 20;
+
+pub struct Sink {
+    output: Output,
+    folder: PathBuf,
+    compression: Option<Compression>,
+    style: Style,
+    shape: (usize, usize),
+    state: State,
+    /// Segments that are ready. They are written while the next ones are rendered.
+    ready: Vec<Vec<u8>>,
+    spare: Vec<Vec<u8>>,
+}
+
+/// Matrix Market's header counts the ones, which are known only at the end.
+enum State {
+    /// The header is written.
+    Final,
+    /// Nothing is written yet.
+    Held(Vec<u8>),
+    /// So many bytes are kept free for the header.
+    Reserved(usize),
+    /// The output cannot be gone back in, so the rows wait in a temporary file.
+    Spooled(File),
+}
+
+impl Sink {
+    pub fn new(
+        output: Output,
+        folder: PathBuf,
+        style: Style,
+        shape: (usize, usize),
+    ) -> Result<Self> {
+        let compression = Compression::of_extension(output.path());
+        let (state, ready, spare) = (State::Held(Vec::new()), Vec::new(), Vec::new());
+        let mut sink = Self { output, folder, compression, style, shape, state, ready, spare };
+        if style != Style::Mtx {
+            sink.write_header(0, None)?;
+            sink.state = State::Final;
+        }
+        Ok(sink)
+    }
+
+    fn write_header(&mut self, ones: u64, len: Option<usize>) -> io::Result<()> {
+        let mut header = self.style.header(self.shape, ones, len);
+        pack(self.compression, &mut header)?;
+        self.output.write_all(&header)
+    }
+
+    /// Renders and compresses segments in parallel, and writes them in order.
+    pub fn write(
+        &mut self,
+        mut segments: impl Iterator<Item = Segment>,
+        render: impl Fn(&Segment, &mut Vec<u8>) + Sync,
+    ) -> Result<()> {
+        let (count, compression) = ((4 * rayon::current_num_threads()).min(16), self.compression);
+        loop {
+            let batch: Vec<_> = segments.by_ref().take(count).collect();
+            if batch.is_empty() {
+                return Ok(());
+            }
+            let mut texts = std::mem::take(&mut self.spare);
+            texts.resize(batch.len(), Vec::new());
+            let (written, rendered) = rayon::join(
+                || self.write_ready(),
+                || {
+                    texts.par_iter_mut().zip(&batch).with_max_len(1).try_for_each(
+                        |(text, segment)| {
+                            render(segment, text);
+                            pack(compression, text)
+                        },
+                    )
+                },
+            );
+            written?;
+            rendered?;
+            self.ready = texts;
+        }
+    }
+
+    fn write_ready(&mut self) -> Result<()> {
+        let ready = std::mem::take(&mut self.ready);
+        ready.iter().try_for_each(|bytes| self.write_bytes(bytes))?;
+        self.spare = ready;
+        Ok(())
+    }
+
+    fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        match &mut self.state {
+            State::Final | State::Reserved(_) => self.output.write_all(bytes)?,
+            State::Spooled(file) => {
+                file.write_all(bytes).map_err(|error| cannot_write_in(&self.folder, &error))?;
+            }
+            State::Held(held) if held.len() + bytes.len() <= HELD_BYTES => held.extend(bytes),
+            State::Held(held) => {
+                let held = std::mem::take(held);
+                self.state = if self.output.is_file() && self.compression.is_none() {
+                    let most = self.shape.0 as u64 * self.shape.1 as u64;
+                    let len = self.style.header(self.shape, most, None).len() + "%\n".len();
+                    self.write_header(0, Some(len))?;
+                    State::Reserved(len)
+                } else {
+                    State::Spooled(scratch_file(&self.folder)?)
+                };
+                self.write_bytes(&held)?;
+                self.write_bytes(bytes)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, ones: u64) -> Result<Output> {
+        self.write_ready()?;
+        match std::mem::replace(&mut self.state, State::Final) {
+            State::Final => {}
+            State::Held(held) => {
+                self.write_header(ones, None)?;
+                self.output.write_all(&held)?;
+            }
+            State::Reserved(len) => {
+                self.output.rewind()?;
+                self.write_header(ones, Some(len))?;
+            }
+            State::Spooled(mut file) => {
+                self.write_header(ones, None)?;
+                file.rewind()?;
+                io::copy(&mut io::BufReader::with_capacity(256 << 10, file), &mut self.output)?;
+            }
+        }
+        Ok(self.output)
+    }
+}
+
+fn pack(compression: Option<Compression>, bytes: &mut Vec<u8>) -> io::Result<()> {
+    if let Some(compression) = compression {
+        *bytes = compression.pack(bytes)?;
+    }
+    Ok(())
+}
