@@ -1,51 +1,121 @@
 //! One chart over all the parsers: the paper's oracle.
 
-use super::tiles::{self, TileChart};
+use super::earley::{Chains, EarleyChart};
+use super::guard::{Growth, afford};
+use super::rejection::Stop;
+use super::table::{Chunk, Table};
+use super::tiles::TileChart;
+use super::{Algorithm, Choice};
 use crate::Result;
-use crate::grammar::{ArrayId, Compiled, Symbol};
+use crate::grammar::{ArrayId, Compiled, Symbol, Term};
 use crate::matrix::Block;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Algorithm {
-    Cky,
-    Valiant,
-}
-
-impl Algorithm {
-    pub const ALL: [Self; 2] = [Self::Cky, Self::Valiant];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Cky => "cky",
-            Self::Valiant => "valiant",
-        }
-    }
-}
-
 pub struct Chart {
-    algorithm: Algorithm,
-    tiles: TileChart,
+    pub(super) spans: Spans,
+    pub(super) choice: Choice,
+    /// Where Earley found the input to go wrong, if it ran and did.
+    pub(super) stop: Option<Stop>,
 }
 
-/// Parses `tokens`, by the algorithm that suits if none is given.
-pub fn parse(grammar: &Compiled, tokens: &[Symbol], algorithm: Option<Algorithm>) -> Result<Chart> {
-    let algorithm = algorithm.unwrap_or(Algorithm::Valiant);
-    let fill = if algorithm == Algorithm::Cky { tiles::cky } else { tiles::valiant };
-    Ok(Chart { algorithm, tiles: fill(grammar, tokens, None)? })
+pub(super) enum Spans {
+    Tiles(TileChart),
+    Earley(Box<EarleyChart>),
 }
 
 impl Chart {
     /// The parser that filled the chart.
     pub fn algorithm(&self) -> Algorithm {
-        self.algorithm
+        self.choice.algorithm
     }
 
+    /// Whether `symbol` was found to derive a span that is not empty. A yes is always right. After
+    /// Earley a no is certain only for the start symbol from 0; [`super::Parse::derives`] is exact.
     pub fn derives(&self, symbol: Symbol, start: usize, end: usize) -> bool {
-        self.tiles.derives(symbol, start, end)
+        match &self.spans {
+            Spans::Tiles(chart) => chart.derives(symbol, start, end),
+            Spans::Earley(chart) => chart.holds(symbol, start, end),
+        }
     }
 
-    /// The elements of `array` that derive a span. `None` stands for an empty block.
+    /// Elements of `array` that derive a span, among them all that c-derive it. `None` stands for
+    /// an empty block.
     pub fn entry(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
-        self.tiles.entry(array, start, end)
+        match &self.spans {
+            Spans::Tiles(chart) => chart.entry(array, start, end),
+            Spans::Earley(chart) => chart.entry(array, start, end),
+        }
+    }
+
+    pub(super) fn has(&self, term: Term, start: usize, end: usize) -> bool {
+        match term {
+            Term::Plain(symbol) => self.derives(symbol, start, end),
+            Term::Element(array, p, q) => {
+                self.entry(array, start, end).is_some_and(|block| block.get(p, q))
+            }
+        }
+    }
+
+    /// The ends of the spans of `term`, under each start from 0 to `length`.
+    pub(super) fn rows_of(&self, term: Term, length: usize, max_span: usize) -> Table<Chunk> {
+        let mut table = Table::default();
+        for position in 0..=length {
+            match (&self.spans, term) {
+                (Spans::Tiles(chart), Term::Plain(symbol)) => {
+                    chart.ends(symbol, position).for_each(|end| table.insert(symbol, end));
+                }
+                (Spans::Earley(chart), Term::Plain(symbol)) => {
+                    table.items.extend(
+                        chart.columns[position].iter().filter(|chunk| chunk.symbol == symbol),
+                    );
+                }
+                (Spans::Tiles(_), Term::Element(..)) => {
+                    let ends = position + 1..=length.min(position.saturating_add(max_span));
+                    let ends = ends.filter(|&end| self.has(term, position, end));
+                    ends.for_each(|end| table.insert(Symbol::NONE, end));
+                }
+                (Spans::Earley(chart), Term::Element(array, ..)) => {
+                    let starts = chart.entry_starts(array, position).iter();
+                    let starts = starts.filter(|&&start| self.has(term, start, position));
+                    starts.for_each(|&start| table.insert(Symbol::NONE, start));
+                }
+            }
+            table.close();
+        }
+        if matches!(self.spans, Spans::Earley(_)) { table.transposed() } else { table }
+    }
+
+    /// All the spans of plain symbols and tokens, sorted: under their starts, and under their ends.
+    pub(super) fn tables(&self, grammar: &Compiled, length: usize) -> Result<[Table<Chunk>; 2]> {
+        const ADVICE: &str = "ask only for a yes or no, or search with --spans";
+        // Both tables, and the indexes and marks that go with them.
+        const COPIES: usize = 6;
+        match &self.spans {
+            Spans::Earley(chart) => {
+                afford(COPIES * chart.columns.bytes(), "the forest", ADVICE)?;
+                let mut columns = chart.columns.clone();
+                columns.sort();
+                Ok([columns.transposed(), columns])
+            }
+            Spans::Tiles(chart) => {
+                let (mut rows, mut growth) = (Table::default(), Growth::default());
+                for start in 0..=length {
+                    for symbol in (0..grammar.symbols() as u32).map(Symbol) {
+                        chart.ends(symbol, start).for_each(|end| rows.insert(symbol, end));
+                    }
+                    rows.close();
+                    growth.check(rows.bytes(), "the forest", ADVICE)?;
+                }
+                afford(COPIES * rows.bytes(), "the forest", ADVICE)?;
+                let columns = rows.transposed();
+                Ok([rows, columns])
+            }
+        }
+    }
+
+    pub(super) fn chains(&self) -> Option<&Chains> {
+        match &self.spans {
+            Spans::Tiles(_) => None,
+            Spans::Earley(chart) => Some(&chart.chains),
+        }
     }
 }

@@ -1,6 +1,29 @@
 //! General context-free parsers, the charts that they fill, and the forests in those charts.
+//!
+//! A [`Parser`] turns each input into a [`Parse`], which gives the [`Forest`] and its trees. Three
+//! recognisers can fill the chart behind it: CKY and Valiant in `tiles`, and `earley`. One of them
+//! is picked by `chooser`, and no answer depends on which.
 
 mod chart;
+mod chooser;
+mod earley;
+mod forest;
+mod guard;
+mod parser;
+#[cfg(test)]
+mod reference;
+mod rejection;
+mod search;
+mod table;
+#[cfg(test)]
+mod tests;
 pub mod tiles;
+mod tree;
 
-pub use chart::{Algorithm, Chart, parse};
+pub use chart::Chart;
+pub use chooser::{Algorithm, Choice, parse};
+pub use forest::{Count, Forest, Trees};
+pub use guard::Cancel;
+pub use parser::{Parse, Parser};
+pub use rejection::{Prefix, Rejection};
+pub use tree::{Constituent, Tree, quoted, word};

@@ -89,9 +89,14 @@ impl Text {
         self.line
     }
 
+    /// Whether the text comes from a file as it stands, so that reading never waits.
+    pub fn is_file(&self) -> bool {
+        self.source.plain_file().is_some()
+    }
+
     /// Whether a whole line can be read without waiting. Answers are best flushed when it cannot.
     pub fn is_ready(&self) -> bool {
-        self.source.plain_file().is_some() || self.decoded[self.start..].contains('\n')
+        self.is_file() || self.decoded[self.start..].contains('\n')
     }
 
     /// Some of the coming text, which stays unread. It is empty only at the end.
@@ -180,7 +185,8 @@ impl Text {
         }
     }
 
-    fn check_held(&self, len: usize) -> Result<()> {
+    /// Refuses to hold `len` bytes in one piece if they were unpacked from very few.
+    pub fn check_held(&self, len: usize) -> Result<()> {
         if len as u64 <= FREE_EXPANSION {
             return Ok(());
         }

@@ -1,1 +1,0 @@
-//! The inputs of a parser: sentences, one a line, and FASTA records.

@@ -1,0 +1,115 @@
+//! From text to a grammar's terminals.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::grammar::{Grammar, Symbol};
+
+/// What a token is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Split {
+    Words,
+    /// White space among them counts only if the grammar has it as a terminal.
+    Chars,
+}
+
+/// The differences to overlook in a token that the grammar does not have as it stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Folding {
+    pub case: bool,
+    /// DNA's T and RNA's U.
+    pub t_is_u: bool,
+}
+
+pub struct Lexicon<'a> {
+    grammar: &'a Grammar,
+    folding: Folding,
+    /// The terminal for each ASCII character, made when first needed.
+    ascii: OnceLock<[Symbol; 128]>,
+    /// The first terminal with each spelling in lower case.
+    lower: OnceLock<FxHashMap<String, Symbol>>,
+}
+
+impl<'a> Lexicon<'a> {
+    pub fn new(grammar: &'a Grammar, folding: Folding) -> Self {
+        Self { grammar, folding, ascii: OnceLock::new(), lower: OnceLock::new() }
+    }
+
+    /// The text of each token.
+    pub fn spellings<'t>(
+        &self,
+        text: &'t str,
+        split: Split,
+    ) -> Box<dyn Iterator<Item = &'t str> + 't>
+    where
+        'a: 't,
+    {
+        let grammar = self.grammar;
+        match split {
+            Split::Words => Box::new(text.split_whitespace()),
+            Split::Chars => Box::new((text.split_inclusive(|_| true)).filter(|c| {
+                !c.starts_with(char::is_whitespace) || grammar.token(c) != Symbol::NONE
+            })),
+        }
+    }
+
+    /// The terminal of each token, or [`Symbol::NONE`].
+    pub fn tokens(&self, text: &str, split: Split) -> Vec<Symbol> {
+        let ascii = || {
+            let terminal =
+                |byte| self.find(char::from(byte as u8).encode_utf8(&mut [0]), self.folding);
+            self.ascii.get_or_init(|| std::array::from_fn(terminal))
+        };
+        // The table costs as much as 128 tokens.
+        let is_long = text.len() > 256;
+        let token = |spelling: &str| match *spelling.as_bytes() {
+            [byte] if is_long => ascii()[usize::from(byte)],
+            _ => self.find(spelling, self.folding),
+        };
+        self.spellings(text, split).map(token).collect()
+    }
+
+    /// The least folding under which the grammar has as many of the `unknown` spellings as it can,
+    /// if that is more than now.
+    pub fn remedy<'t>(&self, unknown: impl Iterator<Item = &'t str>) -> Option<Folding> {
+        let mut remedy = self.folding;
+        for spelling in unknown {
+            let options = [(false, false), (true, false), (false, true), (true, true)];
+            let mut options = (options.into_iter()).map(|(case, t_is_u)| Folding {
+                case: remedy.case || case,
+                t_is_u: remedy.t_is_u || t_is_u,
+            });
+            remedy = options
+                .find(|&folding| self.find(spelling, folding) != Symbol::NONE)
+                .unwrap_or(remedy);
+        }
+        (remedy != self.folding).then_some(remedy)
+    }
+
+    /// Whether the grammar has `spelling` under some folding.
+    pub fn knows_in_any_form(&self, spelling: &str) -> bool {
+        self.find(spelling, Folding { case: true, t_is_u: true }) != Symbol::NONE
+    }
+
+    fn find(&self, spelling: &str, folding: Folding) -> Symbol {
+        let in_any_case = |spelling: &str| match self.grammar.token(spelling) {
+            Symbol::NONE if folding.case => self.lower().get(&spelling.to_lowercase()).copied(),
+            exact => Some(exact).filter(|&exact| exact != Symbol::NONE),
+        };
+        let other_base = || {
+            let mut swaps = [("T", "U"), ("U", "T"), ("t", "u"), ("u", "t")].into_iter();
+            in_any_case(swaps.find(|swap| folding.t_is_u && swap.0 == spelling)?.1)
+        };
+        in_any_case(spelling).or_else(other_base).unwrap_or(Symbol::NONE)
+    }
+
+    fn lower(&self) -> &FxHashMap<String, Symbol> {
+        self.lower.get_or_init(|| {
+            let terminals = (0..self.grammar.terminals as u32).rev().map(Symbol);
+            terminals
+                .map(|terminal| (self.grammar.name(terminal).to_lowercase(), terminal))
+                .collect()
+        })
+    }
+}

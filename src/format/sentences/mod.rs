@@ -1,0 +1,131 @@
+//! Inputs for the parser: a sentence a line, or the records of a FASTA file.
+
+mod lexicon;
+
+use std::path::Path;
+
+pub use lexicon::{Folding, Lexicon, Split};
+
+use super::input::Text;
+use super::limits::MAX_SENTENCE;
+use crate::bits::memory::describe;
+use crate::grammar::{Grammar, Symbol};
+use crate::{Error, Result};
+
+const FASTA_EXTENSIONS: [&str; 6] = ["fa", "fasta", "fna", "faa", "ffn", "frn"];
+
+/// One input, not yet cut into tokens.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Sentence {
+    /// Its place among the inputs, from 1.
+    pub number: u64,
+    /// The line where it begins.
+    pub line: u64,
+    /// The first word of its header, if it is a FASTA record.
+    pub record: Option<String>,
+    pub text: String,
+}
+
+/// A reader of inputs. It never reads past the end of the one that it gives.
+pub struct Sentences {
+    text: Text,
+    /// Whether a `>` can only be the start of a FASTA header.
+    headers_allowed: bool,
+    is_fasta: bool,
+    count: u64,
+}
+
+impl Sentences {
+    /// Opens a file or a pipe; `-` is standard input. It is FASTA if it starts with `>`, unless a
+    /// terminal of `grammar` does too and the file's name does not say FASTA.
+    pub fn open(path: &Path, grammar: &Grammar) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let mut extensions = name.rsplit('.').take(name.matches('.').count());
+        let extension = extensions.find(|extension| !["gz", "bz2", "zst"].contains(extension));
+        let is_fasta = extension.is_some_and(|extension| FASTA_EXTENSIONS.contains(&extension));
+        if matches!(extension, Some("fq" | "fastq")) {
+            return Err(Error::malformed("this is FASTQ; convert it to FASTA first").in_file(path));
+        }
+        let mut terminals =
+            (0..grammar.terminals as u32).map(|terminal| &grammar.names[Symbol(terminal)]);
+        let headers_allowed = is_fasta || !terminals.any(|name| name.starts_with(b">"));
+        Ok(Self { text: Text::open(path)?, headers_allowed, is_fasta, count: 0 })
+    }
+
+    /// What messages call this input.
+    pub fn name(&self) -> &Path {
+        self.text.name()
+    }
+
+    /// Whether the next input can be read without waiting for whoever writes it.
+    pub fn is_ready(&mut self) -> Result<bool> {
+        while self.text.is_ready() {
+            let is_fasta = self.is_fasta;
+            let text = self.text.peek()?;
+            let Some((line, rest)) = text.split_once('\n') else { return Ok(true) };
+            if !line.trim().is_empty() {
+                return Ok(!is_fasta || rest.contains('>') || self.text.is_file());
+            }
+            let blank = line.len() + 1;
+            self.text.consume(blank);
+        }
+        Ok(false)
+    }
+
+    pub fn read(&mut self) -> Result<Option<Sentence>> {
+        let mut text = String::new();
+        loop {
+            if !self.text.read_line(&mut text, MAX_SENTENCE)? {
+                return Ok(None);
+            }
+            if !(text.trim().is_empty() || self.is_fasta && text.starts_with(';')) {
+                break;
+            }
+        }
+        let header = text.trim_start().strip_prefix('>');
+        self.is_fasta |= self.count == 0 && self.headers_allowed && header.is_some();
+        self.count += 1;
+        let mut sentence = Sentence {
+            number: self.count,
+            line: self.text.line(),
+            record: None,
+            text: String::new(),
+        };
+        if !self.is_fasta {
+            return Ok(Some(Sentence { text, ..sentence }));
+        }
+        sentence.record = Some(
+            header.and_then(|header| header.split_whitespace().next()).unwrap_or("").to_owned(),
+        );
+        if header.is_none() {
+            sentence.text.extend(text.split_whitespace());
+        }
+        self.read_sequence(&mut sentence)?;
+        Ok(Some(sentence))
+    }
+
+    /// Appends the lines up to the next header, without their white space.
+    fn read_sequence(&mut self, record: &mut Sentence) -> Result<()> {
+        let mut line = String::new();
+        while !self.text.peek()?.trim_start_matches([' ', '\t']).starts_with('>')
+            && self.text.read_line(&mut line, MAX_SENTENCE)?
+        {
+            if line.starts_with(';') {
+                continue;
+            }
+            let fault = if line.contains('>') {
+                // Joining files that lack a final newline does this, and two records would become one.
+                Error::malformed("a `>` inside a sequence; a header must start its own line")
+            } else if record.text.len() + line.len() > MAX_SENTENCE {
+                let limit = describe(MAX_SENTENCE as u64);
+                Error::limit(format_args!("the record is longer than the limit of {limit}"))
+            } else {
+                record.text.extend(line.split_whitespace());
+                self.text.check_held(record.text.len())?;
+                continue;
+            };
+            return Err(fault.at(format_args!("line {}", self.text.line())).in_file(self.name()));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,301 @@
+//! Earley's recogniser, on bit vectors.
+//!
+//! An item is a symbol of the compiled grammar and the position where it starts; a prefix stands
+//! for the dotted rules of all the rules that begin with it. As in Graham, Harrison and Ruzzo's
+//! parser, a column holds each symbol's starts as a bit row, so that one operation advances 64
+//! items, and predictions are bits and not items. The rows are sparse, which keeps the work linear
+//! where the grammar is nearly deterministic. Empty spans never appear: the compiler's `units`
+//! step over them.
+//!
+//! A column's items wait for a symbol only if it can start with the next token, so they are listed
+//! when that token arrives, and the recogniser still works on line.
+
+mod arrays;
+mod leo;
+mod predictions;
+
+pub use leo::Chains;
+
+use self::arrays::Arrays;
+use self::predictions::{Openers, Predictions};
+use super::guard::Growth;
+use super::table::{Chunk, Table};
+use crate::Result;
+use crate::bits::row;
+use crate::grammar::{ArrayId, Compiled, Symbol};
+use crate::matrix::Block;
+
+/// What a recogniser looks for.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    /// A nonterminal, or the symbol of an array.
+    pub symbol: Symbol,
+    /// Whether it may start at any position, and not only at the first.
+    pub anywhere: bool,
+    pub max_span: usize,
+}
+
+impl Goal {
+    /// `symbol`, over the whole input.
+    pub fn whole(symbol: Symbol) -> Self {
+        Self { symbol, anywhere: false, max_span: usize::MAX }
+    }
+
+    fn starts_at(self, position: usize) -> bool {
+        self.anywhere || position == 0
+    }
+}
+
+/// The spans that were both predicted and found, but for those that `chains` leaves out. The
+/// goal's are never left out.
+#[derive(Default)]
+pub struct EarleyChart {
+    /// Under each end, the starts of its spans, in no order. It stops where the input went wrong.
+    pub columns: Table<Chunk>,
+    pub chains: Chains,
+    arrays: Arrays,
+}
+
+impl EarleyChart {
+    pub fn holds(&self, symbol: Symbol, start: usize, end: usize) -> bool {
+        let item = Chunk::single(symbol, start);
+        end < self.columns.count() && self.columns[end].iter().any(|chunk| chunk.meets(item))
+    }
+
+    pub fn entry(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
+        self.arrays.entry(array, start, end)
+    }
+
+    /// The starts of the spans that end at `end` and have an entry for `array`.
+    pub fn entry_starts(&self, array: ArrayId, end: usize) -> &[usize] {
+        self.arrays.starts(array, end)
+    }
+}
+
+/// Memory that serves one input after another, for one grammar.
+#[derive(Default)]
+pub struct Workspace {
+    openers: Openers,
+    predictions: Predictions,
+    /// Under each position, sorted by the symbol awaited.
+    waiting: Table<Waiting>,
+    column: Column,
+}
+
+/// Items that become `then` when `awaited` is found.
+#[derive(Clone, Copy)]
+struct Waiting {
+    awaited: Symbol,
+    link: leo::Memo,
+    then: Chunk,
+}
+
+/// The column being filled.
+#[derive(Default)]
+struct Column {
+    /// For each word of starts, a word for each symbol. All zero between tokens.
+    starts: Vec<u64>,
+    symbols: usize,
+    /// The symbols and words that are not zero.
+    touched: Vec<(Symbol, u32)>,
+    /// Items whose consequences are still to be drawn.
+    agenda: Vec<Chunk>,
+}
+
+impl Column {
+    #[inline(always)]
+    fn add(&mut self, items: Chunk) {
+        let known = &mut self.starts[items.word as usize * self.symbols + items.symbol.index()];
+        let bits = items.bits & !*known;
+        if bits != 0 {
+            if *known == 0 {
+                self.touched.push((items.symbol, items.word));
+            }
+            *known |= bits;
+            self.agenda.push(Chunk { bits, ..items });
+        }
+    }
+}
+
+pub struct Recogniser<'a> {
+    grammar: &'a Compiled,
+    goal: Goal,
+    space: &'a mut Workspace,
+    chart: EarleyChart,
+    growth: Growth,
+    work: u64,
+}
+
+impl<'a> Recogniser<'a> {
+    pub fn new(grammar: &'a Compiled, goal: Goal, space: &'a mut Workspace) -> Self {
+        space.predictions.reset(grammar);
+        space.waiting.clear();
+        space.column.symbols = grammar.symbols();
+        let mut chart = EarleyChart::default();
+        chart.columns.close();
+        Self { grammar, goal, space, chart, growth: Growth::default(), work: 0 }
+    }
+
+    /// The number of tokens taken.
+    pub fn position(&self) -> usize {
+        self.chart.columns.count() - 1
+    }
+
+    /// The steps taken so far, each of a few nanoseconds. It depends on the input alone.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Whether the goal derives the tokens taken.
+    pub fn accepts(&self) -> bool {
+        match self.position() {
+            0 => self.grammar.nullable.get(self.goal.symbol.index()) == Some(&1),
+            end => self.chart.holds(self.goal.symbol, 0, end),
+        }
+    }
+
+    pub fn finish(self) -> EarleyChart {
+        self.chart
+    }
+
+    /// Takes a token, unless no sentence goes on with it. A goal that may be anywhere takes any.
+    pub fn push(&mut self, token: Symbol) -> Result<bool> {
+        let position = self.position();
+        if position.is_multiple_of(64) {
+            self.make_room(position / 64 + 1)?;
+        }
+        if !self.predict(token) && !self.goal.anywhere {
+            return Ok(false);
+        }
+        self.space.waiting.close_merged(
+            |waiting| (waiting.awaited, waiting.then.key()),
+            |kept, waiting| kept.then.bits |= waiting.then.bits,
+        );
+        if token != Symbol::NONE {
+            self.space.column.add(Chunk::single(token, position));
+        }
+        self.complete();
+        while self.settle_array() {
+            self.complete();
+        }
+        self.close_column();
+        Ok(true)
+    }
+
+    /// The symbols that could come next, in no order and perhaps repeated.
+    pub fn awaited(&self) -> Vec<Symbol> {
+        let (grammar, position) = (self.grammar, self.position());
+        let mut awaited = Vec::from_iter(self.goal.starts_at(position).then_some(self.goal.symbol));
+        for &items in &self.chart.columns[position] {
+            let pairs = grammar.pairs[items.symbol].iter();
+            let live =
+                pairs.filter(|pair| self.space.predictions.of(grammar, pair.head, items).bits != 0);
+            awaited.extend(live.map(|pair| pair.right));
+        }
+        awaited
+    }
+
+    fn make_room(&mut self, words: usize) -> Result<()> {
+        let Workspace { predictions, waiting, column, .. } = self.space;
+        let bytes = self.chart.columns.bytes() + waiting.bytes() + 16 * words * column.symbols;
+        self.growth.check(
+            bytes,
+            "Earley's chart",
+            "try --algorithm valiant, or --max-span in a search",
+        )?;
+        predictions.grow(words);
+        column.starts.resize(column.starts.len().max(words * column.symbols), 0);
+        Ok(())
+    }
+
+    /// Lists the items that `token` can advance, predicts what they await, and says if there are any.
+    fn predict(&mut self, token: Symbol) -> bool {
+        let (grammar, position) = (self.grammar, self.position());
+        let Workspace { openers, predictions, waiting, .. } = self.space;
+        let openers = openers.of(grammar, token);
+        for &items in &self.chart.columns[position] {
+            let pairs = &grammar.pairs[items.symbol];
+            self.work += 1 + pairs.len() as u64 / 4;
+            for pair in pairs.iter().filter(|pair| row::get(openers, pair.right.index())) {
+                let then = predictions.of(grammar, pair.head, items);
+                if then.bits != 0 {
+                    waiting.items.push(Waiting {
+                        awaited: pair.right,
+                        link: leo::Memo::UNKNOWN,
+                        then,
+                    });
+                }
+            }
+        }
+        self.work += 4 * waiting.open().len() as u64;
+        let goal = self.goal.starts_at(position).then_some(self.goal.symbol);
+        let arrays = self.chart.arrays.awaited(grammar, predictions, position);
+        let mut any = false;
+        for symbol in waiting.open().iter().map(|waiting| waiting.awaited).chain(goal).chain(arrays)
+        {
+            if row::get(openers, symbol.index()) {
+                predictions.predict(grammar, symbol, position, openers);
+                any = true;
+            }
+        }
+        any
+    }
+
+    /// Draws the consequences of all that is on the agenda.
+    fn complete(&mut self) {
+        let (grammar, end) = (self.grammar, self.position() + 1);
+        while let Some(mut items) = self.space.column.agenda.pop() {
+            items.bits &= self.band(items.word, end);
+            self.work += 2;
+            for &head in &grammar.units[items.symbol] {
+                self.space.column.add(self.space.predictions.of(grammar, head, items));
+            }
+            if items.symbol >= grammar.first_prefix() {
+                continue;
+            }
+            if let Some(fan) = grammar.fan_of(items.symbol) {
+                self.chart.arrays.bring(grammar, fan, items);
+            }
+            for start in items.positions() {
+                let advanced = self.space.awaiting(items.symbol, start);
+                self.work += 2 + advanced.len() as u64 / 2;
+                let Workspace { waiting, column, .. } = self.space;
+                match &waiting.items[advanced.clone()] {
+                    [only] if only.then.bits.is_power_of_two() => self.leap(advanced.start),
+                    all => all.iter().for_each(|waiting| column.add(waiting.then)),
+                }
+            }
+        }
+    }
+
+    fn close_column(&mut self) {
+        let end = self.position() + 1;
+        while let Some((symbol, word)) = self.space.column.touched.pop() {
+            let Column { starts, symbols, .. } = &mut self.space.column;
+            let found = std::mem::take(&mut starts[word as usize * *symbols + symbol.index()]);
+            let bits = found & self.band(word, end);
+            if bits != 0 {
+                self.chart.columns.items.push(Chunk { symbol, word, bits });
+            }
+        }
+        self.chart.columns.close();
+        self.chart.chains.close_column();
+    }
+
+    /// The starts within `word` of the spans that end at `end` and are not too long.
+    #[inline(always)]
+    fn band(&self, word: u32, end: usize) -> u64 {
+        !row::low_mask(end.saturating_sub(self.goal.max_span).saturating_sub(word as usize * 64))
+    }
+}
+
+impl Workspace {
+    /// The places in `waiting` of the items that await `symbol` at `position`.
+    #[inline(always)]
+    fn awaiting(&self, symbol: Symbol, position: usize) -> std::ops::Range<usize> {
+        let (list, base) = (&self.waiting[position], self.waiting.range(position).start);
+        let first = list.partition_point(|waiting| waiting.awaited < symbol);
+        let count = list[first..].iter().take_while(|waiting| waiting.awaited == symbol).count();
+        base + first..base + first + count
+    }
+}

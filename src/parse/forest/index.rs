@@ -1,0 +1,119 @@
+//! A table of spans that can be searched and that numbers them.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use crate::grammar::Symbol;
+use crate::parse::table::{Chunk, Table};
+
+/// From this many chunks for each position, a directory is quicker than searching.
+const CROWDED: usize = 32;
+
+pub struct Index {
+    /// Sorted.
+    pub table: Table<Chunk>,
+    /// The number of spans before each chunk, and then of them all.
+    before: Vec<usize>,
+    /// Where each position's chunks for each symbol begin; empty if that would be mostly repeats.
+    directory: Vec<u32>,
+    symbols: usize,
+}
+
+impl Index {
+    pub fn new(table: Table<Chunk>, symbols: usize) -> Self {
+        let (chunks, positions) = (table.items.len(), table.count());
+        let mut before = Vec::with_capacity(chunks + 1);
+        let mut spans = 0;
+        for chunk in &table.items {
+            before.push(spans);
+            spans += chunk.bits.count_ones() as usize;
+        }
+        before.push(spans);
+
+        let mut directory = Vec::new();
+        if (positions * CROWDED.max(symbols / 32)..u32::MAX as usize).contains(&chunks) {
+            for position in 0..positions {
+                for at in table.range(position) {
+                    directory
+                        .resize(position * symbols + table.items[at].symbol.index() + 1, at as u32);
+                }
+            }
+            directory.resize(positions * symbols + 1, chunks as u32);
+        }
+        Self { table, before, directory, symbols }
+    }
+
+    pub fn spans(&self) -> usize {
+        self.before[self.table.items.len()]
+    }
+
+    /// The places of the chunks for `symbol` under `position`.
+    #[inline(always)]
+    pub fn row(&self, symbol: Symbol, position: usize) -> Range<usize> {
+        if !self.directory.is_empty() {
+            let at = position * self.symbols + symbol.index();
+            return self.directory[at] as usize..self.directory[at + 1] as usize;
+        }
+        let (list, base) = (&self.table[position], self.table.range(position).start);
+        let first = list.partition_point(|chunk| chunk.symbol < symbol);
+        let count = match &list[first..] {
+            [chunk, ..] if chunk.symbol != symbol => 0,
+            rest => rest.partition_point(|chunk| chunk.symbol == symbol),
+        };
+        base + first..base + first + count
+    }
+
+    /// The place of the chunk that holds the span between `position` and `other`.
+    #[inline(always)]
+    pub fn find(&self, symbol: Symbol, position: usize, other: usize) -> Option<usize> {
+        let wanted = Chunk::single(symbol, other);
+        let among = if self.directory.is_empty() {
+            self.table.range(position)
+        } else {
+            self.row(symbol, position)
+        };
+        let chunks = &self.table.items[among.clone()];
+        let at = chunks.binary_search_by_key(&wanted.key(), Chunk::key).ok()?;
+        (chunks[at].bits & wanted.bits != 0).then_some(among.start + at)
+    }
+
+    /// The number of the span that the chunk at `place` holds for `other`.
+    #[inline(always)]
+    pub fn number(&self, place: usize, other: usize) -> usize {
+        let lower = self.table.items[place].bits & ((1 << (other % 64)) - 1);
+        self.before[place] + lower.count_ones() as usize
+    }
+}
+
+/// Calls `visit` for each word in which a span of `left` from `start` ends where one of `right` to
+/// `end` starts, with the places of both chunks and those splits.
+#[inline(always)]
+pub fn for_each_meeting(
+    (rows, left, start): (&Index, Symbol, usize),
+    (columns, right, end): (&Index, Symbol, usize),
+    mut visit: impl FnMut(usize, usize, Chunk),
+) {
+    let mut column = columns.row(right, end);
+    if column.is_empty() {
+        return;
+    }
+    let mut row = rows.row(left, start);
+    let (rows, columns) = (&rows.table.items, &columns.table.items);
+    while !row.is_empty() && !column.is_empty() {
+        let (a, b) = (rows[row.start], columns[column.start]);
+        // Skipping by search keeps a long row from costing its length at each of its spans.
+        match a.word.cmp(&b.word) {
+            Ordering::Less => row.start += rows[row.clone()].partition_point(|a| a.word < b.word),
+            Ordering::Greater => {
+                column.start += columns[column.clone()].partition_point(|b| b.word < a.word)
+            }
+            Ordering::Equal => {
+                if a.bits & b.bits != 0 {
+                    visit(row.start, column.start, Chunk { bits: a.bits & b.bits, ..a });
+                }
+                row.start += 1;
+                column.start += 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! The shared packed forest: every parse of one input.
+//!
+//! Its nodes are the spans that symbols c-derive (Definition 1 of Lee's paper), whichever parser
+//! filled the chart. Only the nodes are stored. A node's edges, of which there may be cubically
+//! many in all, are found when needed by meeting the left child's row with the right child's column.
+
+mod best;
+mod count;
+mod graphviz;
+mod index;
+mod marking;
+mod trees;
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+pub use count::Count;
+pub use trees::Trees;
+
+use self::index::{Index, for_each_meeting};
+use super::Cancel;
+use super::earley::Chains;
+use super::guard::afford;
+use super::table::{Chunk, Table};
+use crate::grammar::{Compiled, Step, Symbol};
+use crate::{Error, Result};
+
+const ADVICE: &str = "ask only for a yes or no, or search with --spans";
+
+/// All the parses of one input. It has no nodes if there are none.
+pub struct Forest {
+    grammar: Arc<Compiled>,
+    cancel: Cancel,
+    /// The nodes that are not empty, under their ends. This numbers them, after `empty`.
+    columns: Index,
+    /// All of the chart's spans under their starts, and the node of each that has one.
+    rows: Index,
+    row_nodes: Vec<NodeId>,
+    /// The symbols that c-derive the empty string, by rank. Each has one node for all positions.
+    empty: Vec<Symbol>,
+}
+
+type NodeId = u32;
+
+/// Stands for a missing child.
+const NOTHING: NodeId = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Node {
+    id: NodeId,
+    symbol: Symbol,
+    start: usize,
+    end: usize,
+}
+
+/// One way to derive a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Edge {
+    step: Step,
+    split: usize,
+    left: NodeId,
+    right: NodeId,
+}
+
+impl Edge {
+    #[inline(always)]
+    fn children(self, parent: Node) -> impl DoubleEndedIterator<Item = Node> {
+        let left = Node { id: self.left, symbol: self.step.left, end: self.split, ..parent };
+        let right = Node { id: self.right, symbol: self.step.right, start: self.split, ..parent };
+        [left, right].into_iter().filter(|child| child.id != NOTHING)
+    }
+}
+
+impl Forest {
+    /// The forest of a plain grammar's chart that accepts, given both by starts and by ends, sorted.
+    pub(super) fn new(
+        grammar: Arc<Compiled>,
+        [rows, columns]: [Table<Chunk>; 2],
+        chains: Option<&Chains>,
+        cancel: Cancel,
+    ) -> Result<Self> {
+        let symbols = grammar.symbols();
+        let (rows, chart) = (Index::new(rows, symbols), Index::new(columns, symbols));
+        let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &cancel)?;
+        drop(chart);
+        empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
+        let columns = Index::new(marked, symbols);
+        let mut forest = Self { grammar, cancel, columns, rows, row_nodes: Vec::new(), empty };
+        if forest.nodes() > NodeId::MAX as usize {
+            return Err(Error::limit(format_args!(
+                "the forest has over {} nodes; {ADVICE}",
+                NodeId::MAX
+            )));
+        }
+
+        afford(forest.rows.spans() * size_of::<NodeId>(), "the forest", ADVICE)?;
+        let mut row_nodes = vec![NOTHING; forest.rows.spans()];
+        for end in 0..=forest.length() {
+            forest.cancel.check()?;
+            forest.for_each_in_column(end, |Node { id, symbol, start, .. }| {
+                if !forest.grammar.pairs[symbol].is_empty()
+                    && let Some(place) = forest.rows.find(symbol, start, end)
+                {
+                    row_nodes[forest.rows.number(place, end)] = id;
+                }
+            });
+        }
+        forest.row_nodes = row_nodes;
+        Ok(forest)
+    }
+
+    /// The forest of a rejected input.
+    pub(super) fn without_trees(grammar: Arc<Compiled>, cancel: Cancel) -> Self {
+        let [rows, columns] = [(); 2].map(|()| {
+            let mut table = Table::default();
+            table.close();
+            Index::new(table, grammar.symbols())
+        });
+        Self { grammar, cancel, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
+    }
+
+    /// The spans, not empty, that `symbol` c-derives, in order.
+    pub(super) fn constituents(
+        &self,
+        symbol: Symbol,
+    ) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let mut columns = Table::default();
+        for end in 0..=self.length() {
+            columns.items.extend(&self.columns.table.items[self.columns.row(symbol, end)]);
+            columns.close();
+        }
+        columns.transposed().into_spans()
+    }
+
+    pub(super) fn grammar(&self) -> &Compiled {
+        &self.grammar
+    }
+
+    /// The number of tokens.
+    fn length(&self) -> usize {
+        self.columns.table.count() - 1
+    }
+
+    /// One more than the highest node number.
+    fn nodes(&self) -> usize {
+        1 + self.empty.len() + self.columns.spans()
+    }
+
+    fn root(&self) -> Option<Node> {
+        let (symbol, end) = (self.grammar.written.start, self.length());
+        Some(Node { id: self.find(symbol, 0, end)?, symbol, start: 0, end })
+    }
+
+    #[inline(always)]
+    fn rank(&self, symbol: Symbol) -> u32 {
+        self.grammar.ranks[symbol.index()]
+    }
+
+    /// Whether `child` can derive its `parent` in turn.
+    #[inline(always)]
+    fn in_one_cycle(&self, parent: Node, child: Node) -> bool {
+        (child.start, child.end) == (parent.start, parent.end)
+            && self.rank(child.symbol) == self.rank(parent.symbol)
+            && !self.grammar.written.is_terminal(child.symbol)
+    }
+
+    #[inline(always)]
+    fn id(&self, place: usize, start: usize) -> NodeId {
+        (1 + self.empty.len() + self.columns.number(place, start)) as NodeId
+    }
+
+    #[inline(always)]
+    fn find(&self, symbol: Symbol, start: usize, end: usize) -> Option<NodeId> {
+        if start < end {
+            return Some(self.id(self.columns.find(symbol, end, start)?, start));
+        }
+        self.find_empty(symbol)
+    }
+
+    #[inline(always)]
+    fn find_empty(&self, symbol: Symbol) -> Option<NodeId> {
+        if symbol == Symbol::NONE {
+            return Some(NOTHING);
+        }
+        if self.empty.is_empty() || !self.grammar.is_nullable(symbol) {
+            return None;
+        }
+        let key = |&symbol: &Symbol| (self.rank(symbol), symbol);
+        Some(1 + self.empty.binary_search_by_key(&key(&symbol), key).ok()? as NodeId)
+    }
+
+    /// Visits the edges of `node` in the order of the rules, and then of their splits.
+    #[inline(always)]
+    fn for_each_edge(&self, node: Node, mut visit: impl FnMut(Edge)) {
+        let Node { start, end, .. } = node;
+        for &step in &self.grammar.steps[node.symbol] {
+            if start < end && step.right != Symbol::NONE {
+                if let Some(left) = self.find_empty(step.left)
+                    && let Some(right) = self.find(step.right, start, end)
+                {
+                    visit(Edge { step, split: start, left, right });
+                }
+                for_each_meeting(
+                    (&self.rows, step.left, start),
+                    (&self.columns, step.right, end),
+                    #[inline(always)]
+                    |row, column, splits| {
+                        for split in splits.positions() {
+                            let left = self.row_nodes[self.rows.number(row, split)];
+                            visit(Edge { step, split, left, right: self.id(column, split) });
+                        }
+                    },
+                );
+            }
+            if (start == end || step.left != Symbol::NONE)
+                && let Some(right) = self.find_empty(step.right)
+                && let Some(left) = self.find(step.left, start, end)
+            {
+                visit(Edge { step, split: end, left, right });
+            }
+        }
+    }
+
+    fn edges(&self, node: Node) -> Vec<Edge> {
+        let mut edges = Vec::new();
+        self.for_each_edge(node, |edge| edges.push(edge));
+        edges
+    }
+
+    #[inline(always)]
+    fn for_each_in_column(&self, end: usize, mut visit: impl FnMut(Node)) {
+        for place in self.columns.table.range(end) {
+            let chunk = self.columns.table.items[place];
+            for (start, id) in chunk.positions().zip(self.id(place, 0)..) {
+                visit(Node { id, symbol: chunk.symbol, start, end });
+            }
+        }
+    }
+
+    /// Visits the nodes that are not tokens, children first. Those of one cycle come together.
+    #[inline(always)]
+    fn bottom_up(&self, mut visit: impl FnMut(&[Node]) -> Result<()>) -> Result<()> {
+        let empty =
+            self.empty.iter().zip(1..).map(|(&symbol, id)| Node { id, symbol, start: 0, end: 0 });
+        let mut column = Vec::from_iter(empty);
+        for end in 0..=self.length() {
+            self.for_each_in_column(end, |node| {
+                if !self.grammar.written.is_terminal(node.symbol) {
+                    column.push(node);
+                }
+            });
+            column.sort_unstable_by_key(|node| (Reverse(node.start), self.rank(node.symbol)));
+            for group in column.chunk_by(|&a, &b| self.in_one_cycle(a, b)) {
+                self.cancel.check()?;
+                visit(group)?;
+            }
+            column.clear();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! Why an input is no sentence, and how each of its prefixes stands.
+
+use super::Cancel;
+use super::earley::{Goal, Recogniser, Workspace};
+use crate::Result;
+use crate::bits::row;
+use crate::grammar::{Compiled, Symbol};
+
+/// Where an input went wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    /// The number of tokens that some sentence begins with. The next one, or the end, is at fault.
+    pub position: usize,
+    /// The terminals that could have come there, in the order of their bytes.
+    pub expected: Vec<Symbol>,
+    /// Whether the input could have ended there.
+    pub could_end: bool,
+}
+
+/// How the tokens so far stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prefix {
+    Sentence,
+    /// They are no sentence, but some sentence begins with them.
+    Viable,
+    Dead,
+}
+
+/// The state in which Earley's recogniser rejected an input.
+#[derive(Clone)]
+pub struct Stop {
+    position: usize,
+    awaited: Vec<Symbol>,
+    could_end: bool,
+}
+
+impl Stop {
+    /// None if `earley`, which has taken all that it can of `tokens`, accepts them. Also None past
+    /// the work that [`Self::find`] allows, so that no answer depends on the parser that ran.
+    pub fn of(earley: &Recogniser<'_>, tokens: &[Symbol]) -> Option<Self> {
+        let (position, could_end) = (earley.position(), earley.accepts());
+        let is_rejected = position < tokens.len() || !could_end;
+        (is_rejected && earley.work() <= allowance(tokens)).then(|| Self {
+            position,
+            awaited: earley.awaited(),
+            could_end,
+        })
+    }
+
+    /// Runs Earley's recogniser for the reason alone, unless that would take long.
+    pub fn find(
+        grammar: &Compiled,
+        tokens: &[Symbol],
+        space: &mut Workspace,
+        cancel: &Cancel,
+    ) -> Result<Option<Self>> {
+        let mut earley = Recogniser::new(grammar, Goal::whole(grammar.written.start), space);
+        for &token in tokens {
+            cancel.check()?;
+            if earley.work() > allowance(tokens) || !earley.push(token)? {
+                break;
+            }
+        }
+        Ok(Self::of(&earley, tokens))
+    }
+
+    pub fn rejection(&self, grammar: &Compiled) -> Rejection {
+        let mut seen = vec![0; row::words_for(grammar.corners.count())];
+        let mut is_new = |symbol: &Symbol| {
+            let is_new = !row::get(&seen, symbol.index());
+            row::set(&mut seen, symbol.index());
+            is_new
+        };
+        let mut open = Vec::from_iter(self.awaited.iter().copied().filter(&mut is_new));
+        while let Some(symbol) = open.pop() {
+            open.extend(grammar.corners[symbol].iter().copied().filter(&mut is_new));
+        }
+        let symbols = row::ones(&seen).map(|symbol| Symbol(symbol as u32));
+        let expected = symbols.take_while(|&symbol| grammar.written.is_terminal(symbol)).collect();
+        Rejection { position: self.position, expected, could_end: self.could_end }
+    }
+}
+
+/// The work that a reason may take: some tens of milliseconds, and more in step with the input.
+fn allowance(tokens: &[Symbol]) -> u64 {
+    10_000_000 + 1000 * tokens.len() as u64
+}

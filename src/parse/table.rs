@@ -1,0 +1,226 @@
+//! Sparse bit rows: the form in which Earley and the forest hold sets of spans.
+
+use std::ops::{Index, Range};
+
+use crate::grammar::Symbol;
+
+/// One word of a symbol's bit row of positions. A list of chunks belongs to one end of some spans,
+/// and its bits are their other ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Chunk {
+    pub symbol: Symbol,
+    pub word: u32,
+    pub bits: u64,
+}
+
+impl Chunk {
+    #[inline(always)]
+    pub fn single(symbol: Symbol, position: usize) -> Self {
+        Self { symbol, word: (position / 64) as u32, bits: 1 << (position % 64) }
+    }
+
+    #[inline(always)]
+    pub fn positions(self) -> impl Iterator<Item = usize> {
+        let mut bits = self.bits;
+        std::iter::from_fn(move || {
+            let bit = (bits != 0).then(|| bits.trailing_zeros())?;
+            bits &= bits - 1;
+            Some(self.word as usize * 64 + bit as usize)
+        })
+    }
+
+    /// Whether both have one symbol and share a position.
+    #[inline(always)]
+    pub fn meets(self, other: Self) -> bool {
+        self.key() == other.key() && self.bits & other.bits != 0
+    }
+
+    /// What lists of chunks are sorted by.
+    #[inline(always)]
+    pub fn key(&self) -> u64 {
+        u64::from(self.symbol.0) << 32 | u64::from(self.word)
+    }
+}
+
+/// A list for each position of the input, written one after another.
+#[derive(Clone, Debug)]
+pub struct Table<T> {
+    starts: Vec<usize>,
+    /// The closed lists, and then the open one.
+    pub items: Vec<T>,
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Table<T> {
+    /// The number of closed lists.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn range(&self, position: usize) -> Range<usize> {
+        self.starts[position]..self.starts[position + 1]
+    }
+
+    #[inline(always)]
+    pub fn open(&mut self) -> &mut [T] {
+        let start = self.starts[self.count()];
+        &mut self.items[start..]
+    }
+
+    #[inline(always)]
+    pub fn close(&mut self) {
+        self.starts.push(self.items.len());
+    }
+
+    /// Sorts the open list, lets `absorb` join the items of each key into one, and closes it.
+    #[inline]
+    pub fn close_merged<K: Ord>(&mut self, key: impl Fn(&T) -> K, absorb: impl Fn(&mut T, T))
+    where
+        T: Copy,
+    {
+        let open = self.open();
+        if open.len() > 1 {
+            open.sort_unstable_by_key(&key);
+            let mut last = 0;
+            for at in 1..open.len() {
+                let item = open[at];
+                if key(&open[last]) == key(&item) {
+                    absorb(&mut open[last], item);
+                } else {
+                    last += 1;
+                    open[last] = item;
+                }
+            }
+            let dropped = open.len() - last - 1;
+            self.items.truncate(self.items.len() - dropped);
+        }
+        self.close();
+    }
+
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.items.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.starts[..]) + size_of_val(&self.items[..])
+    }
+}
+
+impl<T> Index<usize> for Table<T> {
+    type Output = [T];
+
+    #[inline(always)]
+    fn index(&self, position: usize) -> &[T] {
+        &self.items[self.range(position)]
+    }
+}
+
+impl Table<Chunk> {
+    /// Closes the open list, sorted and with one chunk for each symbol and word.
+    pub fn close_sorted(&mut self) {
+        self.close_merged(Chunk::key, |kept, chunk| kept.bits |= chunk.bits);
+    }
+
+    /// Puts one position in the open list, in the last chunk if it belongs there.
+    #[inline(always)]
+    pub fn insert(&mut self, symbol: Symbol, position: usize) {
+        let chunk = Chunk::single(symbol, position);
+        match self.open().last_mut() {
+            Some(last) if last.key() == chunk.key() => last.bits |= chunk.bits,
+            _ => self.items.push(chunk),
+        }
+    }
+
+    pub fn sort(&mut self) {
+        for position in 0..self.count() {
+            let range = self.range(position);
+            self.items[range].sort_unstable_by_key(Chunk::key);
+        }
+    }
+
+    /// Each list's position with each of its bits, in the order held.
+    pub fn into_spans(self) -> impl Iterator<Item = (usize, usize)> {
+        let mut position = 0;
+        self.items.into_iter().enumerate().flat_map(move |(place, chunk)| {
+            while self.starts[position + 1] <= place {
+                position += 1;
+            }
+            chunk.positions().map(move |other| (position, other))
+        })
+    }
+
+    /// The same spans under their other ends, sorted.
+    pub fn transposed(&self) -> Self {
+        // The positions of one word become bits of one chunk, so they are taken together.
+        let (mut moved, mut group) = (Vec::with_capacity(self.items.len()), Vec::new());
+        let mut starts = vec![0; self.starts.len()];
+        let mut square = [0u64; 64];
+        for (first, word) in (0..self.count()).step_by(64).zip(0..) {
+            group.clear();
+            for position in first..self.count().min(first + 64) {
+                group.extend(self[position].iter().map(|&chunk| (chunk, position - first)));
+            }
+            group.sort_unstable_by_key(|(chunk, _)| chunk.key());
+            for run in group.chunk_by(|a, b| a.0.key() == b.0.key()) {
+                let mut all = Chunk { bits: 0, ..run[0].0 };
+                for &(chunk, bit) in run {
+                    all.bits |= chunk.bits;
+                    chunk.positions().for_each(|other| square[other % 64] |= 1 << bit);
+                }
+                for other in all.positions() {
+                    let bits = std::mem::take(&mut square[other % 64]);
+                    moved.push((other, Chunk { symbol: all.symbol, word, bits }));
+                    starts[other] += 1;
+                }
+            }
+        }
+        for position in 1..starts.len() {
+            starts[position] += starts[position - 1];
+        }
+        let mut items = vec![Chunk::single(Symbol::NONE, 0); moved.len()];
+        for &(position, chunk) in moved.iter().rev() {
+            starts[position] -= 1;
+            items[starts[position]] = chunk;
+        }
+        let mut table = Self { starts, items };
+        table.sort();
+        table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    fn cells(table: &Table<Chunk>) -> Vec<(usize, Symbol, usize)> {
+        let of = |at: usize| {
+            table[at].iter().flat_map(move |c| c.positions().map(move |to| (at, c.symbol, to)))
+        };
+        (0..table.count()).flat_map(of).collect()
+    }
+
+    #[test]
+    fn transposing_swaps_the_ends_of_each_span() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for positions in [1, 63, 64, 65, 200] {
+            let mut table = Table::default();
+            for _ in 0..positions {
+                (0..rng.u8(..40))
+                    .for_each(|_| table.insert(Symbol(rng.u32(..3)), rng.usize(..positions)));
+                table.close_sorted();
+            }
+            let swapped: BTreeSet<_> = cells(&table).iter().map(|&(i, s, j)| (j, s, i)).collect();
+            assert_eq!(cells(&table.transposed()), Vec::from_iter(swapped));
+        }
+    }
+}
