@@ -63,6 +63,7 @@ pub trait Lanes: Copy + Eq + Send + Sync + 'static {
 
     fn words(&self) -> &[u64];
     fn words_mut(&mut self) -> &mut [u64];
+    fn only<S: Simd>(simd: S, bit: usize) -> Self;
     fn or<S: Simd>(self, simd: S, other: Self) -> Self;
     fn and<S: Simd>(self, simd: S, other: Self) -> Self;
     fn without<S: Simd>(self, simd: S, other: Self) -> Self;
@@ -80,18 +81,6 @@ pub trait Lanes: Copy + Eq + Send + Sync + 'static {
     fn has(&self, bit: usize) -> bool {
         row::get(self.words(), bit)
     }
-
-    #[inline(always)]
-    fn set(&mut self, bit: usize) {
-        row::set(self.words_mut(), bit);
-    }
-
-    #[inline(always)]
-    fn only(bit: usize) -> Self {
-        let mut lanes = Self::NONE;
-        lanes.set(bit);
-        lanes
-    }
 }
 
 impl Lanes for u64 {
@@ -106,6 +95,11 @@ impl Lanes for u64 {
     #[inline(always)]
     fn words_mut(&mut self) -> &mut [u64] {
         std::slice::from_mut(self)
+    }
+
+    #[inline(always)]
+    fn only<S: Simd>(_: S, bit: usize) -> Self {
+        1 << bit
     }
 
     #[inline(always)]
@@ -149,6 +143,14 @@ impl Lanes for Line {
     }
 
     #[inline(always)]
+    fn only<S: Simd>(simd: S, bit: usize) -> Self {
+        // Built in a register: a line read just after one of its words was written stalls.
+        let word = u64x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7])
+            .simd_eq(u64x8::splat(simd, bit as u64 / 64));
+        Self(word.select(u64x8::splat(simd, 1 << (bit % 64)), u64x8::splat(simd, 0)).to_array())
+    }
+
+    #[inline(always)]
     fn or<S: Simd>(self, simd: S, other: Self) -> Self {
         Self((self.load(simd) | other.load(simd)).to_array())
     }
@@ -185,8 +187,13 @@ mod tests {
     fn a_line_shifts_across_its_words() {
         at_every_level(|| {
             for bit in 0..512 {
-                let line = Line::only(bit);
-                let want = if bit < 511 { Line::only(bit + 1) } else { Line::ZERO };
+                let line = vectorized!(simd => Line::only(simd, bit));
+                assert!(row::ones(&line.0).eq([bit]));
+                let want = if bit < 511 {
+                    vectorized!(simd => Line::only(simd, bit + 1))
+                } else {
+                    Line::ZERO
+                };
                 assert_eq!(vectorized!(simd => line.shifted(simd)), want);
                 assert_eq!(vectorized!(simd => line.used_words(simd)), 1 << (bit / 64));
             }

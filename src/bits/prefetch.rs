@@ -1,14 +1,14 @@
 //! A hint to the cache.
 
-/// Starts to bring the first of `items` into the second-level cache, where the processor can.
+/// Starts to bring `item` into the second-level cache, where the processor can.
 #[inline(always)]
-pub fn prefetch<T>(items: &[T]) {
+pub fn prefetch<T>(item: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever the address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(items.as_ptr().cast());
+        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(item).cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = items;
+    let _ = item;
 }

@@ -63,11 +63,12 @@ pub fn select(row: &[u64], mut before: usize) -> usize {
 pub fn or_with<S: Simd>(simd: S, target: &mut [u64], source: &[u64]) {
     let (lines, rest) = target.as_chunks_mut::<8>();
     let (source_lines, source_rest) = source.as_chunks::<8>();
-    for (line, source) in lines.iter_mut().zip(source_lines) {
+    for (at, line) in lines.iter_mut().enumerate() {
+        let source = &source_lines[at];
         (u64x8::load_array_ref(simd, line) | u64x8::load_array_ref(simd, source)).store_array(line);
     }
-    for (word, source) in rest.iter_mut().zip(source_rest) {
-        *word |= source;
+    for (at, word) in rest.iter_mut().enumerate() {
+        *word |= source_rest[at];
     }
 }
 
@@ -95,19 +96,20 @@ pub fn any_in(row: &[u64], range: Range<usize>) -> bool {
 /// Appends the positions of the set bits, in order, passing over empty lines at once.
 pub fn append_ones(row: &[u64], list: &mut Vec<u32>) {
     vectorized!(simd => for first in (0..row.len()).step_by(64) {
-        let mut used = 0;
-        for line in (0..64).step_by(Line::WORDS) {
-            used |= Line::at(row, first + line).used_words(simd) << line;
-        }
-        for word in ones(&[used]).map(|word| first + word) {
-            let mut bits = row[word];
-            list.extend((0..bits.count_ones()).map(|_| {
-                let bit = bits.trailing_zeros();
-                bits &= bits - 1;
-                word as u32 * 64 + bit
-            }));
-        }
-    });
+            let mut used = 0;
+            for line in (0..64).step_by(Line::WORDS) {
+                used |= Line::at(row, first + line).used_words(simd) << line;
+            }
+            for word in ones(&[used]).map(|word| first + word) {
+                let mut bits = row[word];
+                let end = list.len() + bits.count_ones() as usize;
+    // Four at a time, wanted or not, which leaves few branches to mispredict.
+    while bits != 0 { let mut four = [0; 4];
+    for position in &mut four { *position = (word * 64 + bits.trailing_zeros() as usize) as u32; bits &= bits.wrapping_sub(1); }
+    list.extend_from_slice(&four); }
+    list.truncate(end);
+            }
+        });
 }
 
 /// The positions of the set bits, in order.

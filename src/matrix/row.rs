@@ -39,12 +39,17 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Starts to bring the row into the cache.
+    /// Starts to bring into the cache a bit row's `column`, or both ends of a list.
     #[inline(always)]
-    pub fn prefetch(self) {
+    pub fn prefetch(self, column: usize) {
         match self {
-            Self::Bits(bits) => prefetch(bits),
-            Self::Ones(ones) => prefetch(ones),
+            Self::Bits(bits) => prefetch(&bits[column / 64]),
+            Self::Ones(ones) => {
+                if let (Some(first), Some(last)) = (ones.first(), ones.last()) {
+                    prefetch(first);
+                    prefetch(last);
+                }
+            }
         }
     }
 

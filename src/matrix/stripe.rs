@@ -96,7 +96,7 @@ impl Stripe {
             return sparse.clone();
         }
         let mut lists = Growing::default();
-        lists.columns.reserve_exact(self.ones() as usize);
+        lists.columns.reserve_exact(self.ones() as usize + 3);
         for (i, row) in self.stored_rows() {
             row.append_to(&mut lists.columns);
             lists.end_row(i);

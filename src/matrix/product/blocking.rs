@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::bits::level::vectorized;
-use crate::bits::{Line, Zeroed, row};
+use crate::bits::{Line, Zeroed, prefetch, row};
 use crate::matrix::{Dense, Matrix, Row, Stripe};
 
 /// How a method wants its tasks cut.
@@ -26,6 +26,15 @@ pub(super) struct Task<'a> {
     pub sources: &'a [Row<'a>],
     pub targets: Vec<&'a mut [u64]>,
     pub cols: Range<usize>,
+}
+
+/// Fetches a later row's line, in a walk down a panel of C: no hardware follows so long a stride.
+#[inline(always)]
+pub(super) fn prefetch_ahead(targets: &[&mut [u64]], i: usize, word: usize) {
+    const AHEAD: usize = 12;
+    if let Some(word) = targets.get(i + AHEAD).and_then(|target| target.get(word)) {
+        prefetch(word);
+    }
 }
 
 /// Enough tasks for each thread that uneven ones even out.

@@ -4,10 +4,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::blocking::{Sizes, Task};
+use super::blocking::{Sizes, Task, prefetch_ahead};
 use super::live_columns::LiveColumns;
 use crate::bits::level::vectorized;
-use crate::bits::{Line, Zeroed};
+use crate::bits::{Lanes, Line, Zeroed};
 use crate::matrix::{Matrix, Row};
 
 pub(super) const SIZES: Sizes =
@@ -49,15 +49,18 @@ pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
             if first == 0 {
                 panel.fill(Line::ZERO);
             } else {
-                panel
-                    .iter_mut()
-                    .zip(&task.targets)
-                    .for_each(|(line, target)| *line = Line::at(target, word));
+                for i in 0..panel.len() {
+                    prefetch_ahead(&task.targets, i, word);
+                    panel[i] = Line::at(task.targets[i], word);
+                }
             }
             let full = Line::low(b.cols() - left);
             let filled =
                 vectorized!(simd => multiply(simd, panel, &a, &b_rows, left, full, &mut tables[0]));
-            panel.iter().zip(&mut task.targets).for_each(|(line, target)| line.put(target, word));
+            for i in 0..panel.len() {
+                prefetch_ahead(&task.targets, i, word);
+                panel[i].put(task.targets[i], word);
+            }
             !filled
         });
     }
@@ -75,21 +78,29 @@ fn multiply<S: Simd>(
     tables: &mut Tables,
 ) -> bool {
     let mut full_rows = 0;
-    for (words, b_rows) in a.steps().zip(b_rows.chunks(STEP)) {
+    for (step, words) in a.steps().enumerate() {
+        let (b_rows, ahead) = b_rows[step * STEP..].split_at(STEP.min(b_rows.len() - step * STEP));
         let mut lines = [Line::ZERO; STEP];
-        for (line, row) in lines.iter_mut().zip(b_rows) {
-            *line = row.line(left);
+        let mut all = Line::ZERO;
+        for k in 0..b_rows.len() {
+            lines[k] = b_rows[k].line(left);
+            all = all.or(simd, lines[k]);
         }
-        if lines.iter().all(|&line| line == Line::ZERO) {
+        for row in ahead.iter().take(STEP) {
+            row.prefetch(left);
+        }
+        if !all.any(simd) {
             continue;
         }
-        for (table, lines) in tables.iter_mut().zip(lines.as_chunks().0) {
-            tabulate(simd, table, lines);
+        for at in 0..TABLES {
+            tabulate(simd, &mut tables[at], &lines.as_chunks().0[at]);
         }
-        for (line, &word) in panel.iter_mut().zip(words) {
+        let words = &words[..panel.len()];
+        for i in 0..panel.len() {
+            let (line, word) = (&mut panel[i], words[i]);
             let mut sum = line.load(simd);
-            for (at, table) in tables.iter().enumerate() {
-                sum |= table[(word >> (at * BITS)) as usize % ENTRIES].load(simd);
+            for at in 0..TABLES {
+                sum |= tables[at][(word >> (at * BITS)) as usize % ENTRIES].load(simd);
             }
             line.store(sum);
         }
@@ -104,11 +115,11 @@ fn multiply<S: Simd>(
 /// Makes `table[set]` the union of the lines in `set`, by doubling: OR has no Gray code.
 #[inline(always)]
 fn tabulate<S: Simd>(simd: S, table: &mut [Line; ENTRIES], lines: &[Line; BITS]) {
-    for (bit, line) in lines.iter().enumerate() {
-        let line = line.load(simd);
-        let (without, with) = table.split_at_mut(1 << bit);
-        for (with, without) in with.iter_mut().zip(&*without) {
-            with.store(without.load(simd) | line);
+    for bit in 0..BITS {
+        let line = lines[bit].load(simd);
+        for set in 0..1 << bit {
+            let union = table[set].load(simd) | line;
+            table[set + (1 << bit)].store(union);
         }
     }
 }

@@ -69,21 +69,31 @@ fn multiply<S: Simd>(
     b: &RowIndex<'_>,
     union: &mut Union,
 ) -> Vec<Stripe> {
+    if b.cols == 0 {
+        return vec![Stripe::empty(rows.len(), 0)];
+    }
     let mut c = Builder::new(b.cols);
-    let (mut found, mut batch) = (Vec::new(), Vec::new());
+    let (mut named, mut found, mut batch) = (Vec::new(), Vec::new(), Vec::new());
     let mut a_rows = a.rows_in(rows.clone()).peekable();
     while a_rows.peek().is_some() {
+        named.clear();
         found.clear();
-        batch.clear();
         for (i, row) in a_rows.by_ref() {
-            let start = found.len();
-            row.columns().for_each(|k| found.push(b.row(k)));
-            batch.push((i - rows.start, start..found.len()));
-            if found.len() >= BATCH {
+            let start = named.len();
+            row.append_to(&mut named);
+            batch.push((i - rows.start, start..named.len()));
+            if named.len() >= BATCH {
                 break;
             }
         }
-        found.iter().for_each(|row| row.prefetch());
+        for &k in &named {
+            b.prefetch(k as usize);
+        }
+        for &k in &named {
+            let row = b.row(k as usize);
+            row.prefetch(0);
+            found.push(row);
+        }
         for (i, parts) in batch.drain(..) {
             c.push(i, union.of(simd, &found[parts]));
         }
@@ -113,7 +123,9 @@ impl Union {
         let work = rows.iter().map(weight).sum();
         self.list.clear();
         if sorts(work, self.cols) {
-            rows.iter().for_each(|row| row.append_to(&mut self.list));
+            for row in rows {
+                row.append_to(&mut self.list);
+            }
             sort_distinct(simd, &mut self.list);
             return Row::Ones(&self.list);
         }
@@ -122,7 +134,7 @@ impl Union {
         for row in rows {
             match row {
                 Row::Bits(source) => row::or_with(simd, bits, source),
-                Row::Ones(ones) => ones.iter().for_each(|&j| row::set(bits, j as usize)),
+                Row::Ones(ones) => mark(bits, ones),
             }
         }
         if work > self.cols / 32 {
@@ -130,6 +142,21 @@ impl Union {
         }
         row::append_ones(bits, &mut self.list);
         Row::Ones(&self.list)
+    }
+}
+
+/// Sets the bits `ones`. Neighbours often share a word, and would wait for each other's store, so
+/// four distant parts of the list take turns.
+#[inline(always)]
+fn mark(bits: &mut [u64], ones: &[u32]) {
+    let quarter = ones.len() / 4;
+    for at in 0..quarter {
+        for part in 0..4 {
+            row::set(bits, ones[part * quarter + at] as usize);
+        }
+    }
+    for &j in &ones[4 * quarter..] {
+        row::set(bits, j as usize);
     }
 }
 
@@ -155,8 +182,9 @@ fn sort_distinct<S: Simd>(simd: S, list: &mut Vec<u32>) {
         for &other in &list[..len] {
             ranks = u32x16::splat(simd, other).simd_lt(vector).select(ranks + 1, ranks);
         }
-        for (rank, &value) in ranks.to_array().into_iter().zip(values) {
-            sorted[rank as usize] = value;
+        let ranks = ranks.to_array();
+        for lane in 0..16 {
+            sorted[ranks[lane] as usize] = values[lane];
         }
     }
     // Repeats share a place, and leave gaps after it.

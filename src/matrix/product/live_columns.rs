@@ -36,7 +36,7 @@ impl<const STEP: usize> LiveColumns<STEP> {
 
     /// For each step, its word for each row.
     pub fn steps(&self) -> impl Iterator<Item = &[u64]> {
-        self.lines.chunks(self.strip).map(Line::as_words)
+        self.lines.chunks(self.strip).take(self.columns.len().div_ceil(STEP)).map(Line::as_words)
     }
 
     pub fn pack(&mut self, rows: &[Row<'_>], slab: Range<usize>) {
@@ -89,15 +89,16 @@ fn append<S: Simd, const STEP: usize>(
             line.store(compress(line.load(simd), &moves));
         }
     }
-    for (target, line) in targets.iter_mut().zip(&*source) {
-        target.store(target.load(simd) | (line.load(simd) << used as u32));
+    for at in 0..strip {
+        let joined = targets[at].load(simd) | (source[at].load(simd) << used as u32);
+        targets[at].store(joined);
     }
     for (taken, targets) in
         (STEP - used..=bits).step_by(STEP).zip(targets[strip..].chunks_mut(strip))
     {
-        for (target, line) in targets.iter_mut().zip(&*source) {
+        for at in 0..strip {
             // In two shifts, since all 64 bits may have been taken.
-            target.store((line.load(simd) >> 1) >> (taken - 1) as u32);
+            targets[at].store((source[at].load(simd) >> 1) >> (taken - 1) as u32);
         }
     }
 }

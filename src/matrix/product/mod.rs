@@ -9,6 +9,11 @@
 //! `cost` chooses, `blocking` cuts a dense product into tasks, and each method's file holds its
 //! inner kernel and its block sizes.
 
+#![allow(
+    clippy::needless_range_loop,
+    reason = "without LTO, `zip` is not inlined into vector code"
+)]
+
 mod blocking;
 mod cost;
 mod four_russians;

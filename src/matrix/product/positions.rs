@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::blocking::{Sizes, Task};
+use super::blocking::{Sizes, Task, prefetch_ahead};
 use crate::bits::level::vectorized;
 use crate::bits::{Line, Zeroed, row};
 use crate::matrix::row::within;
@@ -42,14 +42,14 @@ pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
         for (number, b_panel) in packed.chunks(slab).enumerate() {
             let word = number * LINES * Line::WORDS;
             vectorized!(simd => {
-                let mut start = 0;
-                for (target, &end) in task.targets.iter_mut().zip(&ends) {
-                    if end > start {
-                        add(simd, target, word, b_panel, &positions[start..end]);
-                    }
-                    start = end;
-                }
-            });
+                           let mut start = 0;
+                           for (i, &end) in ends.iter().enumerate() {
+            for line in 0..LINES { prefetch_ahead(&task.targets, i, word + line * Line::WORDS); }
+            if end > start { add(simd, task.targets[i], word, b_panel, &positions[start..end]);
+                               }
+                               start = end;
+                           }
+                       });
         }
     }
 }
@@ -99,12 +99,13 @@ fn pack(b: &Matrix, inner: Range<usize>, cols: Range<usize>, packed: &mut [Panel
 fn add<S: Simd>(simd: S, target: &mut [u64], word: usize, b_panel: &[Panel], positions: &[u16]) {
     let mut sums = [Line::ZERO.load(simd); LINES];
     for &k in positions {
-        for (sum, line) in sums.iter_mut().zip(&b_panel[usize::from(k)]) {
-            *sum |= line.load(simd);
+        let lines = &b_panel[usize::from(k)];
+        for line in 0..LINES {
+            sums[line] |= lines[line].load(simd);
         }
     }
-    for (line, sum) in sums.into_iter().enumerate() {
+    for line in 0..LINES {
         let word = word + line * Line::WORDS;
-        Line((sum | Line::at(target, word).load(simd)).to_array()).put(target, word);
+        Line((sums[line] | Line::at(target, word).load(simd)).to_array()).put(target, word);
     }
 }

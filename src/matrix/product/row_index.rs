@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::bits::prefetch;
 use crate::matrix::{Matrix, Row, Stripe};
 
 /// About how many runs of rows have their stripe noted.
@@ -44,13 +45,27 @@ impl<'a> RowIndex<'a> {
     }
 
     #[inline(always)]
-    pub fn row(&self, k: usize) -> Row<'a> {
+    fn stripe_of(&self, k: usize) -> &Indexed<'a> {
         let (mut at, last) =
             (self.hints[k >> self.shift] as usize, self.hints[(k >> self.shift) + 1] as usize);
         if at != last {
             at += self.stripes[at + 1..=last].partition_point(|stripe| stripe.first <= k);
         }
-        let Indexed { first, stripe, starts, columns } = &self.stripes[at];
+        &self.stripes[at]
+    }
+
+    /// Starts to fetch what [`Self::row`] will read.
+    #[inline(always)]
+    pub fn prefetch(&self, k: usize) {
+        let Indexed { first, starts, .. } = self.stripe_of(k);
+        if let Some(start) = starts.get(k - first) {
+            prefetch(start);
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, k: usize) -> Row<'a> {
+        let Indexed { first, stripe, starts, columns } = self.stripe_of(k);
         match starts.get(k - first..k - first + 2) {
             Some(&[start, end]) => Row::Ones(&columns[start as usize..end as usize]),
             _ => stripe.row(k - first),

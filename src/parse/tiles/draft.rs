@@ -161,7 +161,7 @@ impl<L: Lanes> Draft<L> {
         if new.any(simd) {
             *row = row.or(simd, new);
             let plane = &mut self.planes[slot];
-            plane.starts = plane.starts.or(simd, L::only(start));
+            plane.starts = plane.starts.or(simd, L::only(simd, start));
             plane.ends = plane.ends.or(simd, new);
             plane.short &= !new.without(simd, self.next_end).any(simd);
             if AGENDA {
@@ -182,7 +182,7 @@ impl<L: Lanes> Draft<L> {
     /// Turns to row `start`, and puts on the agenda what the first `seeded` planes have there.
     #[inline(always)]
     pub fn begin_row<S: Simd>(&mut self, simd: S, start: usize, seeded: usize, on_diagonal: bool) {
-        self.next_end = if on_diagonal { L::only(start).shifted(simd) } else { L::NONE };
+        self.next_end = if on_diagonal { L::only(simd, start).shifted(simd) } else { L::NONE };
         for slot in 0..seeded {
             if self.planes[slot].starts.has(start) {
                 self.schedule(simd, slot, self.rows[slot * self.stride + start]);

@@ -141,7 +141,12 @@ impl<'a, L: Lanes> Pass<'a, L> {
             let row = start % L::BITS;
             draft.begin_row(simd, row, seeded, corners.is_none());
             if (start + 1) / L::BITS == place.1 && self.tokens[start] != Symbol::NONE {
-                draft.add::<S, true>(simd, self.tokens[start], row, L::only((start + 1) % L::BITS));
+                draft.add::<S, true>(
+                    simd,
+                    self.tokens[start],
+                    row,
+                    L::only(simd, (start + 1) % L::BITS),
+                );
             }
             if let Some([left, _]) = corners {
                 for plane in &left.planes {
@@ -172,7 +177,7 @@ impl<'a, L: Lanes> Pass<'a, L> {
                     break;
                 };
                 for helper in helpers {
-                    draft.add::<S, true>(simd, helper, row, L::only(end % L::BITS));
+                    draft.add::<S, true>(simd, helper, row, L::only(simd, end % L::BITS));
                 }
             }
         }
