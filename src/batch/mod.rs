@@ -1,1 +1,37 @@
 //! Products of files: planned within a memory budget, streamed, resumed, sharded and checked.
+//!
+//! The rows of A are cut into *bands* and, if B is too large to use at once, the rows of B into
+//! *slabs*. A *piece* is one band times one slab, and is one run of the reduction. A band of C is
+//! the union of its pieces, and is written as soon as it is whole.
+//!
+//! Nothing here is global: any number of threads may each run a product of their own.
+
+mod budget;
+mod checkpoint;
+mod control;
+mod destination;
+mod fingerprint;
+mod jobs;
+mod journal;
+mod list;
+mod merge;
+mod multiply;
+mod operand;
+mod options;
+mod pieces;
+mod plan;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod union;
+mod verify;
+
+pub use budget::parse_size;
+pub use checkpoint::can_resume;
+pub use control::{Control, Progress, Stage};
+pub use jobs::{JobOutcome, run_jobs};
+pub use list::JobList;
+pub use merge::{Merged, merge};
+pub use multiply::{Forecast, Report, dry_run, multiply, multiply_matrices};
+pub use options::{Job, Options, Resume, Shard, Via};
+pub use verify::{Verdict, verify};

@@ -1,6 +1,7 @@
 //! The command line: one thin file a command, and the only place that prints.
 
 mod grammars;
+mod interrupt;
 mod matrices;
 mod parse;
 mod products;
@@ -67,6 +68,7 @@ pub fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     level::from_environment()?;
+    interrupt::install();
     if let Some(threads) = arguments.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
     }

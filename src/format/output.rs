@@ -24,13 +24,14 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every temporary file and ends the process, for a signal handler.
-pub fn abandon_and_exit(status: i32) -> ! {
+/// Removes every temporary file, lets the caller have its last word, and ends the process.
+pub fn abandon_and_exit(status: i32, last_word: impl FnOnce()) -> ! {
     // The lock is held to the end, so that no other thread makes a new one.
     let paths = unfinished();
     for path in paths.iter() {
         let _ = fs::remove_file(path);
     }
+    last_word();
     std::process::exit(status)
 }
 
@@ -187,8 +188,8 @@ impl Seek for Output {
     }
 }
 
-/// The name of a file that is removed on drop.
-struct Temporary(PathBuf);
+/// The name of a file that is removed on drop, or by [`abandon_and_exit`], unless it is kept.
+pub struct Temporary(PathBuf);
 
 impl Temporary {
     fn new<T>(folder: &Path, make: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
@@ -199,12 +200,30 @@ impl Temporary {
         paths.push(path.clone());
         Ok((made, Self(path)))
     }
+
+    /// Takes charge of `path`, which need not exist yet.
+    pub fn adopt(path: PathBuf, keep: bool) -> Self {
+        let mut adopted = Self(path);
+        adopted.keep(keep);
+        adopted
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub fn keep(&mut self, keep: bool) {
+        let mut paths = unfinished();
+        paths.retain(|path| *path != self.0);
+        paths.extend((!keep).then(|| self.0.clone()));
+    }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.0);
-        unfinished().retain(|path| *path != self.0);
+        for path in unfinished().extract_if(.., |path| *path == self.0) {
+            let _ = fs::remove_file(path);
+        }
     }
 }
 

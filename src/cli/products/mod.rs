@@ -1,12 +1,36 @@
 //! The commands that make and check products.
 
+mod bar;
+mod batch;
+mod flags;
+mod merge;
+mod multiply;
+mod verify;
+
+use std::io::{self, Write};
+
 use super::Outcome;
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {}
+pub(super) enum Command {
+    Multiply(multiply::Arguments),
+    Verify(verify::Arguments),
+    Batch(batch::Arguments),
+    Merge(merge::Arguments),
+}
 
 impl Command {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
-        match self {}
+        match self {
+            Self::Multiply(arguments) => multiply::run(arguments),
+            Self::Verify(arguments) => verify::run(arguments),
+            Self::Batch(arguments) => batch::run(&arguments),
+            Self::Merge(arguments) => merge::run(&arguments),
+        }
     }
+}
+
+/// Prints a result. Unlike `println!`, it does not panic on a closed pipe.
+fn say(result: impl std::fmt::Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{result}")
 }

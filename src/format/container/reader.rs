@@ -122,7 +122,7 @@ impl Container {
             return Err(fault(Error::malformed("its length is not a whole number of items")));
         }
         Ok(Buffer::within(Arc::clone(&self.bytes), |bytes| {
-            <[T]>::ref_from_bytes(&bytes[range]).ok().expect("tried just above")
+            <[T]>::ref_from_bytes(&bytes[range]).unwrap_or_default()
         }))
     }
 

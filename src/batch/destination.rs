@@ -1,0 +1,87 @@
+//! Where a product's rows go: through a checkpoint if the output is a file, or else straight out.
+
+use std::fs;
+use std::path::Path;
+
+use super::checkpoint::Checkpoint;
+use super::operand::Operand;
+use super::{Control, Stage};
+use crate::Result;
+use crate::format::bcm::{self, Origin};
+use crate::format::container::Container;
+use crate::format::matrices::{self, Format};
+use crate::format::output::Output;
+use crate::matrix::Matrix;
+
+/// An output in any format, written in one go.
+pub(super) enum Direct {
+    Bcm(bcm::Writer<Output>),
+    Foreign(matrices::Writer),
+}
+
+impl Direct {
+    pub fn create(path: &Path, format: Format, rows: usize, cols: usize) -> Result<Self> {
+        Ok(match format {
+            Format::Bcm => Self::Bcm(bcm::Writer::new(Output::create(path)?, cols)?),
+            _ => Self::Foreign(matrices::Writer::create_as(path, Some(format), rows, cols)?),
+        })
+    }
+
+    pub fn push(&mut self, rows: &Matrix) -> Result<()> {
+        match self {
+            Self::Bcm(writer) => writer.extend(rows.stripes()),
+            Self::Foreign(writer) => {
+                rows.stripes().iter().try_for_each(|stripe| writer.push(stripe))
+            }
+        }
+    }
+
+    pub fn finish(self, origin: Origin) -> Result<()> {
+        match self {
+            Self::Bcm(writer) => writer.finish(Some(origin))?.commit(),
+            Self::Foreign(writer) => writer.finish().map(drop),
+        }
+    }
+}
+
+pub(super) enum Destination {
+    /// A pipe or a device, or a file where there are no locks. It cannot be resumed.
+    Direct(Direct),
+    /// The checkpoint becomes the output by renaming.
+    Renamed(Checkpoint),
+    /// The checkpoint is converted once it is whole.
+    Converted(Direct, Checkpoint),
+}
+
+impl Destination {
+    /// Adds rows, and returns their ones.
+    pub fn push(&mut self, rows: &Matrix) -> Result<u64> {
+        match self {
+            Self::Direct(output) => output.push(rows).map(|()| rows.ones()),
+            Self::Renamed(checkpoint) => checkpoint.push(rows, true),
+            Self::Converted(_, checkpoint) => checkpoint.push(rows, false),
+        }
+    }
+
+    pub fn finish(self, origin: Origin, window: usize, control: Control<'_>) -> Result<()> {
+        match self {
+            Self::Direct(output) => output.finish(origin),
+            Self::Renamed(checkpoint) => {
+                let target = checkpoint.target().to_owned();
+                checkpoint.finish(origin, |file, path| {
+                    file.sync_all()?;
+                    Ok(fs::rename(path, target)?)
+                })
+            }
+            Self::Converted(mut output, checkpoint) => checkpoint.finish(origin, |file, path| {
+                let whole = Container::from_file(file, path, &bcm::FORMAT)?;
+                let whole = Operand::mapped(bcm::Reader::new(whole)?);
+                whole.scan(0..whole.rows, window, |first, rows| {
+                    output.push(&rows)?;
+                    control.advance(Stage::Writing, first + rows.rows(), whole.rows)
+                })?;
+                output.finish(origin)
+            }),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The journal of an unfinished product: which product it is, and the stripes that are done.
+//!
+//! Nothing is synced, and nothing is trusted: each record has a checksum, and names its stripe's.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use super::{Job, Shard};
+use crate::format::bcm::{Origin, Record};
+
+/// A journal with another magic is of another layout, and counts as empty.
+const MAGIC: [u8; 8] = *b"bcjrnl01";
+
+/// All that decides which cells a run makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(super) struct Identity {
+    magic: [u8; 8],
+    operands: [u64; 2],
+    /// The product's rows, inner dimension and columns.
+    shape: [u64; 3],
+    shard: [u32; 2],
+    transposes: [u32; 2],
+}
+
+impl Identity {
+    pub fn new(job: &Job, origin: Origin, inner: usize, cols: usize) -> Self {
+        Self {
+            magic: MAGIC,
+            operands: origin.operands,
+            shape: [origin.product_rows, inner as u64, cols as u64],
+            shard: [origin.shard, origin.shards],
+            transposes: [job.transpose_a.into(), job.transpose_b.into()],
+        }
+    }
+
+    /// How an `earlier` run differed from this one, which is of `job`.
+    pub fn difference(&self, earlier: &Self, job: &Job) -> String {
+        let [number, count] = earlier.shard;
+        let changed = |side: usize| self.operands[side] != earlier.operands[side];
+        let flipped = (0..2).find(|&side| self.transposes[side] != earlier.transposes[side]);
+        match flipped {
+            Some(side) => {
+                let how = if earlier.transposes[side] == 0 { "without" } else { "with" };
+                format!("was {how} --transpose-{}", ["a", "b"][side])
+            }
+            None if self.shard != earlier.shard => {
+                format!("was of shard {}", Shard { number, count })
+            }
+            None if changed(0) || changed(1) => {
+                let operand = if changed(0) { &job.a } else { &job.b };
+                format!("had another matrix where {} now is", operand.display())
+            }
+            None => "had operands of another shape".to_owned(),
+        }
+    }
+}
+
+pub(super) struct Journal(pub File);
+
+impl Journal {
+    /// The run's identity, and its records up to the first that is torn.
+    pub fn read(&self) -> Option<(Identity, Vec<Record>)> {
+        let mut from = BufReader::new(&self.0);
+        from.rewind().ok()?;
+        let identity = read_checked(&mut from).filter(|it: &Identity| it.magic == MAGIC)?;
+        Some((identity, std::iter::from_fn(|| read_checked(&mut from)).collect()))
+    }
+
+    /// Makes the journal hold `identity` and its first `kept` records, and go on from there.
+    pub fn start(&mut self, identity: &Identity, kept: usize) -> io::Result<()> {
+        if kept == 0 {
+            self.0.set_len(0)?;
+            self.0.rewind()?;
+            return self.0.write_all(&checked(identity));
+        }
+        let end = size_of::<Identity>() + 4 + kept * (size_of::<Record>() + 4);
+        self.0.set_len(end as u64)?;
+        self.0.seek(SeekFrom::End(0)).map(drop)
+    }
+
+    pub fn append<'a>(&mut self, records: impl Iterator<Item = &'a Record>) -> io::Result<()> {
+        self.0.write_all(&records.flat_map(checked).collect::<Vec<_>>())
+    }
+}
+
+fn checked(item: &(impl IntoBytes + Immutable)) -> Vec<u8> {
+    [item.as_bytes(), &crc32fast::hash(item.as_bytes()).to_le_bytes()].concat()
+}
+
+fn read_checked<T: FromBytes + IntoBytes + Immutable>(from: &mut impl Read) -> Option<T> {
+    let mut bytes = vec![0; size_of::<T>() + 4];
+    from.read_exact(&mut bytes).ok()?;
+    let (item, _) = T::read_from_prefix(&bytes).ok()?;
+    (checked(&item) == bytes).then_some(item)
+}

@@ -1,0 +1,150 @@
+//! Joins the shards of one product.
+
+use std::path::{Path, PathBuf};
+
+use super::budget::Budget;
+use super::checkpoint::Claim;
+use super::destination::Direct;
+use super::operand::Operand;
+use super::{Control, Options, Stage};
+use crate::error::InFile;
+use crate::format::bcm::{Origin, Reader};
+use crate::format::matrices::{Format, Writer};
+use crate::format::output::Target;
+use crate::{Error, Result};
+
+/// The most missing shards that a message lists.
+const LISTED: usize = 10;
+
+/// The product that shards made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Merged {
+    pub rows: usize,
+    pub cols: usize,
+    pub ones: u64,
+}
+
+/// Writes the product whose shards are `parts`, in any order, to `out`; in the format `to`, if that is
+/// not to follow its extension. Every stripe is checked as it is copied.
+pub fn merge(
+    parts: &[PathBuf],
+    out: &Path,
+    to: Option<Format>,
+    options: &Options,
+    control: Control<'_>,
+) -> Result<Merged> {
+    let format = Writer::format(out, to)?;
+    let _claim = match Target::of(out)? {
+        Target::File(path) => Claim::take(&path).in_file(out)?,
+        _ => None,
+    };
+    // Only one is open at a time, since there may be more than a process can have open.
+    let parts = parts.iter().map(|path| Part::of(path, &Reader::open(path)?));
+    let parts = in_order(parts.collect::<Result<_>>()?)?;
+    let (rows, cols) = (parts[0].origin.product_rows as usize, parts[0].cols);
+    Budget::spend(options, |budget| {
+        let mut output = Direct::create(out, format, rows, cols)?;
+        for part in &parts {
+            let reader = Reader::open(part.path)?;
+            if Part::of(part.path, &reader)? != *part {
+                return Err(
+                    Error::mismatch("the file changed while it was in use").in_file(part.path)
+                );
+            }
+            Operand::mapped(reader).scan(0..part.rows, budget.window(), |first, stripes| {
+                output.push(&stripes)?;
+                let done = part.origin.first_row as usize + first + stripes.rows();
+                control.advance(Stage::Writing, done, rows)
+            })?;
+        }
+        output.finish(Origin { shard: 1, shards: 1, ..parts[0].origin })?;
+        Ok(Merged { rows, cols, ones: parts.iter().map(|part| part.ones).sum() })
+    })
+}
+
+#[derive(PartialEq)]
+struct Part<'a> {
+    path: &'a Path,
+    origin: Origin,
+    rows: usize,
+    cols: usize,
+    ones: u64,
+}
+
+impl<'a> Part<'a> {
+    fn of(path: &'a Path, reader: &Reader) -> Result<Self> {
+        let origin = reader.origin().ok_or_else(|| {
+            Error::mismatch("this is not a shard: multiply --shard did not write it").in_file(path)
+        })?;
+        Ok(Self { path, origin, rows: reader.rows(), cols: reader.cols(), ones: reader.ones() })
+    }
+
+    /// What all the shards of one product have in common.
+    fn family(&self) -> ([u64; 2], u64, usize, u32) {
+        (self.origin.operands, self.origin.product_rows, self.cols, self.origin.shards)
+    }
+
+    fn fault(&self, cause: String) -> Error {
+        Error::mismatch(cause).in_file(self.path)
+    }
+}
+
+/// Sorts the parts, if they are all the shards of one product, once each.
+fn in_order(mut parts: Vec<Part<'_>>) -> Result<Vec<Part<'_>>> {
+    parts.sort_by_key(|part| (part.family(), part.origin.shard));
+    // The odd one out is to blame, wherever it stands.
+    let families = parts.chunk_by(|a, b| a.family() == b.family());
+    let usual = families.max_by_key(|family| family.len());
+    let usual = &usual.ok_or_else(|| Error::mismatch("there are no shards to merge"))?[0];
+    let (shards, other) = (usual.origin.shards, usual.path.display());
+    if let Some(odd) = parts.iter().find(|part| part.family() != usual.family()) {
+        return Err(odd.fault(
+            if odd.origin.operands == usual.origin.operands && odd.origin.shards != shards {
+                format!(
+                    "this is one of {} shards, but {other} is one of {shards}",
+                    odd.origin.shards
+                )
+            } else {
+                format!("this shard is of another product than {other}: their operands differ")
+            },
+        ));
+    }
+    if let Some([first, again]) =
+        parts.array_windows().find(|[a, b]| a.origin.shard == b.origin.shard)
+    {
+        let (shard, other) = (first.origin.shard, first.path.display());
+        return Err(
+            again.fault(format!("shard {shard}/{shards} is repeated: {other} holds it too"))
+        );
+    }
+    if parts.len() < shards as usize {
+        return Err(missing(&parts, shards));
+    }
+    let starts = parts.iter().skip(1).map(|part| part.origin.first_row);
+    let ends = starts.chain([usual.origin.product_rows]);
+    let is_misplaced = |(part, end): &(&Part<'_>, u64)| {
+        let Origin { shard, first_row, .. } = part.origin;
+        first_row + part.rows as u64 != *end || (shard == 1 && first_row != 0)
+    };
+    if let Some((part, _)) = parts.iter().zip(ends).find(is_misplaced) {
+        return Err(part.fault("its rows do not meet those of the shards beside it".to_owned()));
+    }
+    Ok(parts)
+}
+
+fn missing(parts: &[Part<'_>], shards: u32) -> Error {
+    let is_absent =
+        |shard: &u32| parts.binary_search_by_key(shard, |part| part.origin.shard).is_err();
+    let names: Vec<_> = (1..=shards)
+        .filter(is_absent)
+        .take(LISTED)
+        .map(|shard| format!("{shard}/{shards}"))
+        .collect();
+    let names = names.join(", ");
+    Error::mismatch(match shards as usize - parts.len() {
+        1 => format!("shard {names} is missing"),
+        count if count <= LISTED => format!("shards {names} are missing"),
+        count => format!("shards {names} and {} more are missing", count - LISTED),
+    })
+}

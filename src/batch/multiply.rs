@@ -1,0 +1,267 @@
+//! One product from start to finish.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::budget::Budget;
+use super::checkpoint::Claim;
+use super::destination::{Destination, Direct};
+use super::journal::Identity;
+use super::operand::{Loader, Operand, misfit, open_if_bcm};
+use super::pieces::{Pieces, Route};
+use super::plan::Plan;
+use super::{Control, Job, Options, Resume, Shard, Stage, Via};
+use crate::error::InFile;
+use crate::format::bcm::{self, Origin, Record};
+use crate::format::container::Container;
+use crate::format::matrices::{Format, Writer};
+use crate::format::output::{Target, scratch_file};
+use crate::matrix::{Dense, Matrix};
+use crate::{Error, ErrorKind, Result};
+
+/// What a product came to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The shape and the ones of the output, which for a shard are the shard's own.
+    pub rows: usize,
+    pub cols: usize,
+    pub ones: u64,
+    /// The rows that were kept from an earlier run.
+    pub resumed_rows: usize,
+    /// The pieces that this run multiplied.
+    pub pieces: usize,
+    /// What multiplied them, if there were any.
+    pub via: Option<Via>,
+    /// The largest d of any piece's reduction.
+    pub d: Option<usize>,
+}
+
+impl Report {
+    fn new((rows, cols): (usize, usize), ones: u64, resumed_rows: usize, route: Route) -> Self {
+        Self { rows, cols, ones, resumed_rows, pieces: route.pieces, via: route.via, d: route.d }
+    }
+}
+
+/// What a product would take. Sizes are in bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The rows of the product that would be made.
+    pub rows: Range<usize>,
+    pub inner: usize,
+    pub cols: usize,
+    /// The runs of A's rows, each of which is multiplied by each slab of B's.
+    pub bands: usize,
+    pub slabs: usize,
+    pub threads: usize,
+    pub budget: u64,
+    /// The most resident memory.
+    pub memory: u64,
+    /// The most ones that the product can have.
+    pub ones: u64,
+    /// The largest that the output can be, before any compression.
+    pub output_bytes: u64,
+    /// The most that the temporary files beside it can take.
+    pub temporary_bytes: u64,
+}
+
+/// Multiplies two files into a third, which appears whole or not at all.
+///
+/// When resuming, a .bcm output that already holds this very product is checked and left alone.
+pub fn multiply(job: &Job, options: &Options, control: Control<'_>) -> Result<Report> {
+    let (target, format) = check_output(job)?;
+    let claim = match &target {
+        Target::File(path) => Claim::take(path).in_file(&job.out)?,
+        _ => None,
+    };
+    Budget::spend(options, |budget| {
+        let product = Product::open(job, &target, options, budget, control)?;
+        if options.resume != Resume::Never
+            && format == Format::Bcm
+            && let Some(report) = product.already_in(&job.out, control)?
+        {
+            claim.into_iter().for_each(Claim::discard);
+            return Ok(report);
+        }
+        product.make(job, format, claim, options, control)
+    })
+}
+
+/// Plans a product, and writes nothing. Its operands are read and checked.
+pub fn dry_run(job: &Job, options: &Options, control: Control<'_>) -> Result<Forecast> {
+    let (target, format) = check_output(job)?;
+    if matches!(target, Target::File(_)) {
+        scratch_file(&target.scratch_folder()).in_file(&job.out)?;
+    }
+    Budget::spend(options, |budget| {
+        let Product { operands, rows, budget, spilled, .. } =
+            Product::open(job, &target, options, budget, control)?;
+        let plan = Plan::new(&operands, rows.clone(), options, budget, control)?;
+        let runs = || plan.bands.iter().flat_map(|band| &band.runs);
+        let ones = runs().map(|run| run.c_ones).sum();
+        let as_bcm = runs().map(|run| run.c_stored(operands[1].cols) as u64 + FRAMING).sum::<u64>()
+            + FRAMING;
+        let (inner, cols) = (operands[1].rows, operands[1].cols);
+        let is_converted = format != Format::Bcm && matches!(target, Target::File(_));
+        Ok(Forecast {
+            inner,
+            cols,
+            bands: plan.bands.len(),
+            slabs: plan.slabs.len(),
+            threads: rayon::current_num_threads(),
+            budget: budget.total as u64,
+            memory: plan.memory as u64,
+            ones,
+            output_bytes: size_in(format, (rows.len(), cols), ones, as_bcm),
+            temporary_bytes: spilled + if is_converted { as_bcm } else { 0 },
+            rows,
+        })
+    })
+}
+
+/// Multiplies in memory, in pieces so that it can be watched and stopped. The budget covers neither
+/// the operands nor the result.
+pub fn multiply_matrices(
+    a: &Matrix,
+    b: &Matrix,
+    options: &Options,
+    control: Control<'_>,
+) -> Result<(Matrix, Report)> {
+    let operands =
+        [("A", a), ("B", b)].map(|(name, it)| Operand::held(Path::new(name), it.clone()));
+    if a.cols() != b.rows() {
+        return Err(misfit(operands.each_ref().map(|operand| (operand, false))));
+    }
+    Budget::spend(options, |budget| {
+        let (rows, mut stripes) = (0..a.rows(), Vec::new());
+        let plan = Plan::new(&operands, rows.clone(), options, budget, control)?;
+        let route =
+            Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
+                stripes.extend_from_slice(band.stripes());
+                Ok(())
+            })?;
+        let product = Matrix::from_stripes(b.cols(), stripes);
+        let report = Report::new(product.shape(), product.ones(), 0, route);
+        Ok((product, report))
+    })
+}
+
+/// Refuses, before any work, an output that could not be written.
+pub(super) fn check_output(job: &Job) -> Result<(Target, Format)> {
+    let format = Writer::format(&job.out, job.to)?;
+    if job.shard.is_some() && format != Format::Bcm {
+        let cause = "a shard must be a .bcm, which records its place; merge writes any format";
+        return Err(Error::mismatch(cause).in_file(&job.out));
+    }
+    Ok((Target::of(&job.out)?, format))
+}
+
+/// More than the headers, padding and index entries that go with a file or with a run of its rows.
+const FRAMING: u64 = 4096;
+
+/// A bound on a matrix's size in `format`.
+fn size_in(format: Format, (rows, cols): (usize, usize), ones: u64, as_bcm: u64) -> u64 {
+    let (cells, digits) =
+        (rows as u64 * cols as u64, |len: usize| u64::from(len.max(1).ilog10()) + 1);
+    FRAMING.saturating_add(match format {
+        Format::Bcm => as_bcm,
+        Format::Pbm => Dense::bytes_for(rows, cols) as u64,
+        Format::Npy => cells,
+        Format::Table => cells.saturating_mul(2),
+        Format::Npz => ones.saturating_mul(9).saturating_add(8 * rows as u64),
+        Format::Mtx | Format::Edges => ones.saturating_mul(digits(rows) + digits(cols) + 2),
+    })
+}
+
+/// A job with its operands open.
+struct Product {
+    operands: [Operand; 2],
+    rows: Range<usize>,
+    origin: Origin,
+    budget: Budget,
+    spilled: u64,
+}
+
+impl Product {
+    fn open(
+        job: &Job,
+        target: &Target,
+        options: &Options,
+        budget: Budget,
+        control: Control<'_>,
+    ) -> Result<Self> {
+        let mut loader = Loader::new(budget, target.scratch_folder(), &options.read, control);
+        let operands = loader.operands(job)?;
+        let (shard, height) = (job.shard.unwrap_or(Shard::WHOLE), operands[0].rows);
+        let rows = shard.rows(height);
+        let origin = Origin {
+            operands: operands.each_ref().map(|operand| operand.fingerprint),
+            shard: shard.number,
+            shards: shard.count,
+            first_row: rows.start as u64,
+            product_rows: height as u64,
+        };
+        Ok(Self { operands, rows, origin, budget: loader.budget, spilled: loader.spilled })
+    }
+
+    fn shape(&self) -> (usize, usize) {
+        (self.rows.len(), self.operands[1].cols)
+    }
+
+    /// The report, if `path` is an undamaged .bcm of this product.
+    fn already_in(&self, path: &Path, control: Control<'_>) -> Result<Option<Report>> {
+        let open =
+            |file| bcm::Reader::new(Container::from_file(file, path, &bcm::FORMAT).ok()?).ok();
+        let is_ours = |it: &bcm::Reader| {
+            it.origin() == Some(self.origin) && (it.rows(), it.cols()) == self.shape()
+        };
+        let Some(reader) = open_if_bcm(path).and_then(open).filter(is_ours) else {
+            return Ok(None);
+        };
+        let (ones, rows) = (reader.ones(), self.rows.len());
+        let advance = |first, _| control.advance(Stage::Reading, first, rows);
+        match Operand::mapped(reader).scan(0..rows, self.budget.window(), advance) {
+            Ok(()) => Ok(Some(Report::new(self.shape(), ones, rows, Route::default()))),
+            Err(error) if error.kind() == ErrorKind::Malformed => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn make(
+        self,
+        job: &Job,
+        format: Format,
+        claim: Option<Claim>,
+        options: &Options,
+        control: Control<'_>,
+    ) -> Result<Report> {
+        let (shape @ (height, cols), Self { operands, rows, origin, budget, .. }) =
+            (self.shape(), self);
+        let identity = Identity::new(job, origin, operands[1].rows, cols);
+        let earlier =
+            |claim: &Claim| claim.earlier_stripes(&identity, job, options.resume, control);
+        let kept = claim.as_ref().map_or(Ok(Vec::new()), earlier).in_file(&job.out)?;
+        let resumed_rows: usize = kept.iter().map(Record::rows).sum();
+        let plan =
+            Plan::new(&operands, rows.start + resumed_rows..rows.end, options, budget, control)?;
+
+        let direct = || Direct::create(&job.out, format, height, cols);
+        let begin = |claim: Claim| claim.begin(&identity, cols, &kept).in_file(&job.out);
+        let mut destination = match claim {
+            None => Destination::Direct(direct()?),
+            Some(claim) if format == Format::Bcm => Destination::Renamed(begin(claim)?),
+            Some(claim) => Destination::Converted(direct()?, begin(claim)?),
+        };
+        let mut ones = kept.iter().map(Record::ones).sum();
+        let route =
+            Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
+                operands.iter().try_for_each(Operand::check_unchanged)?;
+                ones += destination.push(&band).in_file(&job.out)?;
+                Ok(())
+            })?;
+        drop(operands);
+        destination.finish(origin, budget.window(), control).in_file(&job.out)?;
+        Ok(Report::new(shape, ones, resumed_rows, route))
+    }
+}

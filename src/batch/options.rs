@@ -1,0 +1,144 @@
+//! What to multiply, and how.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use crate::format::matrices::{Format, ReadOptions};
+use crate::parse::Algorithm;
+use crate::reduction::Split;
+use crate::{Error, Result};
+
+/// One product of files: `out` = `a` x `b`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Job {
+    pub a: PathBuf,
+    pub b: PathBuf,
+    pub out: PathBuf,
+    /// The format of `out`, if that is not to follow its extension.
+    pub to: Option<Format>,
+    pub transpose_a: bool,
+    pub transpose_b: bool,
+    /// The part of the product that `out` is to hold, if not all of it.
+    pub shard: Option<Shard>,
+}
+
+impl Job {
+    pub fn new(a: impl Into<PathBuf>, b: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
+        let (a, b, out) = (a.into(), b.into(), out.into());
+        Self { a, b, out, to: None, transpose_a: false, transpose_b: false, shard: None }
+    }
+}
+
+/// How to work. Only `read` can change a result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub via: Via,
+    pub split: Split,
+    /// The reduction's d, if not the one that suits each piece.
+    pub d: Option<usize>,
+    /// The most resident bytes. By default, half of what the machine or its cgroup has free.
+    pub memory: Option<u64>,
+    /// The most threads. By default, as many as rayon has.
+    pub threads: Option<usize>,
+    pub resume: Resume,
+    pub read: ReadOptions,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            via: Via::Auto,
+            split: Split::Blocks,
+            d: None,
+            memory: None,
+            threads: None,
+            resume: Resume::Never,
+            read: ReadOptions::default(),
+        }
+    }
+}
+
+/// What multiplies a piece.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Via {
+    /// The reduction, with the parser that suits the piece.
+    Auto,
+    Parser(Algorithm),
+    /// The bare product, with no reduction.
+    Kernel,
+}
+
+impl Via {
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Self::Auto].into_iter().chain(Algorithm::ALL.map(Self::Parser)).chain([Self::Kernel])
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Parser(algorithm) => algorithm.name(),
+            Self::Kernel => "kernel",
+        }
+    }
+}
+
+/// What to do with the rows that an earlier run left for the same output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Resume {
+    /// Start over.
+    Never,
+    /// Keep them. It is an error if they belong to another product.
+    OrFail,
+    /// Keep them, but start over if they belong to another product. This suits a task that is retried.
+    OrRestart,
+}
+
+/// One of some equal runs of a product's rows, written `K/N`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    pub(super) number: u32,
+    pub(super) count: u32,
+}
+
+impl Shard {
+    pub(super) const WHOLE: Self = Self { number: 1, count: 1 };
+
+    /// Shard `number` of `count`, counting from 1.
+    pub fn new(number: u32, count: u32) -> Result<Self> {
+        if number == 0 || number > count {
+            return Err(Error::mismatch(format!(
+                "there is no shard {number}/{count}: K runs from 1 to N"
+            )));
+        }
+        Ok(Self { number, count })
+    }
+
+    /// Its rows, which depend on nothing but the product's height.
+    pub(super) fn rows(self, height: usize) -> Range<usize> {
+        let edge = |number| (height as u64 * u64::from(number) / u64::from(self.count)) as usize;
+        edge(self.number - 1)..edge(self.number)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |text: &str| text.trim().parse().ok();
+        let parts = text.split_once('/').and_then(|(k, n)| number(k).zip(number(n)));
+        let (k, n) = parts.ok_or_else(|| Error::mismatch("write a shard as K/N, such as 2/8"))?;
+        Self::new(k, n)
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}

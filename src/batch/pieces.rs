@@ -1,0 +1,112 @@
+//! Carries out a plan, piece by piece.
+
+use std::ops::Range;
+
+use super::operand::Operand;
+use super::plan::{Band, Plan};
+use super::union::Union;
+use super::{Control, Options, Stage, Via};
+use crate::Result;
+use crate::matrix::{self, Matrix};
+use crate::reduction::{self, Form, Reduction};
+
+/// What the pieces went through.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Route {
+    pub pieces: usize,
+    /// What multiplied the piece with the largest d, and that d.
+    pub via: Option<Via>,
+    pub d: Option<usize>,
+}
+
+pub(super) struct Pieces<'a> {
+    pub operands: &'a [Operand; 2],
+    pub plan: &'a Plan,
+    pub options: &'a Options,
+    pub control: Control<'a>,
+    /// The rows that progress is counted over.
+    pub rows: Range<usize>,
+}
+
+impl Pieces<'_> {
+    /// Gives `write` each band of the product in turn.
+    pub fn run(&self, mut write: impl FnMut(Matrix) -> Result<()> + Send) -> Result<Route> {
+        let ([a, b], mut route) = (self.operands, Route::default());
+        let mut write = |band: Option<Matrix>| band.map_or(Ok(()), &mut write);
+        let mut finished = None;
+        for band in &self.plan.bands {
+            if !self.plan.keeps_a {
+                a.release();
+            }
+            if self.plan.slabs.len() > 1 {
+                write(Some(self.by_slabs(band, &mut route)?))?;
+                continue;
+            }
+            // Writing is the work of one thread, so the others go on to the next band.
+            let (written, next) = rayon::join(
+                || write(finished.take()),
+                || {
+                    self.advance(band.rows.start)?;
+                    self.multiply(&a.band(band.rows.clone())?, &b.band(0..b.rows)?, &mut route)
+                },
+            );
+            finished = Some(written.and(next)?);
+        }
+        write(finished)?;
+        self.advance(self.rows.end)?;
+        Ok(route)
+    }
+
+    fn advance(&self, row: usize) -> Result<()> {
+        self.control.advance(Stage::Multiplying, row - self.rows.start, self.rows.len())
+    }
+
+    fn by_slabs(&self, band: &Band, route: &mut Route) -> Result<Matrix> {
+        let (b, slabs) = (&self.operands[1], &self.plan.slabs);
+        let mut union = Union::new(band, b.cols);
+        for (number, slab) in slabs.iter().enumerate() {
+            self.advance(band.rows.start + band.rows.len() * number / slabs.len())?;
+            b.release();
+            let left = self.columns_of_a(band, slab)?;
+            if left.bytes() > 0 {
+                union.add(&self.multiply(&left, &b.band(slab.clone())?, route)?);
+            }
+        }
+        b.release();
+        Ok(union.finish())
+    }
+
+    /// A copy of the part of a band that meets a slab.
+    fn columns_of_a(&self, band: &Band, slab: &Range<usize>) -> Result<Matrix> {
+        let [a, b] = self.operands;
+        let window =
+            if self.plan.keeps_a { usize::MAX } else { b.bytes_in(self.plan.slabs[0].clone()) };
+        let mut stripes = Vec::new();
+        a.scan(band.rows.clone(), window, |_, part| {
+            stripes.extend_from_slice(part.crop(0..part.rows(), slab.clone()).stripes());
+            Ok(())
+        })?;
+        if !self.plan.keeps_a {
+            a.release();
+        }
+        Ok(Matrix::from_stripes(slab.len(), stripes))
+    }
+
+    fn multiply(&self, a: &Matrix, b: &Matrix, route: &mut Route) -> Result<Matrix> {
+        let Options { via, split, d, .. } = *self.options;
+        let (product, via, d) = if via == Via::Kernel {
+            (matrix::product(a, b), via, None)
+        } else {
+            let reduction =
+                Reduction::new(a, b, reduction::Options { form: Form::First, split, d })?;
+            let asked = if let Via::Parser(algorithm) = via { Some(algorithm) } else { None };
+            let (product, parser) = reduction.retrieve(asked)?;
+            (product, Via::Parser(parser), Some(reduction.layout.d))
+        };
+        route.pieces += 1;
+        if d >= route.d {
+            (route.via, route.d) = (Some(via), d);
+        }
+        Ok(product)
+    }
+}

@@ -1,0 +1,195 @@
+//! Cuts a product into pieces that fit its budget.
+
+use std::ops::Range;
+
+use super::budget::{Budget, MIB};
+use super::operand::Operand;
+use super::survey::{Run, survey};
+use super::{Control, Options, Via};
+use crate::Result;
+use crate::matrix::product_memory;
+use crate::reduction::Split;
+
+/// With memory to spare, a band still ends once it has so many rows and bytes: by then the work on
+/// B is well shared, and a kill loses no more than that band.
+const AMPLE_ROWS: usize = 16384;
+const AMPLE_BYTES: usize = 64 * MIB;
+/// The most of a dense B in one piece, which keeps a piece to about a second.
+const AMPLE_SLAB: usize = 256 * MIB;
+/// The pages that the system maps around those that are asked for.
+const MAP_SLACK: usize = MIB;
+/// What the plan, and the directories of the files, keep for each run.
+const RUN_OVERHEAD: usize = 256;
+
+pub(super) struct Plan {
+    pub bands: Vec<Band>,
+    /// Runs of B's rows. If there is only one, B stays resident.
+    pub slabs: Vec<Range<usize>>,
+    /// Whether A stays resident.
+    pub keeps_a: bool,
+    /// The most resident bytes.
+    pub memory: usize,
+}
+
+pub(super) struct Band {
+    pub rows: Range<usize>,
+    pub runs: Vec<Run>,
+}
+
+impl Plan {
+    /// Plans the rows `rows` of a product.
+    pub fn new(
+        operands: &[Operand; 2],
+        rows: Range<usize>,
+        options: &Options,
+        budget: Budget,
+        control: Control<'_>,
+    ) -> Result<Self> {
+        let runs = survey(operands, rows, budget, control)?;
+        let budget = Budget { held: budget.held + runs.len() * RUN_OVERHEAD, ..budget };
+        let fitting = |budget| Model::fitting(operands, &runs, options, budget);
+        let Some(model) = fitting(budget) else {
+            let larger =
+                std::iter::successors(Some(budget.total), |total| Some(total + total / 16));
+            let mut enough = larger.filter(|&total| fitting(Budget { total, ..budget }).is_some());
+            // A run with more memory also holds more and starts more threads.
+            return Err(budget.too_small(enough.next().unwrap_or(0) * 2));
+        };
+        Ok(model.plan(runs))
+    }
+}
+
+/// The sizes of a band.
+#[derive(Clone, Copy, Default)]
+struct Load {
+    rows: usize,
+    a: usize,
+    c: usize,
+}
+
+impl Load {
+    fn with(self, run: &Run, cols: usize) -> Self {
+        Self {
+            rows: self.rows + run.rows.len(),
+            a: self.a + run.a_bytes,
+            c: self.c + run.c_memory(cols),
+        }
+    }
+}
+
+/// The memory that a band takes, once B's slabs are chosen.
+struct Model<'a> {
+    b: &'a Operand,
+    budget: Budget,
+    slabs: Vec<Range<usize>>,
+    /// The bytes and the rows of the largest slab.
+    slab: (usize, usize),
+    keeps_a: bool,
+    /// The mapped bytes that are resident whatever the band.
+    mapped: usize,
+    /// Whether the reduction shuffles copies of a piece's matrices.
+    shuffles: bool,
+}
+
+impl<'a> Model<'a> {
+    /// The model with the largest slabs that leave a band room, and under which each run fits.
+    fn fitting(
+        operands: &'a [Operand; 2],
+        runs: &[Run],
+        options: &Options,
+        budget: Budget,
+    ) -> Option<Self> {
+        let (b, free) = (&operands[1], budget.free());
+        let shuffles = options.via != Via::Kernel && options.split == Split::Paper;
+        let whole =
+            b.bytes() <= free / if shuffles { 16 } else { 3 } && b.dense_bytes() <= AMPLE_SLAB;
+        let slab =
+            (free / if shuffles { 24 } else { 5 }).min(AMPLE_SLAB.max(b.bytes() - b.dense_bytes()));
+        let fits = |model: &Self| {
+            let alone = |run| model.memory(Load::default().with(run, b.cols));
+            runs.iter().map(alone).all(|memory| memory <= budget.total)
+        };
+        let slabs = whole.then_some(usize::MAX).into_iter().chain([slab, 0]);
+        slabs.map(|slab| Self::new(operands, slab, shuffles, budget)).find(fits)
+    }
+
+    fn new([a, b]: &'a [Operand; 2], slab_bytes: usize, shuffles: bool, budget: Budget) -> Self {
+        let mut slabs = b.windows(0..b.rows, slab_bytes);
+        if slabs.is_empty() {
+            slabs.push(0..0);
+        }
+        let largest = |size: &dyn Fn(Range<usize>) -> usize| {
+            slabs.iter().cloned().map(size).max().unwrap_or(0)
+        };
+        let slab = (largest(&|rows| b.bytes_in(rows)), largest(&|rows| rows.len()));
+        let is_small = a.bytes() <= budget.free() / 16;
+        let keeps_a = a.is_held() || if a.is(b) { slabs.len() == 1 } else { is_small };
+        let mapped =
+            |operand: &Operand, bytes| if operand.is_held() { 0 } else { bytes + MAP_SLACK };
+        let mapped = match (slabs.len(), keeps_a) {
+            (_, true) if a.is(b) => mapped(b, slab.0),
+            (_, true) => mapped(b, slab.0) + mapped(a, a.bytes()),
+            (1, false) => mapped(b, slab.0) + MAP_SLACK,
+            // A is passed through while no slab is resident.
+            (_, false) => mapped(b, slab.0).max(mapped(a, slab.0.max(a.largest_stripe()))),
+        };
+        Self { b, budget, slabs, slab, keeps_a, mapped, shuffles }
+    }
+
+    fn memory(&self, Load { rows, a, c }: Load) -> usize {
+        let (slab_bytes, slab_rows) = self.slab;
+        let left = match self.slabs.len() {
+            1 if self.keeps_a => 0,
+            1 => a,
+            _ => (2 * a).min(rows.saturating_mul(slab_rows.div_ceil(64) * 8)),
+        };
+        let scratch = product_memory(rows, slab_bytes, self.b.cols);
+        let copies = if self.shuffles { 6 * (a + slab_bytes) + 4 * c } else { 0 };
+        // C is there as the piece, and as the sum so far or the band that is being written. When
+        // the kernel has given up its scratch, it may be copied once more, into its smaller form.
+        self.budget.held + self.mapped + left + copies + 2 * c + c.max(scratch)
+    }
+
+    fn is_ample(&self, load: Load) -> bool {
+        load.rows >= AMPLE_ROWS && load.a + load.c >= AMPLE_BYTES.max(2 * self.slab.0)
+    }
+
+    /// Where bands end if each takes all the runs that fit, up to a weight of `most`.
+    fn cut(&self, runs: &[Run], most: usize) -> Vec<(usize, Load)> {
+        let mut bands: Vec<(usize, Load)> = Vec::new();
+        for run in runs {
+            match bands.last_mut() {
+                Some((count, load))
+                    if !self.is_ample(*load)
+                        && load.a + load.c < most
+                        && self.memory(load.with(run, self.b.cols)) <= self.budget.total =>
+                {
+                    (*count, *load) = (*count + 1, load.with(run, self.b.cols));
+                }
+                _ => bands.push((1, Load::default().with(run, self.b.cols))),
+            }
+        }
+        bands
+    }
+
+    fn plan(self, runs: Vec<Run>) -> Plan {
+        // As many bands of one size take less memory, and none is too thin to be worth its pass over B.
+        let greedy = self.cut(&runs, usize::MAX);
+        let weight: usize = greedy.iter().map(|(_, load)| load.a + load.c).sum();
+        let even = self.cut(&runs, weight / greedy.len().max(1) + 1);
+        let cuts = if even.len() <= greedy.len() { even } else { greedy };
+        let memory =
+            cuts.iter().map(|&(_, load)| self.memory(load)).max().unwrap_or(self.budget.held);
+        let mut runs = runs.into_iter();
+        let band = |(count, load): (usize, Load)| {
+            let runs: Vec<_> = runs.by_ref().take(count).collect();
+            Band { rows: runs[0].rows.start..runs[0].rows.start + load.rows, runs }
+        };
+        Plan {
+            bands: cuts.into_iter().map(band).collect(),
+            slabs: self.slabs,
+            keeps_a: self.keeps_a,
+            memory,
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The progress bar, which is drawn on a terminal only.
+
+use std::io::{self, IsTerminal};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::batch::{Control, Progress, Stage};
+
+const TEMPLATE: &str = "{msg:11} {wide_bar} {percent:>3}%  {rate} rows/s  {eta} left";
+/// Work that ends sooner shows no bar.
+const DELAY: Duration = Duration::from_millis(200);
+
+/// The bar of the current stage.
+pub(super) struct Bar {
+    start: Option<Instant>,
+    shown: Mutex<Option<(Progress, ProgressBar)>>,
+}
+
+impl Bar {
+    pub fn new() -> Self {
+        Self { start: io::stderr().is_terminal().then(Instant::now), shown: Mutex::new(None) }
+    }
+
+    /// Runs `work` with the bar following it, and then takes the bar away.
+    pub fn follow<T>(&self, work: impl FnOnce(Control<'_>) -> T) -> T {
+        let result =
+            work(Control { progress: Some(&|progress| self.show(progress)), cancel: None });
+        self.clear();
+        result
+    }
+
+    pub fn clear(&self) {
+        if let Ok(mut shown) = self.shown.lock() {
+            *shown = None;
+        }
+    }
+
+    fn show(&self, now: Progress) {
+        let is_due = self.start.is_some_and(|start| start.elapsed() > DELAY);
+        let Some(mut shown) = self.shown.lock().ok().filter(|_| is_due) else { return };
+        shown.take_if(|(last, _)| {
+            (last.stage, last.total) != (now.stage, now.total) || last.done > now.done
+        });
+        let (last, bar) = shown.get_or_insert_with(|| (now, bar_for(now)));
+        *last = now;
+        bar.set_position(now.done as u64);
+    }
+}
+
+fn bar_for(Progress { stage, done, total }: Progress) -> ProgressBar {
+    let rate = |state: &indicatif::ProgressState, to: &mut dyn std::fmt::Write| {
+        let _ = write!(to, "{:.0}", state.per_sec());
+    };
+    let style = ProgressStyle::with_template(TEMPLATE).expect("the template is well formed");
+    let name = match stage {
+        Stage::Reading => "reading",
+        Stage::Multiplying => "multiplying",
+        Stage::Writing => "writing",
+        Stage::Verifying => "verifying",
+    };
+    let bar = ProgressBar::new(total as u64).with_style(style.with_key("rate", rate));
+    let bar =
+        bar.with_message(name).with_position(done as u64).with_finish(ProgressFinish::AndClear);
+    // Rows that were done before the bar began say nothing of the rate.
+    bar.reset_eta();
+    bar
+}

@@ -1,0 +1,31 @@
+//! `bitchart merge`
+
+use std::path::PathBuf;
+
+use super::bar::Bar;
+use super::flags::Memory;
+use crate::batch;
+use crate::cli::Outcome;
+use crate::cli::matrices::WriteArgs;
+
+/// Join the shards of one product, without multiplying again
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  bitchart multiply a.bcm b.bcm --shard 1/2 -o part1.bcm\n  \
+    bitchart multiply a.bcm b.bcm --shard 2/2 -o part2.bcm\n  bitchart merge part*.bcm -o c.bcm")]
+pub struct Arguments {
+    /// Every shard, in any order
+    #[arg(required = true, value_name = "PART")]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    output: WriteArgs,
+    #[command(flatten)]
+    memory: Memory,
+}
+
+pub fn run(Arguments { parts, output, memory }: &Arguments) -> anyhow::Result<Outcome> {
+    output.check()?;
+    let options = memory.options();
+    Bar::new()
+        .follow(|control| batch::merge(parts, &output.output, output.to, &options, control))?;
+    Ok(Outcome::Done)
+}

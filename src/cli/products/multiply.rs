@@ -1,0 +1,142 @@
+//! `bitchart multiply`
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::bar::Bar;
+use super::flags::{Method, Operands};
+use super::say;
+use crate::ErrorKind;
+use crate::batch::{self, Forecast, Job, Report, Shard, Via};
+use crate::bits::level;
+use crate::bits::memory::describe;
+use crate::cli::matrices::WriteArgs;
+use crate::cli::{Outcome, interrupt, tell};
+use crate::format::output::Target;
+
+const RESUME: &str = "the finished rows are kept: run the same command with --resume to go on";
+
+/// Multiply two Boolean matrices, by parsing
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  bitchart multiply a.mtx b.mtx -o c.mtx\n  \
+    bitchart multiply a.bcm b.bcm -o c.bcm --memory 2G --resume")]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+    #[command(flatten)]
+    output: WriteArgs,
+    /// Make only the Kth of N runs of rows, as a .bcm for merge; K counts from 1
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Print the plan, and the memory and disk that it needs, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Print a report as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    method: Method,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
+    let Arguments { operands, output, shard, dry_run, json, method } = arguments;
+    output.check()?;
+    let (job, options) =
+        (Job { shard, to: output.to, ..operands.job(output.output) }, method.options());
+    if dry_run {
+        let forecast = Bar::new().follow(|control| batch::dry_run(&job, &options, control))?;
+        say(if json {
+            forecast_as_json(&forecast).to_string()
+        } else {
+            forecast_as_text(&forecast)
+        })?;
+        return Ok(Outcome::Done);
+    }
+    anyhow::ensure!(
+        !json || Target::of(&job.out)? != Target::StandardOutput,
+        "the product and the --json report cannot both go to standard output"
+    );
+    let out: PathBuf = job.out.clone();
+    interrupt::advise(move || match batch::can_resume(&out) {
+        true => Some(RESUME),
+        false => Some("no rows were finished yet, so --resume would start over"),
+    });
+    let start = Instant::now();
+    let report = match Bar::new().follow(|control| batch::multiply(&job, &options, control)) {
+        Err(error) if is_passing(&error) && batch::can_resume(&job.out) => {
+            anyhow::bail!("{error}; {RESUME}")
+        }
+        result => result?,
+    };
+    if json {
+        say(report_as_json(&report, start.elapsed()))?;
+    } else if io::stderr().is_terminal() {
+        tell(format_args!("{}: {}", job.out.display(), report_as_text(&report, start.elapsed())));
+    }
+    Ok(Outcome::Done)
+}
+
+/// Whether the same command may succeed later, as when a disk was full.
+fn is_passing(error: &crate::Error) -> bool {
+    matches!(error.kind(), ErrorKind::Io(kind) if kind != io::ErrorKind::ResourceBusy)
+}
+
+pub(super) fn report_as_json(report: &Report, time: Duration) -> Value {
+    json!({
+        "rows": report.rows,
+        "cols": report.cols,
+        "ones": report.ones,
+        "via": report.via.map(Via::name),
+        "d": report.d,
+        "simd": level::name(level::current()),
+        "pieces": report.pieces,
+        "resumed_rows": report.resumed_rows,
+        "seconds": time.as_secs_f64(),
+    })
+}
+
+pub(super) fn report_as_text(report: &Report, time: Duration) -> String {
+    let Report { rows, cols, ones, resumed_rows, .. } = report;
+    let via = report.via.map(|via| format!(", via {}", via.name())).unwrap_or_default();
+    let d = report.d.map(|d| format!(" with d = {d}")).unwrap_or_default();
+    let kept =
+        if *resumed_rows > 0 { format!(", {resumed_rows} rows kept") } else { String::new() };
+    format!("{rows} x {cols}, {ones} ones{via}{d}{kept}, in {:.2} s", time.as_secs_f64())
+}
+
+fn forecast_as_json(forecast: &Forecast) -> Value {
+    json!({
+        "first_row": forecast.rows.start,
+        "rows": forecast.rows.len(),
+        "inner": forecast.inner,
+        "cols": forecast.cols,
+        "bands": forecast.bands,
+        "slabs": forecast.slabs,
+        "threads": forecast.threads,
+        "budget_bytes": forecast.budget,
+        "memory_bytes": forecast.memory,
+        "max_ones": forecast.ones,
+        "output_bytes": forecast.output_bytes,
+        "temporary_bytes": forecast.temporary_bytes,
+    })
+}
+
+fn forecast_as_text(forecast: &Forecast) -> String {
+    let Forecast { rows, inner, cols, bands, slabs, threads, ones, .. } = forecast;
+    let [budget, memory, output, temporary] =
+        [forecast.budget, forecast.memory, forecast.output_bytes, forecast.temporary_bytes]
+            .map(describe);
+    let from = if rows.start > 0 { format!(", from row {}", rows.start) } else { String::new() };
+    format!(
+        "product  {} x {inner} times {inner} x {cols}{from}; at most {ones} ones\n\
+         pieces   {} (bands of A: {bands}; slabs of B: {slabs})\n\
+         threads  {threads}\n\
+         memory   at most {memory}, of a budget of {budget}\n\
+         disk     at most {output} of output, and {temporary} of temporary files",
+        rows.len(),
+        bands * slabs,
+    )
+}

@@ -1,0 +1,50 @@
+//! `bitchart verify`
+
+use std::path::PathBuf;
+
+use super::bar::Bar;
+use super::flags::{Memory, Operands};
+use super::say;
+use crate::batch::{self, Job, Options, Shard, Verdict};
+use crate::cli::Outcome;
+use crate::cli::matrices::ReadArgs;
+
+/// Check that C is exactly A x B, by a route of its own
+#[derive(clap::Args)]
+#[command(
+    after_help = "Exits with 0 if C is right, and with 1 and the first wrong cell if not.\n\n\
+    Example:\n  bitchart verify a.bcm b.bcm c.bcm"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+    /// The product to check
+    c: PathBuf,
+    /// C is only this shard of the product
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    memory: Memory,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(Arguments { operands, c, shard, memory, read }: Arguments) -> anyhow::Result<Outcome> {
+    let job = Job { shard, ..operands.job(c) };
+    let options = Options { read: read.options(), ..memory.options() };
+    let verdict = Bar::new().follow(|control| batch::verify(&job, &options, control))?;
+    let name = job.out.display();
+    say(match verdict {
+        Verdict::Right => format!("{name} is right"),
+        Verdict::WrongShape { found, wanted } => format!(
+            "{name} is wrong: it is {} x {}, and the product is {} x {}",
+            found.0, found.1, wanted.0, wanted.1
+        ),
+        Verdict::WrongCell { row, col, found } => format!(
+            "{name} is wrong: row {row}, column {col} (counting from 0) is {}, and should be {}",
+            u8::from(found),
+            u8::from(!found)
+        ),
+    })?;
+    Ok(if verdict == Verdict::Right { Outcome::Done } else { Outcome::Negative })
+}
