@@ -4,15 +4,24 @@
 //! tables must say just what the written rules say. They are compared in place, in linear time.
 
 use std::hash::{BuildHasher, RandomState};
+use std::num::Wrapping;
+use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::compile::{check_shapes, for_each_origin, for_each_unit};
-use super::{Compiled, Grammar, Pair, Place, Step, Symbol, graph};
+use super::{Compiled, Grammar, Lists, Pair, Place, Step, Symbol, graph};
 use crate::{Error, Result};
 
 fn require(holds: bool, fault: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::malformed(fault)) }
+}
+
+/// Counting, which has no early exit, vectorises.
+fn count_within(symbols: &[Symbol], range: &Range<usize>) -> usize {
+    let (first, count) = (range.start as u32, range.len() as u32);
+    symbols.iter().map(|symbol| u32::from(symbol.0.wrapping_sub(first) < count)).sum::<u32>()
+        as usize
 }
 
 impl Grammar {
@@ -21,10 +30,7 @@ impl Grammar {
         require(nonterminals.contains(&self.start.index()), "the start symbol is no nonterminal")?;
         self.check_names()?;
 
-        let within = |symbols: &[Symbol], range: &std::ops::Range<usize>| {
-            let (first, count) = (range.start as u32, range.len() as u32);
-            symbols.iter().fold(true, |all, symbol| all & (symbol.0.wrapping_sub(first) < count))
-        };
+        let within = |symbols: &[Symbol], range| count_within(symbols, range) == symbols.len();
         require(self.heads.len() == self.bodies.count(), "there is not one body for each head")?;
         require(within(&self.heads, &nonterminals), "the head of a rule is no nonterminal")?;
         require(within(&self.bodies.items, &all), "the body of a rule has an unknown symbol")?;
@@ -36,7 +42,7 @@ impl Grammar {
         let is_known = |place: &Place| match place {
             Place::Head { body } => within(body, &all),
             Place::Body { head, before, after } => {
-                within(&[*head], &nonterminals) && within(before, &all) && within(after, &all)
+                nonterminals.contains(&head.index()) && within(before, &all) && within(after, &all)
             }
         };
         require(self.fans.iter().all(|fan| is_known(&fan.place)), "a fan has an unknown symbol")?;
@@ -83,28 +89,31 @@ impl Compiled {
 
     fn ranks_follow_the_units(&self) -> bool {
         let ranks = &*self.ranks;
-        let rises = |(heads, &rank): (&[Symbol], &u32)| {
-            heads.iter().all(|head| ranks.get(head.index()).is_some_and(|&above| rank <= above))
-        };
-        ranks.iter().fold(0, |most, &rank| rank.max(most)) < ranks.len() as u32
-            && self.units.iter().zip(ranks).all(rises)
+        let mut rise = ranks.iter().fold(0, |most, &rank| rank.max(most)) < ranks.len() as u32;
+        for_each_entry(&self.units, |child, head| {
+            rise &= ranks.get(head.index()).is_some_and(|&above| ranks[child.index()] <= above);
+        });
+        rise
     }
 
     /// The corners only prune a search, and to prove them complete would be to compile them. So
     /// only their form is checked: false ones can lose a parse, but can do no more.
     fn corners_are_well_formed(&self) -> bool {
         let nodes = self.symbols() + self.written.arrays.len();
-        let prefixes = self.first_prefix().index()..self.symbols();
-        let are_parents = |symbols: &[Symbol], least: usize| {
-            symbols.iter().fold(true, |all, symbol| {
-                all & (least..nodes).contains(&symbol.index()) & !prefixes.contains(&symbol.index())
-            })
+        let (all, prefixes) = (0..nodes, self.first_prefix().index()..self.symbols());
+        let are_parents = |symbols: &[Symbol], range: &Range<usize>| {
+            count_within(symbols, range) == symbols.len() && count_within(symbols, &prefixes) == 0
         };
+        let (mut before, mut falling) = ((Symbol::NONE, Symbol::NONE), true);
+        for_each_entry(&self.corners, |head, corner| {
+            falling &= (head != before.0) | (corner < before.1);
+            before = (head, corner);
+        });
         [self.corners.count(), self.parents.count()] == [nodes; 2]
-            && are_parents(&self.parents.items, self.written.terminals)
-            && are_parents(&self.corners.items, 0)
+            && are_parents(&self.parents.items, &(self.written.terminals..nodes))
+            && are_parents(&self.corners.items, &all)
             && self.corners.starts[self.written.terminals] == 0
-            && self.corners.iter().all(|corners| corners.is_sorted_by(|a, b| a > b))
+            && falling
     }
 
     /// Follows each rule down its prefixes. As every step is met, each has only known symbols.
@@ -113,7 +122,10 @@ impl Compiled {
         let (starts, steps) = (&*self.steps.starts, &*self.steps.items);
         let origins = self.written.heads.len() + self.written.fans.len();
         if starts[first_prefix] as usize != origins
-            || !starts[first_prefix..].windows(2).all(|ends| ends[1] - ends[0] == 1)
+            || !starts[first_prefix..]
+                .iter()
+                .zip(origins as u32..)
+                .fold(true, |all, (&a, b)| all & (a == b))
         {
             return false;
         }
@@ -164,30 +176,47 @@ impl Compiled {
     /// both sides are summed under a hash with a fresh random key.
     fn indexes_hold_the_steps(&self) -> bool {
         let keys = [0, 1].map(|key| RandomState::new().hash_one(key));
-        let hash = |head: Symbol, left: Symbol, right: Symbol| {
-            let children = u64::from(left.0) << 32 | u64::from(right.0);
+        let hash = |head: Symbol, children: u64| {
             let product = u128::from(children ^ keys[0]) * u128::from(u64::from(head.0) ^ keys[1]);
-            (product as u64 ^ (product >> 64) as u64) as u128
+            Wrapping(product as u64 ^ (product >> 64) as u64)
         };
-        let (mut wanted, mut found, mut sorted) = (0, 0, true);
-        self.steps.entries().for_each(|(head, step)| {
-            let head = Symbol(head);
+        let both = |left: Symbol, right: Symbol| u64::from(left.0) << 32 | u64::from(right.0);
+        let (mut balance, mut before, mut sorted) = (Wrapping(0), 0, true);
+        let nullable = &*self.nullable;
+        for_each_entry(&self.steps, |head, step| {
             if step.right != Symbol::NONE {
-                wanted += hash(head, step.left, step.right);
+                balance += hash(head, both(step.left, step.right));
             }
-            for_each_unit(head, step, &self.nullable, |child| {
-                wanted += hash(head, child, Symbol::NONE);
+            for_each_unit(head, step, nullable, |child| {
+                balance += hash(head, both(child, Symbol::NONE))
             });
         });
-        let mut before = (0, Symbol(0));
-        self.pairs.entries().for_each(|(left, Pair { right, head })| {
-            sorted &= before <= (left, right) && right != Symbol::NONE;
-            before = (left, right);
-            found += hash(head, Symbol(left), right);
+        for_each_entry(&self.pairs, |left, Pair { right, head }| {
+            sorted &= (before <= both(left, right)) & (right != Symbol::NONE);
+            before = both(left, right);
+            balance -= hash(head, before);
         });
-        self.units
-            .entries()
-            .for_each(|(child, head)| found += hash(head, Symbol(child), Symbol::NONE));
-        sorted && found == wanted
+        for_each_entry(&self.units, |child, head| balance -= hash(head, both(child, Symbol::NONE)));
+        sorted && balance.0 == 0
+    }
+}
+
+/// Visits each item with the symbol whose list it is in. A loop over each list would be slower:
+/// most are so short that the processor cannot guess where they end.
+#[inline(always)]
+fn for_each_entry<T: Copy>(lists: &Lists<T>, mut visit: impl FnMut(Symbol, T)) {
+    const CHUNK: usize = 1024;
+    let (starts, mut next, mut owner) = (&*lists.starts, 0, 0);
+    for (number, items) in lists.items.chunks(CHUNK).enumerate() {
+        let mut begun = [0; CHUNK];
+        while let Some(&start) = starts.get(next).filter(|&&start| start as usize / CHUNK == number)
+        {
+            begun[start as usize % CHUNK] = next as u32;
+            next += 1;
+        }
+        for (&item, &list) in items.iter().zip(&begun) {
+            owner = list.max(owner);
+            visit(Symbol(owner), item);
+        }
     }
 }

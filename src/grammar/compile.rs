@@ -58,13 +58,13 @@ pub(super) fn for_each_unit(
     nullable: &[u8],
     mut visit: impl FnMut(Symbol),
 ) {
-    for (child, other) in [(step.left, step.right), (step.right, step.left)] {
-        if child != Symbol::NONE
-            && child != head
-            && (other == Symbol::NONE || nullable[other.index()] != 0)
-        {
-            visit(child);
-        }
+    // A missing child is past the end of the table.
+    let vanishes = |child: Symbol| nullable.get(child.index()).is_none_or(|&flag| flag != 0);
+    if vanishes(step.right) && step.left != Symbol::NONE && step.left != head {
+        visit(step.left);
+    }
+    if vanishes(step.left) && step.right != Symbol::NONE && step.right != head {
+        visit(step.right);
     }
 }
 

@@ -53,8 +53,10 @@ impl<T> Lists<T> {
         self.starts.len() - 1
     }
 
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
-        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+        let (items, ends) = (&*self.items, self.starts.iter().zip(&self.starts[1..]));
+        ends.map(move |(&start, &end)| &items[start as usize..end as usize])
     }
 
     /// Each item with the number of its list.

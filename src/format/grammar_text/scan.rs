@@ -112,7 +112,8 @@ impl<'a> Scanner<'a> {
         if matches!(self.peek(), b'^' | b'<' | b'>' | b'-') {
             return "";
         }
-        let ascii = rest.bytes().position(|byte| !IN_NAME[usize::from(byte)]).unwrap_or(rest.len());
+        let ascii = rest.as_bytes().iter().position(|&byte| !IN_NAME[usize::from(byte)]);
+        let ascii = ascii.unwrap_or(rest.len());
         self.at += ascii;
         if self.peek().is_ascii() {
             return &rest[..ascii];
