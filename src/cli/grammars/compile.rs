@@ -26,7 +26,7 @@ pub fn run(Arguments { grammar, output }: &Arguments) -> anyhow::Result<Outcome>
     );
     let mut output = Output::create(output)?;
     let loaded = load(Source::open(grammar)?)?;
-    bcg::save(&mut output, Kind::Binary, &loaded.grammar)?;
+    bcg::save(&mut output, Kind::Binary, &loaded.grammar, loaded.layout)?;
     output.commit()?;
     Ok(Outcome::Done)
 }

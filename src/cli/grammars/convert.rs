@@ -13,14 +13,15 @@ use crate::grammar::Compiled;
 
 pub fn convert(source: Source, path: &Path, cnf: bool, force: bool) -> anyhow::Result<Outcome> {
     let (kind, mut output) = (Kind::of(path)?, Output::create(path)?);
-    let Loaded { mut grammar, .. } = load(source)?;
+    let Loaded { mut grammar, mut layout, .. } = load(source)?;
     if cnf || kind != Kind::Binary {
         check_expansion(&grammar.written, path, force)?;
     }
     if cnf {
         grammar = normal_form(grammar, force).with_context(|| path.display().to_string())?;
+        layout = None;
     }
-    bcg::save(&mut output, kind, &grammar)?;
+    bcg::save(&mut output, kind, &grammar, layout)?;
     output.commit()?;
     Ok(Outcome::Done)
 }

@@ -3,9 +3,12 @@
 mod compile;
 mod convert;
 mod info;
+mod reduce;
+mod retrieve;
 
 use std::path::Path;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 pub(super) use convert::convert;
 pub(super) use info::info;
 
@@ -16,18 +19,48 @@ use crate::format::grammar_text::text_size;
 use crate::format::input::Source;
 use crate::format::limits::MAX_EXPANDED_RULES;
 use crate::grammar::Grammar;
+use crate::reduction::{Form, Split};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     Compile(compile::Arguments),
+    Reduce(reduce::Arguments),
+    Retrieve(retrieve::Arguments),
 }
 
 impl Command {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
         match self {
             Self::Compile(arguments) => compile::run(&arguments),
+            Self::Reduce(arguments) => reduce::run(&arguments),
+            Self::Retrieve(arguments) => retrieve::run(&arguments),
         }
     }
+}
+
+fn form_name(form: Form) -> &'static str {
+    match form {
+        Form::First => "first",
+        Form::Cnf => "cnf",
+    }
+}
+
+fn split_name(split: Split) -> &'static str {
+    match split {
+        Split::Paper => "paper",
+        Split::Blocks => "blocks",
+    }
+}
+
+/// Parses a flag that takes the name of one of `values`.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    values: impl IntoIterator<Item = T>,
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let values = Vec::from_iter(values);
+    PossibleValuesParser::new(values.iter().copied().map(name)).try_map(move |given| {
+        values.iter().copied().find(|&value| name(value) == given).ok_or("no such value")
+    })
 }
 
 /// Loads a grammar and prints its warnings.

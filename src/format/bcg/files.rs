@@ -3,21 +3,16 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::FORMAT;
+use super::{FORMAT, Loaded};
 use crate::error::InFile;
 use crate::format::container::Container;
 use crate::format::grammar_text::{self, Notation};
 use crate::format::input::{Compression, Source};
 use crate::format::limits::MAX_GRAMMAR_TEXT;
 use crate::format::output::Output;
-use crate::grammar::{Analysis, Compiled, Grammar};
+use crate::grammar::{Analysis, Compiled};
+use crate::reduction::Layout;
 use crate::{Error, Result};
-
-pub struct Loaded {
-    pub grammar: Compiled,
-    /// A line for each doubt about a text. A .bcg had its warnings when it was compiled.
-    pub warnings: Vec<String>,
-}
 
 /// Opens a .bcg or compiles grammar text, whichever the file holds.
 pub fn load(path: &Path) -> Result<Loaded> {
@@ -31,11 +26,9 @@ pub fn load_from(mut source: Source) -> Result<Loaded> {
             Some(file) => Container::from_file(file.try_clone().in_file(&name)?, &name, &FORMAT)?,
             None => Container::from_reader(source, &name, &FORMAT)?,
         };
-        return Ok(Loaded { grammar: super::read(&container)?, warnings: Vec::new() });
+        return super::read(&container);
     }
-    let (written, warnings) =
-        grammar_text::read(&source.into_text()?.read_all(MAX_GRAMMAR_TEXT)?).in_file(&name)?;
-    let mut loaded = analysed(written, warnings).in_file(&name)?;
+    let mut loaded = compile(&source.into_text()?.read_all(MAX_GRAMMAR_TEXT)?).in_file(&name)?;
     for warning in &mut loaded.warnings {
         *warning = format!("{}: {warning}", name.display());
     }
@@ -52,14 +45,10 @@ fn is_binary(source: &mut Source) -> Result<bool> {
 
 /// Compiles grammar text.
 pub fn compile(text: &str) -> Result<Loaded> {
-    let (written, warnings) = grammar_text::read(text)?;
-    analysed(written, warnings)
-}
-
-fn analysed(written: Grammar, mut warnings: Vec<String>) -> Result<Loaded> {
+    let (written, mut warnings) = grammar_text::read(text)?;
     let grammar = Compiled::new(written)?;
     warnings.extend(Analysis::new(&grammar).warnings(&grammar.written));
-    Ok(Loaded { grammar, warnings })
+    Ok(Loaded { grammar, layout: None, warnings })
 }
 
 /// The format of an output.
@@ -88,10 +77,15 @@ impl Kind {
     }
 }
 
-/// Writes a grammar to an output, which the caller then commits.
-pub fn save(output: &mut Output, kind: Kind, grammar: &Compiled) -> Result<()> {
+/// Writes a grammar to an output, which the caller then commits. Text cannot hold a layout.
+pub fn save(
+    output: &mut Output,
+    kind: Kind,
+    grammar: &Compiled,
+    layout: Option<Layout>,
+) -> Result<()> {
     match kind {
-        Kind::Binary => _ = super::write(output, grammar)?,
+        Kind::Binary => _ = super::write(output, grammar, layout)?,
         Kind::Text(notation, None) => grammar_text::write(&grammar.written, notation, output)?,
         Kind::Text(notation, Some(compression)) => {
             let mut members = BufWriter::with_capacity(1 << 20, Members { compression, output });

@@ -11,15 +11,27 @@ mod reader;
 mod tests;
 mod writer;
 
-pub use files::{Kind, Loaded, compile, load, load_from, save};
+pub use files::{Kind, compile, load, load_from, save};
 pub use reader::read;
 pub use writer::write;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::container::{Decode, Encode, Format};
+use crate::grammar::Compiled;
+use crate::reduction::{Form, Layout, Split};
 
 pub const MAGIC: &[u8; 8] = b"\x89BCG\r\n\x1a\n";
 pub const FORMAT: Format = Format { magic: *MAGIC, version: 1, name: ".bcg" };
+
+/// What a grammar file holds.
+#[derive(Debug)]
+pub struct Loaded {
+    pub grammar: Compiled,
+    /// Where the product lies in the chart, if the grammar is a stored reduction.
+    pub layout: Option<Layout>,
+    /// A line for each doubt about a text. A .bcg had its warnings when it was compiled.
+    pub warnings: Vec<String>,
+}
 
 /// Names a table. A reader skips an unknown table unless its tag begins with a capital.
 type Tag = [u8; 4];
@@ -51,6 +63,8 @@ mod tag {
     pub const MATRICES: Tag = *b"MTRX";
     pub const STRIPES: Tag = *b"STRP";
 
+    pub const REDUCTION: Tag = *b"redn";
+
     pub const NULLABLE: Tag = *b"null";
     pub const RANKS: Tag = *b"rank";
     pub const STEPS: [Tag; 2] = [*b"stp#", *b"stps"];
@@ -75,3 +89,7 @@ struct FanRecord {
 
 const EMPTY: u32 = u32::MAX;
 const FULL: u32 = u32::MAX - 1;
+
+/// The forms and splits, as [`tag::REDUCTION`] numbers them.
+const FORMS: [Form; 2] = [Form::First, Form::Cnf];
+const SPLITS: [Split; 2] = [Split::Paper, Split::Blocks];

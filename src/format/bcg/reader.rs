@@ -2,17 +2,17 @@
 
 use zerocopy::{FromBytes, Immutable};
 
-use super::{FanRecord, Metadata, Tag, blocks, tag};
+use super::{FORMS, FanRecord, Loaded, Metadata, SPLITS, Tag, blocks, tag};
 use crate::bits::Buffer;
 use crate::error::InFile;
 use crate::format::container::Container;
 use crate::grammar::{Array, Compiled, Family, Grammar, Lists, Symbol};
+use crate::reduction::Layout;
 use crate::{Error, Result};
 
 /// Reads a container that was opened as [`super::FORMAT`], and checks all that it uses.
-pub fn read(container: &Container) -> Result<Compiled> {
-    let mut tables = Tables::new(container).in_file(container.name())?;
-    tables.grammar().in_file(container.name())
+pub fn read(container: &Container) -> Result<Loaded> {
+    Tables::new(container).and_then(Tables::load).in_file(container.name())
 }
 
 struct Tables<'a> {
@@ -35,14 +35,26 @@ impl<'a> Tables<'a> {
         Ok(Self { container, metadata, unread })
     }
 
-    fn grammar(&mut self) -> Result<Compiled> {
-        let written = self.written();
-        if let (Ok(_), Some(tag)) =
-            (&written, self.unread.iter().find(|tag| tag[0].is_ascii_uppercase()))
-        {
-            return Err(Error::malformed("it needs a newer bitchart").at(place(*tag)));
+    fn load(mut self) -> Result<Loaded> {
+        let written = self.written()?;
+        if let Some(&tag) = self.unread.iter().find(|tag| tag[0].is_ascii_uppercase()) {
+            return Err(Error::malformed("it needs a newer bitchart").at(place(tag)));
         }
-        self.compiled(written?.checked()?)
+        let layout = self.layout().map_err(|error| error.at(place(tag::REDUCTION)))?;
+        Ok(Loaded { grammar: self.compiled(written.checked()?)?, layout, warnings: Vec::new() })
+    }
+
+    fn layout(&mut self) -> Result<Option<Layout>> {
+        let [rows, inner, cols, d, form, split] = match *self.table::<[u32; 6]>(tag::REDUCTION)? {
+            [] => return Ok(None),
+            [record] => record.map(|field| field as usize),
+            _ => return Err(Error::malformed("it has more than one item")),
+        };
+        let (Some(&form), Some(&split)) = (FORMS.get(form), SPLITS.get(split)) else {
+            return Err(Error::malformed("its form or split needs a newer bitchart"));
+        };
+        let layout = Layout { rows, inner, cols, d, form, split };
+        layout.check().map(|()| Some(layout))
     }
 
     fn written(&mut self) -> Result<Grammar> {

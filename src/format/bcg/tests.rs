@@ -3,15 +3,16 @@ use super::*;
 use crate::Result;
 use crate::format::container::{Container, repair_checksums};
 use crate::grammar::testing::{compiled, random_rules};
-use crate::grammar::{Builder, Compiled, Family, Fan, Place};
+use crate::grammar::{Builder, Family, Fan, Place};
 use crate::matrix::{Block, Content, Matrix};
+use crate::reduction::{Options, Reduction};
 
 fn bytes(grammar: &Compiled) -> Vec<u8> {
-    write(Vec::new(), grammar).unwrap()
+    write(Vec::new(), grammar, None).unwrap()
 }
 
 fn open(bytes: &[u8]) -> Result<Compiled> {
-    read(&Container::from_bytes(bytes, "g.bcg", &FORMAT)?)
+    Ok(read(&Container::from_bytes(bytes, "g.bcg", &FORMAT)?)?.grammar)
 }
 
 fn assert_same(got: &Compiled, want: &Compiled) {
@@ -120,5 +121,41 @@ fn each_malformation_is_named() {
         let mut grammar = compiled("S:aSb S:A");
         grammar.written.names = names(text);
         assert!(open(&bytes(&grammar)).unwrap_err().to_string().contains(want));
+    }
+}
+
+const WEIGHTED: &str = "S -> 'é' S \"it's\" A [0.25] | A [0.75]\nA -> [0.5] | 'a' [0.5]";
+
+fn golden(name: &str) -> Loaded {
+    load(format!("{}/formats/golden/v1-{name}.bcg", env!("CARGO_MANIFEST_DIR")).as_ref()).unwrap()
+}
+
+/// If this fails because grammars compile differently, the changed tables need new tags.
+#[test]
+fn the_golden_grammars_load_as_they_would_compile() {
+    let want = compile(WEIGHTED).unwrap().grammar;
+    for name in ["weighted", "bare"] {
+        assert_same(&golden(name).grammar, &want);
+    }
+    let stored = golden("reduction").grammar;
+    assert_same(&stored, &Compiled::new(stored.written.clone()).unwrap());
+}
+
+#[test]
+fn the_golden_reduction_gives_its_product() {
+    let Loaded { grammar, layout, .. } = golden("reduction");
+    let (product, _) = Reduction { grammar, layout: layout.unwrap() }.retrieve(None).unwrap();
+    assert_eq!(product, Matrix::from_cells(3, 3, vec![(0, 2), (1, 1), (2, 0), (2, 1)]));
+}
+
+#[test]
+fn a_layout_comes_back() {
+    let (a, b) = (Matrix::zeros(2, 3), Matrix::zeros(3, 4));
+    for (form, split) in FORMS.into_iter().flat_map(|form| SPLITS.map(|split| (form, split))) {
+        let Reduction { grammar, layout } =
+            Reduction::new(&a, &b, Options { form, split, d: Some(5) }).unwrap();
+        let bytes = write(Vec::new(), &grammar, Some(layout)).unwrap();
+        let loaded = read(&Container::from_bytes(&bytes, "g.bcg", &FORMAT).unwrap()).unwrap();
+        assert_eq!(loaded.layout, Some(layout));
     }
 }

@@ -4,14 +4,16 @@ use std::io::Write;
 
 use zerocopy::{Immutable, IntoBytes};
 
-use super::{FORMAT, Metadata, Tag, blocks, tag};
+use super::{FORMAT, FORMS, Metadata, SPLITS, Tag, blocks, tag};
 use crate::Result;
 use crate::format::container;
 use crate::grammar::{Compiled, Family, Grammar, Lists};
+use crate::reduction::Layout;
 
 /// Writes a grammar, and gives the sink back.
-pub fn write<W: Write>(sink: W, grammar: &Compiled) -> Result<W> {
+pub fn write<W: Write>(sink: W, grammar: &Compiled, layout: Option<Layout>) -> Result<W> {
     let mut tables = Tables::begin(sink, &grammar.written)?;
+    tables.table(tag::REDUCTION, layout.map(layout_record).as_slice())?;
     tables.table(tag::NULLABLE, &grammar.nullable)?;
     tables.table(tag::RANKS, &grammar.ranks)?;
     tables.lists(tag::STEPS, &grammar.steps)?;
@@ -20,6 +22,12 @@ pub fn write<W: Write>(sink: W, grammar: &Compiled) -> Result<W> {
     tables.lists(tag::CORNERS, &grammar.corners)?;
     tables.lists(tag::PARENTS, &grammar.parents)?;
     tables.finish()
+}
+
+fn layout_record(Layout { rows, inner, cols, d, form, split }: Layout) -> [u32; 6] {
+    let form = FORMS.iter().position(|&it| it == form).expect("every form has a number");
+    let split = SPLITS.iter().position(|&it| it == split).expect("every split has a number");
+    [rows, inner, cols, d, form, split].map(|field| field as u32)
 }
 
 pub(super) struct Tables<W> {

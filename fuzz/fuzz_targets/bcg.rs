@@ -1,0 +1,40 @@
+#![no_main]
+
+use std::sync::Arc;
+
+use bitchart::format::bcg::{self, Loaded};
+use bitchart::format::container::Container;
+use bitchart::parse::Algorithm;
+use bitchart::reduction::Reduction;
+use bitchart_fuzz::{inputs, question, with_repair};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let [plain, repaired] = with_repair(bytes);
+    // With a compiled table hidden, changed rules are compiled and not refused as a mismatch.
+    let mut bare = bytes.to_vec();
+    if let Some(at) = bare.windows(4).rposition(|tag| tag == b"null") {
+        bare[at] = b'_';
+    }
+    let [_, bare] = with_repair(&bare);
+    let _ = load(&plain);
+    [repaired, bare].iter().filter_map(|bytes| load(bytes).ok()).for_each(exercise);
+});
+
+fn load(bytes: &[u8]) -> bitchart::Result<Loaded> {
+    bcg::read(&Container::from_bytes(bytes, "input", &bcg::FORMAT)?)
+}
+
+fn exercise(Loaded { grammar, layout, .. }: Loaded) {
+    load(&bcg::write(Vec::new(), &grammar, layout).unwrap()).unwrap();
+    let mut inputs = inputs(&grammar).to_vec();
+    // A large d is a long string, which is slow but no fault.
+    if let Some(layout) = layout.filter(|layout| layout.d <= 8) {
+        let reduction = Reduction { grammar: grammar.clone(), layout };
+        for algorithm in Algorithm::ALL {
+            let _ = reduction.retrieve(Some(algorithm));
+        }
+        inputs = vec![reduction.tokens()];
+    }
+    let grammar = Arc::new(grammar);
+    inputs.iter().for_each(|tokens| _ = question(&grammar, tokens));
+}

@@ -1,0 +1,8 @@
+#![no_main]
+
+use bitchart::format::matrices::Format;
+use bitchart_fuzz::read_matrix;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = read_matrix(bytes, Some(Format::Mtx));
+});

@@ -1,0 +1,44 @@
+//! `bitchart retrieve`
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+
+use super::{Outcome, one_of};
+use crate::cli::matrices::WriteArgs;
+use crate::error::InFile;
+use crate::format::bcg::{self, Loaded};
+use crate::format::input::name_of;
+use crate::parse::Algorithm;
+use crate::reduction::Reduction;
+
+/// None leaves the choice to the engine.
+type Via = Option<Algorithm>;
+
+/// Parse a stored reduction and read the product off the chart
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  bitchart retrieve lee.bcg -o c.mtx")]
+pub struct Arguments {
+    /// A .bcg that `reduce` wrote; - is standard input
+    grammar: PathBuf,
+    #[command(flatten)]
+    write: WriteArgs,
+    /// The parser to use
+    #[arg(long, value_name = "PARSER", default_value = "auto", value_parser = one_of(
+        [None].into_iter().chain(Algorithm::ALL.map(Some)),
+        |via: Via| via.map_or("auto", Algorithm::name),
+    ))]
+    via: Via,
+}
+
+pub fn run(Arguments { grammar: path, write, via }: &Arguments) -> anyhow::Result<Outcome> {
+    write.check()?;
+    let Loaded { grammar, layout, .. } = bcg::load(path)?;
+    let layout = layout.with_context(|| {
+        let name = name_of(path).display();
+        format!("{name}: this grammar is not a stored reduction; `reduce A B -o G.bcg` writes one")
+    })?;
+    let (product, _) = Reduction { grammar, layout }.retrieve(*via).in_file(name_of(path))?;
+    write.write(product.into())?;
+    Ok(Outcome::Done)
+}
