@@ -1,0 +1,55 @@
+//! Stopping long work from another thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::{Error, ErrorKind, Result, parse};
+
+/// A flag that any thread may raise to stop the work that was given it. Clones share the flag.
+///
+/// The work ends soon after, with [`ErrorKind::Interrupted`], and leaves no part of an output.
+///
+/// ```
+/// use bitchart::{Cancel, ErrorKind, Matrix, Multiplier};
+///
+/// let a = Matrix::from_cells(2, 2, [(0, 1)])?;
+/// let cancel = Cancel::new();
+/// let multiplier = Multiplier::new().cancel(&cancel);
+/// cancel.raise();
+/// assert_eq!(multiplier.multiply(&a, &a).unwrap_err().kind(), ErrorKind::Interrupted);
+/// # Ok::<(), bitchart::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancel {
+    pub(super) flag: Arc<AtomicBool>,
+    pub(super) parsing: parse::Cancel,
+}
+
+impl Cancel {
+    /// A flag that is not raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops the work that is under way, and any that starts before [`Self::reset`].
+    pub fn raise(&self) {
+        self.set(true);
+    }
+
+    /// Lowers the flag, so that whatever holds it can be used again.
+    pub fn reset(&self) {
+        self.set(false);
+    }
+
+    fn set(&self, raised: bool) {
+        self.flag.store(raised, Relaxed);
+        self.parsing.set(raised);
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        if self.flag.load(Relaxed) {
+            return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
+        }
+        Ok(())
+    }
+}

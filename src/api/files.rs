@@ -1,0 +1,149 @@
+//! Matrices to and from files.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Cancel, Matrix};
+use crate::Result;
+use crate::format::matrices::{self, Budget, Writer};
+
+/// A format of matrix files. All but `Bcm` and `Npz` may be compressed as .gz, .bz2 or .zst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// .bcm, bitchart's own, which is used in place through a memory map.
+    Bcm,
+    /// .mtx, Matrix Market.
+    Mtx,
+    /// .npy, a NumPy array.
+    Npy,
+    /// .npz, a SciPy sparse array.
+    Npz,
+    /// .pbm, a Netpbm bitmap.
+    Pbm,
+    /// .txt, .tsv, .csv or .edges: a row and a column on each line.
+    Edges,
+    /// A table of 0s and 1s, a row on each line. No extension stands for it.
+    Table,
+}
+
+impl Format {
+    /// The format that an output called `path` is written in.
+    ///
+    /// # Errors
+    /// If its extension names none, or it plainly cannot be written. Nothing is created.
+    pub fn of_output(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(match Writer::format(path.as_ref(), None)? {
+            matrices::Format::Bcm => Self::Bcm,
+            matrices::Format::Mtx => Self::Mtx,
+            matrices::Format::Npy => Self::Npy,
+            matrices::Format::Npz => Self::Npz,
+            matrices::Format::Pbm => Self::Pbm,
+            matrices::Format::Edges => Self::Edges,
+            matrices::Format::Table => Self::Table,
+        })
+    }
+
+    pub(super) fn inner(self) -> matrices::Format {
+        match self {
+            Self::Bcm => matrices::Format::Bcm,
+            Self::Mtx => matrices::Format::Mtx,
+            Self::Npy => matrices::Format::Npy,
+            Self::Npz => matrices::Format::Npz,
+            Self::Pbm => matrices::Format::Pbm,
+            Self::Edges => matrices::Format::Edges,
+            Self::Table => matrices::Format::Table,
+        }
+    }
+}
+
+/// How to read a matrix file. By default a cell is true if any entry stored for it is nonzero, and
+/// an edge list's ids are row and column numbers as they stand.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReadOptions(pub(super) matrices::ReadOptions);
+
+impl ReadOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the format, which otherwise follows the content and then the extension.
+    pub fn format(mut self, format: Format) -> Self {
+        self.0.from = Some(format.inner());
+        self
+    }
+
+    /// Whether a stored zero is a one too, in a format that lists entries.
+    pub fn structural(mut self, yes: bool) -> Self {
+        self.0.structural = yes;
+        self
+    }
+
+    /// Whether an edge list's ids start at 1.
+    pub fn one_based(mut self, yes: bool) -> Self {
+        self.0.one_based = yes;
+        self
+    }
+
+    /// Whether each line of an edge list gives both directions.
+    pub fn undirected(mut self, yes: bool) -> Self {
+        self.0.undirected = yes;
+        self
+    }
+}
+
+impl Matrix {
+    /// Reads a file in any [`Format`]. A .bcm is mapped, and must not be changed in place while
+    /// the matrix lives.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.mtx.gz");
+    /// use bitchart::Matrix;
+    ///
+    /// let a = Matrix::from_cells(3, 3, [(0, 1), (2, 2)])?;
+    /// a.save(&path)?;
+    /// assert_eq!(Matrix::load(&path)?, a);
+    /// # Ok::<(), bitchart::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed or is past a limit.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with(path, &ReadOptions::new(), &Cancel::new())
+    }
+
+    /// As [`Self::load`], with options and a way to stop.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+        cancel: &Cancel,
+    ) -> Result<Self> {
+        let budget = Budget { cancel: Some(Arc::clone(&cancel.flag)), ..Budget::unlimited() };
+        let stream = matrices::stream(path.as_ref(), &options.0, &budget)?;
+        let cols = stream.cols;
+        let stripes = stream.map(|stripe| cancel.check().and(stripe));
+        Ok(Self(crate::matrix::Matrix::from_stripes(cols, stripes.collect::<Result<Vec<_>>>()?)))
+    }
+
+    /// Writes the format that the extension names. The file appears whole or not at all.
+    ///
+    /// # Errors
+    /// If the extension names no format, or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_with(&path, Format::of_output(&path)?, &Cancel::new())
+    }
+
+    /// As [`Self::save`], in a given format and with a way to stop.
+    pub fn save_with(&self, path: impl AsRef<Path>, format: Format, cancel: &Cancel) -> Result<()> {
+        let (rows, cols) = self.0.shape();
+        let mut writer = Writer::create_as(path.as_ref(), Some(format.inner()), rows, cols)?;
+        for stripe in self.0.stripes() {
+            writer.push(stripe)?;
+            cancel.check()?;
+        }
+        writer.finish().map(drop)
+    }
+}

@@ -1,0 +1,204 @@
+//! Products, in memory and from file to file.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Algorithm, Cancel, Job, Matrix, Report, Verdict};
+use crate::{Result, batch};
+
+/// The Boolean product of `a` and `b`, by Lee's reduction. A [`Multiplier`] has the options.
+///
+/// ```
+/// use bitchart::Matrix;
+///
+/// let edges = Matrix::from_cells(3, 3, [(0, 1), (1, 2)])?;
+/// let two_steps = bitchart::multiply(&edges, &edges)?;
+/// assert_eq!(Vec::from_iter(two_steps.cells()), [(0, 2)]);
+/// # Ok::<(), bitchart::Error>(())
+/// ```
+///
+/// # Errors
+/// If `a` does not have as many columns as `b` has rows, or memory runs short.
+pub fn multiply(a: &Matrix, b: &Matrix) -> Result<Matrix> {
+    Multiplier::new().multiply(a, b)
+}
+
+/// Multiplies matrices and files within a budget. None of its options changes a result.
+///
+/// Each call works on threads of its own, so any number may run at once.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let [a, c] = ["a.mtx", "c.npz"].map(|name| folder.path().join(name));
+/// use bitchart::{Job, Matrix, Multiplier, Verdict};
+///
+/// Matrix::from_cells(2, 5, [(0, 4), (1, 4)])?.save(&a)?;
+/// let multiplier = Multiplier::new().memory(256 << 20);
+/// let job = Job::new(&a, &a, &c).transpose_b(true);
+/// assert_eq!(multiplier.run(&job)?.ones, 4);
+/// assert_eq!(multiplier.verify(&job)?, Verdict::Right);
+/// # Ok::<(), bitchart::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Multiplier {
+    options: batch::Options,
+    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    cancel: Cancel,
+}
+
+impl Multiplier {
+    /// One that goes through the reduction, on every core, in half of the memory that is free.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What multiplies each piece of a product.
+    pub fn via(mut self, via: Via) -> Self {
+        self.options.via = match via {
+            Via::Reduction(algorithm) => {
+                algorithm.inner().map_or(batch::Via::Auto, batch::Via::Parser)
+            }
+            Via::Kernel => batch::Via::Kernel,
+        };
+        self
+    }
+
+    /// The most resident bytes, at least 16 MiB. A [`Matrix`] that is given or returned is extra.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.options.memory = Some(bytes);
+        self
+    }
+
+    /// The most threads; 0 means one for each core. A small budget may allow fewer.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = (threads > 0).then_some(threads);
+        self
+    }
+
+    /// Calls `watcher` as the work goes on, from the threads that do it.
+    pub fn progress(self, watcher: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(watcher)), ..self }
+    }
+
+    /// Stops when `cancel` is raised. The rows that a [`Job`] had finished stay, to be resumed.
+    pub fn cancel(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// The Boolean product of `a` and `b`.
+    ///
+    /// # Errors
+    /// If `a` does not have as many columns as `b` has rows, or memory runs short.
+    pub fn multiply(&self, a: &Matrix, b: &Matrix) -> Result<Matrix> {
+        let (product, _) =
+            self.watched(|control| batch::multiply_matrices(&a.0, &b.0, &self.options, control))?;
+        Ok(Matrix(product))
+    }
+
+    /// Multiplies two files into a third, which appears whole or not at all.
+    ///
+    /// # Errors
+    /// If a file cannot be read or written, the shapes do not fit, the budget is too small, or
+    /// another run is writing the same output.
+    pub fn run(&self, job: &Job) -> Result<Report> {
+        let (files, options) = (job.inner()?, self.options_for(job));
+        self.watched(|control| batch::multiply(&files, &options, control)).map(Report::of_product)
+    }
+
+    /// Checks exactly, by the definition of the product, that a job's output holds what it should.
+    ///
+    /// # Errors
+    /// If a file cannot be read, the operands' shapes do not fit, or the budget is too small.
+    pub fn verify(&self, job: &Job) -> Result<Verdict> {
+        let (files, options) = (job.inner()?, self.options_for(job));
+        self.watched(|control| batch::verify(&files, &options, control)).map(Verdict::of)
+    }
+
+    /// Joins the [shards](Job::shard) of one product, given in any order, into the format that the
+    /// extension of `out` names.
+    ///
+    /// # Errors
+    /// If a shard is missing, repeated, damaged or of another product.
+    pub fn merge(
+        &self,
+        shards: impl IntoIterator<Item: AsRef<Path>>,
+        out: impl AsRef<Path>,
+    ) -> Result<Report> {
+        let shards = Vec::from_iter(shards.into_iter().map(|path| path.as_ref().to_owned()));
+        self.watched(|control| batch::merge(&shards, out.as_ref(), None, &self.options, control))
+            .map(Report::of_merge)
+    }
+
+    fn options_for(&self, job: &Job) -> batch::Options {
+        batch::Options { resume: job.resume.inner(), read: job.read.0, ..self.options.clone() }
+    }
+
+    fn watched<T>(&self, work: impl FnOnce(batch::Control<'_>) -> Result<T>) -> Result<T> {
+        let report = |progress| {
+            if let Some(watcher) = &self.progress {
+                watcher(Progress::of(progress));
+            }
+        };
+        work(batch::Control { progress: Some(&report), cancel: Some(&self.cancel.flag) })
+    }
+}
+
+impl fmt::Debug for Multiplier {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Multiplier"))
+            .field("via", &self.options.via)
+            .field("memory", &self.options.memory)
+            .field("threads", &self.options.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What multiplies a piece of a product.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Via {
+    /// Lee's reduction, and this parser.
+    Reduction(Algorithm),
+    /// The bare product that the parsers themselves use, with no reduction.
+    Kernel,
+}
+
+/// How far a stage of the work has come. A stage may come more than once, as for each operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// The rows that are done.
+    pub done: usize,
+    /// The rows of the stage.
+    pub total: usize,
+}
+
+impl Progress {
+    fn of(batch::Progress { stage, done, total, .. }: batch::Progress) -> Self {
+        let stage = match stage {
+            batch::Stage::Reading => Stage::Reading,
+            batch::Stage::Multiplying => Stage::Multiplying,
+            batch::Stage::Writing => Stage::Writing,
+            batch::Stage::Verifying => Stage::Verifying,
+        };
+        Self { stage, done, total }
+    }
+}
+
+/// A stage of a [`Multiplier`]'s work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Converting, transposing or checking an input.
+    Reading,
+    /// Making the rows of the product.
+    Multiplying,
+    /// Copying finished rows into the output.
+    Writing,
+    /// Checking the rows of a product.
+    Verifying,
+}

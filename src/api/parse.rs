@@ -1,0 +1,136 @@
+//! One input's parse, and the questions that it answers.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::parser::push_span;
+use super::{Count, Parser, Tree};
+use crate::{Result, parse};
+
+/// All the parses of one input. Tokens count from 0, and a span leaves out its end.
+///
+/// Counts and trees are those of the grammar as written. They come from a forest that is built at
+/// the first such question, so a yes or no costs only the chart. Any question fails if its answer
+/// would not fit in memory.
+///
+/// ```
+/// let grammar = bitchart::Grammar::from_text("E -> E '+' E [0.4] | 'n' [0.6]")?;
+/// let parse = grammar.parse("n + n + n".split(' '))?;
+/// assert_eq!(parse.count()?.to_u128(), Some(2));
+/// assert!(parse.derives("E", 2..5)?);
+/// for tree in parse.trees()?.take(10) {
+///     println!("{}", tree?);
+/// }
+/// let (log_weight, _tree) = parse.best()?.expect("the input is accepted");
+/// assert!((log_weight.exp() - 0.4 * 0.4 * 0.6 * 0.6 * 0.6).abs() < 1e-12);
+/// # Ok::<(), bitchart::Error>(())
+/// ```
+pub struct Parse {
+    parser: Parser,
+    inner: parse::Parse,
+}
+
+impl Parse {
+    pub(super) fn new(parser: Parser, inner: parse::Parse) -> Self {
+        Self { parser, inner }
+    }
+
+    /// Whether the start symbol derives the whole input.
+    pub fn accepted(&self) -> bool {
+        self.inner.accepted()
+    }
+
+    /// Where a rejected input went wrong. `None` if it was accepted, and also if finding the place
+    /// would take far longer than the parse did.
+    pub fn rejection(&self) -> Result<Option<Rejection>> {
+        let written = &self.parser.grammar.compiled().written;
+        Ok(self.inner.rejection()?.map(
+            |parse::Rejection { position, expected, could_end, .. }| {
+                let expected = expected.iter().map(|&terminal| written.name(terminal).to_owned());
+                Rejection { position, expected: expected.collect(), could_end }
+            },
+        ))
+    }
+
+    /// The oracle of Lee's paper: whether the nonterminal `symbol` derives the tokens `span`.
+    ///
+    /// After CKY or Valiant this is a look-up. Earley's chart holds only what was predicted, so
+    /// there a no costs a parse of the span.
+    ///
+    /// # Errors
+    /// If the grammar has no such nonterminal, or the input no such span.
+    pub fn derives(&self, symbol: &str, span: Range<usize>) -> Result<bool> {
+        self.inner.derives(self.parser.grammar.symbol(symbol)?, span.start, span.end)
+    }
+
+    /// Each span, not empty, that `symbol` derives, whether or not the input is accepted. This is
+    /// [`Parser::search`] on the same tokens.
+    pub fn spans(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
+        self.parser.spans(self.inner.tokens(), symbol, None)
+    }
+
+    /// Those of [`Self::spans`] that `symbol` has in some parse of the whole input: in the paper's
+    /// words, those that it c-derives.
+    pub fn constituents(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
+        let (symbol, mut spans) = (self.parser.grammar.symbol(symbol)?, Vec::new());
+        for (start, end) in self.inner.constituents(symbol)? {
+            push_span(&mut spans, start..end)?;
+        }
+        Ok(spans)
+    }
+
+    /// The exact number of trees, which is 0 for a rejected input.
+    pub fn count(&self) -> Result<Count> {
+        self.inner.forest()?.count().map(Count)
+    }
+
+    /// Every tree once, each made when it is asked for. If [`Self::count`] is infinite the iterator
+    /// never ends, and need not reach every tree.
+    pub fn trees(&self) -> Result<Trees> {
+        Ok(Trees(self.inner.forest()?.trees()))
+    }
+
+    /// The natural log of the greatest product of rule weights, and a tree that has it; `None` for
+    /// a rejected input. A rule without a weight weighs 1.
+    pub fn best(&self) -> Result<Option<(f64, Tree)>> {
+        Ok(self.inner.forest()?.best()?.map(|(log_weight, tree)| (log_weight, Tree::new(tree))))
+    }
+}
+
+impl fmt::Debug for Parse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Parse"))
+            .field("tokens", &self.inner.tokens().len())
+            .field("accepted", &self.accepted())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Where an input stopped being the beginning of a sentence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// The token at fault, or the number of tokens if the input ended too soon.
+    pub position: usize,
+    /// The terminals that could have come there, sorted.
+    pub expected: Vec<String>,
+    /// Whether the input could have ended there.
+    pub could_end: bool,
+}
+
+/// The iterator that [`Parse::trees`] gives. It may outlive its parse, and it ends after an error.
+pub struct Trees(parse::Trees);
+
+impl Iterator for Trees {
+    type Item = Result<Tree>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next().map(|tree| tree.map(Tree::new))
+    }
+}
+
+impl fmt::Debug for Trees {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trees").finish_non_exhaustive()
+    }
+}

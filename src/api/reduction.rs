@@ -1,0 +1,150 @@
+//! Lee's reduction, as a grammar that can be kept, shown and parsed.
+
+use std::path::Path;
+
+use super::{Algorithm, Grammar, Matrix};
+use crate::format::bcg::Loaded;
+use crate::format::input::name_of;
+use crate::{Error, Result, reduction};
+
+/// Lee's grammar and string for the product of two matrices.
+///
+/// The symbols are `S`, `W`, `A_p_q`, `B_p_q` and `C_p_q`, and the terminals `w1`, `w2`, and so on.
+/// The grammar takes about the space of the matrices, however many rules it stands for.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("lee.bcg");
+/// use bitchart::{Algorithm, Matrix, ReduceOptions, Reduction};
+///
+/// let a = Matrix::from_cells(8, 8, [(0, 1), (1, 7)])?;
+/// let reduction = Reduction::new(&a, &a, &ReduceOptions::new())?;
+/// assert!(reduction.grammar().parse(reduction.string())?.accepted());
+///
+/// reduction.grammar().save(&path)?;
+/// let c = Reduction::load(&path)?.retrieve(Algorithm::Auto)?;
+/// assert_eq!(Vec::from_iter(c.cells()), [(0, 7)]);
+/// # Ok::<(), bitchart::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Reduction {
+    grammar: Grammar,
+    layout: reduction::Layout,
+}
+
+impl Reduction {
+    /// Writes `a` and `b` into a grammar. Nothing is multiplied.
+    ///
+    /// # Errors
+    /// If the shapes do not fit, or d is out of range.
+    pub fn new(a: &Matrix, b: &Matrix, options: &ReduceOptions) -> Result<Self> {
+        let reduction::Reduction { grammar, layout } =
+            reduction::Reduction::new(&a.0, &b.0, options.0)?;
+        let grammar = Grammar::new(Loaded { grammar, layout: Some(layout), warnings: Vec::new() });
+        Ok(Self { grammar, layout })
+    }
+
+    /// Opens a reduction whose [`Self::grammar`] was saved as a .bcg.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or holds any other grammar.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let grammar = Grammar::load(&path)?;
+        let layout = grammar.layout().ok_or_else(|| {
+            Error::mismatch("this grammar is not a stored reduction")
+                .in_file(name_of(path.as_ref()))
+        })?;
+        Ok(Self { grammar, layout })
+    }
+
+    /// The grammar.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// The string to parse: `w1` to `w(3d+6)`.
+    pub fn string(&self) -> Vec<String> {
+        self.inner().string()
+    }
+
+    /// The number of positions that an index is split over.
+    pub fn d(&self) -> usize {
+        self.layout.d
+    }
+
+    /// Parses the string, and reads the product off the chart.
+    ///
+    /// # Errors
+    /// If the chart would not fit in memory.
+    pub fn retrieve(&self, algorithm: Algorithm) -> Result<Matrix> {
+        Ok(Matrix(self.inner().retrieve(algorithm.inner())?.0))
+    }
+
+    fn inner(&self) -> reduction::Reduction {
+        reduction::Reduction { grammar: self.grammar.compiled().clone(), layout: self.layout }
+    }
+}
+
+/// Which grammar a [`Reduction`] builds. By default, the paper's first, with the paper's split.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ReduceOptions(reduction::Options);
+
+impl ReduceOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self(reduction::Options::default()).split(Split::Paper)
+    }
+
+    /// Which of the paper's two grammars to build.
+    pub fn form(mut self, form: Form) -> Self {
+        self.0.form = match form {
+            Form::First => reduction::Form::First,
+            Form::Cnf => reduction::Form::Cnf,
+        };
+        self
+    }
+
+    /// How to split an index.
+    pub fn split(mut self, split: Split) -> Self {
+        self.0.split = match split {
+            Split::Paper => reduction::Split::Paper,
+            Split::Blocks => reduction::Split::Blocks,
+        };
+        self
+    }
+
+    /// The positions for each index, from 1 to 1024. By default it is the cube root of the side,
+    /// rounded up, or 2 for large sparse operands.
+    pub fn d(mut self, d: usize) -> Self {
+        self.0.d = Some(d);
+        self
+    }
+}
+
+impl Default for ReduceOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// One of the paper's two grammars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Form {
+    /// Its first version.
+    First,
+    /// Its Chomsky normal form.
+    Cnf,
+}
+
+/// How an index i, counted from 1, becomes a symbol part i1 and a position part i2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Split {
+    /// i1 = i div d and i2 = i mod d + 2, as in the paper.
+    Paper,
+    /// i1 = (i - 1) mod h and i2 = (i - 1) div h + 2, where h is the side over d, rounded up. This
+    /// is the faster one, since no bit of a matrix has to move.
+    Blocks,
+}

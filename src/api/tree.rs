@@ -1,0 +1,103 @@
+//! A parse tree, and the way round it.
+
+use std::fmt;
+use std::ops::Range;
+
+use crate::parse::{self, Constituent};
+
+/// A parse tree in the grammar as written. It displays as `(S (NP ada) (VP sings))`, with a name
+/// that holds a space, a bracket or a quote written as a JSON string.
+///
+/// It is held flat, so that no depth can overflow the stack.
+///
+/// ```
+/// let grammar = bitchart::Grammar::from_text("S -> NP 'sings' \n NP -> 'ada'")?;
+/// let (_, tree) = grammar.parse(["ada", "sings"])?.best()?.expect("the input is accepted");
+/// assert_eq!(tree.to_string(), "(S (NP ada) sings)");
+///
+/// let children = tree.root().children().map(|child| (child.name(), child.span()));
+/// assert_eq!(Vec::from_iter(children), [("NP", 0..1), ("sings", 1..2)]);
+/// # Ok::<(), bitchart::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Tree {
+    inner: parse::Tree,
+    /// For each node in preorder, the place just past its descendants.
+    ends: Vec<usize>,
+}
+
+impl Tree {
+    pub(super) fn new(inner: parse::Tree) -> Self {
+        let nodes = inner.nodes();
+        let (mut ends, mut open) = (vec![nodes.len(); nodes.len()], Vec::new());
+        for (at, node) in nodes.iter().enumerate() {
+            open.drain(node.depth..).for_each(|closed: usize| ends[closed] = at);
+            open.push(at);
+        }
+        Self { inner, ends }
+    }
+
+    /// The node of the start symbol.
+    pub fn root(&self) -> Node<'_> {
+        Node { tree: self, at: 0 }
+    }
+
+    /// Every node, each before its children, and those from left to right.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = Node<'_>> + ExactSizeIterator {
+        (0..self.ends.len()).map(|at| Node { tree: self, at })
+    }
+}
+
+impl fmt::Display for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.inner.fmt(f)
+    }
+}
+
+impl fmt::Debug for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Tree{self}")
+    }
+}
+
+/// A nonterminal or a token in a [`Tree`].
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    tree: &'a Tree,
+    at: usize,
+}
+
+impl<'a> Node<'a> {
+    /// The nonterminal's name, or the token's text.
+    pub fn name(self) -> &'a str {
+        self.tree.inner.name(self.constituent())
+    }
+
+    /// Whether it is a token. A nonterminal has no children either, if its rule is empty.
+    pub fn is_token(self) -> bool {
+        self.tree.inner.is_token(self.constituent())
+    }
+
+    /// The tokens that it covers.
+    pub fn span(self) -> Range<usize> {
+        self.constituent().start..self.constituent().end
+    }
+
+    /// Its children, from left to right.
+    pub fn children(self) -> impl Iterator<Item = Node<'a>> {
+        let Self { tree, at } = self;
+        let inside = move |place: usize| (place < tree.ends[at]).then_some(place);
+        std::iter::successors(inside(at + 1), move |&child| inside(tree.ends[child]))
+            .map(move |at| Self { tree, at })
+    }
+
+    fn constituent(self) -> Constituent {
+        self.tree.inner.nodes()[self.at]
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Node").field("name", &self.name()).field("span", &self.span()).finish()
+    }
+}
