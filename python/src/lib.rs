@@ -1,0 +1,27 @@
+//! `bitchart._native`: the Rust library's public face, as plain calls for the Python package.
+//!
+//! Keyword arguments, docstrings, and all that touches SciPy, NLTK or Dask are on the Python side.
+
+mod arguments;
+mod grammar;
+mod matrix;
+mod product;
+mod work;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::grammar::{Grammar, Parse, Tree, Trees};
+    #[pymodule_export]
+    use crate::matrix::{Matrix, check_output};
+    #[pymodule_export]
+    use crate::product::Multiplier;
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::work::note_process();
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))
+    }
+}
