@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use memmap2::MmapMut;
+use memmap2::{MmapMut, MmapOptions};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::{Buffer, Line};
@@ -41,9 +41,12 @@ impl<T: Plain> Zeroed<T> {
 }
 
 fn map(bytes: usize) -> Option<MmapMut> {
+    if bytes < HUGE_PAGE {
+        // One call for all its pages costs less than a fault for each.
+        return MmapOptions::new().len(bytes).populate().map_anon().ok();
+    }
     // Linux aligns a map to huge pages only if its length is a multiple of theirs.
-    let length = if bytes >= HUGE_PAGE { bytes.next_multiple_of(HUGE_PAGE) } else { bytes };
-    let map = MmapMut::map_anon(length).ok()?;
+    let map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE)).ok()?;
     // One fault in place of 512. Refused advice costs only time.
     #[cfg(target_os = "linux")]
     let _ = map.advise_range(memmap2::Advice::HugePage, 0, bytes / HUGE_PAGE * HUGE_PAGE);

@@ -118,6 +118,16 @@ impl<'a> Row<'a> {
     }
 }
 
+impl PartialEq for Row<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Bits(ours), Self::Bits(theirs)) => ours == theirs,
+            (Self::Ones(ours), Self::Ones(theirs)) => ours == theirs,
+            _ => self.columns().eq(other.columns()),
+        }
+    }
+}
+
 /// The part of a rising list that lies in `range`.
 #[inline]
 pub(super) fn within<'a>(list: &'a [u32], range: &Range<usize>) -> &'a [u32] {

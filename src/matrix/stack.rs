@@ -153,7 +153,9 @@ pub(super) fn dense_stripes(rows: usize, cols: usize) -> impl Iterator<Item = Ra
 
 impl PartialEq for Matrix {
     fn eq(&self, other: &Self) -> bool {
-        self.shape() == other.shape() && self.cells().eq(other.cells())
+        let [ours, theirs] =
+            [self, other].map(|matrix| matrix.stored_rows().filter(|(_, row)| row.count() > 0));
+        self.shape() == other.shape() && ours.eq(theirs)
     }
 }
 

@@ -41,6 +41,14 @@ impl Stripe {
         }
     }
 
+    /// The number of [`Self::stored_rows`].
+    pub fn stored_count(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.rows(),
+            Self::Sparse(sparse) => sparse.parts()[0].len(),
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         match self {
             Self::Dense(dense) => size_of_val(dense.words()),

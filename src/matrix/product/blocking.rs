@@ -1,13 +1,13 @@
 //! Cuts a product with a dense result into tasks: some rows of A by some columns of B.
 
-use std::cmp::Reverse;
+use std::cell::RefCell;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::bits::level::vectorized;
+use super::grouping;
 use crate::bits::{Line, Zeroed, prefetch, row};
-use crate::matrix::{Dense, Matrix, Row, Stripe};
+use crate::matrix::{Builder, Dense, Matrix, Row, Stripe};
 
 /// How a method wants its tasks cut.
 #[derive(Clone, Copy)]
@@ -28,6 +28,98 @@ pub(super) struct Task<'a> {
     pub cols: Range<usize>,
 }
 
+/// Does a task, in scratch lines that it may grow and need not clear.
+type Kernel = fn(Task<'_>, &Matrix, &mut Scratch);
+
+/// Memory that a thread keeps from task to task, since fresh pages are slow to get.
+pub(super) struct Scratch(Zeroed<Line>);
+
+impl Scratch {
+    /// Lines that hold whatever the last task left.
+    pub fn lines(&mut self, count: usize) -> &mut [Line] {
+        if self.0.len() < count {
+            self.0 = Zeroed::new(count);
+        }
+        &mut self.0[..count]
+    }
+}
+
+thread_local! { static SCRATCH: RefCell<Scratch> = RefCell::new(Scratch(Zeroed::new(0))); }
+
+/// Enough tasks for each thread that uneven ones even out.
+const TASKS_PER_THREAD: usize = 4;
+/// Below this many cell operations, a task is not worth waking a thread for.
+const LEAST_WORK: f64 = 2e8;
+
+pub(super) fn product(a: &Matrix, b: &Matrix, sizes: Sizes, run: Kernel) -> Vec<Stripe> {
+    let (cols, stride) = (b.cols(), row::words_for(b.cols()));
+    let stored: Vec<_> = a.stored_rows().collect();
+    let (rows, height) =
+        if sizes.groups_rows { grouping::group(stored, a.cols()) } else { (stored, sizes.rows) };
+    if cols == 0 || rows.is_empty() {
+        return vec![Stripe::empty(a.rows(), cols)];
+    }
+    let scattered = is_scattered(rows.len(), a.rows());
+    let places: Vec<_> =
+        if scattered { (0..rows.len()).collect() } else { rows.iter().map(|&(i, _)| i).collect() };
+    let mut words = Zeroed::new(if scattered { rows.len() } else { a.rows() } * stride);
+    let mut c_rows: Vec<_> = words.chunks_mut(stride).collect();
+    let targets = places.into_iter().map(|place| std::mem::take(&mut c_rows[place])).collect();
+    let sources: Vec<_> = rows.iter().map(|&(_, row)| row).collect();
+
+    let tasks = cut(&sources, targets, b, Sizes { rows: height.min(sizes.rows), ..sizes });
+    // A kernel never yields to rayon, so no other task can want the scratch meanwhile.
+    let run = |task| SCRATCH.with_borrow_mut(|scratch| run(task, b, scratch));
+    if tasks.len() == 1 {
+        tasks.into_iter().for_each(run);
+    } else {
+        // A bridge hands the tasks out in order, so the heaviest go first.
+        tasks.into_iter().par_bridge().for_each(run);
+    }
+
+    if !scattered {
+        return Matrix::from_dense(&Dense::new(a.rows(), cols, words)).stripes().to_vec();
+    }
+    let mut finished: Vec<_> = rows.iter().map(|&(i, _)| i).zip(words.chunks(stride)).collect();
+    finished.sort_unstable_by_key(|&(i, _)| i);
+    let mut c = Builder::new(cols);
+    finished.into_iter().for_each(|(i, bits)| c.push(i, Row::Bits(bits)));
+    c.finish(a.rows())
+}
+
+/// Where most rows of A are empty, C has room for the others only.
+pub(super) fn is_scattered(stored: usize, rows: usize) -> bool {
+    2 * stored < rows
+}
+
+fn cut<'a>(
+    sources: &'a [Row<'a>],
+    targets: Vec<&'a mut [u64]>,
+    b: &Matrix,
+    sizes: Sizes,
+) -> Vec<Task<'a>> {
+    let (rows, cols) = (sources.len(), b.cols());
+    let work = rows as f64 * b.rows() as f64 * cols as f64;
+    let busy = rayon::current_num_threads().min((work / LEAST_WORK) as usize).max(1);
+    let wanted = if busy > 1 { busy * TASKS_PER_THREAD } else { 1 };
+    // Columns are cut before rows, since the rows of a task share its work on B.
+    let (panels, tall) = (cols.div_ceil(sizes.panel), rows.div_ceil(sizes.rows));
+    let across = wanted.div_ceil(tall).max(cols.div_ceil(sizes.cols)).min(panels);
+    let (width, height) =
+        (panels.div_ceil(across) * sizes.panel, rows.div_ceil(tall.max(busy.div_ceil(across))));
+
+    let (mut tasks, mut targets) = (Vec::new(), targets.into_iter());
+    for sources in sources.chunks(height) {
+        let mut parts: Vec<_> =
+            targets.by_ref().take(height).map(|row| row.chunks_mut(width / 64)).collect();
+        for left in (0..cols).step_by(width) {
+            let targets = parts.iter_mut().filter_map(Iterator::next).collect();
+            tasks.push(Task { sources, targets, cols: left..cols.min(left + width) });
+        }
+    }
+    tasks
+}
+
 /// Fetches a later row's line, in a walk down a panel of C: no hardware follows so long a stride.
 #[inline(always)]
 pub(super) fn prefetch_ahead(targets: &[&mut [u64]], i: usize, word: usize) {
@@ -35,91 +127,4 @@ pub(super) fn prefetch_ahead(targets: &[&mut [u64]], i: usize, word: usize) {
     if let Some(word) = targets.get(i + AHEAD).and_then(|target| target.get(word)) {
         prefetch(word);
     }
-}
-
-/// Enough tasks for each thread that uneven ones even out.
-const TASKS_PER_THREAD: usize = 4;
-/// Below this many cell operations, a task is not worth waking a thread for.
-const LEAST_WORK: f64 = 3e7;
-
-pub(super) fn product(
-    a: &Matrix,
-    b: &Matrix,
-    sizes: Sizes,
-    run: fn(Task<'_>, &Matrix),
-) -> Vec<Stripe> {
-    let (cols, stride) = (b.cols(), row::words_for(b.cols()));
-    if cols == 0 {
-        return vec![Stripe::empty(a.rows(), 0)];
-    }
-    let mut rows: Vec<_> = a.stored_rows().collect();
-    if sizes.groups_rows {
-        rows = grouped(rows, a.cols(), sizes.rows);
-    }
-    let work = rows.len() as f64 * a.cols() as f64 * cols as f64;
-    let wanted = match rayon::current_num_threads() {
-        1 => 1,
-        threads => (threads * TASKS_PER_THREAD).min((work / LEAST_WORK) as usize).max(1),
-    };
-    // Columns are cut before rows, since the rows of a task share its work on B.
-    let (panels, tall) = (cols.div_ceil(sizes.panel), rows.len().div_ceil(sizes.rows).max(1));
-    let across = wanted.div_ceil(tall).max(cols.div_ceil(sizes.cols)).min(panels);
-    let width = panels.div_ceil(across) * sizes.panel;
-    let height = rows.len().div_ceil(tall.max(wanted / TASKS_PER_THREAD / across)).max(1);
-
-    let mut words = Zeroed::new(a.rows() * stride);
-    let mut targets: Vec<_> = words.chunks_mut(stride).collect();
-    let sources: Vec<_> = rows.iter().map(|&(_, row)| row).collect();
-    let mut tasks = Vec::new();
-    for (rows, sources) in rows.chunks(height).zip(sources.chunks(height)) {
-        let mut parts: Vec<_> = rows
-            .iter()
-            .map(|&(i, _)| std::mem::take(&mut targets[i]).chunks_mut(width / 64))
-            .collect();
-        for left in (0..cols).step_by(width) {
-            let targets = parts.iter_mut().filter_map(Iterator::next).collect();
-            tasks.push(Task { sources, targets, cols: left..cols.min(left + width) });
-        }
-    }
-    if wanted == 1 {
-        tasks.into_iter().for_each(|task| run(task, b));
-    } else {
-        // A bridge hands the tasks out in order, so the heaviest go first.
-        tasks.into_iter().par_bridge().for_each(|task| run(task, b));
-    }
-    Matrix::from_dense(&Dense::new(a.rows(), cols, words)).stripes().to_vec()
-}
-
-/// The rows that are not empty, in the order that leaves each `height` of them the fewest columns
-/// with a one: as they stand, which suits bands and blocks, or heaviest first, which suits nested rows.
-///
-/// A dense product is all ones unless its operands have such a structure.
-fn grouped(rows: Vec<(usize, Row<'_>)>, cols: usize, height: usize) -> Vec<(usize, Row<'_>)> {
-    let mut weighed: Vec<_> =
-        rows.into_par_iter().with_min_len(1024).map(|row| (row.1.count(), row)).collect();
-    weighed.retain(|&(ones, _)| ones > 0);
-    let rows_of = |weighed: &[(usize, _)]| weighed.iter().map(|&(_, row)| row).collect::<Vec<_>>();
-    let as_given = rows_of(&weighed);
-    if as_given.len() <= height {
-        return as_given;
-    }
-    weighed.sort_by_key(|&(ones, _)| Reverse(ones));
-    let by_weight = rows_of(&weighed);
-    let live = |rows: &[(usize, Row<'_>)]| {
-        rows.par_chunks(height).map(|rows| live_sample(rows, cols)).sum::<u64>()
-    };
-    if live(&by_weight) < live(&as_given) { by_weight } else { as_given }
-}
-
-/// Of some evenly spread columns, how many have a one in `rows`.
-fn live_sample(rows: &[(usize, Row<'_>)], cols: usize) -> u64 {
-    const SAMPLES: usize = 4;
-    let mut seen = [Line::ZERO; SAMPLES];
-    vectorized!(simd => for (_, row) in rows {
-        for (sample, seen) in seen.iter_mut().enumerate() {
-            let first = cols * (2 * sample + 1) / (2 * SAMPLES) / 512 * 512;
-            seen.store(seen.load(simd) | row.line(first).load(simd));
-        }
-    });
-    seen.iter().map(|line| row::count(&line.0)).sum()
 }

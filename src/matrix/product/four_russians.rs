@@ -4,10 +4,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::blocking::{Sizes, Task, prefetch_ahead};
+use super::blocking::{Scratch, Sizes, Task, prefetch_ahead};
 use super::live_columns::LiveColumns;
 use crate::bits::level::vectorized;
-use crate::bits::{Lanes, Line, Zeroed};
+use crate::bits::{Lanes, Line};
 use crate::matrix::{Matrix, Row};
 
 pub(super) const SIZES: Sizes =
@@ -24,16 +24,21 @@ type Tables = [[Line; ENTRIES]; TABLES];
 
 pub(super) fn scratch_bytes(rows: usize) -> usize {
     let rows = rows.min(SIZES.rows);
-    LiveColumns::<STEP>::bytes(rows, SLAB)
-        + (rows + SLAB) * (size_of::<Line>() + 64)
-        + size_of::<Tables>()
+    // Beside the lines, each row of A and of B has a few words of bookkeeping.
+    (scratch_lines(rows, SLAB) + rows + SLAB) * size_of::<Line>()
 }
 
-pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
+fn scratch_lines(rows: usize, slab: usize) -> usize {
+    TABLES * ENTRIES + rows + LiveColumns::<STEP>::lines(rows, slab)
+}
+
+pub(super) fn run(mut task: Task<'_>, b: &Matrix, scratch: &mut Scratch) {
     let slab = SLAB.min(b.rows()).max(1);
-    let mut a = LiveColumns::<STEP>::new(task.sources.len(), slab);
-    let mut panel = Zeroed::<Line>::new(task.sources.len());
-    let mut tables = Zeroed::<Tables>::new(1);
+    let rows = task.sources.len();
+    let (tables, rest) = scratch.lines(scratch_lines(rows, slab)).split_at_mut(TABLES * ENTRIES);
+    let tables: &mut Tables = tables.as_chunks_mut().0.try_into().expect("split to this size");
+    let (panel, rest) = rest.split_at_mut(rows);
+    let mut a = LiveColumns::<STEP>::new(rows, rest);
     let mut unfilled: Vec<_> = task.cols.clone().step_by(SIZES.panel).enumerate().collect();
     for first in (0..b.rows()).step_by(slab) {
         if unfilled.is_empty() {
@@ -45,7 +50,7 @@ pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
         }
         let b_rows: Vec<_> = a.columns.iter().map(|&k| b.row(k)).collect();
         unfilled.retain(|&(number, left)| {
-            let (panel, word) = (&mut panel[..], number * Line::WORDS);
+            let word = number * Line::WORDS;
             if first == 0 {
                 panel.fill(Line::ZERO);
             } else {
@@ -56,7 +61,7 @@ pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
             }
             let full = Line::low(b.cols() - left);
             let filled =
-                vectorized!(simd => multiply(simd, panel, &a, &b_rows, left, full, &mut tables[0]));
+                vectorized!(simd => multiply(simd, panel, &a, &b_rows, left, full, tables));
             for i in 0..panel.len() {
                 prefetch_ahead(&task.targets, i, word);
                 panel[i].put(task.targets[i], word);
@@ -71,7 +76,7 @@ pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
 fn multiply<S: Simd>(
     simd: S,
     panel: &mut [Line],
-    a: &LiveColumns<STEP>,
+    a: &LiveColumns<'_, STEP>,
     b_rows: &[Row<'_>],
     left: usize,
     full: Line,
@@ -115,6 +120,7 @@ fn multiply<S: Simd>(
 /// Makes `table[set]` the union of the lines in `set`, by doubling: OR has no Gray code.
 #[inline(always)]
 fn tabulate<S: Simd>(simd: S, table: &mut [Line; ENTRIES], lines: &[Line; BITS]) {
+    table[0] = Line::ZERO;
     for bit in 0..BITS {
         let line = lines[bit].load(simd);
         for set in 0..1 << bit {

@@ -6,32 +6,26 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 use crate::bits::level::vectorized;
-use crate::bits::{Line, Zeroed, row};
+use crate::bits::{Line, row};
 use crate::matrix::Row;
 
 /// For each step of `STEP` live columns, a word for each row.
-pub(super) struct LiveColumns<const STEP: usize> {
+pub(super) struct LiveColumns<'a, const STEP: usize> {
     /// Strips of a word for each row, eight rows to a line.
-    lines: Zeroed<Line>,
-    /// The lines in a strip. It is odd, so that strips do not all fall in one set of the cache.
+    lines: &'a mut [Line],
     strip: usize,
     /// The columns that have a one.
     pub columns: Vec<usize>,
 }
 
-impl<const STEP: usize> LiveColumns<STEP> {
-    pub fn new(rows: usize, slab: usize) -> Self {
-        let (strips, strip) = Self::shape(rows, slab);
-        Self { lines: Zeroed::new(strips * strip), strip, columns: Vec::new() }
+impl<'a, const STEP: usize> LiveColumns<'a, STEP> {
+    pub fn new(rows: usize, lines: &'a mut [Line]) -> Self {
+        Self { lines, strip: strip(rows), columns: Vec::new() }
     }
 
-    fn shape(rows: usize, slab: usize) -> (usize, usize) {
-        (slab.div_ceil(STEP) + 4, rows.div_ceil(Line::WORDS) | 1)
-    }
-
-    pub fn bytes(rows: usize, slab: usize) -> usize {
-        let (strips, strip) = Self::shape(rows, slab);
-        strips * strip * size_of::<Line>()
+    /// The lines that [`Self::new`] needs, for slabs of `slab` columns.
+    pub fn lines(rows: usize, slab: usize) -> usize {
+        (slab.div_ceil(STEP) + 4) * strip(rows)
     }
 
     /// For each step, its word for each row.
@@ -52,10 +46,16 @@ impl<const STEP: usize> LiveColumns<STEP> {
             {
                 row.or_into(target, 0, slab.clone());
             }
+            // The next rows lie far apart, so nothing else would fetch them.
+            for row in rows.iter().skip((group + 1) * Line::WORDS).take(Line::WORDS) {
+                slab.clone().step_by(512).for_each(|column| row.prefetch(column));
+            }
             for (word, live) in live.iter_mut().enumerate() {
-                let line: [u64; 8] = std::array::from_fn(|row| eight[row * words + word]);
-                *live |= line.iter().fold(0, |all, word| all | word);
-                lines[(raw + word) * strip + group] = Line(line);
+                let line = &mut lines[(raw + word) * strip + group];
+                for row in 0..Line::WORDS {
+                    line.0[row] = eight[row * words + word];
+                    *live |= line.0[row];
+                }
             }
         }
 
@@ -70,6 +70,11 @@ impl<const STEP: usize> LiveColumns<STEP> {
             packed += mask.count_ones() as usize;
         }
     }
+}
+
+/// The lines in a strip. It is odd, so that strips do not all fall in one set of the cache.
+fn strip(rows: usize) -> usize {
+    rows.div_ceil(Line::WORDS) | 1
 }
 
 /// Appends the bits `mask` of the strip `source` to strips whose first holds `used` bits. The bits

@@ -17,6 +17,7 @@
 mod blocking;
 mod cost;
 mod four_russians;
+mod grouping;
 mod gustavson;
 mod live_columns;
 mod positions;

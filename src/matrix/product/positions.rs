@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::blocking::{Sizes, Task, prefetch_ahead};
+use super::blocking::{Scratch, Sizes, Task, prefetch_ahead};
 use crate::bits::level::vectorized;
-use crate::bits::{Line, Zeroed, row};
+use crate::bits::{Line, row};
 use crate::matrix::row::within;
 use crate::matrix::{Matrix, Row};
 
@@ -28,9 +28,10 @@ pub(super) fn scratch_bytes(rows: usize) -> usize {
     SLAB * SIZES.cols / 8 + lists as usize
 }
 
-pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
+pub(super) fn run(mut task: Task<'_>, b: &Matrix, scratch: &mut Scratch) {
     let slab = SLAB.min(b.rows()).max(1);
-    let mut packed = Zeroed::<Panel>::new(task.cols.len().div_ceil(SIZES.panel) * slab);
+    let packed =
+        scratch.lines(task.cols.len().div_ceil(SIZES.panel) * slab * LINES).as_chunks_mut().0;
     let (mut positions, mut ends) = (Vec::new(), Vec::new());
     for first in (0..b.rows()).step_by(slab) {
         let inner = first..b.rows().min(first + slab);
@@ -38,7 +39,7 @@ pub(super) fn run(mut task: Task<'_>, b: &Matrix) {
         if positions.is_empty() {
             continue;
         }
-        pack(b, inner, task.cols.clone(), &mut packed);
+        pack(b, inner, task.cols.clone(), packed);
         for (number, b_panel) in packed.chunks(slab).enumerate() {
             let word = number * LINES * Line::WORDS;
             vectorized!(simd => {

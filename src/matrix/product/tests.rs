@@ -8,6 +8,7 @@ fn check(cases: &[(Matrix, Matrix)]) {
     at_every_level(|| {
         for ((a, b), want) in cases.iter().zip(&wanted) {
             assert_eq!(&product(a, b), want);
+            assert_eq!(&reference::row_unions(a, b), want);
             for method in Method::ALL {
                 assert_eq!(&product_with(a, b, method), want, "{method:?} on {a:?} and {b:?}");
             }
@@ -27,7 +28,7 @@ fn around(edges: &[usize]) -> impl Iterator<Item = usize> {
 
 #[test]
 fn every_method_is_right_either_side_of_each_row_block() {
-    let edges = [1, 8, four_russians::SIZES.rows, positions::SIZES.rows];
+    let edges = [1, 8, 1024, 2048, four_russians::SIZES.rows, positions::SIZES.rows];
     check(&around(&edges).map(|rows| half_filling(rows, 9, 11)).collect::<Vec<_>>());
 }
 
@@ -54,7 +55,7 @@ fn every_method_is_right_either_side_of_each_panel() {
 
 #[test]
 fn a_product_is_right_when_it_is_cut_among_threads() {
-    check(&[half_filling(400, 300, 1100)]);
+    check(&[half_filling(700, 600, 1100)]);
 }
 
 #[test]
@@ -77,6 +78,16 @@ fn regrouped_rows_and_dropped_columns_come_back_in_place() {
         rank(i) < rank(k) && (i ^ k) % 5 < 2
     });
     check(&[(a, mixed(200, 30, 0.02, 1))]);
+}
+
+#[test]
+fn rows_far_apart_take_no_room_between_them() {
+    let rows = u32::MAX as usize;
+    let (a, b) = half_filling(30, 50, 600);
+    let spread = |matrix: &Matrix| matrix.permuted((rows, matrix.cols()), |i| Some(i << 27), Some);
+    for method in Method::ALL {
+        assert_eq!(product_with(&spread(&a), &b, method), spread(&reference::product(&a, &b)));
+    }
 }
 
 #[test]
