@@ -58,6 +58,7 @@ pub fn fill(
             grammar,
             tokens,
             Some(goal.max_span).filter(|&span| span < tokens.len()),
+            cancel,
         )?);
         Ok(Chart { spans, choice: Choice { algorithm, reason }, stop: None })
     };

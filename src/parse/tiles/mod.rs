@@ -20,6 +20,7 @@ mod valiant;
 
 use rayon::iter::Either;
 
+use super::Cancel;
 use crate::Result;
 use crate::bits::{Lanes, Line};
 use crate::grammar::{ArrayId, Compiled, Symbol};
@@ -37,8 +38,13 @@ enum Order {
 }
 
 /// Fills the chart span length by span length, in waves of tiles.
-pub fn cky(grammar: &Compiled, tokens: &[Symbol], max_span: Option<usize>) -> Result<TileChart> {
-    TileChart::new(grammar, tokens, max_span, Order::Cky)
+pub fn cky(
+    grammar: &Compiled,
+    tokens: &[Symbol],
+    max_span: Option<usize>,
+    cancel: &Cancel,
+) -> Result<TileChart> {
+    TileChart::new(grammar, tokens, max_span, Order::Cky, cancel)
 }
 
 /// Fills the chart by Valiant's recursion, which multiplies large squares of tiles at once.
@@ -46,8 +52,9 @@ pub fn valiant(
     grammar: &Compiled,
     tokens: &[Symbol],
     max_span: Option<usize>,
+    cancel: &Cancel,
 ) -> Result<TileChart> {
-    TileChart::new(grammar, tokens, max_span, Order::Valiant)
+    TileChart::new(grammar, tokens, max_span, Order::Valiant, cancel)
 }
 
 impl TileChart {
@@ -56,6 +63,7 @@ impl TileChart {
         tokens: &[Symbol],
         max_span: Option<usize>,
         order: Order,
+        cancel: &Cancel,
     ) -> Result<Self> {
         let max_span = max_span.unwrap_or(usize::MAX).min(tokens.len());
         // A wide tile takes 32 KiB for each symbol while it is filled, and visits arrays span by span.
@@ -63,8 +71,8 @@ impl TileChart {
             && grammar.symbols() <= 1024
             && grammar.written.is_plain();
         Ok(Self(match wide {
-            false => Either::Left(fill(grammar, tokens, max_span, order)?),
-            true => Either::Right(fill(grammar, tokens, max_span, order)?),
+            false => Either::Left(fill(grammar, tokens, max_span, order, cancel)?),
+            true => Either::Right(fill(grammar, tokens, max_span, order, cancel)?),
         }))
     }
 
@@ -97,10 +105,11 @@ fn fill<L: Lanes>(
     tokens: &[Symbol],
     max_span: usize,
     order: Order,
+    cancel: &Cancel,
 ) -> Result<Filled<L>> {
     let grid = Grid::new(tokens.len(), max_span)?;
     for stage in 0..=grammar.stages.iter().copied().max().unwrap_or(0) {
-        let pass = Pass::new(grammar, tokens, &grid, stage);
+        let pass = Pass::new(grammar, tokens, &grid, stage, cancel);
         match order {
             Order::Cky => cky::fill(&pass)?,
             Order::Valiant => valiant::fill(&pass)?,

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::draft::Draft;
 use super::fill::Pass;
+use super::grid::Place;
 use super::tile::Tile;
 use crate::Result;
 use crate::bits::level::vectorized;
@@ -95,35 +96,37 @@ fn multiply<L: Lanes>(
     }
     pass.arrays.multiply(&pass.arrays.recursive, [rows, middle, columns])?;
     let dense = dense_pairs(pass, [rows, middle, columns]);
-    let product = |&[left, right]: &[Symbol; 2]| {
-        matrix::product(&gather(pass, left, rows, middle), &gather(pass, right, middle, columns))
-    };
-    let places = rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
-    let places: Vec<_> = places.filter(|&place| pass.grid.band.holds(place)).collect();
-    let revise = |work: &(dyn Fn(&mut Draft<L>, (usize, usize)) + Sync)| {
-        places.par_iter().with_max_len(1).try_for_each(|&place| {
-            let work = |draft: &mut _| {
-                work(draft, place);
-                Ok(())
-            };
-            pass.revise(place, work).map(drop)
-        })
-    };
-    for children in &dense {
-        let product = product(children);
-        let heads = pass.grammar.pairs[children[0]].iter().filter(|pair| pair.right == children[1]);
-        revise(&|draft: &mut Draft<L>, (row, column)| {
-            let (top, left) = ((row - rows.start) * L::BITS, (column - columns.start) * L::BITS);
-            for (i, source) in product.rows_in(top..top + L::BITS) {
-                let mut ends = L::NONE;
-                source.or_into(ends.words_mut(), 0, left..left + L::BITS);
-                for pair in heads.clone().filter(|_| ends != L::NONE) {
-                    vectorized!(simd => draft.add::<_, false>(simd, pair.head, i - top, ends));
-                }
-            }
+    for &[left, right] in &dense {
+        let product = matrix::product(
+            &gather(pass, left, rows, middle),
+            &gather(pass, right, middle, columns),
+        );
+        let heads = pass.grammar.pairs[left].iter().filter(|pair| pair.right == right);
+        revise_all(pass, rows, columns, &|draft, (row, column)| {
+            let corner = ((row - rows.start) * L::BITS, (column - columns.start) * L::BITS);
+            heads.clone().for_each(|pair| scatter(&product, corner, pair.head, draft));
         })?;
     }
-    revise(&|draft, place| pass.add_splits(draft, place, middle.clone(), &dense))
+    revise_all(pass, rows, columns, &|draft, place| {
+        pass.add_splits(draft, place, middle.clone(), &dense)
+    })
+}
+
+fn revise_all<L: Lanes>(
+    pass: &Pass<'_, L>,
+    rows: &Tiles,
+    columns: &Tiles,
+    work: &(dyn Fn(&mut Draft<L>, Place) + Sync),
+) -> Result<()> {
+    let places = rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
+    let places: Vec<_> = places.filter(|&place| pass.grid.band.holds(place)).collect();
+    places.into_par_iter().with_max_len(1).try_for_each(|place| {
+        let work = |draft: &mut Draft<L>| {
+            work(draft, place);
+            Ok(())
+        };
+        pass.revise(place, work).map(drop)
+    })
 }
 
 /// The pairs of children whose product is for the kernel, judged by one pair of tiles. Thin planes,
@@ -183,4 +186,20 @@ fn gather<L: Lanes>(pass: &Pass<'_, L>, symbol: Symbol, rows: &Tiles, columns: &
         }
     });
     Matrix::from_dense(&Dense::new(rows.len() * L::BITS, columns.len() * L::BITS, words))
+}
+
+/// Adds the tile of `product` that has its corner at `(top, left)` to the plane of `symbol`.
+fn scatter<L: Lanes>(
+    product: &Matrix,
+    (top, left): (usize, usize),
+    symbol: Symbol,
+    draft: &mut Draft<L>,
+) {
+    for (i, row) in product.rows_in(top..top + L::BITS) {
+        let mut ends = L::NONE;
+        row.or_into(ends.words_mut(), 0, left..left + L::BITS);
+        if ends != L::NONE {
+            vectorized!(simd => draft.add::<_, false>(simd, symbol, i - top, ends));
+        }
+    }
 }
