@@ -52,6 +52,7 @@
 #[warn(missing_docs, missing_debug_implementations)]
 mod api;
 pub mod batch;
+pub mod bench;
 pub mod bits;
 pub mod cli;
 mod error;

@@ -1,7 +1,9 @@
 //! The command line: one thin file a command, and the only place that prints.
 
+mod bench;
 mod grammars;
 mod interrupt;
+mod manual;
 mod matrices;
 mod parse;
 mod products;
@@ -18,6 +20,11 @@ use crate::bits::level;
 /// A general context-free parser, and a Boolean matrix multiplier built on it.
 #[derive(Parser)]
 #[command(name = "bitchart", version, max_term_width = 100)]
+#[command(
+    after_help = "Examples:\n  bitchart multiply a.mtx b.mtx -o c.mtx\n  bitchart parse english.cfg sentences.txt --count\n\n\
+    Exit status: 0 done, 1 a negative answer, 2 an error.\n\
+    BITCHART_SIMD=scalar|sse|avx2|avx512|neon caps the vector level."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -36,6 +43,14 @@ enum Command {
     Grammars(grammars::Command),
     #[command(flatten)]
     Parse(parse::Command),
+    /// Measure performance, and find regressions
+    #[command(
+        subcommand,
+        after_help = "Example:\n  bitchart bench run --quick -o new.json && bitchart bench compare old.json new.json"
+    )]
+    Bench(bench::Command),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
 /// How a command that met no error ends.
@@ -77,6 +92,8 @@ fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
         Command::Matrices(command) => command.run(),
         Command::Grammars(command) => command.run(),
         Command::Parse(command) => command.run(),
+        Command::Bench(command) => command.run(),
+        Command::Manual(command) => command.run(),
     }
 }
 
@@ -86,6 +103,11 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
         || error
             .downcast_ref::<crate::Error>()
             .is_some_and(|error| error.kind() == ErrorKind::Io(closed))
+}
+
+/// Prints a result. Unlike `println!`, it does not panic on a closed pipe.
+fn say(result: impl std::fmt::Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{result}")
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if nobody listens.

@@ -26,6 +26,9 @@ pub const MAX_SENTENCE: usize = 1 << 30;
 /// The bytes of a list of jobs.
 pub const MAX_JOB_LIST: usize = 16 << 20;
 
+/// The bytes of a benchmark run.
+pub const MAX_RUN_FILE: usize = 64 << 20;
+
 /// The bytes that a compressed file may unpack to before its expansion counts.
 pub const FREE_EXPANSION: u64 = 64 << 20;
 

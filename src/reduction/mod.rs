@@ -13,7 +13,7 @@ pub use layout::{Form, Layout, MAX_D, Split, paper_d};
 
 use crate::grammar::{Compiled, Symbol};
 use crate::matrix::{Dense, Matrix};
-use crate::parse::{self, Algorithm};
+use crate::parse::{self, Algorithm, Chart};
 use crate::{Error, Result};
 
 /// Up to this d the grammar's fans cost too little to be worth saving on.
@@ -60,9 +60,19 @@ impl Reduction {
 
     /// Parses the string and reads C off the chart. Also returns the parser that ran.
     pub fn retrieve(&self, algorithm: Option<Algorithm>) -> Result<(Matrix, Algorithm)> {
+        let chart = self.parse(algorithm)?;
+        Ok((self.read(&chart)?, chart.algorithm()))
+    }
+
+    pub fn parse(&self, algorithm: Option<Algorithm>) -> Result<Chart> {
+        self.layout.check()?;
+        parse::parse(&self.grammar, &self.tokens(), algorithm)
+    }
+
+    /// Reads C off the chart that [`Self::parse`] gave.
+    pub fn read(&self, chart: &Chart) -> Result<Matrix> {
         let array = retrieve::product_array(&self.layout, &self.grammar.written)?;
-        let chart = parse::parse(&self.grammar, &self.tokens(), algorithm)?;
-        Ok((retrieve::product(&self.layout, array, &chart), chart.algorithm()))
+        Ok(retrieve::product(&self.layout, array, chart))
     }
 }
 

@@ -13,7 +13,6 @@ use crate::{Error, Result};
 
 /// The array of C-symbols. A stored layout might not be its grammar's, so the shape is checked.
 pub(super) fn product_array(layout: &Layout, grammar: &Grammar) -> Result<ArrayId> {
-    layout.check()?;
     let shape = (layout.axis(layout.rows).h, layout.axis(layout.cols).h);
     let array = grammar
         .arrays

@@ -2,7 +2,6 @@ use super::*;
 use crate::grammar::Grammar;
 use crate::matrix::reference;
 use crate::matrix::testing::mixed;
-use crate::parse::Chart;
 
 fn variants() -> impl Iterator<Item = Options> {
     let forms = [Form::First, Form::Cnf].into_iter();

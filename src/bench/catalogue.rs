@@ -1,0 +1,243 @@
+//! The workloads. A name stands for the same work in every release: new work gets a new name.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::inputs::{self, BALANCED, STATEMENTS};
+use super::workload::{Trial, Workload, check, trial};
+use crate::Result;
+use crate::batch::{self, Control, Job, Verdict};
+use crate::format::matrices::{self, ReadOptions};
+use crate::format::sentences::{Folding, Lexicon, Sentences, Split};
+use crate::format::{bcg, bcm};
+use crate::grammar::{Compiled, Symbol, Term, synthetic_text};
+use crate::matrix::{self, Matrix, Method, reference};
+use crate::parse::{Algorithm, Count, Parser};
+use crate::reduction::{self, Reduction};
+
+/// A name, a quick and a full size, and the way to prepare one size.
+type Entry = (&'static str, [usize; 2], fn(usize) -> Result<Trial>);
+
+#[rustfmt::skip]
+const CATALOGUE: &[Entry] = &[
+    ("kernel/transpose", [4096, 16384], transposition),
+    ("kernel/four-russians", [4096, 16384], |m| kernel(inputs::dense_dag(m), Method::FourRussians)),
+    ("kernel/positions", [4096, 16384], |m| kernel(inputs::half_filling(m), Method::Positions)),
+    ("kernel/gustavson", [40_000, 1_000_000], |m| kernel(inputs::five_a_row(m), Method::Gustavson)),
+    ("reduction/valiant", [4096, 16384], |m| reduced(inputs::dense_dag(m), Algorithm::Valiant)),
+    ("reduction/cky", [4096, 16384], |m| reduced(inputs::dense_dag(m), Algorithm::Cky)),
+    ("reduction/earley", [1024, 4096], |m| reduced(inputs::dense_dag(m), Algorithm::Earley)),
+    ("reduction/sparse", [40_000, 1_000_000], |m| reduced(inputs::five_a_row(m), Algorithm::Valiant)),
+    ("files/streamed", [4096, 16384], streamed),
+    ("grammar/compile", [10_000, 100_000], compiling),
+    ("grammar/reload", [100_000, 1_000_000], reloading),
+    ("parse/short/earley", [200, 2000], |count| short(count, Algorithm::Earley)),
+    ("parse/short/cky", [200, 2000], |count| short(count, Algorithm::Cky)),
+    ("parse/ambiguous/cky", [6144, 16384], |length| ambiguous(length, Algorithm::Cky)),
+    ("parse/ambiguous/valiant", [6144, 16384], |length| ambiguous(length, Algorithm::Valiant)),
+    ("parse/deterministic", [20_000, 1_000_000], deterministic),
+    ("parse/count", [80, 300], counting),
+    ("parse/search", [20_000, 1_000_000], searching),
+];
+
+/// The built-in workloads: those that take milliseconds, and unless `quick` the larger ones too.
+pub fn built_in(quick: bool) -> Vec<Workload> {
+    let sizes = if quick { 1 } else { 2 };
+    let sized = |&(name, all, prepare): &Entry| {
+        all.into_iter()
+            .take(sizes)
+            .map(move |size| Workload::new(format!("{name}/{size}"), move || prepare(size)))
+    };
+    CATALOGUE.iter().flat_map(sized).collect()
+}
+
+fn transposition(m: usize) -> Result<Trial> {
+    let a = inputs::dense_dag(m);
+    let want = Matrix::from_fn(m, m, |i, j| a.get(j, i));
+    Ok(trial(move || Ok(a.transposed()), move |got| Ok(got == want)))
+}
+
+fn square(a: Matrix, work: impl Fn(&Matrix) -> Result<Matrix> + 'static) -> Result<Trial> {
+    let want = reference::row_unions(&a, &a);
+    Ok(trial(move || work(&a), move |got| Ok(got == want)))
+}
+
+fn kernel(a: Matrix, method: Method) -> Result<Trial> {
+    square(a, move |a| Ok(matrix::product_with(a, a, method)))
+}
+
+fn reduced(a: Matrix, algorithm: Algorithm) -> Result<Trial> {
+    square(a, move |a| {
+        Ok(Reduction::new(a, a, reduction::Options::default())?.retrieve(Some(algorithm))?.0)
+    })
+}
+
+/// A folder that lasts as long as the trial. It is in memory where possible, so that the samples
+/// time the program and not the disk.
+fn scratch() -> Result<Rc<tempfile::TempDir>> {
+    let in_memory =
+        std::env::var_os("TMPDIR").is_none().then(|| tempfile::tempdir_in("/dev/shm").ok());
+    Ok(Rc::new(in_memory.flatten().map_or_else(tempfile::tempdir, Ok)?))
+}
+
+fn streamed(m: usize) -> Result<Trial> {
+    let (folder, a) = (scratch()?, inputs::dense_dag(m));
+    let path = folder.path().join("a.bcm");
+    bcm::write(File::create(&path)?, &a)?;
+    let options = batch::Options { memory: Some(64 << 20), ..batch::Options::default() };
+    Ok(file_to_file([&path, &path], options, folder, reference::row_unions(&a, &a)))
+}
+
+fn file_to_file(
+    [a, b]: [&Path; 2],
+    options: batch::Options,
+    folder: Rc<tempfile::TempDir>,
+    want: Matrix,
+) -> Trial {
+    let job = Job::new(a, b, folder.path().join("c.bcm"));
+    trial(
+        move || batch::multiply(&job, &options, Control::default()),
+        move |_| Ok(bcm::Reader::open(folder.path().join("c.bcm"))?.matrix()? == want),
+    )
+}
+
+fn compiling(rules: usize) -> Result<Trial> {
+    let text = synthetic_text(rules, 1);
+    let sentences = inputs::sentences(&bcg::compile(&text)?.grammar.written, 3);
+    Ok(trial(move || bcg::compile(&text), move |loaded| accepts_all(loaded.grammar, &sentences)))
+}
+
+fn reloading(rules: usize) -> Result<Trial> {
+    let (folder, grammar) = (scratch()?, bcg::compile(&synthetic_text(rules, 1))?.grammar);
+    bcg::write(File::create(folder.path().join("g.bcg"))?, &grammar)?;
+    let sentences = inputs::sentences(&grammar.written, 3);
+    Ok(trial(
+        move || bcg::load(&folder.path().join("g.bcg")),
+        move |loaded| accepts_all(loaded.grammar, &sentences),
+    ))
+}
+
+fn accepts_all(grammar: Compiled, sentences: &[Vec<Symbol>]) -> Result<bool> {
+    Ok(!answers(&mut Parser::new(Arc::new(grammar)), sentences)?.contains(&false))
+}
+
+fn answers(parser: &mut Parser, inputs: &[Vec<Symbol>]) -> Result<Vec<bool>> {
+    inputs.iter().map(|tokens| Ok(parser.parse(tokens.clone())?.accepted())).collect()
+}
+
+fn parser(text: &str, algorithm: Option<Algorithm>) -> Result<Parser> {
+    let mut parser = Parser::new(Arc::new(bcg::compile(text)?.grammar));
+    parser.algorithm = algorithm;
+    Ok(parser)
+}
+
+fn recognising(mut parser: Parser, inputs: Vec<Vec<Symbol>>, want: Vec<bool>) -> Result<Trial> {
+    Ok(trial(move || answers(&mut parser, &inputs), move |got| Ok(got == want)))
+}
+
+fn short(count: usize, algorithm: Algorithm) -> Result<Trial> {
+    let parser = parser(&synthetic_text(10_000, 1), Some(algorithm))?;
+    let mut sentences = inputs::sentences(&parser.grammar().written, count);
+    sentences[0].push(Symbol::NONE);
+    recognising(parser, sentences, (0..count).map(|number| number > 0).collect())
+}
+
+fn ambiguous(length: usize, algorithm: Algorithm) -> Result<Trial> {
+    let mut parser = parser(BALANCED, Some(algorithm))?;
+    let (start, tokens) =
+        (parser.grammar().written.start, inputs::balanced(&parser.grammar().written, length));
+    let heights = heights(&tokens);
+    Ok(trial(
+        move || parser.parse(tokens.clone()),
+        move |parse| {
+            let agrees =
+                |end| Ok(parse.derives(Term::Plain(start), 0, end)? == (heights[end] == 0));
+            (1..=length).map(agrees).try_fold(true, |all, agrees: Result<bool>| Ok(all && agrees?))
+        },
+    ))
+}
+
+/// For each position, how many more of the first token than of the other come before it.
+fn heights(tokens: &[Symbol]) -> Vec<i64> {
+    let steps = tokens.iter().scan(0, |height, token| {
+        *height += if *token == tokens[0] { 1 } else { -1 };
+        Some(*height)
+    });
+    std::iter::once(0).chain(steps).collect()
+}
+
+fn count_of(mut parser: Parser, tokens: Vec<Symbol>, want: BigUint) -> Result<Trial> {
+    let want = Count::Finite(want);
+    Ok(trial(move || parser.parse(tokens.clone())?.forest()?.count(), move |got| Ok(got == want)))
+}
+
+fn deterministic(length: usize) -> Result<Trial> {
+    let parser = parser(STATEMENTS, None)?;
+    let tokens = inputs::statements(&parser.grammar().written, length);
+    count_of(parser, tokens, 1u8.into())
+}
+
+fn counting(length: usize) -> Result<Trial> {
+    let parser = parser("S -> S S | 'a'", None)?;
+    let tokens = vec![parser.grammar().written.token("a"); length];
+    let catalan = (1..length).fold(BigUint::from(1u8), |count, n| count * (4 * n - 2) / (n + 1));
+    count_of(parser, tokens, catalan)
+}
+
+fn searching(length: usize) -> Result<Trial> {
+    const MAX_SPAN: usize = 100;
+    let mut parser = parser(BALANCED, None)?;
+    let (start, tokens) =
+        (parser.grammar().written.start, inputs::balanced(&parser.grammar().written, length));
+    let heights = heights(&tokens);
+    let level = |at: usize| {
+        heights[at + 1..].iter().take(MAX_SPAN).filter(|&&height| height == heights[at]).count()
+    };
+    let want: usize = (0..length).map(level).sum();
+    let search = move || {
+        let mut found = 0;
+        parser.search::<crate::Error>(&tokens, Term::Plain(start), Some(MAX_SPAN), |_, _| {
+            found += 1;
+            Ok(())
+        })?;
+        Ok(found)
+    };
+    Ok(trial(search, move |found| Ok(found == want)))
+}
+
+/// A user's product, file to file. The first result is verified, and each later one must equal it.
+pub fn own_product(a: PathBuf, b: PathBuf) -> Workload {
+    Workload::new(format!("own/product/{}/{}", a.display(), b.display()), move || {
+        let (folder, options) = (scratch()?, batch::Options::default());
+        let job = Job::new(&a, &b, folder.path().join("first.bcm"));
+        batch::multiply(&job, &options, Control::default())?;
+        let verdict = batch::verify(&job, &options, Control::default())?;
+        check(verdict == Verdict::Right)?;
+        let want = matrices::read(&job.out, &ReadOptions::default())?.matrix;
+        Ok(file_to_file([&a, &b], options, folder, want))
+    })
+}
+
+/// A user's inputs, recognised one after another. Another parser gives the right answers, where a
+/// full chart is affordable.
+pub fn own_parse(grammar: PathBuf, input: PathBuf) -> Workload {
+    const LONGEST_FOR_CKY: usize = 20_000;
+    Workload::new(format!("own/parse/{}/{}", grammar.display(), input.display()), move || {
+        let grammar = Arc::new(bcg::load(&grammar)?.grammar);
+        let lexicon = Lexicon::new(&grammar.written, Folding::default());
+        let (mut sentences, mut inputs) = (Sentences::open(&input, &grammar.written)?, Vec::new());
+        while let Some(sentence) = sentences.read()? {
+            let split = if sentence.record.is_some() { Split::Chars } else { Split::Words };
+            inputs.push(lexicon.tokens(&sentence.text, split));
+        }
+        let mut judge = Parser::new(Arc::clone(&grammar));
+        judge.algorithm =
+            inputs.iter().all(|tokens| tokens.len() <= LONGEST_FOR_CKY).then_some(Algorithm::Cky);
+        let want = answers(&mut judge, &inputs)?;
+        recognising(Parser::new(Arc::clone(&grammar)), inputs, want)
+    })
+}

@@ -1,0 +1,23 @@
+//! Performance runs: workloads that check their answers, run files, and their comparison.
+//!
+//! Measuring and judging are apart. A run file holds raw samples, so a later release can judge an
+//! old run by a better rule.
+
+mod catalogue;
+mod compare;
+pub mod inputs;
+mod interleave;
+mod plot;
+mod run_file;
+mod scaling;
+#[cfg(test)]
+mod tests;
+mod workload;
+
+pub use catalogue::{built_in, own_parse, own_product};
+pub use compare::{Change, Comparison, Pairing, Verdict, typical};
+pub use interleave::{interleave, serve};
+pub use plot::plot;
+pub use run_file::{Run, Timed};
+pub use scaling::{PHASES, Point, Scaling};
+pub use workload::{Trial, Workload, measure};

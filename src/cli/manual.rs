@@ -1,0 +1,58 @@
+//! `bitchart completions` and `bitchart man`, both made from the definitions behind `--help`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+
+use super::{Arguments, Outcome};
+use crate::error::InFile;
+use crate::format::output::Output;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  bitchart completions bash > ~/.local/share/bash-completion/completions/bitchart"
+    )]
+    Completions {
+        /// The shell that is to read the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page, or write one for each command
+    #[command(
+        after_help = "Examples:\n  bitchart man | man -l -\n  bitchart man -o ~/.local/share/man/man1"
+    )]
+    Man {
+        /// The folder for the pages, which is made if need be
+        #[arg(short, long, value_name = "FOLDER")]
+        output: Option<PathBuf>,
+    },
+}
+
+impl Command {
+    pub(super) fn run(self) -> anyhow::Result<Outcome> {
+        // The generators panic on a failed write, so they write to memory.
+        let (mut root, mut text) = (Arguments::command().disable_help_subcommand(true), Vec::new());
+        root.build();
+        match self {
+            Self::Completions { shell } => {
+                clap_complete::generate(shell, &mut root, "bitchart", &mut text)
+            }
+            Self::Man { output: None } => clap_mangen::Man::new(root).render(&mut text)?,
+            Self::Man { output: Some(folder) } => {
+                std::fs::create_dir_all(&folder).in_file(&folder)?;
+                let mut commands = vec![root];
+                while let Some(command) = commands.pop() {
+                    commands.extend(command.get_subcommands().cloned());
+                    let page = clap_mangen::Man::new(command);
+                    let mut output = Output::create(folder.join(page.get_filename()))?;
+                    page.render(&mut output)?;
+                    output.commit()?;
+                }
+            }
+        }
+        io::stdout().write_all(&text)?;
+        Ok(Outcome::Done)
+    }
+}
