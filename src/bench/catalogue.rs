@@ -113,7 +113,7 @@ fn compiling(rules: usize) -> Result<Trial> {
 
 fn reloading(rules: usize) -> Result<Trial> {
     let (folder, grammar) = (scratch()?, bcg::compile(&synthetic_text(rules, 1))?.grammar);
-    bcg::write(File::create(folder.path().join("g.bcg"))?, &grammar)?;
+    bcg::write(File::create(folder.path().join("g.bcg"))?, &grammar, None)?;
     let sentences = inputs::sentences(&grammar.written, 3);
     Ok(trial(
         move || bcg::load(&folder.path().join("g.bcg")),

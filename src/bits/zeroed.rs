@@ -62,10 +62,7 @@ impl<T: Plain> Deref for Zeroed<T> {
             Storage::Heap(lines) => lines.as_bytes(),
             Storage::Map(map) => map,
         };
-        <[T]>::ref_from_prefix_with_elems(bytes, self.len)
-            .ok()
-            .expect("sized and aligned by `new`")
-            .0
+        <[T]>::ref_from_prefix_with_elems(bytes, self.len).expect("sized and aligned by `new`").0
     }
 }
 
@@ -76,10 +73,7 @@ impl<T: Plain> DerefMut for Zeroed<T> {
             Storage::Heap(lines) => lines.as_mut_bytes(),
             Storage::Map(map) => map,
         };
-        <[T]>::mut_from_prefix_with_elems(bytes, self.len)
-            .ok()
-            .expect("sized and aligned by `new`")
-            .0
+        <[T]>::mut_from_prefix_with_elems(bytes, self.len).expect("sized and aligned by `new`").0
     }
 }
 
