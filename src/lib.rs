@@ -47,7 +47,7 @@
 //! - Bad input and bad arguments give an [`Error`], never a panic. Nothing is printed.
 //! - Rows, columns and tokens count from 0.
 //! - A file that is written appears whole or not at all. The path `-` is standard input or output.
-//! - Every type is `Send` and `Sync`, and long work can be stopped with a [`Cancel`].
+//! - Every type is `Send` and `Sync`, and a [`Cancel`] stops a product or a parse.
 
 #[warn(missing_docs, missing_debug_implementations)]
 mod api;
