@@ -10,8 +10,13 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::compile::{check_shapes, for_each_origin, for_each_unit};
-use super::{Compiled, Grammar, Lists, Pair, Place, Step, Symbol, graph};
+use super::{Compiled, Fan, Grammar, Lists, Pair, Place, Step, Symbol, graph};
+use crate::matrix::Content;
 use crate::{Error, Result};
+
+/// The elements of a full block that heads a fan. Such a block enters products, where it is spelled
+/// out, so without a bound a few bytes of a file could ask for years of work.
+const MAX_FULL_HEADS: usize = 1 << 24;
 
 fn require(holds: bool, fault: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::malformed(fault)) }
@@ -46,6 +51,11 @@ impl Grammar {
             }
         };
         require(self.fans.iter().all(|fan| is_known(&fan.place)), "a fan has an unknown symbol")?;
+        let is_vast = |Fan { block, place, .. }: &Fan| {
+            matches!((place, &block.content), (Place::Head { .. }, Content::Full))
+                && block.rows.max(1).saturating_mul(block.cols.max(1)) > MAX_FULL_HEADS
+        };
+        require(!self.fans.iter().any(is_vast), "a fan has a full block of over 2^24 heads")?;
         check_shapes(&self)?;
         Ok(self)
     }

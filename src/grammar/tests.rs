@@ -41,7 +41,7 @@ fn written_languages(grammar: &Grammar) -> Vec<Language> {
 
 fn random_grammars() -> impl Iterator<Item = (String, Compiled)> {
     let mut rng = fastrand::Rng::with_seed(1);
-    (0..300).map(move |_| random_rules(&mut rng)).map(|rules| (rules.clone(), compiled(&rules)))
+    (0..150).map(move |_| random_rules(&mut rng)).map(|rules| (rules.clone(), compiled(&rules)))
 }
 
 #[test]

@@ -124,6 +124,17 @@ fn each_malformation_is_named() {
     }
 }
 
+#[test]
+fn a_vast_full_block_of_heads_is_refused() {
+    for (rows, cols, fits) in [(4096, 4096, true), (4097, 4096, false), (1 << 31, 0, false)] {
+        let mut builder = Builder::default();
+        let (start, body) = (builder.nonterminal("S"), vec![builder.terminal("a")]);
+        let array = builder.array("X", rows, cols);
+        builder.fan(Fan { array, block: Block::full(rows, cols), place: Place::Head { body } });
+        assert_eq!(open(&bytes(&Compiled::new(builder.finish(start)).unwrap())).is_ok(), fits);
+    }
+}
+
 const WEIGHTED: &str = "S -> 'é' S \"it's\" A [0.25] | A [0.75]\nA -> [0.5] | 'a' [0.5]";
 
 fn golden(name: &str) -> Loaded {
