@@ -89,9 +89,9 @@ impl WriteArgs {
         })
     }
 
-    pub fn write(&self, mut stream: Stream) -> crate::Result<()> {
+    pub fn write(&self, stream: Stream) -> crate::Result<()> {
         let mut writer = Writer::create_as(&self.output, self.to, stream.rows, stream.cols)?;
-        stream.try_for_each(|stripe| writer.push(&stripe?))?;
+        writer.copy(stream)?;
         writer.finish().map(drop)
     }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::WINDOWS_1252;
-use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2};
+use memchr::{memchr, memchr_iter, memchr3, memrchr, memrchr2};
 
 use super::Source;
 use super::utf16::{self, Transcoder};
@@ -14,6 +14,7 @@ use crate::format::limits::{FREE_EXPANSION, MAX_HELD_EXPANSION};
 use crate::{Error, Result};
 
 const BLOCK: usize = 128 << 10;
+const MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Files that people mistake for text: where their signature lies, and what to say.
 const NOT_TEXT: [(usize, &[u8], &str); 10] = [
@@ -44,8 +45,9 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String> {
 /// Windows-1252, which includes Latin-1. Byte-order marks are dropped.
 pub struct Text {
     source: Source,
-    /// Bytes not yet decoded: the start of a line.
+    /// Room to read into. Its first `held` bytes are not yet decoded.
     raw: Vec<u8>,
+    held: usize,
     /// Whether the last byte decoded was `\r`, so that a `\n` now ends no line.
     after_return: bool,
     /// Decoded text, of which the part before `start` is consumed.
@@ -70,8 +72,8 @@ impl Text {
         if let Some(encoding) = utf16::detect(head) {
             source = source.filtered(|bytes, _| Ok(Box::new(Transcoder::new(bytes, encoding))))?;
         }
-        let (raw, decoded) = Default::default();
-        Ok(Self { source, raw, after_return: false, decoded, start: 0, line: 0 })
+        let (raw, decoded) = (vec![0; 2 * BLOCK], String::new());
+        Ok(Self { source, raw, held: 0, after_return: false, decoded, start: 0, line: 0 })
     }
 
     /// What messages call this input.
@@ -202,8 +204,10 @@ impl Text {
         }
         self.decoded.clear();
         self.start = 0;
-        if memchr2(b'\r', 0, block).is_none() {
-            decode(block, &mut self.decoded);
+        if memchr3(b'\r', 0, MARK[0], block).is_none()
+            && let Ok(text) = str::from_utf8(block)
+        {
+            self.decoded.push_str(text);
         } else {
             let block = with_line_feeds(block);
             if let Some(at) = memchr(0, &block) {
@@ -213,27 +217,28 @@ impl Text {
             }
             decode(&block, &mut self.decoded);
         }
-        self.raw.drain(..end);
+        self.raw.copy_within(end..self.held, 0);
+        self.held -= end;
         Ok(end > 0)
     }
 
     /// Reads until `raw` starts with whole lines or much of a long one, and gives their length.
     fn read_block(&mut self) -> std::io::Result<usize> {
         loop {
-            let held = self.raw.len();
-            self.raw.resize(held + BLOCK, 0);
-            let count = self.source.read(&mut self.raw[held..]);
-            self.raw.truncate(held + count.as_ref().unwrap_or(&0));
-            if count? == 0 {
+            let before = self.held;
+            self.held += self.source.read(&mut self.raw[before..][..BLOCK])?;
+            let held = self.held;
+            if held == before {
                 return Ok(held);
             }
-            if let Some(last) = memrchr2(b'\n', b'\r', &self.raw[held..]) {
-                return Ok(held + last + 1);
+            if let Some(last) = memrchr2(b'\n', b'\r', &self.raw[before..held]) {
+                return Ok(before + last + 1);
             }
-            if self.raw.len() >= BLOCK {
+            if held >= BLOCK {
                 // Keep back the last character, which may be only part of one.
-                let len = self.raw.len();
-                return Ok((len - 4..len).rfind(|&at| self.raw[at] & 0xc0 != 0x80).unwrap_or(len));
+                return Ok((held - 4..held)
+                    .rfind(|&at| self.raw[at] & 0xc0 != 0x80)
+                    .unwrap_or(held));
             }
         }
     }
@@ -255,16 +260,15 @@ fn with_line_feeds(block: &[u8]) -> Vec<u8> {
 }
 
 fn decode(block: &[u8], target: &mut String) {
-    const MARK: &str = "\u{feff}";
     if let Ok(text) = str::from_utf8(block)
-        && memchr::memmem::find(block, MARK.as_bytes()).is_none()
+        && memchr::memmem::find(block, MARK).is_none()
     {
         return target.push_str(text);
     }
     for line in block.split_inclusive(|&byte| byte == b'\n') {
         // Files that were joined have a mark at the start of each.
         let mut line = line;
-        while let Some(rest) = line.strip_prefix(MARK.as_bytes()) {
+        while let Some(rest) = line.strip_prefix(MARK) {
             line = rest;
         }
         match str::from_utf8(line) {

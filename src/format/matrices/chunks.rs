@@ -15,6 +15,8 @@ const CHUNK_BYTES: usize = 256 << 10;
 pub struct Chunk {
     pub text: String,
     pub first_line: u64,
+    /// How many there are, or fewer: a hint for what to allocate.
+    pub lines: usize,
 }
 
 impl Chunk {
@@ -55,26 +57,36 @@ pub fn for_each<T: Send>(
     text: &mut Text,
     budget: &Budget,
     parse: impl Fn(&Chunk) -> Result<T> + Sync,
-    mut consume: impl FnMut(&Chunk, T) -> Result<()>,
+    mut consume: impl FnMut(&Chunk, T) -> Result<()> + Send,
 ) -> Result<()> {
-    // There are two batches of text, and the cells of one can take four times its size.
+    // There are three batches of text, and the cells of two, each up to four times its size.
     let count =
-        (4 * rayon::current_num_threads()).min(budget.bytes / 32 / CHUNK_BYTES).clamp(1, 48);
-    let (mut batch, mut next) = (Vec::new(), Vec::new());
-    let mut filled = fill(text, &mut batch, count);
-    loop {
-        let (filled_next, parsed): (_, Vec<_>) = rayon::join(
-            || if filled.is_ok() { fill(text, &mut next, count) } else { Ok(()) },
-            || batch.par_iter().with_max_len(1).map(&parse).collect(),
-        );
-        batch.iter().zip(parsed).try_for_each(|(chunk, parsed)| consume(chunk, parsed?))?;
-        filled?;
-        if batch.is_empty() {
-            return Ok(());
+        (4 * rayon::current_num_threads()).min(budget.bytes / 48 / CHUNK_BYTES).clamp(1, 48);
+    let (mut next, mut batch, mut done) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut results, mut filled) = (Vec::new(), Ok(()));
+    // While one batch is parsed, the next is read and the last is consumed.
+    rayon::scope(|_| {
+        loop {
+            let read = || {
+                next.truncate(if filled.is_ok() { count } else { 0 });
+                if filled.is_ok() {
+                    filled = fill(text, &mut next, count);
+                }
+            };
+            let hand_over = || {
+                let mut results = done.iter().zip(results);
+                results.try_for_each(|(chunk, result): (_, Result<T>)| consume(chunk, result?))
+            };
+            let parse = || batch.par_iter().with_max_len(1).map(&parse).collect();
+            let consumed;
+            ((), (consumed, results)) = rayon::join(read, || rayon::join(hand_over, parse));
+            consumed?;
+            if batch.is_empty() && next.is_empty() {
+                return filled;
+            }
+            (next, batch, done) = (done, next, batch);
         }
-        std::mem::swap(&mut batch, &mut next);
-        filled = filled_next;
-    }
+    })
 }
 
 fn fill(text: &mut Text, batch: &mut Vec<Chunk>, count: usize) -> Result<()> {
@@ -88,6 +100,7 @@ fn fill(text: &mut Text, batch: &mut Vec<Chunk>, count: usize) -> Result<()> {
         if !matches!(result, Ok(true)) {
             break;
         }
+        chunk.lines = (text.line() + 1 - chunk.first_line) as usize;
         (bytes, chunks) = (bytes + chunk.text.len(), chunks + 1);
     }
     batch.truncate(chunks);

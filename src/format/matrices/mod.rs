@@ -15,6 +15,8 @@ mod numpy;
 mod pbm;
 mod picture;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::fs::File;

@@ -32,7 +32,7 @@ pub fn quick_whole(bytes: &[u8], at: usize) -> Option<(usize, usize)> {
         return None;
     }
     let (mut value, mut end) = (spelled(word, len) as usize, at + len);
-    while end >= at + 8 && end < at + 12 && bytes.get(end)?.is_ascii_digit() {
+    while len == 8 && end < at + 12 && bytes.get(end)?.is_ascii_digit() {
         (value, end) = (value * 10 + usize::from(bytes[end] - b'0'), end + 1);
     }
     Some((value, end))

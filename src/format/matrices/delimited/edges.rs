@@ -49,7 +49,7 @@ pub fn read(
     let (mut gatherer, mut side) = (Gatherer::new(budget), 0);
     let mut consume = |_: &Chunk, edges: Edges| {
         side = side.max(edges.side);
-        gatherer.add_cells(edges.cells)
+        gatherer.add_cells(&edges.cells)
     };
     consume(first, parser.parse(first)?)?;
     chunks::for_each(&mut text, budget, |chunk| parser.parse(chunk), consume)?;
@@ -69,8 +69,7 @@ struct Parser {
 
 impl Parser {
     fn parse(&self, chunk: &Chunk) -> Result<Edges> {
-        let lines = memchr::memchr_iter(b'\n', chunk.text.as_bytes()).count();
-        let cells = Vec::with_capacity(lines << usize::from(self.undirected));
+        let cells = Vec::with_capacity(chunk.lines << usize::from(self.undirected));
         let mut edges = Edges { cells, side: 0 };
         let is_usual = self.columns.ends == [0, 1];
         chunk.scan(
@@ -78,7 +77,7 @@ impl Parser {
             |edges, rest| if is_usual { self.quick(edges, rest) } else { None },
             |edges, line| self.careful(edges, line),
         )?;
-        edges.cells.shrink_to_fit();
+
         Ok(edges)
     }
 
@@ -164,7 +163,13 @@ impl Parser {
             (Ok(_), Some((rows, cols))) => {
                 format!("the id {} lies outside the {rows} x {cols} that the file states", shown())
             }
-            (Err(_), _) if fields::is_missing(field) => format!("an id is missing: {}", shown()),
+            (Err(_), _) if fields::is_missing(field) => format!(
+                "an id is missing: its field holds {}",
+                if field.is_empty() { "nothing".to_owned() } else { shown() }
+            ),
+            (Err(NotWhole::Word), _) if !field.contains(char::is_alphabetic) => {
+                format!("the id {} is not in plain digits", shown())
+            }
             (Err(NotWhole::Word), _) => format!(
                 "the id {} is a name, not a row number; number the vertices from 0 first",
                 shown()

@@ -7,7 +7,7 @@ use super::super::chunks::Chunk;
 use super::super::detect::extension;
 use super::super::number::whole;
 use super::super::{Format, ReadOptions};
-use super::fields::{Delimiter, is_binary, is_word, truth};
+use super::fields::{Delimiter, is_binary, is_missing, is_word, truth};
 use super::sample::{Line, Sample};
 use super::{edges, names, table};
 use crate::{Error, Result};
@@ -41,7 +41,7 @@ pub fn decide(sample: &Sample, options: &ReadOptions, name: &Path) -> Result<(La
         None => grid.guess(&extension(name), &sample.comment)?,
     };
     let layout = match format {
-        Format::Table => Layout::Table(grid.table_columns()),
+        Format::Table => Layout::Table(grid.table_columns()?),
         _ => Layout::Edges(grid.edge_columns(options.structural)?),
     };
     Ok((layout, sample.from(grid.body.first())))
@@ -72,7 +72,9 @@ fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
     let letters = line.text.chars().filter(|c| c.is_alphabetic()).take(3).count();
     let starts_as_number =
         first.trim_start_matches(['-', '+', '\'', '(']).starts_with(char::is_numeric);
-    words > 0 && (!starts_as_number || (letters == 3 && line.width != width))
+    let is_unfilled =
+        line.width == width && width > 1 && line.fields.iter().skip(1).all(|it| is_missing(it));
+    words > 0 && !is_unfilled && (!starts_as_number || (letters == 3 && line.width != width))
 }
 
 fn are_distinct<T: Eq + std::hash::Hash>(mut items: impl Iterator<Item = T>) -> bool {
@@ -102,13 +104,20 @@ fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>
     let is_table = given != Some(Format::Edges) && are_binary(below, 1);
     if corner.is_empty() || names::is_label(corner) {
         let has_labels = are_distinct(below.iter().map(|line| line.field(0)));
-        return has_labels && (is_table || (corner.is_empty() && count_up(labels())));
+        return has_labels
+            && (is_table || (corner.is_empty() && line.width > 2 && count_up(labels())));
     }
-    let is_cells = labels().all(is_binary);
+    // A row of data with one bad cell must not pass for a header.
+    let others = labels().filter(|label| !is_binary(label) && whole(label).is_ok()).count();
     match is_word(corner) {
-        true => is_table && !is_cells && line.width > 2,
+        true => {
+            is_table
+                && others > 0
+                && (count_up(labels()) || others + 1 == line.fields.len())
+                && line.width > 2
+        }
         false => {
-            is_table && !is_cells && are_binary(below, 0) && count_up(line.fields.iter().copied())
+            is_table && others > 0 && are_binary(below, 0) && count_up(line.fields.iter().copied())
         }
     }
 }
@@ -137,12 +146,15 @@ impl<'a> Grid<'a> {
         let mut start = lines.iter().take(MAX_HEADINGS).take_while(is_heading).count();
         let names_ends =
             lines[..start].last().is_some_and(|line| names::ends(&line.fields).is_some());
-        let as_wide = lines[..start].iter().filter(|line| line.width == width).count();
-        if !names_ends && (start == lines.len() || (as_wide > 1 && (2..=3).contains(&width))) {
+        let header = lines[..start].iter().position(|line| line.width == width && width > 1);
+        if !names_ends && start == lines.len() {
             // These are names where ids should be, and not headings.
-            start = lines.iter().position(|line| line.width == width).unwrap_or(0);
-            start += usize::from(start + 1 < lines.len());
+            start = header.map_or(0, |header| header + usize::from(header + 1 < start));
+        } else if let Some(header) = header.filter(|_| !names_ends) {
+            // What follows a header is data, however little it looks so.
+            start = header + 1;
         } else if let [line, below @ ..] = &lines[start..]
+            && header.is_none()
             && !names_ends
             && is_numbered_header(line, below, given)
         {
@@ -161,6 +173,10 @@ impl<'a> Grid<'a> {
                 grid.header = [""].into_iter().chain(line.fields.iter().copied()).collect();
             }
             Some(line) if line.width == width || names_ends => grid.header = line.fields.clone(),
+            // The last columns have names, but are empty.
+            Some(line) if line.width > width && grid.has_room_for(margin + line.width) => {
+                (grid.header, grid.width) = (line.fields.clone(), line.width);
+            }
             _ => {}
         }
         grid.is_header_short = width > 2 && headings.last().is_some_and(|it| it.width + 1 == width);
@@ -169,6 +185,13 @@ impl<'a> Grid<'a> {
 
     fn column(&self, at: usize) -> impl Iterator<Item = &'a str> + Clone {
         self.body.iter().map(move |line| line.field(at))
+    }
+
+    /// Whether the first line of data has the delimiters of so many fields.
+    fn has_room_for(&self, fields: usize) -> bool {
+        let delimiters = |line: &Line<'_>| line.text.matches(char::from(self.delimiter.0)).count();
+        self.delimiter != Delimiter::BLANK
+            && self.body.first().is_some_and(|line| delimiters(line) + 1 >= fields)
     }
 
     /// Whether only the first field of each line is quoted, as R writes the names of rows.
@@ -246,10 +269,11 @@ impl<'a> Grid<'a> {
         }
     }
 
-    fn table_columns(&self) -> table::Columns {
+    fn table_columns(&self) -> Result<table::Columns> {
+        self.header.iter().skip(1).try_for_each(|name| names::check_not_total(name))?;
         let labels = usize::from(!self.body.is_empty() && self.has_labels());
         let (delimiter, margin) = (self.delimiter, self.margin);
-        table::Columns { delimiter, margin, labels, cells: self.width - labels }
+        Ok(table::Columns { delimiter, margin, labels, cells: self.width - labels })
     }
 
     fn edge_columns(&self, structural: bool) -> Result<edges::Columns> {
@@ -266,7 +290,9 @@ impl<'a> Grid<'a> {
         }
         let ends = names::ends(&self.header).unwrap_or([index, index + 1]);
         let holds_weights = |&at: &usize| match self.header.get(at) {
-            Some(name) => !names::is_attribute(name) && !self.column(at).all(is_word),
+            Some(name) => {
+                !names::is_attribute(name) && self.column(at).any(|field| truth(field).is_some())
+            }
             // NetworkX writes `{}` for an edge without attributes.
             None => !self.column(at).all(|field| field == "{}"),
         };

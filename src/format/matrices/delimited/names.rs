@@ -1,5 +1,8 @@
 //! What the names in a header say about their columns.
 
+use super::super::quoted;
+use crate::{Error, Result};
+
 /// The name in lower case, without what divides its words.
 fn plain(name: &str) -> String {
     name.chars().take(40).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
@@ -28,6 +31,15 @@ pub fn ends(header: &[&str]) -> Option<[usize; 2]> {
 
 pub fn is_weight(name: &str) -> bool {
     is_one_of(name, &["weight", "weights", "w", "value", "val", "data", "count"])
+}
+
+/// Refuses the label of a row or a column that a spreadsheet may have added to a table.
+pub fn check_not_total(name: &str) -> Result<()> {
+    if ["total", "totals", "grand total"].iter().any(|total| name.eq_ignore_ascii_case(total)) {
+        let cause = format!("{} may only sum the others up; delete or rename it", quoted(name));
+        return Err(Error::malformed(cause));
+    }
+    Ok(())
 }
 
 /// Whether a column numbers or names the rows.

@@ -71,6 +71,7 @@ impl Sample {
         line.map_or_else(Chunk::default, |line| Chunk {
             text: self.chunk.text[line.offset..].to_owned(),
             first_line: line.number,
+            lines: 0,
         })
     }
 

@@ -6,6 +6,7 @@ use super::super::number::quick_value;
 use super::super::{Budget, Stream, checked_shape};
 use super::edges::in_margin;
 use super::fields::{self, Delimiter};
+use super::names;
 use crate::bits::row;
 use crate::format::input::Text;
 use crate::matrix::{Builder, Row};
@@ -99,7 +100,11 @@ impl Columns {
         let quotes = usize::from(rest[0] == b'"');
         let is_plain = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
         let len = rest[quotes..].iter().take_while(is_plain).count() + 2 * quotes;
-        (len > 0 && *rest.get(len)? == self.delimiter.0 && (quotes == 0 || rest[len - 1] == b'"'))
+        let may_be_total = rest[quotes..].get(..5)?.eq_ignore_ascii_case(b"total");
+        (len > 0
+            && !may_be_total
+            && *rest.get(len)? == self.delimiter.0
+            && (quotes == 0 || rest[len - 1] == b'"'))
             .then_some(len)
     }
 
@@ -122,6 +127,9 @@ impl Columns {
             let field = field?;
             if found < self.margin && !field.is_empty() {
                 return Err(in_margin(field));
+            }
+            if found + 1 == skipped {
+                names::check_not_total(field)?;
             }
             let in_field = |error| Error::malformed(format_args!("field {}: {error}", found + 1));
             if let Some(column) = found.checked_sub(skipped).filter(|&column| column < self.cells)

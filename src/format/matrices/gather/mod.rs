@@ -13,22 +13,24 @@ use std::mem::take;
 use merge::Merge;
 use run::{Run, Spill, TILE_BYTES, Tile};
 pub use sort::cell;
+use sort::{Bands, Slab};
 
 use super::{Budget, Stream};
 use crate::Result;
+use crate::bits::Zeroed;
 use crate::matrix::Stripe;
 
 /// The cells that are sorted at once, at most. Sorted, they take half the space or far less.
 const MAX_BATCH: usize = 32 << 20;
 
-/// The cells that [`Gatherer::add`] puts in one list.
-const LIST: usize = 32 << 10;
+/// The cells of a slab: one huge page.
+const SLAB: usize = 256 << 10;
 
 pub struct Gatherer {
     budget: Budget,
+    /// Cells that came singly, and are not yet in a slab.
     open: Vec<u64>,
-    lists: Vec<Vec<u64>>,
-    cells: usize,
+    slabs: Vec<Slab>,
     held: Vec<Vec<Tile>>,
     held_bytes: usize,
     spill: Option<Spill>,
@@ -36,28 +38,40 @@ pub struct Gatherer {
 
 impl Gatherer {
     pub fn new(budget: &Budget) -> Self {
-        let (open, lists, held) = Default::default();
-        Self { budget: budget.clone(), open, lists, cells: 0, held, held_bytes: 0, spill: None }
+        let (open, slabs, held) = Default::default();
+        Self { budget: budget.clone(), open, slabs, held, held_bytes: 0, spill: None }
     }
 
     #[inline]
     pub fn add(&mut self, i: usize, j: usize) -> Result<()> {
         self.open.push(cell(i, j));
-        if self.open.len() < LIST {
-            return Ok(());
-        }
-        let full = std::mem::replace(&mut self.open, Vec::with_capacity(LIST));
-        self.add_cells(full)
+        if self.open.len() < 4 << 10 { Ok(()) } else { self.close() }
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let mut open = take(&mut self.open);
+        self.add_cells(&open)?;
+        open.clear();
+        self.open = open;
+        Ok(())
     }
 
     /// Adds cells that [`cell`] made.
-    pub fn add_cells(&mut self, cells: Vec<u64>) -> Result<()> {
+    pub fn add_cells(&mut self, mut cells: &[u64]) -> Result<()> {
         self.budget.check_cancel()?;
-        self.cells += cells.capacity();
-        self.lists.extend((!cells.is_empty()).then_some(cells));
-        // A cell takes 8 bytes, and up to 20 more while it is sorted.
-        if self.cells >= (self.budget.bytes / 48).min(MAX_BATCH) {
-            self.sort(None)?;
+        // A cell takes 8 bytes, and up to 28 more while it is sorted.
+        let batch = (self.budget.bytes / 56).clamp(1 << 10, MAX_BATCH);
+        let room = batch.min(SLAB);
+        while !cells.is_empty() {
+            if let Some(slab) = self.slabs.last_mut().filter(|slab| slab.len < room) {
+                let (taken, rest) = cells.split_at(cells.len().min(room - slab.len));
+                slab.cells[slab.len..][..taken.len()].copy_from_slice(taken);
+                (slab.len, cells) = (slab.len + taken.len(), rest);
+            } else if self.slabs.len() < batch / room {
+                self.slabs.push(Slab { cells: Zeroed::new(room), len: 0 });
+            } else {
+                self.sort()?;
+            }
         }
         Ok(())
     }
@@ -82,10 +96,12 @@ impl Gatherer {
         Ok(())
     }
 
-    fn sort(&mut self, shape: Option<(usize, usize)>) -> Result<()> {
-        self.cells = 0;
-        let (top, stripes) = sort::sorted(take(&mut self.lists), shape);
-        self.add_stripes(top, 0, stripes)
+    fn sort(&mut self) -> Result<()> {
+        if self.slabs.is_empty() {
+            return Ok(());
+        }
+        let bands = Bands::new(take(&mut self.slabs), None);
+        self.add_stripes(bands.top(), 0, bands.stripes().collect())
     }
 
     fn spill_held(&mut self) -> Result<()> {
@@ -99,8 +115,12 @@ impl Gatherer {
 
     /// The union of all that was added, which lies inside the given shape.
     pub fn finish(mut self, rows: usize, cols: usize) -> Result<Stream> {
-        self.lists.extend((!self.open.is_empty()).then(|| take(&mut self.open)));
-        self.sort(Some((rows, cols)))?;
+        self.close()?;
+        if self.held.is_empty() && self.spill.is_none() {
+            let stripes = Bands::new(self.slabs, Some((rows, cols))).stripes();
+            return Ok(Stream::new(rows, cols, stripes.map(Ok)));
+        }
+        self.sort()?;
         if self.spill.is_some() {
             self.spill_held()?;
         }

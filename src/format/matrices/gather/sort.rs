@@ -1,17 +1,21 @@
-//! Lists of cells into stripes, in parallel and in linear time.
+//! Cells into stripes, in parallel and in linear time.
 //!
-//! Each list is split into bands of rows while it is in cache. Each band then takes its part of
-//! every list, and counts those cells into their rows.
+//! Each slab of cells is split into bands of rows. Each band then takes its part of every slab,
+//! which fits in cache, and sorts that by radix, or sets its bits if they take less space.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::bits::row;
-use crate::matrix::{Builder, Row, Stripe};
+use crate::bits::level::vectorized;
+use crate::bits::{Zeroed, row};
+use crate::matrix::{Dense, STRIPE_BYTES, Sparse, Stripe};
 
-/// About the cells of one band, whose columns should fit in cache.
-const BAND_CELLS: usize = 128 << 10;
+/// About the cells of one band.
+const BAND_CELLS: usize = 64 << 10;
+
+/// The most bits that one pass of the radix sort takes.
+const RADIX_BITS: u32 = 12;
 
 /// A cell as one number, so that cells sort by row and then by column.
 #[inline(always)]
@@ -24,115 +28,188 @@ fn row_of(cell: u64) -> usize {
     (cell >> 32) as usize
 }
 
-/// The stripes that hold the cells, and their first row. They have the whole `shape` if that is
-/// known, and else reach only as far as the cells.
-pub fn sorted(mut lists: Vec<Vec<u64>>, shape: Option<(usize, usize)>) -> (usize, Vec<Stripe>) {
-    let Some((used, used_cols)) = reach(&lists) else { return (0, Vec::new()) };
-    let (rows, cols) = shape.map_or((used.clone(), used_cols), |(rows, cols)| (0..rows, cols));
-    let wanted = lists.iter().map(Vec::len).sum::<usize>().div_ceil(BAND_CELLS);
-    let shift = used.len().div_ceil(wanted).next_power_of_two().ilog2();
-    let bands = used.len().div_ceil(1 << shift);
-    let band_of = |cell| (row_of(cell) - used.start) >> shift;
-    let starts: Vec<_> = lists.par_iter_mut().map(|list| split(list, bands, band_of)).collect();
-    let edge = |band: usize| match band {
-        0 => rows.start,
-        _ if band == bands => rows.end,
-        _ => used.start + (band << shift),
-    };
-    let stripes = (0..bands).into_par_iter().flat_map_iter(|band| {
-        let parts = lists.iter().zip(&starts).map(|(list, at)| &list[at[band]..at[band + 1]]);
-        band_stripes(&parts.collect::<Vec<_>>(), edge(band)..edge(band + 1), cols)
-    });
-    (rows.start, stripes.collect())
+/// Room for cells, of which the first `len` are taken.
+pub struct Slab {
+    pub cells: Zeroed<u64>,
+    pub len: usize,
+}
+
+/// Slabs whose cells are grouped by band.
+pub struct Bands {
+    /// Each slab, with where each band starts in it and then where the last ends.
+    slabs: Vec<(Slab, Vec<usize>)>,
+    /// The first row of each band, and then the end of the last.
+    edges: Vec<usize>,
+    cols: usize,
+}
+
+impl Bands {
+    /// The bands have the whole `shape` if that is known, and else reach only as far as the cells.
+    pub fn new(slabs: Vec<Slab>, shape: Option<(usize, usize)>) -> Self {
+        let (used, used_cols) = reach(&slabs).unwrap_or((0..1, 0));
+        let (rows, cols) = shape.map_or((used.clone(), used_cols), |(rows, cols)| (0..rows, cols));
+        let cells: usize = slabs.iter().map(|slab| slab.len).sum();
+        let dense_stripes = Dense::bytes_for(used.len(), cols).div_ceil(STRIPE_BYTES / 2);
+        let wanted = cells.div_ceil(BAND_CELLS).min(dense_stripes).max(1);
+        let shift = used.len().div_ceil(wanted).next_power_of_two().ilog2();
+        let bands = used.len().div_ceil(1 << shift);
+        let band_of = |cell| (row_of(cell) - used.start) >> shift;
+        let slabs = slabs.into_par_iter().map(|slab| split(slab, bands, band_of)).collect();
+        let inner = (1..bands).map(|band| used.start + (band << shift));
+        Self {
+            slabs,
+            edges: [rows.start].into_iter().chain(inner).chain([rows.end]).collect(),
+            cols,
+        }
+    }
+
+    pub fn top(&self) -> usize {
+        self.edges[0]
+    }
+
+    /// The stripes from [`Self::top`] down. They are made a few at a time, as they are asked for.
+    pub fn stripes(self) -> impl Iterator<Item = Stripe> {
+        let (bands, step) = (self.edges.len() - 1, (2 * rayon::current_num_threads()).min(32));
+        let mut scratches: Vec<_> = (0..step / 2).map(|_| Scratch::default()).collect();
+        (0..bands).step_by(step).flat_map(move |first| {
+            let stripes = scratches.par_iter_mut().enumerate().flat_map_iter(|(at, scratch)| {
+                let own = first + 2 * at..bands.min(first + 2 * at + 2);
+                own.flat_map(|band| self.band(band, scratch))
+            });
+            stripes.collect::<Vec<_>>()
+        })
+    }
+
+    fn band(&self, band: usize, scratch: &mut Scratch) -> Vec<Stripe> {
+        let parts = self.slabs.iter().map(|(slab, at)| &slab.cells[at[band]..at[band + 1]]);
+        let (rows, cols) = (self.edges[band + 1] - self.edges[band], self.cols);
+        let corner = cell(self.edges[band], 0);
+        if (1..=4 * parts.clone().map(<[u64]>::len).sum::<usize>())
+            .contains(&Dense::bytes_for(rows, cols))
+        {
+            let stride = row::words_for(cols);
+            let mut words = vec![0; rows * stride];
+            parts.flatten().for_each(|&cell| {
+                row::set(&mut words, row_of(cell - corner) * stride * 64 + cell as u32 as usize);
+            });
+            return vec![Stripe::Dense(Dense::new(rows, cols, words)).compacted()];
+        }
+        scratch.cells.clear();
+        parts.for_each(|part| scratch.cells.extend(part.iter().map(|cell| cell - corner)));
+        scratch.sort(rows, cols);
+        sparse_stripes(&scratch.cells, rows, cols)
+    }
 }
 
 /// The rows that the cells span, and the columns that they need.
-fn reach(lists: &[Vec<u64>]) -> Option<(Range<usize>, usize)> {
+fn reach(slabs: &[Slab]) -> Option<(Range<usize>, usize)> {
+    let of_slab = |slab: &Slab| {
+        vectorized!(_ => {
+            let (mut first, mut last, mut column) = (u32::MAX, 0, 0);
+            for &cell in &slab.cells[..slab.len] {
+                let (i, j) = ((cell >> 32) as u32, cell as u32);
+                (first, last, column) = (first.min(i), last.max(i), column.max(j));
+            }
+            [first, last, column]
+        })
+    };
     let widen = |a: [u32; 3], b: [u32; 3]| [a[0].min(b[0]), a[1].max(b[1]), a[2].max(b[2])];
-    let of_cell = |&cell: &u64| [(cell >> 32) as u32, (cell >> 32) as u32, cell as u32];
-    let of_lists = lists.par_iter().filter_map(|list| list.iter().map(of_cell).reduce(widen));
-    let [first, last, column] = of_lists.reduce_with(widen)?.map(|index| index as usize);
+    let [first, last, column] =
+        slabs.par_iter().map(of_slab).reduce_with(widen)?.map(|it| it as usize);
     Some((first..last + 1, column + 1))
 }
 
-/// Groups a list by band, keeping its order otherwise, and gives each band's start and the end.
-fn split(list: &mut [u64], bands: usize, band_of: impl Fn(u64) -> usize) -> Vec<usize> {
-    if list.is_sorted_by_key(|&cell| band_of(cell)) {
-        return (0..=bands)
-            .map(|band| list.partition_point(|&cell| band_of(cell) < band))
-            .collect();
+/// Groups a slab by band, keeping its order otherwise.
+fn split(mut slab: Slab, bands: usize, band_of: impl Fn(u64) -> usize) -> (Slab, Vec<usize>) {
+    let cells = &slab.cells[..slab.len];
+    if cells.is_sorted_by_key(|&cell| band_of(cell)) {
+        let starts = (0..=bands).map(|band| cells.partition_point(|&cell| band_of(cell) < band));
+        let starts = starts.collect();
+        return (slab, starts);
     }
-    let starts = starts_of(list.iter().map(|&cell| band_of(cell)), bands);
-    let (mut next, unsorted) = (starts.clone(), list.to_vec());
-    for cell in unsorted {
-        let next = &mut next[band_of(cell)];
-        list[*next] = cell;
-        *next += 1;
-    }
-    starts
+    let mut grouped = Zeroed::new(slab.len);
+    let ends = distribute(cells, &mut grouped, bands, band_of);
+    slab.cells = grouped;
+    (slab, [0].into_iter().chain(ends).collect())
 }
 
-/// Where the items of each key start once they are sorted, and then their end.
-fn starts_of(keys: impl Iterator<Item = usize>, count: usize) -> Vec<usize> {
-    let mut starts = vec![0; count + 1];
-    keys.for_each(|key| starts[key + 1] += 1);
-    (0..count).for_each(|key| starts[key + 1] += starts[key]);
-    starts
-}
-
-fn band_stripes(parts: &[&[u64]], rows: Range<usize>, cols: usize) -> Vec<Stripe> {
-    let count: usize = parts.iter().map(|part| part.len()).sum();
-    let (mut builder, mut scratch) = (Builder::new(cols), Scratch::default());
-    if rows.len() > 2 * count {
-        // Counting would cost more than the cells do.
-        let (mut cells, mut columns) = (parts.concat(), Vec::new());
-        cells.sort_unstable();
-        for cells in cells.chunk_by(|&a, &b| row_of(a) == row_of(b)) {
-            columns.clear();
-            columns.extend(cells.iter().map(|&cell| cell as u32));
-            builder.push(row_of(cells[0]) - rows.start, scratch.tidy(&mut columns, cols));
-        }
-        return builder.finish(rows.len());
-    }
-    let cells = || parts.iter().copied().flatten();
-    let mut next = starts_of(cells().map(|&cell| row_of(cell) - rows.start), rows.len());
-    let mut columns = vec![0; count];
-    cells().for_each(|&cell| {
-        let next = &mut next[row_of(cell) - rows.start];
-        columns[*next] = cell as u32;
-        *next += 1;
-    });
+/// Copies cells in order of their keys, keeping their order otherwise. Gives where each key ends.
+fn distribute(
+    from: &[u64],
+    to: &mut [u64],
+    keys: usize,
+    key_of: impl Fn(u64) -> usize,
+) -> Vec<usize> {
+    let mut next = vec![0; keys];
+    from.iter().for_each(|&cell| next[key_of(cell)] += 1);
     let mut start = 0;
-    for (i, &end) in next[..rows.len()].iter().enumerate() {
-        builder.push(i, scratch.tidy(&mut columns[start..end], cols));
-        start = end;
+    for next in &mut next {
+        start += std::mem::replace(next, start);
     }
-    builder.finish(rows.len())
+    for &cell in from {
+        let next = &mut next[key_of(cell)];
+        to[*next] = cell;
+        *next += 1;
+    }
+    next
 }
 
 #[derive(Default)]
 struct Scratch {
-    bits: Vec<u64>,
+    cells: Vec<u64>,
+    spare: Vec<u64>,
 }
 
 impl Scratch {
-    /// The row with these columns, which come in any order and with repeats.
-    fn tidy<'a>(&'a mut self, columns: &'a mut [u32], cols: usize) -> Row<'a> {
-        if columns.is_sorted_by(|a, b| a < b) {
-            return Row::Ones(columns);
+    /// Files are often in order by rows, and oftener by columns, which saves passes.
+    fn sort(&mut self, rows: usize, cols: usize) {
+        if self.cells.len() < 1 << RADIX_BITS || self.cells.is_sorted() {
+            return self.cells.sort_unstable();
         }
-        if columns.len() > row::words_for(cols) {
-            self.bits.clear();
-            self.bits.resize(row::words_for(cols), 0);
-            columns.iter().for_each(|&j| row::set(&mut self.bits, j as usize));
-            return Row::Bits(&self.bits);
+        let bits = |size: usize| size.next_power_of_two().ilog2();
+        let (row_bits, col_bits) = (bits(rows), bits(cols));
+        let first = if self.cells.is_sorted_by_key(|&cell| cell as u32) { col_bits } else { 0 };
+        let total = row_bits + col_bits - first;
+        let step = total.div_ceil(total.div_ceil(RADIX_BITS).max(1)).max(1);
+        self.spare.resize(self.cells.len(), 0);
+        for low in (first..first + total).step_by(step as usize) {
+            let packed = |cell: u64| (cell >> 32) << col_bits | u64::from(cell as u32);
+            let digit = |cell| (packed(cell) >> low) as usize & ((1 << step) - 1);
+            distribute(&self.cells, &mut self.spare, 1 << step, digit);
+            std::mem::swap(&mut self.cells, &mut self.spare);
         }
-        columns.sort_unstable();
-        let mut kept = 1;
-        for at in 1..columns.len() {
-            columns[kept] = columns[at];
-            kept += usize::from(columns[kept] != columns[kept - 1]);
-        }
-        Row::Ones(&columns[..kept])
     }
+}
+
+/// The stripes of sorted cells, which may repeat.
+fn sparse_stripes(mut cells: &[u64], rows: usize, cols: usize) -> Vec<Stripe> {
+    let (mut stripes, mut top) = (Vec::new(), 0);
+    while top < rows {
+        let end = cells.get(STRIPE_BYTES / 8).map_or(rows, |&cell| row_of(cell) + 1);
+        let (own, rest) = cells.split_at(cells.partition_point(|&cell| row_of(cell) < end));
+        stripes.push(Stripe::Sparse(sparse(own, top..end, cols)).compacted());
+        (cells, top) = (rest, end);
+    }
+    stripes
+}
+
+fn sparse(cells: &[u64], rows: Range<usize>, cols: usize) -> Sparse {
+    let most_rows = rows.len().min(cells.len());
+    let mut lists = [most_rows, most_rows, cells.len()].map(|len| vec![0; len]);
+    let [listed, ends, columns] = &mut lists;
+    // Every cell is written, and counted only if it is new: there is no branch to guess wrong.
+    let (mut listed_len, mut len, mut last) = (0, 0, u64::MAX);
+    for &cell in cells {
+        listed_len += usize::from(row_of(cell) != row_of(last));
+        len += usize::from(cell != last);
+        columns[len - 1] = cell as u32;
+        listed[listed_len - 1] = (row_of(cell) - rows.start) as u32;
+        ends[listed_len - 1] = len as u32;
+        last = cell;
+    }
+    for (list, len) in lists.iter_mut().zip([listed_len, listed_len, len]) {
+        list.truncate(len);
+        list.shrink_to_fit();
+    }
+    Sparse::new(rows.len(), cols, lists.map(Into::into))
 }

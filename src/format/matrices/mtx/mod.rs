@@ -42,7 +42,7 @@ pub fn read(mut text: Text, options: &ReadOptions, budget: &Budget) -> Result<St
         let first = count;
         count += entries.count;
         if header.indices > 0 {
-            return gatherer.add_cells(entries.ones);
+            return gatherer.add_cells(&entries.ones);
         }
         entries.ones.iter().try_for_each(|place| {
             let (i, j) = walk.cell_at(first + place);
@@ -100,15 +100,14 @@ impl Parser<'_> {
         &self,
         chunk: &Chunk,
     ) -> Result<Entries> {
-        let lines = memchr::memchr_iter(b'\n', chunk.text.as_bytes()).count();
         let mirrors = usize::from(INDICES > 0 && self.header.symmetry != Symmetry::General);
-        let mut entries = Entries { count: 0, ones: Vec::with_capacity(lines << mirrors) };
+        let mut entries = Entries { count: 0, ones: Vec::with_capacity(chunk.lines << mirrors) };
         chunk.scan(
             &mut entries,
             |entries, rest| self.quick::<INDICES, VALUES>(entries, rest),
             |entries, line| self.careful(entries, line),
         )?;
-        entries.ones.shrink_to_fit();
+
         Ok(entries)
     }
 
@@ -119,28 +118,17 @@ impl Parser<'_> {
         entries: &mut Entries,
         rest: &[u8],
     ) -> Option<usize> {
-        let skip = |mut at: usize| {
-            while matches!(rest.get(at), Some(b' ' | b'\t')) {
-                at += 1;
-            }
-            at
-        };
-        let after = |end: usize| match rest.get(end)? {
-            b' ' | b'\t' => Some(skip(end + 1)),
-            b'\n' => Some(end),
-            _ => None,
-        };
-        let (mut at, mut place, mut nonzero) = (skip(0), [0; 2], VALUES == 0);
-        for (index, size) in
-            place.iter_mut().zip([self.header.rows, self.header.cols]).take(INDICES)
-        {
-            let (value, end) = quick_whole(rest, at)?;
-            *index = value.checked_sub(1).filter(|&index| index < size)?;
-            at = after(end)?;
+        let Header { rows, cols, .. } = *self.header;
+        let (mut at, mut place, mut nonzero) = (past_blanks(rest, 0), [0; 2], VALUES == 0);
+        if INDICES > 0 {
+            let (i, end) = quick_whole(rest, at)?;
+            let (j, end) = quick_whole(rest, next_word(rest, end)?)?;
+            (place, at) = ([i.wrapping_sub(1), j.wrapping_sub(1)], next_word(rest, end)?);
+            (place[0] < rows && place[1] < cols).then_some(())?;
         }
         for _ in 0..VALUES {
             let (part, end) = quick_value(rest, at)?;
-            (nonzero, at) = (nonzero | part, after(end)?);
+            (nonzero, at) = (nonzero | part, next_word(rest, end)?);
         }
         (*rest.get(at)? == b'\n').then(|| {
             self.add(entries, place, nonzero);
@@ -190,6 +178,24 @@ impl Parser<'_> {
             }
         }
         entries.count += 1;
+    }
+}
+
+#[inline(always)]
+fn past_blanks(bytes: &[u8], mut at: usize) -> usize {
+    while matches!(bytes.get(at), Some(b' ' | b'\t')) {
+        at += 1;
+    }
+    at
+}
+
+/// If a word ends at `end`, where the next starts or the line ends.
+#[inline(always)]
+fn next_word(bytes: &[u8], end: usize) -> Option<usize> {
+    match bytes.get(end)? {
+        b'\n' => Some(end),
+        b' ' | b'\t' => Some(past_blanks(bytes, end + 1)),
+        _ => None,
     }
 }
 

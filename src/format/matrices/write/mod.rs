@@ -11,8 +11,8 @@ use npz::Npz;
 use render::Style;
 use sink::Sink;
 
-use super::Format;
 use super::detect::extension;
+use super::{Format, Stream};
 use crate::error::InFile;
 use crate::format::bcm;
 use crate::format::input::Compression;
@@ -96,6 +96,20 @@ impl Writer {
             }
         };
         pushed.in_file(&self.name)
+    }
+
+    /// Adds all the rows of a stream. Each stripe is written while the next is read.
+    pub fn copy(&mut self, mut stream: Stream) -> Result<()> {
+        // Inside the pool, no step has to wake it.
+        rayon::scope(|_| {
+            let mut next = stream.next();
+            while let Some(stripe) = next.transpose()? {
+                let pushed;
+                (next, pushed) = rayon::join(|| stream.next(), || self.push(&stripe));
+                pushed?;
+            }
+            Ok(())
+        })
     }
 
     /// Puts the file in place, and gives the number of ones in it.
