@@ -37,3 +37,36 @@ pub const MAX_EXPANSION: u64 = 10_000;
 
 /// The same for text that is held in memory in one piece: a grammar, or one sentence.
 pub const MAX_HELD_EXPANSION: u64 = 200;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::memory::describe;
+
+    #[test]
+    fn the_docs_list_the_limits() {
+        let size = |bytes: usize| describe(bytes as u64).replace(".0", "");
+        let rows = [
+            ("Rows or columns", MAX_DIMENSION.to_string()),
+            ("One line of a matrix", size(MAX_MATRIX_LINE)),
+            ("The header of", size(MAX_HEADER)),
+            ("Diagonals", MAX_DIAGONALS.to_string()),
+            ("A grammar as text", size(MAX_GRAMMAR_TEXT)),
+            ("Symbols on the right", MAX_RULE_LENGTH.to_string()),
+            ("Rules that", MAX_EXPANDED_RULES.to_string()),
+            ("One sentence", size(MAX_SENTENCE)),
+            ("A list of jobs", size(MAX_JOB_LIST)),
+            ("Any file may", size(FREE_EXPANSION as usize)),
+            ("Past that, a matrix", format!("{MAX_EXPANSION} times")),
+            ("Past that, a grammar", format!("{MAX_HELD_EXPANSION} times")),
+            ("Metadata", size(crate::format::container::MAX_METADATA)),
+        ];
+        let docs = include_str!("../../docs/limits.md");
+        for (name, limit) in rows {
+            let row = docs.lines().find(|line| line.starts_with(&format!("| {name}")));
+            let listed =
+                row.and_then(|row| row.split('|').nth(2)).map(|it| it.trim().replace(',', ""));
+            assert_eq!(listed, Some(limit), "{name}");
+        }
+    }
+}

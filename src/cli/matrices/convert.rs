@@ -47,7 +47,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     }
     ensure!(!cnf, "{name}: --cnf is for a grammar, and this is not one");
     write.check()?;
-    let (_, stream) = read.decode(source, &memory.budget(&write.output)?)?;
+    let (_, stream) = read.decode(source, &memory.budget(&write.output, 0)?)?;
     write.write(stream)?;
     Ok(Outcome::Done)
 }

@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     if read.is_grammar(&mut source)? {
         return grammars::info(source, *json);
     }
-    let (format, stream) = read.decode(source, &memory.budget(Path::new("-"))?)?;
+    let (format, stream) = read.decode(source, &memory.budget(Path::new("-"), 0)?)?;
     let (rows, cols, grows) = (stream.rows, stream.cols, stream.grows);
     let ones = stream.map(|stripe| stripe.map(|it| it.ones())).sum::<crate::Result<u64>>()?;
     let density = ones as f64 / (rows as f64 * cols as f64).max(1.0);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::batch::parse_size;
 use crate::bits::memory;
 use crate::cli::tell;
 use crate::format::input::Source;
@@ -98,12 +99,27 @@ impl WriteArgs {
 
 /// The memory that a command may use.
 #[derive(clap::Args)]
-pub(super) struct MemoryArgs {}
+pub(super) struct MemoryArgs {
+    /// The most memory to use for a matrix, such as 512M or 16G [default: half of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+}
 
 impl MemoryArgs {
-    /// The budget for reading, with temporary files beside `output`.
-    pub fn budget(&self, output: &Path) -> crate::Result<Budget> {
-        let bytes = memory::available() as usize / 2;
+    /// The budget for reading, with `reserved` bytes kept aside and temporary files by `output`.
+    pub fn budget(&self, output: &Path, reserved: usize) -> anyhow::Result<Budget> {
+        const MIB: usize = 1 << 20;
+        let least = 16 * MIB + reserved;
+        let total = self.memory.unwrap_or_else(|| (memory::available() / 2).max(least as u64));
+        anyhow::ensure!(
+            total >= least as u64,
+            "{} is too little memory for this; --memory {}M would do",
+            memory::describe(total),
+            least.div_ceil(MIB)
+        );
+        // The program itself and the writer take their share first.
+        let others = (6 + 3 * rayon::current_num_threads().min(4)) * MIB + reserved;
+        let bytes = (total.min(u64::MAX >> 8) as usize).saturating_sub(others).max(2 * MIB);
         Ok(Budget { bytes, folder: Target::of(output)?.scratch_folder(), cancel: None })
     }
 }

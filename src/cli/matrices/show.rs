@@ -37,11 +37,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let is_png = path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("png"));
     ensure!(is_png, "{}: the picture is a PNG, so its name should end in .png", path.display());
     let (mut output, size) = (Output::create(path)?, usize::from(*size));
-    let mut budget = memory.budget(path)?;
-    let left = budget.bytes.checked_sub(Picture::bytes_for(size));
-    budget.bytes = left.ok_or_else(|| {
-        anyhow::anyhow!("a picture of {size} pixels a side needs more memory; lower --size")
-    })?;
+    let budget = memory.budget(path, Picture::bytes_for(size))?;
     let source = Source::open(matrix)?;
     let name = source.name().to_owned();
     let (_, stream) = read.decode(source, &budget)?;

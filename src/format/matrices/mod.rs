@@ -66,6 +66,10 @@ impl Budget {
         Self { bytes: usize::MAX, folder: std::env::temp_dir(), cancel: None }
     }
 
+    fn is_unlimited(&self) -> bool {
+        self.bytes == usize::MAX
+    }
+
     fn check_cancel(&self) -> Result<()> {
         match &self.cancel {
             Some(cancel) if cancel.load(Relaxed) => {
@@ -127,7 +131,7 @@ fn read_bcm(source: Source, budget: &Budget) -> Result<Stream> {
     let name = source.name().to_owned();
     let container = Container::from_file(seekable(source, budget)?, name, &bcm::FORMAT)?;
     let reader = bcm::Reader::new(container)?;
-    if budget.bytes == usize::MAX {
+    if budget.is_unlimited() {
         return Ok(reader.matrix()?.into());
     }
     let (rows, cols, stripes) = (reader.rows(), reader.cols(), reader.outline().len());

@@ -88,8 +88,10 @@ impl Sample {
         let lines: Vec<_> = self.contents().map(|(.., text)| text).collect();
         let lines = &lines[lines.len().saturating_sub(FEWEST_LINES)..];
         let values = |delimiter: Delimiter| {
-            let fields = lines.iter().flat_map(|line| delimiter.split(line).take(FIELDS).flatten());
-            fields.filter_map(fields::truth).count()
+            let fields = lines.iter().map(|line| delimiter.split(line).take(FIELDS).flatten());
+            // To any other delimiter, `3,4` is one value with a decimal comma.
+            let divided = fields.map(Vec::from_iter).filter(|fields| fields.len() > 1);
+            divided.flatten().filter_map(fields::truth).count()
         };
         let is_used = |&Delimiter(byte): &Delimiter| {
             byte == b' ' || lines.iter().any(|line| line.contains(char::from(byte)))

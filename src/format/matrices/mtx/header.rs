@@ -29,12 +29,13 @@ pub struct Header {
 }
 
 pub fn is_banner(line: &str) -> bool {
-    let word = line.trim_start().strip_prefix('%').map(|rest| rest.trim_start_matches(['%', ' ']));
-    let first = word.and_then(|rest| rest.split_whitespace().next());
-    let mut rest = word.into_iter().flat_map(str::split_whitespace).skip(2);
-    first.is_some_and(|first| first.eq_ignore_ascii_case("MatrixMarket"))
-        // A comment may start with the word too.
-        && (!line.contains("% ") || rest.next().is_some_and(|word| choice(word, "", LAYOUTS).is_ok()))
+    let Some(rest) = line.trim_start().strip_prefix('%') else { return false };
+    let rest = rest.trim_start_matches('%');
+    let mut words = rest.split_whitespace();
+    // After a space, the word may only start a comment.
+    words.next().is_some_and(|first| first.eq_ignore_ascii_case("MatrixMarket"))
+        && (!rest.starts_with(' ')
+            || words.nth(1).is_some_and(|word| choice(word, "", LAYOUTS).is_ok()))
 }
 
 const OBJECTS: &[(&str, usize)] = &[("matrix", 2), ("vector", 1)];

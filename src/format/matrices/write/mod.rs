@@ -56,11 +56,6 @@ impl Writer {
         }
     }
 
-    /// Refuses an output that [`Self::create`] plainly would, before any work is done.
-    pub fn check(path: &Path) -> Result<()> {
-        Self::format(path, None).map(drop)
-    }
-
     /// Starts a file in the format that its extension names.
     pub fn create(path: &Path, rows: usize, cols: usize) -> Result<Self> {
         Self::create_as(path, None, rows, cols)
