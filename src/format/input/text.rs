@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::WINDOWS_1252;
-use memchr::{memchr, memchr_iter, memchr3, memrchr, memrchr2};
+use memchr::{memchr, memchr3, memrchr, memrchr2};
 
 use super::Source;
 use super::utf16::{self, Transcoder};
@@ -245,7 +245,10 @@ impl Text {
 }
 
 fn line_ends(bytes: &[u8]) -> u64 {
-    memchr_iter(b'\n', bytes).count() as u64
+    // A byte is wide enough for the count of each part, so the loop works on whole vectors.
+    let of_part =
+        |part: &[u8]| part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add);
+    bytes.chunks(192).map(|part| u64::from(of_part(part))).sum()
 }
 
 fn with_line_feeds(block: &[u8]) -> Vec<u8> {

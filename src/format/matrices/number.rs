@@ -1,5 +1,8 @@
 //! Numbers as text. Of a value, all that matters is whether it is zero, so none is ever rounded.
 
+use fearless_simd::prelude::*;
+use fearless_simd::u8x64;
+
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
 /// The top bit of each byte of `word` that is not a digit. Past the first, they may be wrong.
@@ -11,7 +14,7 @@ fn non_digits(word: u64) -> u64 {
 
 #[inline(always)]
 fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
-    Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+    Some(u64::from_le_bytes(*bytes.get(at..at + 8)?.first_chunk()?))
 }
 
 /// The number that the first `len` bytes of `word` spell, from 1 to 8 digits.
@@ -58,18 +61,69 @@ fn quick_digits(bytes: &[u8], mut at: usize) -> Option<(bool, usize)> {
 /// unusual, and near the end of `bytes`.
 #[inline(always)]
 pub fn quick_value(bytes: &[u8], at: usize) -> Option<(bool, usize)> {
-    let start = at + usize::from(*bytes.get(at)? == b'-');
-    let (mut nonzero, mut end) = quick_digits(bytes, start)?;
-    let mut digits = end - start;
-    if bytes[end] == b'.' {
-        let (fraction, after) = quick_digits(bytes, end + 1)?;
-        (nonzero, digits, end) = (nonzero | fraction, digits + (after - end - 1), after);
+    Window { bytes, stops: 0, figures: 0, line_ends: 0 }.value(at)
+}
+
+/// Text whose first 64 bytes are classified at once, so that a run of digits is passed without a
+/// loop whose length the processor would have to guess. Bit `n` of each mask is for byte `n`.
+#[derive(Clone, Copy)]
+pub struct Window<'a> {
+    bytes: &'a [u8],
+    /// What is not a digit.
+    stops: u64,
+    /// The digits from 1 to 9.
+    figures: u64,
+    line_ends: u64,
+}
+
+impl<'a> Window<'a> {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, bytes: &'a [u8]) -> Self {
+        let Some(first) = bytes.first_chunk() else {
+            return Self { bytes, stops: 0, figures: 0, line_ends: 0 };
+        };
+        let first = u8x64::load_array_ref(simd, first);
+        let stops = (first - u8x64::splat(simd, b'0')).simd_gt(u8x64::splat(simd, 9)).to_bitmask();
+        let zeros = first.simd_eq(u8x64::splat(simd, b'0')).to_bitmask();
+        let line_ends = first.simd_eq(u8x64::splat(simd, b'\n')).to_bitmask();
+        Self { bytes, stops, figures: !(stops | zeros), line_ends }
     }
-    if bytes[end] | 0x20 == b'e' {
-        let start = end + 1 + usize::from(matches!(bytes.get(end + 1)?, b'+' | b'-'));
-        end = quick_digits(bytes, start).filter(|&(_, end)| end > start)?.1;
+
+    /// The bytes of the first line and its end, if the window holds them.
+    #[inline(always)]
+    pub fn line_len(self) -> Option<usize> {
+        if self.line_ends == 0 { None } else { Some(self.line_ends.trailing_zeros() as usize + 1) }
     }
-    (digits > 0).then_some((nonzero, end))
+
+    #[inline(always)]
+    fn digits(self, at: usize) -> Option<(bool, usize)> {
+        if at >= 64 || self.stops >> at == 0 {
+            return quick_digits(self.bytes, at);
+        }
+        let len = (self.stops >> at).trailing_zeros();
+        Some(((self.figures >> at).trailing_zeros() < len, at + len as usize))
+    }
+
+    /// As [`quick_value`].
+    #[inline(always)]
+    pub fn value(self, at: usize) -> Option<(bool, usize)> {
+        let bytes = self.bytes;
+        let start = at + usize::from(*bytes.get(at)? == b'-');
+        let (mut nonzero, mut end) = self.digits(start)?;
+        let mut digits = end - start;
+        if bytes[end] == b'.' {
+            let (fraction, after) = self.digits(end + 1)?;
+            (nonzero, digits, end) = (nonzero | fraction, digits + (after - end - 1), after);
+        }
+        if bytes[end] | 0x20 == b'e' {
+            let start = end + 1 + usize::from(matches!(bytes.get(end + 1)?, b'+' | b'-'));
+            end = self.digits(start)?.1;
+            if end == start {
+                return None;
+            }
+        }
+        if digits > 0 { Some((nonzero, end)) } else { None }
+    }
 }
 
 /// A number in decimal notation: `whole.fraction` times ten to the `exponent`.
@@ -165,6 +219,7 @@ pub fn whole(text: &str) -> Result<u64, NotWhole> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bits::level::{at_every_level, vectorized};
 
     #[test]
     fn the_quick_readers_agree_with_the_standard_library() {
@@ -187,6 +242,20 @@ mod tests {
             }
         }
         assert!(wholes > 50_000 && values > 100_000, "{wholes} {values}");
+    }
+
+    #[test]
+    fn a_window_reads_as_single_words_do_either_side_of_its_end() {
+        at_every_level(|| {
+            let mut rng = fastrand::Rng::with_seed(2);
+            for _ in 0..300 {
+                let text: Vec<u8> =
+                    (0..120).map(|_| *rng.choice(b"000000000019.-e /:\n").unwrap()).collect();
+                let window = vectorized!(simd => Window::new(simd, &text));
+                (0..70).for_each(|at| assert_eq!(window.value(at), quick_value(&text, at)));
+                assert_eq!(window.line_len(), memchr::memchr(b'\n', &text[..64]).map(|at| at + 1));
+            }
+        });
     }
 
     #[test]

@@ -12,10 +12,10 @@ use crate::bits::{Zeroed, row};
 use crate::matrix::{Dense, STRIPE_BYTES, Sparse, Stripe};
 
 /// About the cells of one band.
-const BAND_CELLS: usize = 64 << 10;
+const BAND_CELLS: usize = 32 << 10;
 
 /// The most bits that one pass of the radix sort takes.
-const RADIX_BITS: u32 = 12;
+const RADIX_BITS: u32 = 11;
 
 /// A cell as one number, so that cells sort by row and then by column.
 #[inline(always)]
@@ -53,7 +53,8 @@ impl Bands {
         let wanted = cells.div_ceil(BAND_CELLS).min(dense_stripes).max(1);
         let shift = used.len().div_ceil(wanted).next_power_of_two().ilog2();
         let bands = used.len().div_ceil(1 << shift);
-        let band_of = |cell| (row_of(cell) - used.start) >> shift;
+        let top = used.start;
+        let band_of = move |cell| (row_of(cell) - top) >> shift;
         let slabs = slabs.into_par_iter().map(|slab| split(slab, bands, band_of)).collect();
         let inner = (1..bands).map(|band| used.start + (band << shift));
         Self {
@@ -122,7 +123,7 @@ fn reach(slabs: &[Slab]) -> Option<(Range<usize>, usize)> {
 /// Groups a slab by band, keeping its order otherwise.
 fn split(mut slab: Slab, bands: usize, band_of: impl Fn(u64) -> usize) -> (Slab, Vec<usize>) {
     let cells = &slab.cells[..slab.len];
-    if cells.is_sorted_by_key(|&cell| band_of(cell)) {
+    if bands == 1 || cells.is_sorted_by_key(|&cell| band_of(cell)) {
         let starts = (0..=bands).map(|band| cells.partition_point(|&cell| band_of(cell) < band));
         let starts = starts.collect();
         return (slab, starts);
@@ -130,7 +131,7 @@ fn split(mut slab: Slab, bands: usize, band_of: impl Fn(u64) -> usize) -> (Slab,
     let mut grouped = Zeroed::new(slab.len);
     let ends = distribute(cells, &mut grouped, bands, band_of);
     slab.cells = grouped;
-    (slab, [0].into_iter().chain(ends).collect())
+    (slab, [0].into_iter().chain(ends).map(|end| end as usize).collect())
 }
 
 /// Copies cells in order of their keys, keeping their order otherwise. Gives where each key ends.
@@ -139,8 +140,8 @@ fn distribute(
     to: &mut [u64],
     keys: usize,
     key_of: impl Fn(u64) -> usize,
-) -> Vec<usize> {
-    let mut next = vec![0; keys];
+) -> Vec<u32> {
+    let mut next = vec![0u32; keys];
     from.iter().for_each(|&cell| next[key_of(cell)] += 1);
     let mut start = 0;
     for next in &mut next {
@@ -148,7 +149,7 @@ fn distribute(
     }
     for &cell in from {
         let next = &mut next[key_of(cell)];
-        to[*next] = cell;
+        to[*next as usize] = cell;
         *next += 1;
     }
     next
@@ -161,22 +162,36 @@ struct Scratch {
 }
 
 impl Scratch {
-    /// Files are often in order by rows, and oftener by columns, which saves passes.
+    /// Two passes over the leading bits leave few cells out of order, and those close together.
     fn sort(&mut self, rows: usize, cols: usize) {
         if self.cells.len() < 1 << RADIX_BITS || self.cells.is_sorted() {
             return self.cells.sort_unstable();
         }
         let bits = |size: usize| size.next_power_of_two().ilog2();
         let (row_bits, col_bits) = (bits(rows), bits(cols));
-        let first = if self.cells.is_sorted_by_key(|&cell| cell as u32) { col_bits } else { 0 };
-        let total = row_bits + col_bits - first;
-        let step = total.div_ceil(total.div_ceil(RADIX_BITS).max(1)).max(1);
+        let packed = move |cell: u64| (cell >> 32) << col_bits | u64::from(cell as u32);
+        // Many files are in order by columns, and then the rows' bits are enough.
+        let by_columns = self.cells.is_sorted_by_key(|&cell| cell as u32);
+        let total = (row_bits + if by_columns { 0 } else { col_bits }).min(2 * RADIX_BITS);
+        let step = if total <= RADIX_BITS + 2 { total.max(1) } else { total.div_ceil(2) };
+        let first = row_bits + col_bits - total;
         self.spare.resize(self.cells.len(), 0);
         for low in (first..first + total).step_by(step as usize) {
-            let packed = |cell: u64| (cell >> 32) << col_bits | u64::from(cell as u32);
-            let digit = |cell| (packed(cell) >> low) as usize & ((1 << step) - 1);
+            let digit = move |cell| (packed(cell) >> low) as usize & ((1 << step) - 1);
             distribute(&self.cells, &mut self.spare, 1 << step, digit);
             std::mem::swap(&mut self.cells, &mut self.spare);
+        }
+        let cells = &mut self.cells[..];
+        let mut at = 1;
+        while at < cells.len() {
+            if cells[at - 1] > cells[at] {
+                let leading = packed(cells[at]) >> first;
+                let is_alike = |cell: &&u64| packed(**cell) >> first == leading;
+                let start = at - cells[..at].iter().rev().take_while(is_alike).count();
+                at += cells[at..].iter().take_while(is_alike).count();
+                cells[start..at].sort_unstable();
+            }
+            at += 1;
         }
     }
 }

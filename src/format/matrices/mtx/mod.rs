@@ -7,8 +7,9 @@ use header::{Header, Symmetry};
 
 use super::chunks::{self, Chunk};
 use super::gather::{Gatherer, cell};
-use super::number::{self, quick_value, quick_whole};
+use super::number::{self, Window, quick_whole};
 use super::{Budget, ReadOptions, Stream, quoted};
+use crate::bits::level::vectorized;
 use crate::format::input::Text;
 use crate::{Error, Result};
 
@@ -102,12 +103,12 @@ impl Parser<'_> {
     ) -> Result<Entries> {
         let mirrors = usize::from(INDICES > 0 && self.header.symmetry != Symmetry::General);
         let mut entries = Entries { count: 0, ones: Vec::with_capacity(chunk.lines << mirrors) };
-        chunk.scan(
+        vectorized!(simd => chunk.scan(
             &mut entries,
-            |entries, rest| self.quick::<INDICES, VALUES>(entries, rest),
+            #[inline(always)]
+            |entries, rest| self.quick::<INDICES, VALUES>(entries, rest, Window::new(simd, rest)),
             |entries, line| self.careful(entries, line),
-        )?;
-
+        ))?;
         Ok(entries)
     }
 
@@ -117,6 +118,7 @@ impl Parser<'_> {
         &self,
         entries: &mut Entries,
         rest: &[u8],
+        window: Window<'_>,
     ) -> Option<usize> {
         let Header { rows, cols, .. } = *self.header;
         let (mut at, mut place, mut nonzero) = (past_blanks(rest, 0), [0; 2], VALUES == 0);
@@ -124,18 +126,23 @@ impl Parser<'_> {
             let (i, end) = quick_whole(rest, at)?;
             let (j, end) = quick_whole(rest, next_word(rest, end)?)?;
             (place, at) = ([i.wrapping_sub(1), j.wrapping_sub(1)], next_word(rest, end)?);
-            (place[0] < rows && place[1] < cols).then_some(())?;
+            if place[0] >= rows || place[1] >= cols {
+                return None;
+            }
         }
         for _ in 0..VALUES {
-            let (part, end) = quick_value(rest, at)?;
+            let (part, end) = window.value(at)?;
             (nonzero, at) = (nonzero | part, next_word(rest, end)?);
         }
-        (*rest.get(at)? == b'\n').then(|| {
-            self.add(entries, place, nonzero);
-            at + 1
-        })
+        if *rest.get(at)? != b'\n' {
+            return None;
+        }
+        self.add(entries, place, nonzero);
+        // The window knows the length at once, so the next line need not wait for this one.
+        Some(window.line_len().unwrap_or(at + 1))
     }
 
+    #[inline(never)]
     fn careful(&self, entries: &mut Entries, line: &str) -> Result<()> {
         let Header { rows, cols, indices, values, .. } = *self.header;
         let found = words(line).count();
