@@ -56,6 +56,7 @@ mod tests {
             ("Rules that", MAX_EXPANDED_RULES.to_string()),
             ("One sentence", size(MAX_SENTENCE)),
             ("A list of jobs", size(MAX_JOB_LIST)),
+            ("A benchmark run", size(MAX_RUN_FILE)),
             ("Any file may", size(FREE_EXPANSION as usize)),
             ("Past that, a matrix", format!("{MAX_EXPANSION} times")),
             ("Past that, a grammar", format!("{MAX_HELD_EXPANSION} times")),
