@@ -81,10 +81,11 @@ impl Chart {
             }
             table.close();
         }
-        if matches!(self.spans, Spans::Earley(_)) { table.transposed() } else { table }
+        if matches!(self.spans, Spans::Earley(_)) { table.transposed(|_| true) } else { table }
     }
 
-    /// All the spans of plain symbols and tokens, sorted: under their starts, and under their ends.
+    /// All the spans of plain symbols and tokens, sorted: under their starts, where only left
+    /// children are needed, and under their ends.
     pub(super) fn tables(&self, grammar: &Compiled, length: usize) -> Result<[Table<Chunk>; 2]> {
         const ADVICE: &str = "ask only for a yes or no, or search with --spans";
         // Both tables, and the indexes and marks that go with them.
@@ -92,9 +93,8 @@ impl Chart {
         match &self.spans {
             Spans::Earley(chart) => {
                 afford(COPIES * chart.columns.bytes(), "the forest", ADVICE)?;
-                let mut columns = chart.columns.clone();
-                columns.sort();
-                Ok([columns.transposed(), columns])
+                let is_left_child = |symbol: Symbol| !grammar.pairs[symbol].is_empty();
+                Ok([chart.columns.transposed(is_left_child), chart.columns.sorted()])
             }
             Spans::Tiles(chart) => {
                 let (mut rows, mut growth) = (Table::default(), Growth::default());
@@ -106,7 +106,7 @@ impl Chart {
                     growth.check(rows.bytes(), "the forest", ADVICE)?;
                 }
                 afford(COPIES * rows.bytes(), "the forest", ADVICE)?;
-                let columns = rows.transposed();
+                let columns = rows.transposed(|_| true);
                 Ok([rows, columns])
             }
         }

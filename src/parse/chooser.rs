@@ -10,6 +10,9 @@ use super::{Cancel, tiles};
 use crate::grammar::{Compiled, Symbol};
 use crate::{ErrorKind, Result};
 
+/// From spans this long on, there are enough tiles for Valiant's large products.
+const LONG: usize = 1024;
+
 /// A way to fill a chart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Algorithm {
@@ -75,17 +78,21 @@ pub fn fill(
         None => "its predictions left little work",
     };
 
-    let mut budget = algorithm.is_none().then(|| Budget::new(tokens.len(), goal.max_span));
+    earley.reserve(tokens.len());
+    let mut budget = algorithm.is_none().then(|| Budget::new(grammar, tokens.len(), goal.max_span));
     for &token in tokens {
         cancel.check()?;
         if !earley.push(token)? {
             break;
         }
-        if budget.as_mut().is_some_and(|budget| budget.is_spent(&earley)) {
-            match by_tiles(
-                Algorithm::Valiant,
-                "the input is too ambiguous for Earley's predictions to pay",
-            ) {
+        if budget.as_ref().is_some_and(|budget| budget.is_spent(&earley)) {
+            let algorithm = if tokens.len().min(goal.max_span) < LONG {
+                Algorithm::Cky
+            } else {
+                Algorithm::Valiant
+            };
+            match by_tiles(algorithm, "the input is too ambiguous for Earley's predictions to pay")
+            {
                 Err::<_, crate::Error>(error) if error.kind() == ErrorKind::Memory => {
                     (budget, reason) = (None, "a full chart would not fit in memory");
                 }
@@ -98,17 +105,27 @@ pub fn fill(
     Ok(Chart { spans: Spans::Earley(Box::new(earley.finish())), choice, stop })
 }
 
+/// What a tile parser is likely to cost, in steps of Earley's.
 struct Budget {
-    length: usize,
-    band: usize,
+    length: u64,
+    tiles: u64,
 }
 
 impl Budget {
-    fn new(length: usize, max_span: usize) -> Self {
-        Self { length, band: max_span.min(length) }
+    /// The terms were fitted to sparse charts, on which Earley is the rival, over grammars of 3 to
+    /// 10,000 symbols and inputs of 16 to 30,000 tokens.
+    fn new(grammar: &Compiled, length: usize, max_span: usize) -> Self {
+        let band = max_span.min(length);
+        let each_token = 40 + grammar.symbols() / 10 + band.min(2048) / 32 + band / 128;
+        Self { length: length as u64, tiles: length as u64 * each_token as u64 }
     }
 
-    fn is_spent(&mut self, earley: &Recogniser<'_>) -> bool {
-        earley.work() > 100_000 + (self.length * (1000 + self.band / 16)) as u64
+    /// Whether the rest of the input, at Earley's rate so far, would cost more than starting again.
+    fn is_spent(&self, earley: &Recogniser<'_>) -> bool {
+        let taken = earley.position() as u64;
+        // A few hard tokens at the start say little about the rest.
+        let evidence = taken + self.length / 64 + 1;
+        u128::from(earley.work()) * u128::from(self.length - taken)
+            > u128::from(self.tiles) * u128::from(evidence)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, Range};
 
+use super::guard::{filled, roomy};
 use crate::grammar::Symbol;
 
 /// One word of a symbol's bit row of positions. A list of chunks belongs to one end of some spans,
@@ -43,7 +44,6 @@ impl Chunk {
 }
 
 /// A list for each position of the input, written one after another.
-#[derive(Clone, Debug)]
 pub struct Table<T> {
     starts: Vec<usize>,
     /// The closed lists, and then the open one.
@@ -57,6 +57,12 @@ impl<T> Default for Table<T> {
 }
 
 impl<T> Table<T> {
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = roomy(lists + 1);
+        starts.push(0);
+        Self { starts, items: roomy(items) }
+    }
+
     /// The number of closed lists.
     #[inline(always)]
     pub fn count(&self) -> usize {
@@ -139,11 +145,14 @@ impl Table<Chunk> {
         }
     }
 
-    pub fn sort(&mut self) {
+    pub fn sorted(&self) -> Self {
+        let mut table = Self::with_capacity(self.count(), self.items.len());
         for position in 0..self.count() {
-            let range = self.range(position);
-            self.items[range].sort_unstable_by_key(Chunk::key);
+            table.items.extend_from_slice(&self[position]);
+            table.open().sort_unstable_by_key(Chunk::key);
+            table.close();
         }
+        table
     }
 
     /// Each list's position with each of its bits, in the order held.
@@ -157,16 +166,17 @@ impl Table<Chunk> {
         })
     }
 
-    /// The same spans under their other ends, sorted.
-    pub fn transposed(&self) -> Self {
+    /// The spans of the symbols to `keep` under their other ends, sorted.
+    pub fn transposed(&self, keep: impl Fn(Symbol) -> bool) -> Self {
         // The positions of one word become bits of one chunk, so they are taken together.
-        let (mut moved, mut group) = (Vec::with_capacity(self.items.len()), Vec::new());
-        let mut starts = vec![0; self.starts.len()];
+        let (mut moved, mut group) = (roomy(self.items.len()), Vec::new());
+        let mut starts = filled(0, self.starts.len());
         let mut square = [0u64; 64];
         for (first, word) in (0..self.count()).step_by(64).zip(0..) {
             group.clear();
             for position in first..self.count().min(first + 64) {
-                group.extend(self[position].iter().map(|&chunk| (chunk, position - first)));
+                let kept = self[position].iter().filter(|chunk| keep(chunk.symbol));
+                group.extend(kept.map(|&chunk| (chunk, position - first)));
             }
             group.sort_unstable_by_key(|(chunk, _)| chunk.key());
             for run in group.chunk_by(|a, b| a.0.key() == b.0.key()) {
@@ -185,14 +195,15 @@ impl Table<Chunk> {
         for position in 1..starts.len() {
             starts[position] += starts[position - 1];
         }
-        let mut items = vec![Chunk::single(Symbol::NONE, 0); moved.len()];
+        let mut items = filled(Chunk::single(Symbol::NONE, 0), moved.len());
         for &(position, chunk) in moved.iter().rev() {
             starts[position] -= 1;
             items[starts[position]] = chunk;
         }
-        let mut table = Self { starts, items };
-        table.sort();
-        table
+        for list in starts.windows(2) {
+            items[list[0]..list[1]].sort_unstable_by_key(Chunk::key);
+        }
+        Self { starts, items }
     }
 }
 
@@ -220,7 +231,7 @@ mod tests {
                 table.close_sorted();
             }
             let swapped: BTreeSet<_> = cells(&table).iter().map(|&(i, s, j)| (j, s, i)).collect();
-            assert_eq!(cells(&table.transposed()), Vec::from_iter(swapped));
+            assert_eq!(cells(&table.transposed(|_| true)), Vec::from_iter(swapped));
         }
     }
 }

@@ -91,6 +91,8 @@ pub(super) struct Arguments {
     /// Say on standard error which parser ran, and why
     #[arg(long)]
     explain: bool,
+    #[arg(from_global)]
+    threads: Option<NonZeroUsize>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -140,7 +142,7 @@ impl Arguments {
             file: None,
         };
 
-        let mut printer = Printer::new(parser);
+        let mut printer = Printer::new(parser, self.threads);
         if let Some(text) = self.text {
             let sentence = Sentence { number: 1, line: 1, record: None, text };
             printer.answer_all(&[sentence], &answerer)?;

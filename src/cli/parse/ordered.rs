@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard};
 use std::thread;
@@ -31,12 +32,14 @@ const RUN: usize = 128;
 pub struct Printer {
     /// One for each thread so far.
     parsers: Vec<Parser>,
+    /// Found only when needed, as asking the system takes longer than a short parse.
+    threads: Option<NonZeroUsize>,
     outcome: Outcome,
 }
 
 impl Printer {
-    pub fn new(parser: Parser) -> Self {
-        Self { parsers: vec![parser], outcome: Outcome::Done }
+    pub fn new(parser: Parser, threads: Option<NonZeroUsize>) -> Self {
+        Self { parsers: vec![parser], threads, outcome: Outcome::Done }
     }
 
     pub fn outcome(&self) -> Outcome {
@@ -54,7 +57,10 @@ impl Printer {
             bytes = if bytes >= RUN { 0 } else { bytes } + sentence.text.len() + 1;
             bytes >= RUN
         }));
-        let threads = if runs.len() > 1 { runs.len().min(rayon::current_num_threads()) } else { 1 };
+        if runs.len() > 1 {
+            self.threads = self.threads.or_else(|| thread::available_parallelism().ok());
+        }
+        let threads = runs.len().clamp(1, self.threads.map_or(1, usize::from));
         while self.parsers.len() < threads {
             self.parsers.push(self.parsers[0].clone());
         }

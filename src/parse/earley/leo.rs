@@ -7,6 +7,10 @@ use super::Recogniser;
 use crate::grammar::Symbol;
 use crate::parse::table::{Chunk, Table};
 
+/// Chains this near the start of the input, or of at most `SHORT` links, are quicker to walk.
+pub const FROM: usize = if cfg!(test) { 1 } else { 32 };
+const SHORT: u32 = if cfg!(test) { 1 } else { 4 };
+
 /// A symbol and where it starts.
 pub type Item = (Symbol, u32);
 
@@ -24,6 +28,8 @@ struct Link {
     /// The link that it completes, if it does not complete `top`.
     next: Memo,
     top: Item,
+    /// The links from this one to the top.
+    length: u32,
 }
 
 /// The items that Leo's rule kept out of a chart.
@@ -64,7 +70,9 @@ impl Recogniser<'_> {
             self.link_up(place);
         }
         let waiting = self.space.waiting.items[place];
-        let Some(&Link { top, .. }) = self.chart.chains.link(waiting.link) else {
+        let Some(&Link { top, .. }) =
+            self.chart.chains.link(waiting.link).filter(|link| link.length > SHORT)
+        else {
             return self.space.column.add(waiting.then);
         };
         self.chart.chains.leaps.items.push((top, waiting.link.0));
@@ -93,11 +101,14 @@ impl Recogniser<'_> {
                 self.space.waiting.items[place].link = memo;
             }
             let Some(only_use) = only_use else { break (Memo::NO_LINK, item) };
-            links.push(Link { item, next: Memo(links.len() as u32 + 1), top: item });
+            links.push(Link { item, next: Memo(links.len() as u32 + 1), top: item, length: 0 });
             (items, place) = only_use;
         };
+        let above = self.chart.chains.link(next).map_or(0, |link| link.length);
         let links = &mut self.chart.chains.links[first..];
-        links.iter_mut().for_each(|link| link.top = top);
+        for (link, length) in links.iter_mut().rev().zip(above + 1..) {
+            (link.top, link.length) = (top, length);
+        }
         if let Some(last) = links.last_mut() {
             last.next = next;
         }

@@ -13,16 +13,18 @@
 mod arrays;
 mod leo;
 mod predictions;
+mod sieve;
 
 pub use leo::Chains;
 
 use self::arrays::Arrays;
 use self::predictions::{Openers, Predictions};
+use self::sieve::Sieve;
 use super::guard::Growth;
 use super::table::{Chunk, Table};
 use crate::Result;
 use crate::bits::row;
-use crate::grammar::{ArrayId, Compiled, Symbol};
+use crate::grammar::{ArrayId, Compiled, Pair, Symbol};
 use crate::matrix::Block;
 
 /// What a recogniser looks for.
@@ -80,6 +82,8 @@ pub struct Workspace {
     /// Under each position, sorted by the symbol awaited.
     waiting: Table<Waiting>,
     column: Column,
+    /// Rules whose right child can start with the token, each with the place of its left child.
+    candidates: Sieve<(Pair, u32)>,
 }
 
 /// Items that become `then` when `awaited` is found.
@@ -136,6 +140,16 @@ impl<'a> Recogniser<'a> {
         Self { grammar, goal, space, chart, growth: Growth::default(), work: 0 }
     }
 
+    /// Makes room ahead for about `tokens` tokens. To be called before the first.
+    pub fn reserve(&mut self, tokens: usize) {
+        let tokens = tokens.min(1 << 22);
+        self.chart.columns = Table::with_capacity(tokens + 1, 4 * tokens + 1024);
+        self.chart.columns.close();
+        if self.space.waiting.items.capacity() < 2 * tokens {
+            self.space.waiting = Table::with_capacity(tokens, 2 * tokens);
+        }
+    }
+
     /// The number of tokens taken.
     pub fn position(&self) -> usize {
         self.chart.columns.count() - 1
@@ -168,7 +182,7 @@ impl<'a> Recogniser<'a> {
             return Ok(false);
         }
         self.space.waiting.close_merged(
-            |waiting| (waiting.awaited, waiting.then.key()),
+            |waiting| u128::from(waiting.awaited.0) << 64 | u128::from(waiting.then.key()),
             |kept, waiting| kept.then.bits |= waiting.then.bits,
         );
         if token != Symbol::NONE {
@@ -211,20 +225,17 @@ impl<'a> Recogniser<'a> {
     /// Lists the items that `token` can advance, predicts what they await, and says if there are any.
     fn predict(&mut self, token: Symbol) -> bool {
         let (grammar, position) = (self.grammar, self.position());
-        let Workspace { openers, predictions, waiting, .. } = self.space;
-        let openers = openers.of(grammar, token);
-        for &items in &self.chart.columns[position] {
+        let Workspace { openers, predictions, waiting, candidates, .. } = self.space;
+        let (openers, column) = (openers.of(grammar, token), &self.chart.columns[position]);
+        for (items, place) in column.iter().zip(0..) {
             let pairs = &grammar.pairs[items.symbol];
-            self.work += 1 + pairs.len() as u64 / 4;
-            for pair in pairs.iter().filter(|pair| row::get(openers, pair.right.index())) {
-                let then = predictions.of(grammar, pair.head, items);
-                if then.bits != 0 {
-                    waiting.items.push(Waiting {
-                        awaited: pair.right,
-                        link: leo::Memo::UNKNOWN,
-                        then,
-                    });
-                }
+            self.work += 1 + pairs.len() as u64 / 8;
+            candidates.sift(pairs, |pair| ((pair, place), row::get(openers, pair.right.index())));
+        }
+        for &(pair, place) in candidates.take() {
+            let then = predictions.of(grammar, pair.head, column[place as usize]);
+            if then.bits != 0 {
+                waiting.items.push(Waiting { awaited: pair.right, link: leo::Memo::UNKNOWN, then });
             }
         }
         self.work += 4 * waiting.open().len() as u64;
@@ -261,7 +272,9 @@ impl<'a> Recogniser<'a> {
                 self.work += 2 + advanced.len() as u64 / 2;
                 let Workspace { waiting, column, .. } = self.space;
                 match &waiting.items[advanced.clone()] {
-                    [only] if only.then.bits.is_power_of_two() => self.leap(advanced.start),
+                    [only] if end > leo::FROM && only.then.bits.is_power_of_two() => {
+                        self.leap(advanced.start)
+                    }
                     all => all.iter().for_each(|waiting| column.add(waiting.then)),
                 }
             }

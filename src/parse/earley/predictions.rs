@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::sieve::Sieve;
 use crate::bits::row;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::table::Chunk;
@@ -14,42 +15,41 @@ const MAX_OPENER_WORDS: usize = 1 << 21;
 /// These rows for a whole grammar would be quadratic in its size, so each is made when first needed.
 #[derive(Default)]
 pub struct Openers {
-    places: FxHashMap<Symbol, usize>,
-    rows: Vec<u64>,
-    open: Vec<Symbol>,
+    rows: FxHashMap<Symbol, Box<[u64]>>,
+    open: Sieve<Symbol>,
 }
 
 impl Openers {
     #[inline]
     pub fn of(&mut self, grammar: &Compiled, token: Symbol) -> &[u64] {
-        let words = row::words_for(grammar.parents.count());
-        let place =
-            self.places.get(&token).copied().unwrap_or_else(|| self.make(grammar, token, words));
-        &self.rows[place..][..words]
-    }
-
-    fn make(&mut self, grammar: &Compiled, token: Symbol, words: usize) -> usize {
-        if self.rows.len() > MAX_OPENER_WORDS {
+        let words = row::words_for(predictable(grammar));
+        if self.rows.len() * words > MAX_OPENER_WORDS {
             self.rows.clear();
-            self.places.clear();
         }
-        let place = self.rows.len();
-        self.rows.resize(place + words, 0);
-        self.places.insert(token, place);
-        let found = &mut self.rows[place..];
-        if token != Symbol::NONE {
-            row::set(found, token.index());
-            self.open.push(token);
-        }
-        while let Some(symbol) = self.open.pop() {
-            for &parent in &grammar.parents[symbol] {
-                if !row::get(found, parent.index()) {
-                    row::set(found, parent.index());
-                    self.open.push(parent);
-                }
+        self.rows.entry(token).or_insert_with(|| {
+            let mut found = vec![0; words].into_boxed_slice();
+            let mut parents =
+                if token == Symbol::NONE { &[] } else { std::slice::from_ref(&token) };
+            loop {
+                self.open.sift(parents, |parent| {
+                    let is_new = !row::get(&found, parent.index());
+                    row::set(&mut found, parent.index());
+                    (parent, is_new)
+                });
+                let Some(symbol) = self.open.pop() else { break };
+                parents = &grammar.parents[symbol];
             }
-        }
-        place
+            found
+        })
+    }
+}
+
+/// A bound on the symbols that are predicted. Prefixes are not, but arrays come after them.
+fn predictable(grammar: &Compiled) -> usize {
+    if grammar.written.is_plain() {
+        grammar.first_prefix().index()
+    } else {
+        grammar.parents.count()
     }
 }
 
@@ -59,15 +59,13 @@ pub struct Predictions {
     /// For each word of positions, a word for each symbol.
     positions: Vec<u64>,
     symbols: usize,
-    open: Vec<Symbol>,
+    open: Sieve<Symbol>,
 }
 
 impl Predictions {
     pub fn reset(&mut self, grammar: &Compiled) {
         self.positions.clear();
-        // Prefixes need no place, unless arrays come after them.
-        let plain = grammar.written.is_plain();
-        self.symbols = if plain { grammar.first_prefix().index() } else { grammar.parents.count() };
+        self.symbols = predictable(grammar);
     }
 
     pub fn grow(&mut self, words: usize) {
@@ -110,15 +108,20 @@ impl Predictions {
             return;
         }
         positions[symbol.index()] |= bit;
-        self.open.push(symbol);
-        while let Some(symbol) = self.open.pop() {
-            let corners = grammar.corners[symbol].iter();
-            for &corner in corners.take_while(|&&corner| !grammar.written.is_terminal(corner)) {
-                if row::get(openers, corner.index()) && positions[corner.index()] & bit == 0 {
-                    positions[corner.index()] |= bit;
-                    self.open.push(corner);
-                }
+        let (mut next, terminals) = (Some(symbol), grammar.written.terminals);
+        while let Some(symbol) = next {
+            let mut corners = &grammar.corners[symbol];
+            if corners.len() > 8 {
+                // Terminals need no predicting, and a word class may have thousands.
+                corners = &corners[..corners.partition_point(|corner| corner.index() >= terminals)];
             }
+            self.open.sift(corners, |corner| {
+                let known = &mut positions[corner.index()];
+                let new = (u64::from(row::get(openers, corner.index())) * bit) & !*known;
+                *known |= new;
+                (corner, new != 0)
+            });
+            next = self.open.pop();
         }
     }
 }

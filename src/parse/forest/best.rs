@@ -5,7 +5,7 @@ use super::{ADVICE, Edge, Forest, Node};
 use crate::Result;
 use crate::bits::level::vectorized;
 use crate::parse::Tree;
-use crate::parse::guard::afford;
+use crate::parse::guard::{afford, filled};
 
 /// Natural logs of weights.
 pub struct Scores {
@@ -36,7 +36,7 @@ impl Forest {
         let Some(root) = self.root() else { return Ok(None) };
         afford(self.nodes() * size_of::<f64>(), "finding the best tree", ADVICE)?;
         let rules = self.grammar.written.weights.iter().map(|weight| weight.ln()).collect();
-        let mut scores = Scores { rules, nodes: vec![0.0; self.nodes()] };
+        let mut scores = Scores { rules, nodes: filled(0.0, self.nodes()) };
         if !scores.rules.is_empty() {
             let mut loops = Vec::new();
             self.bottom_up(|group| {

@@ -8,7 +8,7 @@ use zerocopy::IntoBytes;
 use super::{ADVICE, Forest, NOTHING, Node, NodeId};
 use crate::bits::level::vectorized;
 use crate::grammar::Symbol;
-use crate::parse::guard::{Growth, afford};
+use crate::parse::guard::{Growth, afford, filled};
 use crate::{Error, Result};
 
 /// The 64-bit limbs of the longest count: about five million digits. A few dozen empty rules can
@@ -63,7 +63,7 @@ impl Forest {
             return Ok(Count::Infinite);
         }
         afford(self.nodes() * size_of::<Limbs>(), "counting", ADVICE)?;
-        let mut counts = vec![Limbs::One(1); self.nodes()];
+        let mut counts = filled(Limbs::One(1), self.nodes());
         let (mut sum, mut bytes, mut growth) = (Vec::new(), 0, Growth::default());
         let mut last_users = Vec::new();
         self.bottom_up(|group| {

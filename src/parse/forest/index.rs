@@ -4,10 +4,14 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::grammar::Symbol;
+use crate::parse::guard::roomy;
 use crate::parse::table::{Chunk, Table};
 
 /// From this many chunks for each position, a directory is quicker than searching.
 const CROWDED: usize = 32;
+
+/// Up to this many chunks are quicker to scan than to search.
+const SHORT: usize = 8;
 
 pub struct Index {
     /// Sorted.
@@ -22,14 +26,6 @@ pub struct Index {
 impl Index {
     pub fn new(table: Table<Chunk>, symbols: usize) -> Self {
         let (chunks, positions) = (table.items.len(), table.count());
-        let mut before = Vec::with_capacity(chunks + 1);
-        let mut spans = 0;
-        for chunk in &table.items {
-            before.push(spans);
-            spans += chunk.bits.count_ones() as usize;
-        }
-        before.push(spans);
-
         let mut directory = Vec::new();
         if (positions * CROWDED.max(symbols / 32)..u32::MAX as usize).contains(&chunks) {
             for position in 0..positions {
@@ -40,7 +36,19 @@ impl Index {
             }
             directory.resize(positions * symbols + 1, chunks as u32);
         }
-        Self { table, before, directory, symbols }
+        Self { table, before: Vec::new(), directory, symbols }
+    }
+
+    /// Prepares [`Self::spans`] and [`Self::number`].
+    pub fn numbered(mut self) -> Self {
+        self.before = roomy(self.table.items.len() + 1);
+        let mut spans = 0;
+        for chunk in &self.table.items {
+            self.before.push(spans);
+            spans += chunk.bits.count_ones() as usize;
+        }
+        self.before.push(spans);
+        self
     }
 
     pub fn spans(&self) -> usize {
@@ -55,6 +63,10 @@ impl Index {
             return self.directory[at] as usize..self.directory[at + 1] as usize;
         }
         let (list, base) = (&self.table[position], self.table.range(position).start);
+        if list.len() <= SHORT {
+            let below = |bound: u32| list.iter().filter(|chunk| chunk.symbol.0 < bound).count();
+            return base + below(symbol.0)..base + below(symbol.0 + 1);
+        }
         let first = list.partition_point(|chunk| chunk.symbol < symbol);
         let count = match &list[first..] {
             [chunk, ..] if chunk.symbol != symbol => 0,
@@ -73,7 +85,10 @@ impl Index {
             self.row(symbol, position)
         };
         let chunks = &self.table.items[among.clone()];
-        let at = chunks.binary_search_by_key(&wanted.key(), Chunk::key).ok()?;
+        let at = match chunks.len() {
+            ..=SHORT => chunks.iter().position(|chunk| chunk.key() == wanted.key())?,
+            _ => chunks.binary_search_by_key(&wanted.key(), Chunk::key).ok()?,
+        };
         (chunks[at].bits & wanted.bits != 0).then_some(among.start + at)
     }
 

@@ -7,6 +7,7 @@ use crate::Result;
 use crate::grammar::{Compiled, Step, Symbol};
 use crate::parse::Cancel;
 use crate::parse::earley::Chains;
+use crate::parse::guard::filled;
 use crate::parse::table::{Chunk, Table};
 
 /// The c-derived spans under their ends, and the symbols that c-derive the empty string somewhere.
@@ -21,8 +22,8 @@ pub fn c_derived(
         grammar,
         rows,
         columns,
-        in_rows: vec![0; rows.table.items.len()],
-        in_columns: vec![0; columns.table.items.len()],
+        in_rows: filled(0, rows.table.items.len()),
+        in_columns: filled(0, columns.table.items.len()),
         unfolded: FxHashSet::default(),
         empty: FxHashSet::default(),
         open: Vec::new(),
@@ -46,7 +47,7 @@ pub fn c_derived(
     let mut unfolded = Vec::from_iter(walk.unfolded);
     unfolded.sort_unstable();
     let mut unfolded = unfolded.into_iter().peekable();
-    let mut marked = Table::default();
+    let mut marked = Table::with_capacity(length + 1, columns.table.items.len() + unfolded.len());
     for end in 0..=length {
         let kept = columns.table.range(end).filter(|&place| walk.in_columns[place] != 0);
         marked.items.extend(

@@ -20,7 +20,7 @@ pub use trees::Trees;
 use self::index::{Index, for_each_meeting};
 use super::Cancel;
 use super::earley::Chains;
-use super::guard::afford;
+use super::guard::{afford, filled};
 use super::table::{Chunk, Table};
 use crate::grammar::{Compiled, Step, Symbol};
 use crate::{Error, Result};
@@ -33,7 +33,7 @@ pub struct Forest {
     cancel: Cancel,
     /// The nodes that are not empty, under their ends. This numbers them, after `empty`.
     columns: Index,
-    /// All of the chart's spans under their starts, and the node of each that has one.
+    /// The chart's left children under their starts, and the node of each that has one.
     rows: Index,
     row_nodes: Vec<NodeId>,
     /// The symbols that c-derive the empty string, by rank. Each has one node for all positions.
@@ -80,11 +80,11 @@ impl Forest {
         cancel: Cancel,
     ) -> Result<Self> {
         let symbols = grammar.symbols();
-        let (rows, chart) = (Index::new(rows, symbols), Index::new(columns, symbols));
+        let (rows, chart) = (Index::new(rows, symbols).numbered(), Index::new(columns, symbols));
         let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &cancel)?;
         drop(chart);
         empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
-        let columns = Index::new(marked, symbols);
+        let columns = Index::new(marked, symbols).numbered();
         let mut forest = Self { grammar, cancel, columns, rows, row_nodes: Vec::new(), empty };
         if forest.nodes() > NodeId::MAX as usize {
             return Err(Error::limit(format_args!(
@@ -94,7 +94,7 @@ impl Forest {
         }
 
         afford(forest.rows.spans() * size_of::<NodeId>(), "the forest", ADVICE)?;
-        let mut row_nodes = vec![NOTHING; forest.rows.spans()];
+        let mut row_nodes = filled(NOTHING, forest.rows.spans());
         for end in 0..=forest.length() {
             forest.cancel.check()?;
             forest.for_each_in_column(end, |Node { id, symbol, start, .. }| {
@@ -114,7 +114,7 @@ impl Forest {
         let [rows, columns] = [(); 2].map(|()| {
             let mut table = Table::default();
             table.close();
-            Index::new(table, grammar.symbols())
+            Index::new(table, grammar.symbols()).numbered()
         });
         Self { grammar, cancel, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
     }
@@ -129,7 +129,7 @@ impl Forest {
             columns.items.extend(&self.columns.table.items[self.columns.row(symbol, end)]);
             columns.close();
         }
-        columns.transposed().into_spans()
+        columns.transposed(|_| true).into_spans()
     }
 
     pub(super) fn grammar(&self) -> &Compiled {
