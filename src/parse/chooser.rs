@@ -7,8 +7,8 @@ use super::chart::{Chart, Spans};
 use super::earley::{Goal, Recogniser, Workspace};
 use super::rejection::Stop;
 use super::{Cancel, tiles};
+use crate::Result;
 use crate::grammar::{Compiled, Symbol};
-use crate::{ErrorKind, Result};
 
 /// From spans this long on, there are enough tiles for Valiant's large products.
 const LONG: usize = 1024;
@@ -65,8 +65,7 @@ pub fn fill(
         )?);
         Ok(Chart { spans, choice: Choice { algorithm, reason }, stop: None })
     };
-    let mut earley = Recogniser::new(grammar, goal, space);
-    let mut reason = match algorithm {
+    let reason = match algorithm {
         Some(Algorithm::Earley) => "it was asked for",
         Some(algorithm) => return by_tiles(algorithm, "it was asked for"),
         None if !grammar.written.families.is_empty() => {
@@ -78,26 +77,22 @@ pub fn fill(
         None => "its predictions left little work",
     };
 
+    let mut earley = Recogniser::new(grammar, goal, space);
     earley.reserve(tokens.len());
-    let mut budget = algorithm.is_none().then(|| Budget::new(grammar, tokens.len(), goal.max_span));
+    let band = tokens.len().min(goal.max_span);
+    let mut budget = algorithm.is_none().then(|| Budget::new(grammar, tokens.len(), band));
     for &token in tokens {
         cancel.check()?;
         if !earley.push(token)? {
             break;
         }
-        if budget.as_ref().is_some_and(|budget| budget.is_spent(&earley)) {
-            let algorithm = if tokens.len().min(goal.max_span) < LONG {
-                Algorithm::Cky
-            } else {
-                Algorithm::Valiant
-            };
-            match by_tiles(algorithm, "the input is too ambiguous for Earley's predictions to pay")
-            {
-                Err::<_, crate::Error>(error) if error.kind() == ErrorKind::Memory => {
-                    (budget, reason) = (None, "a full chart would not fit in memory");
-                }
-                filled => return filled,
-            }
+        if budget.as_mut().is_some_and(|budget| budget.is_spent(earley.position(), earley.work())) {
+            drop(earley);
+            let algorithm = if band < LONG { Algorithm::Cky } else { Algorithm::Valiant };
+            return by_tiles(
+                algorithm,
+                "the input is too ambiguous for Earley's predictions to pay",
+            );
         }
     }
     let stop = if goal.anywhere { None } else { Stop::of(&earley, tokens) };
@@ -107,25 +102,34 @@ pub fn fill(
 
 /// What a tile parser is likely to cost, in steps of Earley's.
 struct Budget {
-    length: u64,
-    tiles: u64,
+    length: usize,
+    band: usize,
+    tiles: f64,
+    /// Earley's work when the number of tokens taken was last a power of two.
+    earlier: u64,
 }
 
 impl Budget {
     /// The terms were fitted to sparse charts, on which Earley is the rival, over grammars of 3 to
     /// 10,000 symbols and inputs of 16 to 30,000 tokens.
-    fn new(grammar: &Compiled, length: usize, max_span: usize) -> Self {
-        let band = max_span.min(length);
-        let each_token = 40 + grammar.symbols() / 10 + band.min(2048) / 32 + band / 128;
-        Self { length: length as u64, tiles: length as u64 * each_token as u64 }
+    fn new(grammar: &Compiled, length: usize, band: usize) -> Self {
+        let base = if length < 64 { 24 } else { 48 };
+        let each_token = base + grammar.symbols() / 10 + band.min(2048) / 24 + band / 128;
+        Self { length, band, tiles: length as f64 * each_token as f64, earlier: 0 }
     }
 
-    /// Whether the rest of the input, at Earley's rate so far, would cost more than starting again.
-    fn is_spent(&self, earley: &Recogniser<'_>) -> bool {
-        let taken = earley.position() as u64;
+    /// Whether the rest of the input is likely to cost Earley more than starting again would.
+    fn is_spent(&mut self, taken: usize, work: u64) -> bool {
         // A few hard tokens at the start say little about the rest.
         let evidence = taken + self.length / 64 + 1;
-        u128::from(earley.work()) * u128::from(self.length - taken)
-            > u128::from(self.tiles) * u128::from(evidence)
+        let mut rest = work as f64 * (self.length - taken) as f64;
+        if taken.is_power_of_two() {
+            // Where each token costs more than the last, as under ambiguity, that will go on.
+            let is_rising = 2 * work > 5 * std::mem::replace(&mut self.earlier, work);
+            if is_rising && taken >= (self.length / 32).max(32) {
+                rest *= (self.band as f64 / (2 * taken) as f64).clamp(1.0, 4.0);
+            }
+        }
+        rest > self.tiles * evidence as f64
     }
 }

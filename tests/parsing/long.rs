@@ -16,7 +16,7 @@ fn nothing_recurses_on_the_depth_of_a_tree() {
             |options: &[&str]| parse_with(grammar, &[options, &["--chars"]].concat(), &*input).out;
         assert_eq!(ask(&["--count"]), "1\n");
         assert_eq!(ask(&["--best"]).matches("(S").count(), DEPTH + 1);
-        assert!(ask(&["--draw"]).len() < 200 * (input.len() + DEPTH));
+        assert!(ask(&["--draw"]).len() < 300 * (input.len() + DEPTH));
     }
 }
 

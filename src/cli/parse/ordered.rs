@@ -175,7 +175,10 @@ impl Held {
         let result = out.write_all(&self.answers[printed..]).and_then(|()| out.flush());
         self.answers.clear();
         let _ = io::stderr().write_all(messages.as_bytes());
-        result
+        result.map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => error,
+            kind => io::Error::new(kind, format!("standard output: {error}")),
+        })
     }
 }
 

@@ -47,13 +47,13 @@ impl Arrays {
         grammar: &Compiled,
         predictions: &Predictions,
         position: usize,
-    ) -> Vec<Symbol> {
-        let is_begun = |family: &&Family| {
+    ) -> impl Iterator<Item = Symbol> {
+        let is_begun = move |family: &&Family| {
             let head = grammar.array_symbol(family.head);
             self.starts(family.left, position).iter().any(|&start| predictions.has(head, start))
         };
         let begun = grammar.written.families.iter().filter(is_begun);
-        begun.map(|family| grammar.array_symbol(family.right)).collect()
+        begun.map(|family| grammar.array_symbol(family.right))
     }
 
     /// Notes that the helper of `fan` was found.

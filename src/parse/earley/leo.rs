@@ -8,7 +8,7 @@ use crate::grammar::Symbol;
 use crate::parse::table::{Chunk, Table};
 
 /// Chains this near the start of the input, or of at most `SHORT` links, are quicker to walk.
-pub const FROM: usize = if cfg!(test) { 1 } else { 32 };
+pub const FROM: usize = if cfg!(test) { 1 } else { 20 };
 const SHORT: u32 = if cfg!(test) { 1 } else { 4 };
 
 /// A symbol and where it starts.

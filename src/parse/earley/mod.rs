@@ -76,14 +76,16 @@ impl EarleyChart {
 
 /// Memory that serves one input after another, for one grammar.
 #[derive(Default)]
+#[repr(align(128))] // Each thread writes its own at every token, so no two may share a cache line.
 pub struct Workspace {
     openers: Openers,
     predictions: Predictions,
     /// Under each position, sorted by the symbol awaited.
     waiting: Table<Waiting>,
     column: Column,
-    /// Rules whose right child can start with the token, each with the place of its left child.
-    candidates: Sieve<(Pair, u32)>,
+    /// The rules of one left child whose right child can start with the token.
+    pairs: Sieve<Pair>,
+    awaited: Vec<Symbol>,
 }
 
 /// Items that become `then` when `awaited` is found.
@@ -225,31 +227,29 @@ impl<'a> Recogniser<'a> {
     /// Lists the items that `token` can advance, predicts what they await, and says if there are any.
     fn predict(&mut self, token: Symbol) -> bool {
         let (grammar, position) = (self.grammar, self.position());
-        let Workspace { openers, predictions, waiting, candidates, .. } = self.space;
-        let (openers, column) = (openers.of(grammar, token), &self.chart.columns[position]);
-        for (items, place) in column.iter().zip(0..) {
-            let pairs = &grammar.pairs[items.symbol];
-            self.work += 1 + pairs.len() as u64 / 8;
-            candidates.sift(pairs, |pair| ((pair, place), row::get(openers, pair.right.index())));
-        }
-        for &(pair, place) in candidates.take() {
-            let then = predictions.of(grammar, pair.head, column[place as usize]);
-            if then.bits != 0 {
-                waiting.items.push(Waiting { awaited: pair.right, link: leo::Memo::UNKNOWN, then });
+        let Workspace { openers, predictions, waiting, pairs, awaited, .. } = self.space;
+        let openers = openers.of(grammar, token);
+        awaited.clear();
+        for &items in &self.chart.columns[position] {
+            let rules = &grammar.pairs[items.symbol];
+            self.work += 1 + rules.len() as u64 / 8;
+            pairs.sift(rules, |pair| row::get(openers, pair.right.index()));
+            for pair in pairs.take() {
+                let then = predictions.of(grammar, pair.head, items);
+                if then.bits != 0 {
+                    waiting.items.push(Waiting {
+                        awaited: pair.right,
+                        link: leo::Memo::UNKNOWN,
+                        then,
+                    });
+                    awaited.push(pair.right);
+                }
             }
         }
-        self.work += 4 * waiting.open().len() as u64;
-        let goal = self.goal.starts_at(position).then_some(self.goal.symbol);
-        let arrays = self.chart.arrays.awaited(grammar, predictions, position);
-        let mut any = false;
-        for symbol in waiting.open().iter().map(|waiting| waiting.awaited).chain(goal).chain(arrays)
-        {
-            if row::get(openers, symbol.index()) {
-                predictions.predict(grammar, symbol, position, openers);
-                any = true;
-            }
-        }
-        any
+        self.work += 3 * awaited.len() as u64;
+        awaited.extend(self.goal.starts_at(position).then_some(self.goal.symbol));
+        awaited.extend(self.chart.arrays.awaited(grammar, predictions, position));
+        predictions.predict(grammar, awaited, position, openers)
     }
 
     /// Draws the consequences of all that is on the agenda.

@@ -34,7 +34,7 @@ impl Openers {
                 self.open.sift(parents, |parent| {
                     let is_new = !row::get(&found, parent.index());
                     row::set(&mut found, parent.index());
-                    (parent, is_new)
+                    is_new
                 });
                 let Some(symbol) = self.open.pop() else { break };
                 parents = &grammar.parents[symbol];
@@ -59,6 +59,8 @@ pub struct Predictions {
     /// For each word of positions, a word for each symbol.
     positions: Vec<u64>,
     symbols: usize,
+    /// The bit row of the symbols that may yet be predicted at the newest position.
+    unpredicted: Vec<u64>,
     open: Sieve<Symbol>,
 }
 
@@ -93,35 +95,38 @@ impl Predictions {
         self.positions[position / 64 * self.symbols + symbol.index()] >> (position % 64) & 1 != 0
     }
 
-    /// Predicts `symbol`, and the nonterminals among `openers` that it can start with.
-    #[inline]
+    /// Predicts at `position` those of `symbols` that are among `openers`, and the nonterminals
+    /// among `openers` that they can start with. Says whether there were any.
+    #[inline(never)]
     pub fn predict(
         &mut self,
         grammar: &Compiled,
-        symbol: Symbol,
+        symbols: &[Symbol],
         position: usize,
         openers: &[u64],
-    ) {
+    ) -> bool {
         let (positions, bit) =
             (&mut self.positions[position / 64 * self.symbols..], 1 << (position % 64));
-        if positions[symbol.index()] & bit != 0 {
-            return;
-        }
-        positions[symbol.index()] |= bit;
-        let (mut next, terminals) = (Some(symbol), grammar.written.terminals);
-        while let Some(symbol) = next {
+        openers.clone_into(&mut self.unpredicted);
+        let unpredicted = &mut self.unpredicted[..];
+        let mut take = |symbol: Symbol| {
+            let (word, bit) = (&mut unpredicted[symbol.index() / 64], symbol.0 % 64);
+            let before = *word;
+            *word &= !(1 << bit);
+            before >> bit & 1 != 0
+        };
+        self.open.sift(symbols, &mut take);
+        let (mut any, terminals) = (false, grammar.written.terminals);
+        while let Some(symbol) = self.open.pop() {
+            any = true;
+            positions[symbol.index()] |= bit;
             let mut corners = &grammar.corners[symbol];
-            if corners.len() > 8 {
+            if corners.len() > 32 {
                 // Terminals need no predicting, and a word class may have thousands.
                 corners = &corners[..corners.partition_point(|corner| corner.index() >= terminals)];
             }
-            self.open.sift(corners, |corner| {
-                let known = &mut positions[corner.index()];
-                let new = (u64::from(row::get(openers, corner.index())) * bit) & !*known;
-                *known |= new;
-                (corner, new != 0)
-            });
-            next = self.open.pop();
+            self.open.sift(corners, &mut take);
         }
+        any
     }
 }

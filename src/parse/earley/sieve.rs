@@ -14,19 +14,18 @@ impl<T> Default for Sieve<T> {
 }
 
 impl<T: Copy> Sieve<T> {
-    /// Pushes each item that `test` makes of `source` and passes.
+    /// Pushes each of `items` that passes `test`.
     #[inline(always)]
-    pub fn sift<S: Copy>(&mut self, source: &[S], mut test: impl FnMut(S) -> (T, bool)) {
-        let mut len = self.len;
-        for &source in source {
-            let (item, passes) = test(source);
-            match self.slots.get_mut(len) {
-                Some(slot) => *slot = item,
-                None => self.slots.push(item),
-            }
-            len += usize::from(passes);
+    pub fn sift(&mut self, items: &[T], mut test: impl FnMut(T) -> bool) {
+        if self.slots.len() < self.len + items.len() {
+            self.slots.extend_from_slice(items);
         }
-        self.len = len;
+        let (slots, mut kept) = (&mut self.slots[self.len..][..items.len()], 0);
+        for &item in items {
+            slots[kept] = item;
+            kept += usize::from(test(item));
+        }
+        self.len += kept;
     }
 
     #[inline(always)]
