@@ -11,6 +11,7 @@ use super::operand::{Loader, Operand, misfit, open_if_bcm};
 use super::pieces::{Pieces, Route};
 use super::plan::Plan;
 use super::{Control, Job, Options, Resume, Shard, Stage, Via};
+use crate::bits::memory;
 use crate::error::InFile;
 use crate::format::bcm::{self, Origin, Record};
 use crate::format::container::Container;
@@ -136,8 +137,15 @@ pub fn multiply_matrices(
     Budget::spend(options, |budget| {
         let (rows, mut stripes) = (0..a.rows(), Vec::new());
         let plan = Plan::new(&operands, rows.clone(), options, budget, control)?;
+        let (room, mut filled) = (memory::available().saturating_sub(plan.memory as u64), 0);
         let route =
             Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
+                filled += band.bytes() as u64;
+                if filled > room {
+                    let free = memory::describe(room);
+                    let cause = format!("the product takes more than the {free} of memory that is free; write it to a file");
+                    return Err(Error::new(ErrorKind::Memory, cause));
+                }
                 stripes.extend_from_slice(band.stripes());
                 Ok(())
             })?;

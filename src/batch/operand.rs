@@ -256,7 +256,8 @@ impl<'a> Loader<'a> {
     /// What a conversion may use, beside what is gathered from it.
     fn share(&self) -> matrices::Budget {
         let gathering = self.budget.spare() + 2 * self.budget.window();
-        let bytes = self.budget.free().saturating_sub(gathering);
+        // Freed memory does not all go back to the system at once.
+        let bytes = self.budget.free().saturating_sub(gathering) / 3 * 2;
         matrices::Budget {
             bytes,
             folder: self.folder.clone(),

@@ -78,9 +78,10 @@ impl Pieces<'_> {
 
     /// A copy of the part of a band that meets a slab.
     fn columns_of_a(&self, band: &Band, slab: &Range<usize>) -> Result<Matrix> {
-        let [a, b] = self.operands;
-        let window =
-            if self.plan.keeps_a { usize::MAX } else { b.bytes_in(self.plan.slabs[0].clone()) };
+        let a = &self.operands[0];
+        // Neither a slab nor a piece of C is resident now, so A's pages can have their room.
+        let piece: usize = band.runs.iter().map(|run| run.c_memory(self.operands[1].cols)).sum();
+        let window = if self.plan.keeps_a { usize::MAX } else { self.plan.slab_bytes + piece };
         let mut stripes = Vec::new();
         a.scan(band.rows.clone(), window, |_, part| {
             stripes.extend_from_slice(part.crop(0..part.rows(), slab.clone()).stripes());

@@ -8,18 +8,20 @@ use super::survey::{Run, survey};
 use super::{Control, Options, Via};
 use crate::Result;
 use crate::matrix::product_memory;
-use crate::reduction::Split;
+use crate::reduction::{MAX_D, Split};
 
 /// With memory to spare, a band still ends once it has so many rows and bytes: by then the work on
 /// B is well shared, and a kill loses no more than that band.
 const AMPLE_ROWS: usize = 16384;
-const AMPLE_BYTES: usize = 64 * MIB;
+const AMPLE_BYTES: usize = 32 * MIB;
 /// The most of a dense B in one piece, which keeps a piece to about a second.
 const AMPLE_SLAB: usize = 256 * MIB;
 /// The pages that the system maps around those that are asked for.
 const MAP_SLACK: usize = MIB;
 /// What the plan, and the directories of the files, keep for each run.
 const RUN_OVERHEAD: usize = 256;
+/// What the reduction's grammar and chart keep for each of the d^2 pairs of positions.
+const POSITION_PAIR: usize = 1280;
 
 pub(super) struct Plan {
     pub bands: Vec<Band>,
@@ -27,6 +29,8 @@ pub(super) struct Plan {
     pub slabs: Vec<Range<usize>>,
     /// Whether A stays resident.
     pub keeps_a: bool,
+    /// The bytes of the largest slab.
+    pub slab_bytes: usize,
     /// The most resident bytes.
     pub memory: usize,
 }
@@ -99,12 +103,16 @@ impl<'a> Model<'a> {
         options: &Options,
         budget: Budget,
     ) -> Option<Self> {
+        let reduces = options.via != Via::Kernel;
+        let shuffles = reduces && options.split == Split::Paper;
+        // The d that suits a piece costs little beside it, but one that is asked for may not.
+        let d = options.d.filter(|_| reduces).map_or(0, |d| d.min(MAX_D));
+        let budget = Budget { held: budget.held + d * d * POSITION_PAIR, ..budget };
         let (b, free) = (&operands[1], budget.free());
-        let shuffles = options.via != Via::Kernel && options.split == Split::Paper;
         let whole =
-            b.bytes() <= free / if shuffles { 16 } else { 3 } && b.dense_bytes() <= AMPLE_SLAB;
+            b.bytes() <= free / if shuffles { 16 } else { 2 } && b.dense_bytes() <= AMPLE_SLAB;
         let slab =
-            (free / if shuffles { 24 } else { 5 }).min(AMPLE_SLAB.max(b.bytes() - b.dense_bytes()));
+            (free / if shuffles { 24 } else { 4 }).min(AMPLE_SLAB.max(b.bytes() - b.dense_bytes()));
         let fits = |model: &Self| {
             let alone = |run| model.memory(Load::default().with(run, b.cols));
             runs.iter().map(alone).all(|memory| memory <= budget.total)
@@ -144,14 +152,15 @@ impl<'a> Model<'a> {
             _ => (2 * a).min(rows.saturating_mul(slab_rows.div_ceil(64) * 8)),
         };
         let scratch = product_memory(rows, slab_bytes, self.b.cols);
-        let copies = if self.shuffles { 6 * (a + slab_bytes) + 4 * c } else { 0 };
+        let operands = slab_bytes + if self.slabs.len() == 1 { a } else { left };
+        let copies = if self.shuffles { 6 * operands + 4 * c } else { 0 };
         // C is there as the piece, and as the sum so far or the band that is being written. When
         // the kernel has given up its scratch, it may be copied once more, into its smaller form.
         self.budget.held + self.mapped + left + copies + 2 * c + c.max(scratch)
     }
 
     fn is_ample(&self, load: Load) -> bool {
-        load.rows >= AMPLE_ROWS && load.a + load.c >= AMPLE_BYTES.max(2 * self.slab.0)
+        load.rows >= AMPLE_ROWS && load.a + load.c >= AMPLE_BYTES.max(self.slab.0)
     }
 
     /// Where bands end if each takes all the runs that fit, up to a weight of `most`.
@@ -189,6 +198,7 @@ impl<'a> Model<'a> {
             bands: cuts.into_iter().map(band).collect(),
             slabs: self.slabs,
             keeps_a: self.keeps_a,
+            slab_bytes: self.slab.0,
             memory,
         }
     }

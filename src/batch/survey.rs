@@ -11,15 +11,18 @@ use super::budget::{Budget, MIB};
 use super::operand::Operand;
 use super::{Control, Stage};
 use crate::Result;
-use crate::matrix::{Dense, Matrix, Row, STRIPE_BYTES, Sparse, Stripe};
+use crate::bits::row;
+use crate::matrix::{Dense, Matrix, STRIPE_BYTES, Sparse, Stripe};
 
 /// The kernel may make rows as bits where those are up to this many times larger than lists.
 const DENSE_WASTE: usize = 8;
 /// What the kernel keeps for each row that it makes as bits.
 const DENSE_ROW_OVERHEAD: usize = 128;
+/// The most parts into which too large a run is cut at once, since its weight may lie in a few rows.
+const MOST_PARTS: usize = 16;
 
 /// A few rows of the product: the unit of which bands are made.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Run {
     pub rows: Range<usize>,
     /// The bytes of these rows of A.
@@ -73,9 +76,20 @@ pub(super) fn survey(
     Ok(runs)
 }
 
-/// For each `1 << shift` rows of B, the most ones in any of them.
+/// The counts that a byte stands for: exact while they are small, then rising by an eighth a step.
+const COUNTS: [u32; 256] = {
+    let (mut counts, mut code) = ([0u32; 256], 1);
+    while code < counts.len() {
+        let last = counts[code - 1];
+        counts[code] = last.saturating_add(if last < 64 { 1 } else { last / 8 });
+        code += 1;
+    }
+    counts
+};
+
+/// For each `1 << shift` rows of B, the most ones in any of them. A byte each keeps it in cache.
 struct Weights {
-    most: Vec<u32>,
+    most: Vec<u8>,
     shift: u32,
     cols: usize,
 }
@@ -83,60 +97,116 @@ struct Weights {
 impl Weights {
     /// The table takes at most `room`, and not much more than B itself, however tall B is.
     fn new(b: &Operand, room: usize) -> Self {
-        let entries = (room / 4).min(b.bytes()).max(1);
-        let shift = b.rows.div_ceil(entries).next_power_of_two().ilog2();
+        let shift = b.rows.div_ceil(room.min(b.bytes()).max(1)).next_power_of_two().ilog2();
         Self { most: vec![0; (b.rows >> shift) + 1], shift, cols: b.cols }
     }
 
     fn add(&mut self, first: usize, part: &Matrix) {
+        let code = |ones: u32| match ones {
+            0..64 => ones as u8,
+            _ => COUNTS.partition_point(|&count| count < ones) as u8,
+        };
         for (top, stripe, _) in part.stripes_in(0..part.rows()) {
-            for (k, row) in stripe.stored_rows() {
-                let ones = if let Row::Ones(ones) = row { ones.len() } else { self.cols };
-                let most = &mut self.most[(first + top + k) >> self.shift];
-                *most = (*most).max(ones as u32);
+            let top = first + top;
+            let Stripe::Sparse(sparse) = stripe else {
+                let bottom = top + stripe.rows() - 1;
+                self.most[top >> self.shift..=bottom >> self.shift].fill(code(self.cols as u32));
+                continue;
+            };
+            let ([listed, ends, _], mut start) = (sparse.parts(), 0);
+            for (&k, &end) in listed.iter().zip(ends) {
+                let most = &mut self.most[(top + k as usize) >> self.shift];
+                (*most, start) = (code(end - start).max(*most), end);
             }
         }
     }
 
-    /// The most ones in the row of C that `row` of A gives. Past `enough` it stops counting.
-    fn reach(&self, row: Row<'_>, enough: usize) -> usize {
+    #[inline(always)]
+    fn of(&self, k: usize) -> u64 {
+        u64::from(COUNTS[usize::from(self.most[k >> self.shift])])
+    }
+
+    /// The most ones in the row of C that a bit row of A gives.
+    fn reach(&self, bits: &[u64]) -> u64 {
         let mut ones = 0;
-        let within = row.columns().all(|k| {
-            ones += self.most[k >> self.shift] as usize;
-            ones < enough
-        });
-        if within { ones } else { self.cols }
-    }
-
-    /// Cuts a stripe of A, from row `first`, into runs that each take about `limit` at most.
-    fn runs(&self, first: usize, stripe: &Stripe, limit: usize) -> Vec<Run> {
-        let row_bytes = Dense::bytes_for(1, self.cols);
-        let (mut runs, mut open) = (Vec::new(), Run { rows: first..first, ..Run::default() });
-        for (i, row) in stripe.stored_rows() {
-            let a_bytes = match row {
-                Row::Bits(bits) => size_of_val(bits),
-                Row::Ones(ones) => Sparse::bytes_for(1, ones.len()),
-            };
-            let ones = self.reach(row, row_bytes / 4);
-            // A heavy row among light ones stays a list, unless it is worth a stripe of its own.
-            let c_bytes = Sparse::bytes_for(ones.min(1), ones).min(row_bytes + STRIPE_BYTES);
-            let with_row = |run: &Run| Run {
-                rows: run.rows.start..first + i + 1,
-                a_bytes: run.a_bytes + a_bytes,
-                c_bytes: run.c_bytes + c_bytes,
-                c_ones: run.c_ones + ones as u64,
-            };
-            let longer = with_row(&open);
-            if longer.a_bytes + longer.c_memory(self.cols) > limit && !open.rows.is_empty() {
-                open.rows.end = first + i;
-                runs.push(open);
-                open = with_row(&Run { rows: first + i..first + i, ..Run::default() });
-            } else {
-                open = longer;
+        for k in row::ones(bits) {
+            ones += self.of(k);
+            // By now a bit row is the smaller form, whatever follows.
+            if ones > self.cols as u64 / 32 {
+                return self.cols as u64;
             }
         }
-        open.rows.end = first + stripe.rows();
-        runs.push(open);
+        ones
+    }
+
+    /// The run of the stored rows `places` of a stripe that starts at row `first`.
+    fn run(&self, first: usize, stripe: &Stripe, places: Range<usize>) -> Run {
+        let (rows, a_bytes, ones) = match stripe {
+            Stripe::Dense(dense) => {
+                let ones = places.clone().map(|i| self.reach(dense.row(i))).sum();
+                (places.clone(), Dense::bytes_for(places.len(), dense.cols()), ones)
+            }
+            Stripe::Sparse(sparse) => {
+                let [listed, ends, columns] = sparse.parts();
+                let start = |place: usize| place.checked_sub(1).map_or(0, |it| ends[it] as usize);
+                let row = |place: usize| listed.get(place).map_or(sparse.rows(), |&i| i as usize);
+                let top = if places.start == 0 { 0 } else { row(places.start) };
+                let columns = &columns[start(places.start)..start(places.end)];
+                let ones: u64 = columns.iter().map(|&k| self.of(k as usize)).sum();
+                (top..row(places.end), Sparse::bytes_for(places.len(), columns.len()), ones)
+            }
+        };
+        let c_ones = ones.min(places.len() as u64 * self.cols as u64);
+        let ones = c_ones.min(usize::MAX as u64 / 8) as usize;
+        // A heavy row among light ones stays a list, unless it is worth a stripe of its own.
+        let heaviest = places.len().saturating_mul(Dense::bytes_for(1, self.cols) + STRIPE_BYTES);
+        let c_bytes = Sparse::bytes_for(places.len().min(ones), ones).min(heaviest);
+        Run { rows: first + rows.start..first + rows.end, a_bytes, c_bytes, c_ones }
+    }
+
+    /// Cuts a stripe of A, from row `first`, into runs that take `limit` at most or have one row.
+    fn runs(&self, first: usize, stripe: &Stripe, limit: usize) -> Vec<Run> {
+        let stored = match stripe {
+            Stripe::Dense(dense) => dense.rows(),
+            Stripe::Sparse(sparse) => sparse.parts()[0].len(),
+        };
+        let (mut runs, mut waiting) = (Vec::new(), Vec::from_iter(Some(0..stored)));
+        while let Some(places) = waiting.pop() {
+            let run = self.run(first, stripe, places.clone());
+            let size = run.a_bytes.saturating_add(run.c_memory(self.cols));
+            if size <= limit || places.len() <= 1 {
+                runs.push(run);
+                continue;
+            }
+            let step = (places.len() / (size / (limit * 3 / 4) + 1).min(MOST_PARTS)).max(1);
+            let starts = places.clone().step_by(step).rev();
+            waiting.extend(starts.map(|start| start..places.end.min(start + step)));
+        }
         runs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::product;
+    use crate::matrix::testing::mixed;
+
+    #[test]
+    fn runs_cover_the_rows_and_bound_their_ones() {
+        assert_eq!(COUNTS[COUNTS.len() - 1], u32::MAX);
+        for (density, room) in [(0.001, 1 << 20), (0.02, 7), (0.3, 1 << 20)] {
+            let (a, b) = (mixed(300, 400, density / 9.0, 1), mixed(400, 5000, density, 2));
+            let mut weights = Weights::new(&Operand::held("B".as_ref(), b.clone()), room);
+            weights.add(0, &b);
+            let (c, mut next) = (product(&a, &b), 0);
+            for (top, stripe, _) in a.stripes_in(0..a.rows()) {
+                for run in weights.runs(top, stripe, 4000) {
+                    assert_eq!(std::mem::replace(&mut next, run.rows.end), run.rows.start);
+                    assert!(c.crop(run.rows, 0..5000).ones() <= run.c_ones);
+                }
+            }
+            assert_eq!(next, a.rows());
+        }
     }
 }

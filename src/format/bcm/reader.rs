@@ -72,6 +72,11 @@ impl Reader {
 
     /// The stripes with these numbers, checked in parallel.
     pub fn stripes(&self, numbers: Range<usize>) -> Result<Vec<Stripe>> {
+        // Waking other threads costs more than handing out stripes that are already checked.
+        let known = self.slots[numbers.clone()].iter().map(|slot| slot.checked.get().cloned());
+        if let Some(stripes) = known.collect() {
+            return Ok(stripes);
+        }
         // Collected whole, so that the fault reported is the first in the file.
         let stripes: Vec<_> = numbers.into_par_iter().map(|number| self.stripe(number)).collect();
         stripes.into_iter().collect()
