@@ -8,8 +8,8 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::Job;
+use super::loader::check_present;
 use super::multiply::check_output;
-use super::operand::check_present;
 use crate::error::InFile;
 use crate::format::input::{name_of, read_text};
 use crate::format::limits::MAX_JOB_LIST;
@@ -78,8 +78,9 @@ impl JobList {
                 Error::malformed(format!("job {}: {cause}", number + 1)).at(line(job.span().start))
             };
             let job = job.get_ref().resolved(&folder).map_err(fault)?;
-            list.needs.push(uses.add(number, &job).map_err(fault)?);
-            list.jobs.push(job);
+            let needs = uses.add(number, &job).map_err(fault)?;
+            list.jobs.push(Job { reads_outputs: needs.map(|maker| maker.is_some()), ..job });
+            list.needs.push(needs);
         }
         Ok(list)
     }
@@ -111,6 +112,7 @@ fn explain(message: &str, text: &str, at: usize) -> String {
         _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes, not curly ones",
         _ if line.contains('\u{a0}') => "; the line has a no-break space",
         _ if line.contains('\\') => "; put a path with backslashes in single quotes",
+        _ if line.starts_with("```") => "; remove the Markdown fence",
         "[job]" => "; start each job with [[job]]",
         _ => "",
     };

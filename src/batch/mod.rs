@@ -14,6 +14,7 @@ mod fingerprint;
 mod jobs;
 mod journal;
 mod list;
+mod loader;
 mod merge;
 mod multiply;
 mod operand;

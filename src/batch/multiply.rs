@@ -7,7 +7,8 @@ use super::budget::Budget;
 use super::checkpoint::Claim;
 use super::destination::{Destination, Direct};
 use super::journal::Identity;
-use super::operand::{Loader, Operand, misfit, open_if_bcm};
+use super::loader::{Loader, misfit, open_if_bcm};
+use super::operand::Operand;
 use super::pieces::{Pieces, Route};
 use super::plan::Plan;
 use super::{Control, Job, Options, Resume, Shard, Stage, Via};
@@ -199,8 +200,8 @@ impl Product {
         budget: Budget,
         control: Control<'_>,
     ) -> Result<Self> {
-        let mut loader = Loader::new(budget, target.scratch_folder(), &options.read, control);
-        let operands = loader.operands(job)?;
+        let mut loader = Loader::new(budget, target.scratch_folder(), control);
+        let operands = loader.operands(job, options.read)?;
         let (shard, height) = (job.shard.unwrap_or(Shard::WHOLE), operands[0].rows);
         let rows = shard.rows(height);
         let origin = Origin {

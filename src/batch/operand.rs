@@ -1,21 +1,13 @@
 //! Inputs in a form whose rows can be had in any order: held in memory, or mapped from a .bcm.
 
-use std::fs::{self, File};
-use std::io::BufWriter;
 use std::ops::Range;
-use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::budget::Budget;
-use super::{Control, Job, Stage, fingerprint};
-use crate::error::InFile;
-use crate::format::container::Container;
-use crate::format::input::name_of;
-use crate::format::matrices::{self, ReadOptions, Stream};
-use crate::format::{bcm, output};
+use super::fingerprint;
+use crate::Result;
+use crate::format::bcm;
 use crate::matrix::{Dense, Matrix, Stripe};
-use crate::{Error, Result};
 
 /// A matrix to work on. Cloning shares it.
 #[derive(Clone)]
@@ -153,7 +145,7 @@ impl Operand {
     }
 
     /// Its stripes, one resident at a time.
-    fn stripes(&self) -> impl Iterator<Item = Result<Stripe>> + use<> {
+    pub fn stripes(&self) -> impl Iterator<Item = Result<Stripe>> + use<> {
         let this = self.clone();
         (0..self.outline.len()).map(move |number| match &*this.store {
             Store::Held(matrix) => Ok(matrix.stripes()[number].clone()),
@@ -163,192 +155,4 @@ impl Operand {
             }
         })
     }
-}
-
-/// Opens inputs within a budget. One that is too large to hold goes to a temporary .bcm.
-pub(super) struct Loader<'a> {
-    pub budget: Budget,
-    /// The bytes of temporary files so far.
-    pub spilled: u64,
-    folder: PathBuf,
-    read: &'a ReadOptions,
-    control: Control<'a>,
-}
-
-impl<'a> Loader<'a> {
-    pub fn new(
-        budget: Budget,
-        folder: PathBuf,
-        read: &'a ReadOptions,
-        control: Control<'a>,
-    ) -> Self {
-        Self { budget, spilled: 0, folder, read, control }
-    }
-
-    /// A job's operands, transposed as it asks and grown to fit each other.
-    pub fn operands(&mut self, job: &Job) -> Result<[Operand; 2]> {
-        if !is_same_file(&job.a, &job.b) {
-            // A missing B is worth knowing of before A is converted.
-            check_present(&job.b)?;
-        }
-        let a = self.open(&job.a)?;
-        let b = if is_same_file(&job.a, &job.b) { a.clone() } else { self.open(&job.b)? };
-        let inner = [
-            if job.transpose_a { a.rows } else { a.cols },
-            if job.transpose_b { b.cols } else { b.rows },
-        ];
-        let (a, b) = match inner {
-            [left, right] if left == right => (a, b),
-            [left, right] if left < right && a.grows => (self.resized(&a, right, right)?, b),
-            [left, right] if left > right && b.grows => (a, self.resized(&b, left, left)?),
-            _ => return Err(misfit([(&a, job.transpose_a), (&b, job.transpose_b)])),
-        };
-        let same = a.is(&b) && job.transpose_a == job.transpose_b;
-        let a = if job.transpose_a { self.transposed(&a)? } else { a };
-        let b = match (same, job.transpose_b) {
-            (true, _) => a.clone(),
-            (false, true) => self.transposed(&b)?,
-            (false, false) => b,
-        };
-        Ok([a, b])
-    }
-
-    pub fn open(&mut self, path: &Path) -> Result<Operand> {
-        if let Some(file) = open_if_bcm(path) {
-            let container = Container::from_file(file, path, &bcm::FORMAT)?;
-            return Ok(Operand::mapped(bcm::Reader::new(container)?));
-        }
-        let stream = matrices::stream(path, self.read, &self.share())?;
-        let (shape, grows) = ((stream.rows, stream.cols), stream.grows);
-        Ok(Operand { grows, ..self.gather(name_of(path), shape, stream)? })
-    }
-
-    /// The same cells in another shape; any that fall outside it are dropped.
-    pub fn resized(&mut self, from: &Operand, rows: usize, cols: usize) -> Result<Operand> {
-        let mut left = rows;
-        let fitted = from.stripes().flat_map(|stripe| match stripe {
-            Ok(stripe) => {
-                let height = stripe.rows().min(left);
-                left -= height;
-                let part = Matrix::from_stripes(from.cols, [stripe]).crop(0..height, 0..cols);
-                part.stripes().iter().cloned().map(Ok).collect()
-            }
-            Err(error) => vec![Err(error)],
-        });
-        let below = Stripe::empty(rows.saturating_sub(from.rows), cols);
-        self.gather(&from.name, (rows, cols), fitted.chain([Ok(below)]))
-    }
-
-    fn transposed(&mut self, from: &Operand) -> Result<Operand> {
-        // In memory it takes its source, its result, and twice either in passing.
-        let turned = if from.bytes() <= self.budget.spare() / 2 {
-            self.hold(&from.name, from.band(0..from.rows)?.transposed())
-        } else {
-            let stream =
-                Stream::new(from.rows, from.cols, from.stripes()).transposed(&self.share())?;
-            self.gather(&from.name, (from.cols, from.rows), stream)?
-        };
-        from.release();
-        from.check_unchanged()?;
-        Ok(Operand { fingerprint: fingerprint::of_values([from.fingerprint]), ..turned })
-    }
-
-    /// What a conversion may use, beside what is gathered from it.
-    fn share(&self) -> matrices::Budget {
-        let gathering = self.budget.spare() + 2 * self.budget.window();
-        // Freed memory does not all go back to the system at once.
-        let bytes = self.budget.free().saturating_sub(gathering) / 3 * 2;
-        matrices::Budget {
-            bytes,
-            folder: self.folder.clone(),
-            cancel: self.control.cancel.cloned(),
-        }
-    }
-
-    fn hold(&mut self, name: &Path, matrix: Matrix) -> Operand {
-        self.budget.held += matrix.bytes();
-        Operand::held(name, matrix)
-    }
-
-    fn gather(
-        &mut self,
-        name: &Path,
-        (rows, cols): (usize, usize),
-        stripes: impl Iterator<Item = Result<Stripe>>,
-    ) -> Result<Operand> {
-        let (mut waiting, mut bytes, mut spill) = (Vec::new(), 0, None);
-        let (mut done, mut written, mut fingerprint) = (0, 0, 0u64);
-        let mut take = |waiting: Vec<Stripe>| {
-            let matrix = Matrix::from_stripes(cols, waiting);
-            fingerprint = fingerprint.wrapping_add(fingerprint::of_rows(written, &matrix));
-            written += matrix.rows();
-            matrix
-        };
-        let room = self.budget.spare().min(self.budget.free() / 4);
-        for stripe in stripes {
-            let stripe = stripe?;
-            (done, bytes) = (done + stripe.rows(), bytes + stripe.bytes());
-            waiting.push(stripe);
-            self.control.advance(Stage::Reading, done, rows)?;
-            if bytes > if spill.is_some() { self.budget.window() } else { room } {
-                let writer = match &mut spill {
-                    Some(writer) => writer,
-                    None => {
-                        let file = BufWriter::new(output::scratch_file(&self.folder)?);
-                        spill.insert(bcm::Writer::new(file, cols)?)
-                    }
-                };
-                writer
-                    .extend(take(std::mem::take(&mut waiting)).stripes())
-                    .in_file(&self.folder)?;
-                bytes = 0;
-            }
-        }
-        let rest = take(waiting);
-        let operand = match spill {
-            None => self.hold(name, rest),
-            Some(writer) => self.map_spill(name, writer, &rest).in_file(&self.folder)?,
-        };
-        Ok(Operand { fingerprint, ..operand })
-    }
-
-    fn map_spill(
-        &mut self,
-        name: &Path,
-        mut writer: bcm::Writer<BufWriter<File>>,
-        rest: &Matrix,
-    ) -> Result<Operand> {
-        writer.extend(rest.stripes())?;
-        let file = writer.finish(None)?.into_inner().map_err(|error| error.into_error())?;
-        self.spilled += file.metadata()?.len();
-        Ok(Operand::mapped(bcm::Reader::new(Container::from_file(file, name, &bcm::FORMAT)?)?))
-    }
-}
-
-pub(super) fn check_present(path: &Path) -> Result<()> {
-    if path == Path::new("-") { Ok(()) } else { fs::metadata(path).map(drop).in_file(path) }
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
-    a == b || identity(a).is_some_and(|found| identity(b) == Some(found))
-}
-
-/// Opens `path` only if it is an ordinary file that starts as a .bcm. A pipe is left unread.
-pub(super) fn open_if_bcm(path: &Path) -> Option<File> {
-    let file = (path != Path::new("-") && path.is_file()).then(|| File::open(path))?.ok()?;
-    let mut magic = [0; 8];
-    file.read_exact_at(&mut magic, 0).ok()?;
-    (magic == bcm::FORMAT.magic).then_some(file)
-}
-
-/// The error for two operands, each perhaps to be transposed, whose shapes do not fit.
-pub(super) fn misfit(operands: [(&Operand, bool); 2]) -> Error {
-    let [a, b] = operands.map(|(Operand { name, rows, cols, .. }, transposed)| match transposed {
-        false => format!("{} is {rows} x {cols}", name.display()),
-        true => format!("{}, transposed, is {cols} x {rows}", name.display()),
-    });
-    Error::mismatch(format!(
-        "the shapes do not fit: {a} and {b}, but the first needs as many columns as the second has rows"
-    ))
 }

@@ -23,12 +23,23 @@ pub struct Job {
     pub transpose_b: bool,
     /// The part of the product that `out` is to hold, if not all of it.
     pub shard: Option<Shard>,
+    /// Whether A, and B, is an earlier job's output, to which the options for reading do not apply.
+    pub(crate) reads_outputs: [bool; 2],
 }
 
 impl Job {
     pub fn new(a: impl Into<PathBuf>, b: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
         let (a, b, out) = (a.into(), b.into(), out.into());
-        Self { a, b, out, to: None, transpose_a: false, transpose_b: false, shard: None }
+        Self {
+            a,
+            b,
+            out,
+            to: None,
+            transpose_a: false,
+            transpose_b: false,
+            shard: None,
+            reads_outputs: [false; 2],
+        }
     }
 }
 

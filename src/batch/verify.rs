@@ -9,11 +9,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::budget::{Budget, MIB};
-use super::operand::{Loader, Operand, check_present};
+use super::loader::{Loader, check_present};
+use super::operand::Operand;
 use super::{Control, Job, Options, Stage};
 use crate::Result;
 use crate::bits::level::vectorized;
 use crate::bits::row;
+use crate::format::matrices::ReadOptions;
 use crate::matrix::{Matrix, Row};
 
 /// So many rows of C are checked together, against so many bytes of B at a time: both stay in cache.
@@ -37,14 +39,15 @@ pub enum Verdict {
     },
 }
 
-/// Checks that `job.out` holds what `job` would put there.
+/// Checks that `job.out` holds what `job` would put there. `options.read` is for the operands only.
 pub fn verify(job: &Job, options: &Options, control: Control<'_>) -> Result<Verdict> {
     check_present(&job.out)?;
     Budget::spend(options, |budget| {
-        let mut loader = Loader::new(budget, std::env::temp_dir(), &options.read, control);
-        let [a, b] = loader.operands(job)?;
+        let mut loader = Loader::new(budget, std::env::temp_dir(), control);
+        let [a, b] = loader.operands(job, options.read)?;
         let rows = job.shard.map_or(0..a.rows, |shard| shard.rows(a.rows));
-        let (mut c, wanted) = (loader.open(&job.out)?, (rows.len(), b.cols));
+        let (mut c, wanted) =
+            (loader.open(&job.out, ReadOptions::default())?, (rows.len(), b.cols));
         if c.grows && (c.rows, c.cols) != wanted {
             // An edge list has no shape of its own. Ones that lie outside the product are wrong cells.
             c = loader.resized(&c, c.rows.max(wanted.0), c.cols.max(wanted.1))?;

@@ -91,3 +91,15 @@ fn a_list_saved_on_windows_reads_alike() {
     folder.run(0, "batch jobs.toml");
     assert_eq!(folder.edges("é.txt"), ["0 2", "1 3"]);
 }
+
+#[test]
+fn the_flags_for_reading_do_not_change_a_product_that_is_read_back() {
+    let folder = Folder::new();
+    let jobs = [["path.txt", "one.txt", "c.txt"], ["one.txt", "c.txt", "d.txt"]];
+    folder.write("one.txt", "0 0\n");
+    folder.write("jobs.toml", &list(&jobs));
+    folder.run(0, "batch jobs.toml --undirected");
+    assert_eq!(folder.edges("c.txt"), ["1 0"]);
+    assert!(folder.edges("d.txt").is_empty());
+    folder.run(0, "verify path.txt one.txt c.txt --undirected");
+}
