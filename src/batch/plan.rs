@@ -67,6 +67,8 @@ impl Plan {
 #[derive(Clone, Copy, Default)]
 struct Load {
     rows: usize,
+    /// The rows that the kernel may make as bits, which is what its scratch grows with.
+    dense_rows: usize,
     a: usize,
     c: usize,
 }
@@ -75,6 +77,7 @@ impl Load {
     fn with(self, run: &Run, cols: usize) -> Self {
         Self {
             rows: self.rows + run.rows.len(),
+            dense_rows: self.dense_rows + if run.is_dense(cols) { run.rows.len() } else { 0 },
             a: self.a + run.a_bytes,
             c: self.c + run.c_memory(cols),
         }
@@ -144,14 +147,14 @@ impl<'a> Model<'a> {
         Self { b, budget, slabs, slab, keeps_a, mapped, shuffles }
     }
 
-    fn memory(&self, Load { rows, a, c }: Load) -> usize {
+    fn memory(&self, Load { rows, dense_rows, a, c }: Load) -> usize {
         let (slab_bytes, slab_rows) = self.slab;
         let left = match self.slabs.len() {
             1 if self.keeps_a => 0,
             1 => a,
             _ => (2 * a).min(rows.saturating_mul(slab_rows.div_ceil(64) * 8)),
         };
-        let scratch = product_memory(rows, slab_bytes, self.b.cols);
+        let scratch = product_memory(dense_rows, slab_bytes, self.b.cols);
         let operands = slab_bytes + if self.slabs.len() == 1 { a } else { left };
         let copies = if self.shuffles { 6 * operands + 4 * c } else { 0 };
         // C is there as the piece, and as the sum so far or the band that is being written. When

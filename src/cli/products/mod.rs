@@ -7,9 +7,7 @@ mod merge;
 mod multiply;
 mod verify;
 
-use std::io::{self, Write};
-
-use super::Outcome;
+use super::{Outcome, say};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -28,9 +26,4 @@ impl Command {
             Self::Merge(arguments) => merge::run(&arguments),
         }
     }
-}
-
-/// Prints a result. Unlike `println!`, it does not panic on a closed pipe.
-fn say(result: impl std::fmt::Display) -> io::Result<()> {
-    writeln!(io::stdout(), "{result}")
 }
