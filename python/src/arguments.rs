@@ -52,8 +52,11 @@ pub fn format(name: &str) -> PyResult<Format> {
 /// `bitchart._files.Reading`
 #[derive(FromPyObject)]
 pub struct Reading {
+    #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     structural: bool,
+    #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     one_based: bool,
+    #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     undirected: bool,
 }
 

@@ -15,9 +15,12 @@ struct Files {
     a: PathBuf,
     b: PathBuf,
     out: PathBuf,
+    #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     transpose_a: bool,
+    #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     transpose_b: bool,
     read: Reading,
+    #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     resume: bool,
     shard: Option<(u32, u32)>,
 }

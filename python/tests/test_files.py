@@ -38,7 +38,7 @@ def test_reading_options():
 
     Path("e").write_text("2 5\n")
     assert cells("e", one_based=True, format="edges") == [[1, 4]]
-    assert cells("e", undirected=True) == [[2, 5], [5, 2]]
+    assert cells("e", undirected=1) == [[2, 5], [5, 2]]
     assert bitchart.multiply("e", "e", out="c.npy", undirected=True).ones == 2
     Path("z").write_text("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 0\n")
     assert (cells("z"), cells("z", structural=True)) == ([], [[0, 1]])
@@ -58,7 +58,7 @@ def test_a_product_of_files():
     report = bitchart.multiply("a.npy", Path("b.npz"), out="c.bcm", memory=2**25, **options)
     assert report == bitchart.Report((50, 40), wanted.sum(), 0)
     assert np.array_equal(bitchart.load("c.bcm"), wanted)
-    again = bitchart.multiply("a.npy", "b.npz", out="c.bcm", resume=True, **options)
+    again = bitchart.multiply("a.npy", "b.npz", out="c.bcm", resume=1, **options)
     assert again.resumed_rows == 50
 
 
