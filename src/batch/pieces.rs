@@ -33,24 +33,27 @@ impl Pieces<'_> {
     pub fn run(&self, mut write: impl FnMut(Matrix) -> Result<()> + Send) -> Result<Route> {
         let ([a, b], mut route) = (self.operands, Route::default());
         let mut write = |band: Option<Matrix>| band.map_or(Ok(()), &mut write);
-        let mut finished = None;
+        let (slabs, mut finished) = (&self.plan.slabs, None);
         for band in &self.plan.bands {
             if !self.plan.keeps_a {
                 a.release();
             }
-            if self.plan.slabs.len() > 1 {
-                write(Some(self.by_slabs(band, &mut route)?))?;
-                continue;
+            let mut union = None;
+            for (number, slab) in slabs.iter().enumerate() {
+                self.advance(band.rows.start + band.rows.len() * number / slabs.len())?;
+                // Writing is the work of one thread, so the others go on to the next band's first
+                // piece. Until that is done, the band before has the room of the union.
+                let (written, piece) =
+                    rayon::join(|| write(finished.take()), || self.piece(band, slab, &mut route));
+                let piece = written.and(piece)?;
+                if slabs.len() == 1 {
+                    finished = Some(piece);
+                } else {
+                    let union = union.get_or_insert_with(|| Union::new(band, b.cols));
+                    rayon::join(|| b.release(), || union.add(&piece));
+                }
             }
-            // Writing is the work of one thread, so the others go on to the next band.
-            let (written, next) = rayon::join(
-                || write(finished.take()),
-                || {
-                    self.advance(band.rows.start)?;
-                    self.multiply(&a.band(band.rows.clone())?, &b.band(0..b.rows)?, &mut route)
-                },
-            );
-            finished = Some(written.and(next)?);
+            finished = finished.or(union.map(Union::finish));
         }
         write(finished)?;
         self.advance(self.rows.end)?;
@@ -61,19 +64,16 @@ impl Pieces<'_> {
         self.control.advance(Stage::Multiplying, row - self.rows.start, self.rows.len())
     }
 
-    fn by_slabs(&self, band: &Band, route: &mut Route) -> Result<Matrix> {
-        let (b, slabs) = (&self.operands[1], &self.plan.slabs);
-        let mut union = Union::new(band, b.cols);
-        for (number, slab) in slabs.iter().enumerate() {
-            self.advance(band.rows.start + band.rows.len() * number / slabs.len())?;
-            b.release();
-            let left = self.columns_of_a(band, slab)?;
-            if left.bytes() > 0 {
-                union.add(&self.multiply(&left, &b.band(slab.clone())?, route)?);
-            }
+    fn piece(&self, band: &Band, slab: &Range<usize>, route: &mut Route) -> Result<Matrix> {
+        let [a, b] = self.operands;
+        if self.plan.slabs.len() == 1 {
+            return self.multiply(&a.band(band.rows.clone())?, &b.band(slab.clone())?, route);
         }
         b.release();
-        Ok(union.finish())
+        match self.columns_of_a(band, slab)? {
+            left if left.bytes() == 0 => Ok(Matrix::zeros(left.rows(), b.cols)),
+            left => self.multiply(&left, &b.band(slab.clone())?, route),
+        }
     }
 
     /// A copy of the part of a band that meets a slab.
