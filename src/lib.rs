@@ -51,19 +51,32 @@
 
 #[warn(missing_docs, missing_debug_implementations)]
 mod api;
-pub mod batch;
-pub mod bench;
-pub mod bits;
-pub mod cli;
+mod batch;
+mod bench;
+mod bits;
+mod cli;
 mod error;
-pub mod format;
-pub mod grammar;
-pub mod matrix;
-pub mod parse;
-pub mod reduction;
+mod format;
+mod grammar;
+mod matrix;
+mod parse;
+mod reduction;
 
 pub use api::*;
 pub use error::{Error, ErrorKind, Result};
+
+/// What our own binary, benchmarks and fuzz targets need. Any release may change any of it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cli::main;
+
+    #[cfg(feature = "internals")]
+    macro_rules! layers {
+        ($($layer:ident),*) => { $(pub mod $layer { pub use crate::$layer::*; })* };
+    }
+    #[cfg(feature = "internals")]
+    layers!(bench, format, grammar, matrix, parse, reduction);
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    bitchart::cli::main()
+    bitchart::internal::main()
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use bitchart::format::bcg::{self, Loaded};
-use bitchart::format::container::Container;
-use bitchart::parse::Algorithm;
-use bitchart::reduction::Reduction;
+use bitchart::internal::format::bcg::{self, Loaded};
+use bitchart::internal::format::container::Container;
+use bitchart::internal::parse::Algorithm;
+use bitchart::internal::reduction::Reduction;
 use bitchart_fuzz::{inputs, question, with_repair};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

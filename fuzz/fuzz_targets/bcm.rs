@@ -1,6 +1,6 @@
 #![no_main]
 
-use bitchart::format::{bcm, container::Container};
+use bitchart::internal::format::{bcm, container::Container};
 use bitchart_fuzz::{check_matrix, with_repair};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -3,14 +3,14 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use bitchart::format::grammar_text::{self, Notation};
-use bitchart::format::{bcg, container::Container, input::Source};
-use bitchart::grammar::{Compiled, Grammar, Symbol};
+use bitchart::internal::format::grammar_text::{self, Notation};
+use bitchart::internal::format::{bcg, container::Container, grammars, input::Source};
+use bitchart::internal::grammar::{Compiled, Grammar, Symbol};
 use bitchart_fuzz::{inputs, question};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = Source::from_reader("input".as_ref(), Cursor::new(bytes.to_vec()));
-    let Ok(loaded) = source.and_then(bcg::load_from) else { return };
+    let Ok(loaded) = source.and_then(grammars::load_from) else { return };
     let stored = bcg::write(Vec::new(), &loaded.grammar, None).unwrap();
     let container = Container::from_bytes(&stored, "copy", &bcg::FORMAT).unwrap();
     let grammar = Arc::new(bcg::read(&container).unwrap().grammar);

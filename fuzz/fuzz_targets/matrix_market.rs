@@ -1,6 +1,6 @@
 #![no_main]
 
-use bitchart::format::matrices::Format;
+use bitchart::internal::format::matrices::Format;
 use bitchart_fuzz::read_matrix;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -3,14 +3,14 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use bitchart::Result;
-use bitchart::format::bcm;
-use bitchart::format::container::{Container, repair_checksums};
-use bitchart::format::input::Source;
-use bitchart::format::matrices::{self, Budget, Format, ReadOptions};
-use bitchart::grammar::{Compiled, Symbol, Term};
-use bitchart::matrix::Matrix;
-use bitchart::parse::{Algorithm, Parser};
+use bitchart::internal::Result;
+use bitchart::internal::format::bcm;
+use bitchart::internal::format::container::{Container, repair_checksums};
+use bitchart::internal::format::input::Source;
+use bitchart::internal::format::matrices::{self, Budget, Format, ReadOptions};
+use bitchart::internal::grammar::{Compiled, Symbol, Term};
+use bitchart::internal::matrix::Matrix;
+use bitchart::internal::parse::{Algorithm, Parser};
 
 /// The bytes as they are, and with their checksums repaired to reach the code behind those.
 pub fn with_repair(bytes: &[u8]) -> [Vec<u8>; 2] {

@@ -139,7 +139,7 @@ impl Matrix {
     /// As [`Self::save`], in a given format and with a way to stop.
     pub fn save_with(&self, path: impl AsRef<Path>, format: Format, cancel: &Cancel) -> Result<()> {
         let (rows, cols) = self.0.shape();
-        let mut writer = Writer::create_as(path.as_ref(), Some(format.inner()), rows, cols)?;
+        let mut writer = Writer::create(path.as_ref(), Some(format.inner()), rows, cols)?;
         for stripe in self.0.stripes() {
             writer.push(stripe)?;
             cancel.check()?;

@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Parse, Parser};
 use crate::error::InFile;
-use crate::format::bcg::{self, Kind, Loaded};
+use crate::format::bcg::Loaded;
 use crate::format::grammar_text::{self, Notation};
+use crate::format::grammars::{self, Kind};
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT};
 use crate::format::output::Output;
 use crate::grammar::Compiled;
@@ -54,7 +55,7 @@ impl Grammar {
             let cause = format!("a grammar's text can have at most {MAX_GRAMMAR_TEXT} bytes");
             return Err(Error::limit(cause));
         }
-        bcg::compile(text.strip_prefix('\u{feff}').unwrap_or(text)).map(Self::new)
+        grammars::compile(text.strip_prefix('\u{feff}').unwrap_or(text)).map(Self::new)
     }
 
     /// Reads grammar text or a .bcg, whichever the file holds. A .bcg is mapped, and must not be
@@ -63,7 +64,7 @@ impl Grammar {
     /// # Errors
     /// If the file cannot be read, is malformed or is past a limit.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        bcg::load(path.as_ref()).map(Self::new)
+        grammars::load(path.as_ref()).map(Self::new)
     }
 
     /// Writes what the extension names: .bcg, NLTK's notation (.cfg, .pcfg, .txt) or .bnf. The
@@ -78,7 +79,7 @@ impl Grammar {
             self.check_expansion().in_file(path)?;
         }
         let mut output = Output::create(path)?;
-        bcg::save(&mut output, kind, self.compiled(), self.0.layout)?;
+        grammars::save(&mut output, kind, self.compiled(), self.0.layout)?;
         output.commit()
     }
 

@@ -23,7 +23,7 @@ impl Direct {
     pub fn create(path: &Path, format: Format, rows: usize, cols: usize) -> Result<Self> {
         Ok(match format {
             Format::Bcm => Self::Bcm(bcm::Writer::new(Output::create(path)?, cols)?),
-            _ => Self::Foreign(matrices::Writer::create_as(path, Some(format), rows, cols)?),
+            _ => Self::Foreign(matrices::Writer::create(path, Some(format), rows, cols)?),
         })
     }
 

@@ -24,7 +24,8 @@ impl Folder {
     }
 
     fn save(&self, name: &str, matrix: &Matrix) -> PathBuf {
-        let mut writer = Writer::create(&self.path(name), matrix.rows(), matrix.cols()).unwrap();
+        let mut writer =
+            Writer::create(&self.path(name), None, matrix.rows(), matrix.cols()).unwrap();
         matrix.stripes().iter().for_each(|stripe| writer.push(stripe).unwrap());
         writer.finish().unwrap();
         self.path(name)

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::batch::{self, Control, Job, Verdict};
 use crate::format::matrices::{self, ReadOptions};
 use crate::format::sentences::{Folding, Lexicon, Sentences, Split};
-use crate::format::{bcg, bcm};
+use crate::format::{bcg, bcm, grammars};
 use crate::grammar::{Compiled, Symbol, Term, synthetic_text};
 use crate::matrix::{self, Matrix, Method, reference};
 use crate::parse::{Algorithm, Count, Parser};
@@ -107,16 +107,19 @@ fn file_to_file(
 
 fn compiling(rules: usize) -> Result<Trial> {
     let text = synthetic_text(rules, 1);
-    let sentences = inputs::sentences(&bcg::compile(&text)?.grammar.written, 3);
-    Ok(trial(move || bcg::compile(&text), move |loaded| accepts_all(loaded.grammar, &sentences)))
+    let sentences = inputs::sentences(&grammars::compile(&text)?.grammar.written, 3);
+    Ok(trial(
+        move || grammars::compile(&text),
+        move |loaded| accepts_all(loaded.grammar, &sentences),
+    ))
 }
 
 fn reloading(rules: usize) -> Result<Trial> {
-    let (folder, grammar) = (scratch()?, bcg::compile(&synthetic_text(rules, 1))?.grammar);
+    let (folder, grammar) = (scratch()?, grammars::compile(&synthetic_text(rules, 1))?.grammar);
     bcg::write(File::create(folder.path().join("g.bcg"))?, &grammar, None)?;
     let sentences = inputs::sentences(&grammar.written, 3);
     Ok(trial(
-        move || bcg::load(&folder.path().join("g.bcg")),
+        move || grammars::load(&folder.path().join("g.bcg")),
         move |loaded| accepts_all(loaded.grammar, &sentences),
     ))
 }
@@ -130,7 +133,7 @@ fn answers(parser: &mut Parser, inputs: &[Vec<Symbol>]) -> Result<Vec<bool>> {
 }
 
 fn parser(text: &str, algorithm: Option<Algorithm>) -> Result<Parser> {
-    let mut parser = Parser::new(Arc::new(bcg::compile(text)?.grammar));
+    let mut parser = Parser::new(Arc::new(grammars::compile(text)?.grammar));
     parser.algorithm = algorithm;
     Ok(parser)
 }
@@ -227,7 +230,7 @@ pub fn own_product(a: PathBuf, b: PathBuf) -> Workload {
 pub fn own_parse(grammar: PathBuf, input: PathBuf) -> Workload {
     const LONGEST_FOR_CKY: usize = 20_000;
     Workload::new(format!("own/parse/{}/{}", grammar.display(), input.display()), move || {
-        let grammar = Arc::new(bcg::load(&grammar)?.grammar);
+        let grammar = Arc::new(grammars::load(&grammar)?.grammar);
         let lexicon = Lexicon::new(&grammar.written, Folding::default());
         let (mut sentences, mut inputs) = (Sentences::open(&input, &grammar.written)?, Vec::new());
         while let Some(sentence) = sentences.read()? {

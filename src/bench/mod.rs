@@ -20,4 +20,4 @@ pub use interleave::{interleave, serve};
 pub use plot::plot;
 pub use run_file::{Run, Timed};
 pub use scaling::{PHASES, Point, Scaling};
-pub use workload::{Trial, Workload, measure};
+pub use workload::{Workload, measure};

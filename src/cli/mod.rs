@@ -83,7 +83,10 @@ pub fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     level::from_environment()?;
-    interrupt::install();
+    // `parse` writes no files, and the handler's thread would be a tenth of a short run.
+    if !matches!(arguments.command, Command::Parse(_)) {
+        interrupt::install();
+    }
     if let Some(threads) = arguments.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
     }

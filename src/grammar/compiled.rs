@@ -67,13 +67,6 @@ pub struct Pair {
     pub head: Symbol,
 }
 
-/// What a [`Step`] was compiled from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    Rule(usize),
-    Fan(usize),
-}
-
 impl Compiled {
     /// The number of symbols, helpers included.
     pub fn symbols(&self) -> usize {
@@ -101,13 +94,6 @@ impl Compiled {
             .index()
             .checked_sub(self.written.symbols())
             .filter(|&fan| fan < self.written.fans.len())
-    }
-
-    pub fn origin(&self, step: Step) -> Origin {
-        match (step.origin as usize).checked_sub(self.written.heads.len()) {
-            Some(fan) => Origin::Fan(fan),
-            None => Origin::Rule(step.origin as usize),
-        }
     }
 
     /// Whether both children of a family are complete before the pass that applies it.

@@ -23,9 +23,9 @@ mod written;
 pub use analysis::Analysis;
 pub use builder::Builder;
 pub use compact::{Array, ArrayId, Family, Fan, Place};
-pub use compile::check_shapes;
-pub use compiled::{Compiled, Origin, Pair, Step};
+
+pub use compiled::{Compiled, Pair, Step};
 pub use expand::Term;
 pub use lists::Lists;
 pub use synthetic::synthetic_text;
-pub use written::{Grammar, Rule, Symbol};
+pub use written::{Grammar, Symbol};

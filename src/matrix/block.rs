@@ -26,6 +26,7 @@ pub enum Content {
 }
 
 impl Block {
+    #[cfg(test)]
     pub fn empty(rows: usize, cols: usize) -> Self {
         Self { rows, cols, content: Content::Empty }
     }

@@ -3,6 +3,7 @@
 use super::{Builder, Matrix, Row};
 
 /// The standard cubic product, straight from the definition.
+#[cfg(test)]
 pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
     assert_eq!(a.cols(), b.rows());
     let table = |m: &Matrix| -> Vec<Vec<bool>> {

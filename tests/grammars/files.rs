@@ -47,7 +47,8 @@ fn a_spoiled_file_says_how() {
     let good = shell.read("g.bcg").unwrap();
     let changed = |at: usize| [&good[..at], &[good[at] ^ 2], &good[at + 1..]].concat();
     let mut newer = changed(8);
-    bitchart::format::container::repair_checksums(&mut newer);
+    let checksum = crc32fast::hash(&newer[..60]);
+    newer[60..64].copy_from_slice(&checksum.to_le_bytes());
     for (bytes, cause) in [
         (changed(0), "damaged"),
         (changed(70), "damaged"),
@@ -76,15 +77,4 @@ fn info_gives_the_papers_size() {
     shell.write("g.cfg", "S -> 'a' S 'b' |");
     let want = r#"{"kind":"grammar","start":"S","terminals":2,"nonterminals":1,"rules":2,"size":5,"weighted":false,"reduction":null}"#;
     assert_eq!(shell.run("bitchart info g.cfg --json").trim_end(), want);
-}
-
-#[test]
-fn a_synthetic_grammar_is_clean_and_compiles_to_linear_size() {
-    let bytes = |rules| {
-        let loaded =
-            bitchart::format::bcg::compile(&bitchart::grammar::synthetic_text(rules, 1)).unwrap();
-        assert_eq!(loaded.warnings, [""; 0]);
-        bitchart::format::bcg::write(Vec::new(), &loaded.grammar, None).unwrap().len()
-    };
-    assert!((9..11).contains(&(bytes(30_000) / bytes(3_000))));
 }

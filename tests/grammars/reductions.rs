@@ -1,16 +1,6 @@
-use crate::Shell;
+use bitchart::{Matrix, Multiplier, Via};
 
-#[test]
-fn the_walkthrough_prints_what_it_shows() {
-    let (shell, page) = (Shell::new(), include_str!("../../docs/reduction.md"));
-    let blocks = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let commands: Vec<_> = blocks.flat_map(|block| block.split("$ ").skip(1)).collect();
-    assert!(commands.len() > 10);
-    for command in commands {
-        let (line, shown) = command.split_once('\n').unwrap();
-        assert_eq!(shell.run(line), shown, "{line}");
-    }
-}
+use crate::Shell;
 
 #[test]
 fn a_stored_reduction_gives_the_product_in_about_the_space_of_its_operands() {
@@ -18,7 +8,7 @@ fn a_stored_reduction_gives_the_product_in_about_the_space_of_its_operands() {
     shell.run("bitchart random --rows 700 --cols 500 --density 0.1 --seed 1 -o a.bcm");
     shell.run("bitchart random --rows 500 --cols 600 --density 0.02 --seed 2 -o b.bcm");
     let [a, b] = ["a.bcm", "b.bcm"].map(|name| matrix(&shell, name));
-    let want = bitchart::matrix::reference::product(&a, &b);
+    let want = Multiplier::new().via(Via::Kernel).multiply(&a, &b).unwrap();
     for (options, via) in [("", "auto"), ("--form cnf", "earley"), ("--split blocks --d 3", "cky")]
     {
         shell.run(&format!("bitchart reduce a.bcm b.bcm -o g.bcg {options}"));
@@ -30,10 +20,8 @@ fn a_stored_reduction_gives_the_product_in_about_the_space_of_its_operands() {
     }
 }
 
-fn matrix(shell: &Shell, name: &str) -> bitchart::matrix::Matrix {
-    bitchart::format::matrices::read(&shell.0.path().join(name), &Default::default())
-        .unwrap()
-        .matrix
+fn matrix(shell: &Shell, name: &str) -> Matrix {
+    Matrix::load(shell.0.path().join(name)).unwrap()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Outcome, load};
-use crate::format::bcg::{self, Kind};
+use crate::format::grammars::{self, Kind};
 use crate::format::input::Source;
 use crate::format::output::Output;
 
@@ -26,7 +26,7 @@ pub fn run(Arguments { grammar, output }: &Arguments) -> anyhow::Result<Outcome>
     );
     let mut output = Output::create(output)?;
     let loaded = load(Source::open(grammar)?)?;
-    bcg::save(&mut output, Kind::Binary, &loaded.grammar, loaded.layout)?;
+    grammars::save(&mut output, Kind::Binary, &loaded.grammar, loaded.layout)?;
     output.commit()?;
     Ok(Outcome::Done)
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::{Outcome, check_expansion, load, tell};
-use crate::format::bcg::{self, Kind, Loaded};
+use crate::format::bcg::Loaded;
+use crate::format::grammars::{self, Kind};
 use crate::format::input::Source;
 use crate::format::limits::MAX_EXPANDED_RULES;
 use crate::format::output::Output;
@@ -21,7 +22,7 @@ pub fn convert(source: Source, path: &Path, cnf: bool, force: bool) -> anyhow::R
         grammar = normal_form(grammar, force).with_context(|| path.display().to_string())?;
         layout = None;
     }
-    bcg::save(&mut output, kind, &grammar, layout)?;
+    grammars::save(&mut output, kind, &grammar, layout)?;
     output.commit()?;
     Ok(Outcome::Done)
 }

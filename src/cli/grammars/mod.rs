@@ -14,8 +14,9 @@ pub(super) use info::info;
 
 use super::{Outcome, tell};
 use crate::bits::memory::describe;
-use crate::format::bcg::{self, Loaded};
+use crate::format::bcg::Loaded;
 use crate::format::grammar_text::text_size;
+use crate::format::grammars;
 use crate::format::input::Source;
 use crate::format::limits::MAX_EXPANDED_RULES;
 use crate::grammar::Grammar;
@@ -65,7 +66,7 @@ fn one_of<T: Copy + Send + Sync + 'static>(
 
 /// Loads a grammar and prints its warnings.
 fn load(source: Source) -> anyhow::Result<Loaded> {
-    let loaded = bcg::load_from(source)?;
+    let loaded = grammars::load_from(source)?;
     loaded.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
     Ok(loaded)
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 
 use super::{Outcome, check_expansion, form_name, one_of, split_name};
 use crate::cli::matrices::ReadArgs;
-use crate::format::bcg::{self, Kind};
+use crate::format::grammars::{self, Kind};
 use crate::format::input::name_of;
 use crate::format::matrices;
 use crate::format::output::{Output, Target};
@@ -66,7 +66,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     if kind != Kind::Binary {
         check_expansion(&reduction.grammar.written, path, *force)?;
     }
-    bcg::save(&mut output, kind, &reduction.grammar, Some(reduction.layout))?;
+    grammars::save(&mut output, kind, &reduction.grammar, Some(reduction.layout))?;
     if let Some(string) = &mut string {
         writeln!(string, "{}", reduction.string().join(" "))?;
         string.flush()?;

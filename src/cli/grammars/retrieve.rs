@@ -7,7 +7,8 @@ use anyhow::Context;
 use super::{Outcome, one_of};
 use crate::cli::matrices::WriteArgs;
 use crate::error::InFile;
-use crate::format::bcg::{self, Loaded};
+use crate::format::bcg::Loaded;
+use crate::format::grammars;
 use crate::format::input::name_of;
 use crate::parse::Algorithm;
 use crate::reduction::Reduction;
@@ -33,7 +34,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { grammar: path, write, via }: &Arguments) -> anyhow::Result<Outcome> {
     write.check()?;
-    let Loaded { grammar, layout, .. } = bcg::load(path)?;
+    let Loaded { grammar, layout, .. } = grammars::load(path)?;
     let layout = layout.with_context(|| {
         let name = name_of(path).display();
         format!("{name}: this grammar is not a stored reduction; `reduce A B -o G.bcg` writes one")

@@ -91,7 +91,7 @@ impl WriteArgs {
     }
 
     pub fn write(&self, stream: Stream) -> crate::Result<()> {
-        let mut writer = Writer::create_as(&self.output, self.to, stream.rows, stream.cols)?;
+        let mut writer = Writer::create(&self.output, self.to, stream.rows, stream.cols)?;
         writer.copy(stream)?;
         writer.finish().map(drop)
     }

@@ -14,7 +14,7 @@ use clap::{ArgGroup, ValueEnum};
 use self::answer::{Answerer, Question};
 use self::ordered::Printer;
 use super::{Outcome, tell};
-use crate::format::bcg;
+use crate::format::grammars;
 use crate::format::sentences::{Folding, Lexicon, Sentence, Sentences, Split};
 use crate::parse::{Algorithm, Parser};
 
@@ -117,7 +117,7 @@ impl Arguments {
             self.text.is_some() || self.grammar != Path::new("-") || path != Path::new("-"),
             "the grammar and the inputs cannot both come from standard input"
         );
-        let loaded = bcg::load(&self.grammar)?;
+        let loaded = grammars::load(&self.grammar)?;
         loaded.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
         let grammar = Arc::new(loaded.grammar);
         let mut parser = Parser::new(Arc::clone(&grammar));

@@ -2,27 +2,15 @@
 
 use std::io::Write;
 
-use zerocopy::{FromBytes, Immutable, IntoBytes};
-
 use super::{EMPTY, FULL, FanRecord};
 use crate::format::container::{Container, Section, Writer};
+use crate::format::stripes::{Entry, bytes_of};
 use crate::grammar::{Array, Fan, Place, Symbol};
-use crate::matrix::{Block, Content, Dense, MAX_DIMENSION, Matrix, Sparse, Stripe};
+use crate::matrix::{Block, Content, MAX_DIMENSION, Matrix, Stripe};
 use crate::{Error, Result};
 
 /// The columns of a matrix, and the number of its stripes.
 pub type MatrixRecord = [u32; 2];
-
-const DENSE: u32 = 0;
-const SPARSE: u32 = 1;
-
-#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
-#[repr(C)]
-pub struct StripeRecord {
-    kind: u32,
-    rows: u32,
-    ones: u64,
-}
 
 /// A fan's record and the plain symbols of its rule. Its matrix joins `matrices` if it is new.
 pub fn encode_fan(fan: &Fan, matrices: &mut Vec<Matrix>) -> (FanRecord, Vec<Symbol>) {
@@ -76,17 +64,14 @@ pub fn decode_fan(
 pub fn write_matrices(
     writer: &mut Writer<impl Write>,
     matrices: &[Matrix],
-) -> Result<(Vec<MatrixRecord>, Vec<StripeRecord>)> {
+) -> Result<(Vec<MatrixRecord>, Vec<Entry>)> {
     let (mut records, mut entries) = (Vec::new(), Vec::new());
     for matrix in matrices {
         records.push([matrix.cols() as u32, matrix.stripes().len() as u32]);
         for stripe in matrix.stripes().iter().cloned().map(Stripe::compacted) {
-            let (kind, parts) = match &stripe {
-                Stripe::Dense(dense) => (DENSE, vec![dense.words().as_bytes()]),
-                Stripe::Sparse(sparse) => (SPARSE, sparse.parts().map(IntoBytes::as_bytes).into()),
-            };
+            let parts = bytes_of(&stripe);
             writer.append(&parts, Section::of(&parts))?;
-            entries.push(StripeRecord { kind, rows: stripe.rows() as u32, ones: stripe.ones() });
+            entries.push(Entry::of(&stripe));
         }
     }
     Ok((records, entries))
@@ -95,7 +80,7 @@ pub fn write_matrices(
 pub fn read_matrices(
     container: &Container,
     records: &[MatrixRecord],
-    entries: &[StripeRecord],
+    entries: &[Entry],
 ) -> Result<Vec<Matrix>> {
     if records.iter().map(|&[_, stripes]| u64::from(stripes)).sum::<u64>() != entries.len() as u64 {
         return Err(Error::malformed("the stripes do not add up to the matrices"));
@@ -103,7 +88,8 @@ pub fn read_matrices(
     let mut entries = entries.iter().enumerate();
     let matrix = |&[cols, stripes]: &MatrixRecord| {
         let stripes = entries.by_ref().take(stripes as usize).map(|(number, entry)| {
-            read_stripe(container, number, *entry, cols as usize)
+            entry
+                .read(container, number, cols as usize)
                 .map_err(|it| it.at(format!("stripe {number}")))
         });
         let matrix = Matrix::from_stripes(cols as usize, stripes.collect::<Result<Vec<_>>>()?);
@@ -113,28 +99,4 @@ pub fn read_matrices(
         Ok(matrix)
     };
     records.iter().map(matrix).collect()
-}
-
-fn read_stripe(
-    container: &Container,
-    number: usize,
-    record: StripeRecord,
-    cols: usize,
-) -> Result<Stripe> {
-    let rows = record.rows as usize;
-    let stripe = match record.kind {
-        DENSE => Stripe::Dense(Dense::checked(rows, cols, container.section(number)?)?),
-        SPARSE => {
-            let lists = container.section::<u32>(number)?;
-            let listed = lists.len().saturating_sub(record.ones as usize) / 2;
-            let parts = [0..listed, listed..2 * listed, 2 * listed..lists.len()];
-            Stripe::Sparse(Sparse::checked(rows, cols, parts.map(|part| lists.slice(part)))?)
-        }
-        kind => return Err(Error::malformed(format!("its kind, {kind}, needs a newer bitchart"))),
-    };
-    if stripe.ones() != record.ones {
-        return Err(Error::malformed("it does not have as many ones as its record says"));
-    }
-    // Rows without columns take no bytes, so only as sparse ones are they quick to pass over.
-    Ok(if cols == 0 { Stripe::empty(rows, 0) } else { stripe })
 }

@@ -5,13 +5,12 @@
 //! can compile differently and still exchange files with this one.
 
 mod blocks;
-mod files;
+
 mod reader;
 #[cfg(test)]
 mod tests;
 mod writer;
 
-pub use files::{Kind, compile, load, load_from, save};
 pub use reader::read;
 pub use writer::write;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};

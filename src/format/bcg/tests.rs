@@ -2,6 +2,7 @@ use super::writer::Tables;
 use super::*;
 use crate::Result;
 use crate::format::container::{Container, repair_checksums};
+use crate::format::grammars::{compile, load};
 use crate::grammar::testing::{compiled, random_rules};
 use crate::grammar::{Builder, Family, Fan, Place};
 use crate::matrix::{Block, Content, Matrix};
@@ -169,4 +170,14 @@ fn a_layout_comes_back() {
         let loaded = read(&Container::from_bytes(&bytes, "g.bcg", &FORMAT).unwrap()).unwrap();
         assert_eq!(loaded.layout, Some(layout));
     }
+}
+
+#[test]
+fn a_synthetic_grammar_is_clean_and_compiles_to_linear_size() {
+    let size = |rules| {
+        let loaded = compile(&crate::grammar::synthetic_text(rules, 1)).unwrap();
+        assert_eq!(loaded.warnings, [""; 0]);
+        bytes(&loaded.grammar).len()
+    };
+    assert!((9..11).contains(&(size(30_000) / size(3_000))));
 }

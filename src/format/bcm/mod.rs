@@ -7,7 +7,6 @@ mod writer;
 
 pub use reader::Reader;
 pub use writer::{Record, Sealed, Writer, write};
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::container::{Decode, Encode, Format};
 
@@ -31,16 +30,4 @@ pub struct Origin {
     pub shards: u32,
     pub first_row: u64,
     pub product_rows: u64,
-}
-
-const DENSE: u32 = 0;
-const SPARSE: u32 = 1;
-
-/// A stripe's entry in the directory.
-#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable, KnownLayout)]
-#[repr(C)]
-struct Entry {
-    kind: u32,
-    rows: u32,
-    ones: u64,
 }

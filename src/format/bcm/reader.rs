@@ -6,11 +6,12 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::{DENSE, Entry, FORMAT, Metadata, Origin, SPARSE};
+use super::{FORMAT, Metadata, Origin};
 use crate::bits::Buffer;
 use crate::error::InFile;
 use crate::format::container::Container;
-use crate::matrix::{Dense, MAX_DIMENSION, Matrix, Sparse, Stripe};
+use crate::format::stripes::Entry;
+use crate::matrix::{MAX_DIMENSION, Matrix, Stripe};
 use crate::{Error, Result};
 
 /// An open .bcm. Opening reads only its directory; a stripe is checked when first used.
@@ -88,30 +89,10 @@ impl Reader {
             return Ok(stripe.clone());
         }
         let place = || format!("rows {} to {}", slot.rows.start, slot.rows.end - 1);
-        let stripe = self.check(number).map_err(|error| error.at(place()));
+        let stripe =
+            slot.entry.read(&self.container, number, self.cols).map_err(|error| error.at(place()));
         let stripe = stripe.in_file(self.container.name())?;
         Ok(slot.checked.get_or_init(|| stripe).clone())
-    }
-
-    fn check(&self, number: usize) -> Result<Stripe> {
-        let Entry { kind, rows, ones } = self.slots[number].entry;
-        let stripe = if kind == DENSE {
-            Stripe::Dense(Dense::checked(
-                rows as usize,
-                self.cols,
-                self.container.section(number)?,
-            )?)
-        } else {
-            let lists: Buffer<u32> = self.container.section(number)?;
-            let listed = (lists.len() - ones as usize) / 2;
-            let parts = [0..listed, listed..2 * listed, 2 * listed..lists.len()];
-            let parts = parts.map(|part| lists.slice(part));
-            Stripe::Sparse(Sparse::checked(rows as usize, self.cols, parts)?)
-        };
-        if stripe.ones() != ones {
-            return Err(Error::malformed("they do not have as many ones as the directory says"));
-        }
-        Ok(stripe)
     }
 
     /// Takes the file's pages out of resident memory. Its stripes stay usable.
@@ -132,7 +113,7 @@ fn slots(container: &Container, metadata: &Metadata) -> Result<Vec<Slot>> {
     let directory: Buffer<Entry> = container.section(stripes as usize)?;
     let (mut slots, mut end) = (Vec::new(), 0usize);
     for (number, (&entry, section)) in directory.iter().zip(container.entries()).enumerate() {
-        check_entry(entry, section.bytes, cols).map_err(|it| it.at(format!("stripe {number}")))?;
+        entry.check(section.bytes, cols).map_err(|it| it.at(format!("stripe {number}")))?;
         let rows = end..end.saturating_add(entry.rows as usize);
         end = rows.end;
         slots.push(Slot { rows, entry, bytes: section.bytes as usize, checked: OnceLock::new() });
@@ -147,16 +128,4 @@ fn is_possible(origin: Origin, rows: u64) -> bool {
     (1..=origin.shards).contains(&origin.shard)
         && origin.first_row.saturating_add(rows) <= origin.product_rows
         && origin.product_rows <= MAX_DIMENSION as u64
-}
-
-fn check_entry(Entry { kind, rows, ones }: Entry, bytes: u64, cols: u64) -> Result<()> {
-    let fits = match kind {
-        DENSE => bytes == Dense::bytes_for(rows as usize, cols as usize) as u64,
-        SPARSE => bytes.checked_sub(ones.saturating_mul(4)).is_some_and(|rest| rest % 8 == 0),
-        _ => return Err(Error::malformed(format!("its kind, {kind}, needs a newer bitchart"))),
-    };
-    if !fits || rows == 0 || ones > u64::from(rows) * cols {
-        return Err(Error::malformed("its rows, its ones and its size do not agree"));
-    }
-    Ok(())
 }

@@ -5,9 +5,10 @@ use std::io::Write;
 use rayon::prelude::*;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::{DENSE, Entry, FORMAT, Metadata, Origin, SPARSE};
+use super::{FORMAT, Metadata, Origin};
 use crate::Result;
 use crate::format::container::{self, Section};
+use crate::format::stripes::{Entry, bytes_of};
 use crate::matrix::{Matrix, STRIPE_BYTES, Stripe};
 
 /// Writes a whole matrix, and gives the sink back.
@@ -51,8 +52,7 @@ impl Sealed {
 
     fn new(stripe: Stripe) -> Self {
         let stripe = stripe.compacted();
-        let kind = if matches!(stripe, Stripe::Dense(_)) { DENSE } else { SPARSE };
-        let entry = Entry { kind, rows: stripe.rows() as u32, ones: stripe.ones() };
+        let entry = Entry::of(&stripe);
         Self { record: Record { entry, section: Section::of(&bytes_of(&stripe)) }, stripe }
     }
 }
@@ -65,13 +65,6 @@ fn cut(stripe: Stripe, parts: &mut Vec<Stripe>) {
         cut(stripe.slice(rows / 2..rows), parts);
     } else if rows > 0 {
         parts.push(stripe);
-    }
-}
-
-fn bytes_of(stripe: &Stripe) -> [&[u8]; 3] {
-    match stripe {
-        Stripe::Dense(dense) => [dense.words().as_bytes(), &[], &[]],
-        Stripe::Sparse(sparse) => sparse.parts().map(IntoBytes::as_bytes),
     }
 }
 

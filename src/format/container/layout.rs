@@ -79,6 +79,7 @@ pub fn padding(bytes: u64) -> &'static [u8] {
 
 /// Makes every checksum that can be found agree with the bytes, so that a test or a fuzzer that has
 /// changed them reaches the checks behind the checksums.
+#[cfg(any(test, feature = "internals"))]
 pub fn repair_checksums(file: &mut [u8]) {
     let len = file.len();
     let Ok((mut header, rest)) = Header::read_from_prefix(file) else { return };

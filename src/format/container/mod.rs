@@ -10,7 +10,9 @@ mod tests;
 mod writer;
 
 pub use bincode::{Decode, Encode};
-pub use layout::{Section, repair_checksums};
+pub use layout::Section;
+#[cfg(any(test, feature = "internals"))]
+pub use layout::repair_checksums;
 pub use reader::Container;
 pub use writer::Writer;
 

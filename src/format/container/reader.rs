@@ -81,6 +81,7 @@ impl Container {
     }
 
     /// Opens a copy of `bytes`.
+    #[allow(dead_code, reason = "for tests and fuzz targets")]
     pub fn from_bytes(bytes: &[u8], name: impl AsRef<Path>, format: &Format) -> Result<Self> {
         let mut aligned = Zeroed::new(bytes.len());
         aligned.copy_from_slice(bytes);

@@ -37,14 +37,6 @@ pub enum Method {
 
 impl Method {
     pub const ALL: [Self; 3] = [Self::FourRussians, Self::Positions, Self::Gustavson];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::FourRussians => "four-russians",
-            Self::Positions => "positions",
-            Self::Gustavson => "gustavson",
-        }
-    }
 }
 
 /// A x B, on all threads. A has as many columns as B has rows.

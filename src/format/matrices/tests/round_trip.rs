@@ -8,7 +8,7 @@ const NAMES: [&str; 8] = ["m.bcm", "m.mtx", "m.npy", "m.npz", "m.pbm", "m.csv", 
 fn assert_reads_back(matrix: &Matrix, name: &str, format: Option<Format>) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
-    let mut writer = Writer::create_as(&path, format, matrix.rows(), matrix.cols()).unwrap();
+    let mut writer = Writer::create(&path, format, matrix.rows(), matrix.cols()).unwrap();
     writer.copy(matrix.clone().into()).unwrap();
     assert_eq!(writer.finish().unwrap(), matrix.ones());
     let loaded = read(&path, &ReadOptions::default()).unwrap();

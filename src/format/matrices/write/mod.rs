@@ -56,13 +56,8 @@ impl Writer {
         }
     }
 
-    /// Starts a file in the format that its extension names.
-    pub fn create(path: &Path, rows: usize, cols: usize) -> Result<Self> {
-        Self::create_as(path, None, rows, cols)
-    }
-
-    /// As [`Self::create`], but in the format `given` if there is one; `-` is standard output.
-    pub fn create_as(path: &Path, given: Option<Format>, rows: usize, cols: usize) -> Result<Self> {
+    /// Starts a file in the format `given`, or else its extension's; `-` is standard output.
+    pub fn create(path: &Path, given: Option<Format>, rows: usize, cols: usize) -> Result<Self> {
         let format = Self::format(path, given)?;
         let (output, folder) = (Output::create(path)?, Target::of(path)?.scratch_folder());
         let body = match Style::of(format, &extension(path)) {

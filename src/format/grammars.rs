@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::{FORMAT, Loaded};
+use super::bcg::{self, FORMAT, Loaded};
 use crate::error::InFile;
 use crate::format::container::Container;
 use crate::format::grammar_text::{self, Notation};
@@ -26,7 +26,7 @@ pub fn load_from(mut source: Source) -> Result<Loaded> {
             Some(file) => Container::from_file(file.try_clone().in_file(&name)?, &name, &FORMAT)?,
             None => Container::from_reader(source, &name, &FORMAT)?,
         };
-        return super::read(&container);
+        return bcg::read(&container);
     }
     let mut loaded = compile(&source.into_text()?.read_all(MAX_GRAMMAR_TEXT)?).in_file(&name)?;
     for warning in &mut loaded.warnings {
@@ -85,7 +85,7 @@ pub fn save(
     layout: Option<Layout>,
 ) -> Result<()> {
     match kind {
-        Kind::Binary => _ = super::write(output, grammar, layout)?,
+        Kind::Binary => _ = bcg::write(output, grammar, layout)?,
         Kind::Text(notation, None) => grammar_text::write(&grammar.written, notation, output)?,
         Kind::Text(notation, Some(compression)) => {
             let mut members = BufWriter::with_capacity(1 << 20, Members { compression, output });
