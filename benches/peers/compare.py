@@ -1,0 +1,148 @@
+"""Times bitchart beside its peers in one run, and prints a Markdown table.
+
+bitchart is timed as a whole process, file to file, unless a line says "in Python". Every answer is checked.
+"""
+
+import argparse
+import json
+import math
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bitchart
+import numpy as np
+import peers
+import scipy.sparse
+from peers import best
+
+RUNS = 9
+Line = tuple[str, float, dict[str, float]]
+
+
+@dataclass
+class Program:
+    path: Path
+    folder: Path
+
+    def run(self, *arguments: object) -> str:
+        done = subprocess.run([self.path, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True)
+        if done.returncode > 1 or (done.returncode and arguments[0] != "parse"):
+            raise SystemExit(done.stderr or done.stdout)
+        return done.stdout
+
+    def time(self, *arguments: object) -> float:
+        return best(lambda: self.run(*arguments), RUNS)
+
+    def square(self, a: Any) -> None:
+        """Stores `a`, squares it, and verifies the square."""
+        bitchart.save(self.folder / "a.bcm", a)
+        self.run("multiply", "a.bcm", "a.bcm", "-o", "c.bcm")
+        self.run("verify", "a.bcm", "a.bcm", "c.bcm")
+
+    def time_square(self, *flags: object) -> float:
+        return self.time("multiply", "a.bcm", "a.bcm", "-o", "c.bcm", *flags)
+
+
+def dense_dag(m: int) -> Any:
+    random = np.random.default_rng(1)
+    rank = random.permutation(m)
+    return (rank[:, None] < rank) & random.integers(0, 2, (m, m), dtype=bool)
+
+
+def scattered(m: int, ones: int) -> Any:
+    cells = np.random.default_rng(1).integers(0, m, (2, ones))
+    return scipy.sparse.csr_array((np.ones(ones, bool), cells), shape=(m, m))
+
+
+def dense(program: Program) -> Iterator[Line]:
+    program.square(dense_dag(16384))
+    ours = program.time_square()
+    kernel = program.time_square("--via", "kernel")
+    one_thread = program.time_square("--threads", 1)
+    yield "dense, m = 16384", ours, {"M4RI": peers.m4ri(16384), "`--via kernel`": kernel, "`--threads 1`": one_thread}
+    yield "the same, `--via cky`", program.time_square("--via", "cky"), {"`--via kernel`": kernel}
+
+    a = dense_dag(8192)
+    by_floats = best(lambda: a.astype(np.float32) @ a.astype(np.float32) > 0, 1)
+    if not np.array_equal(bitchart.multiply(a, a)[:64], a[:64].astype(np.float32) @ a.astype(np.float32) > 0):
+        raise SystemExit("the product differs from NumPy's")
+    yield "dense, m = 8192, in Python", best(lambda: bitchart.multiply(a, a), RUNS), {"NumPy float32": by_floats}
+
+
+def sparse(program: Program, name: str, a: Any, in_python: bool = False) -> Iterator[Line]:
+    program.square(a)
+    if json.loads(program.run("info", "c.bcm", "--json"))["ones"] != (a @ a).nnz:
+        raise SystemExit(f"{name}: the product differs from SciPy's")
+    others = peers.sparse(a)
+    yield name, program.time_square(), others | {"`--via kernel`": program.time_square("--via", "kernel")}
+    if in_python:
+        yield f"{name}, in Python", best(lambda: bitchart.multiply(a, a), RUNS), {"SciPy": others["SciPy"]}
+
+
+def ambiguous(program: Program) -> Iterator[Line]:
+    grammar, tokens = program.folder / "balanced.cfg", program.folder / "tokens.txt"
+    grammar.write_text("S -> 'a' 'b' | 'b' 'a' | 'a' S 'b' | 'b' S 'a' | S S\n")
+    tokens.write_text(" ".join(np.random.default_rng(1).permutation(["a", "b"] * 4096)) + "\n")
+    marpa = peers.marpa(grammar, tokens)
+    for algorithm in ("valiant", "cky"):
+        command = ("parse", grammar, tokens, "--algorithm", algorithm)
+        if program.run(*command) != "yes\n":
+            raise SystemExit(f"{algorithm} rejects a sentence")
+        others = {"Marpa": marpa, "`--threads 1`": program.time(*command, "--threads", 1)}
+        yield f"8,192 ambiguous tokens, {algorithm}", program.time(*command), others
+
+
+def sentences(program: Program, grammar: Path, inputs: Path) -> Iterator[Line]:
+    program.run("compile", grammar, "-o", "g.bcg")
+    if program.run("parse", "g.bcg", inputs) != program.run("parse", "g.bcg", inputs, "--algorithm", "cky"):
+        raise SystemExit(f"{grammar}: the parsers disagree")
+    yield f"sentences of {grammar.stem}", program.time("parse", "g.bcg", inputs), {"Marpa": peers.marpa(grammar, inputs)}
+
+
+def lines(program: Program, options: argparse.Namespace) -> Iterator[Line]:
+    yield from dense(program)
+    yield from sparse(program, "m = 16384, C half full", scattered(16384, int(math.sqrt(math.log(2) * 16384**3))))
+    yield from sparse(program, "m = 10^6, five ones a row", scattered(10**6, 5 * 10**6))
+    for graph in options.graph:
+        program.run("convert", graph, "-o", "graph.npz")
+        yield from sparse(program, f"{graph.stem} squared", scipy.sparse.load_npz(program.folder / "graph.npz"), True)
+    yield from ambiguous(program)
+    for grammar, inputs in options.sentences:
+        yield from sentences(program, grammar, inputs)
+
+
+def main() -> None:
+    def existing(text: str) -> Path:
+        if not Path(text).exists():
+            raise argparse.ArgumentTypeError(f"{text}: no such file")
+        return Path(text).resolve()
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--program", type=existing, required=True, help="the bitchart to time")
+    parser.add_argument("--graph", type=existing, action="append", default=[], help="also square this matrix file")
+    parser.add_argument(
+        "--sentences",
+        type=existing,
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("GRAMMAR", "INPUTS"),
+        help="also recognise these lines with this NLTK grammar",
+    )
+    options = parser.parse_args()
+    print("| work | bitchart | against | its time | ratio |\n|---|--:|---|--:|--:|")
+    # In memory where possible, so that the times are the program's and not the disk's.
+    with tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None) as folder:
+        for work, ours, others in lines(Program(options.program, Path(folder)), options):
+            first = f"{work} | {ours * 1e3:.1f} ms"
+            for peer, theirs in others.items():
+                print(f"| {first} | {peer} | {theirs * 1e3:.1f} ms | {theirs / ours:.2f} |", flush=True)
+                first = "|"
+
+
+if __name__ == "__main__":
+    main()
