@@ -2,6 +2,7 @@
 
 mod files;
 mod grammars;
+mod layers;
 mod matrices;
 mod parsing;
 
