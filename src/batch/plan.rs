@@ -8,6 +8,7 @@ use super::survey::{Run, survey};
 use super::{Control, Options, Via};
 use crate::Result;
 use crate::matrix::product_memory;
+use crate::parse::Algorithm;
 use crate::reduction::{MAX_D, Split};
 
 /// With memory to spare, a band still ends once it has so many rows and bytes: by then the work on
@@ -94,8 +95,17 @@ struct Model<'a> {
     keeps_a: bool,
     /// The mapped bytes that are resident whatever the band.
     mapped: usize,
-    /// Whether the reduction shuffles copies of a piece's matrices.
-    shuffles: bool,
+    copies: Copies,
+}
+
+/// What the route copies of a piece's matrices.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Copies {
+    None,
+    /// CKY and Earley multiply a few spans at a time, by parts of B, and C is gathered from those.
+    Parts,
+    /// The paper's split moves every cell.
+    Shuffled,
 }
 
 impl<'a> Model<'a> {
@@ -107,24 +117,32 @@ impl<'a> Model<'a> {
         budget: Budget,
     ) -> Option<Self> {
         let reduces = options.via != Via::Kernel;
-        let shuffles = reduces && options.split == Split::Paper;
+        let copies = match options.via {
+            _ if reduces && options.split == Split::Paper => Copies::Shuffled,
+            Via::Parser(Algorithm::Cky | Algorithm::Earley) => Copies::Parts,
+            _ => Copies::None,
+        };
+        // B is held whole, or else in slabs, that take up to these shares of the free memory.
+        let (whole, slab) = match copies {
+            Copies::None => (0.5, 0.25),
+            Copies::Parts => (0.3, 0.15),
+            Copies::Shuffled => (0.06, 0.04),
+        };
         // The d that suits a piece costs little beside it, but one that is asked for may not.
         let d = options.d.filter(|_| reduces).map_or(0, |d| d.min(MAX_D));
         let budget = Budget { held: budget.held + d * d * POSITION_PAIR, ..budget };
-        let (b, free) = (&operands[1], budget.free());
-        let whole =
-            b.bytes() <= free / if shuffles { 16 } else { 2 } && b.dense_bytes() <= AMPLE_SLAB;
-        let slab =
-            (free / if shuffles { 24 } else { 4 }).min(AMPLE_SLAB.max(b.bytes() - b.dense_bytes()));
+        let (b, share) = (&operands[1], |share: f64| (budget.free() as f64 * share) as usize);
+        let whole = b.bytes() <= share(whole) && b.dense_bytes() <= AMPLE_SLAB;
+        let slab = share(slab).min(AMPLE_SLAB.max(b.bytes() - b.dense_bytes()));
         let fits = |model: &Self| {
             let alone = |run| model.memory(Load::default().with(run, b.cols));
             runs.iter().map(alone).all(|memory| memory <= budget.total)
         };
         let slabs = whole.then_some(usize::MAX).into_iter().chain([slab, 0]);
-        slabs.map(|slab| Self::new(operands, slab, shuffles, budget)).find(fits)
+        slabs.map(|slab| Self::new(operands, slab, copies, budget)).find(fits)
     }
 
-    fn new([a, b]: &'a [Operand; 2], slab_bytes: usize, shuffles: bool, budget: Budget) -> Self {
+    fn new([a, b]: &'a [Operand; 2], slab_bytes: usize, copies: Copies, budget: Budget) -> Self {
         let mut slabs = b.windows(0..b.rows, slab_bytes);
         if slabs.is_empty() {
             slabs.push(0..0);
@@ -144,7 +162,7 @@ impl<'a> Model<'a> {
             // A is passed through while no slab is resident.
             (_, false) => mapped(b, slab.0).max(mapped(a, slab.0.max(a.largest_stripe()))),
         };
-        Self { b, budget, slabs, slab, keeps_a, mapped, shuffles }
+        Self { b, budget, slabs, slab, keeps_a, mapped, copies }
     }
 
     fn memory(&self, Load { rows, dense_rows, a, c }: Load) -> usize {
@@ -156,10 +174,13 @@ impl<'a> Model<'a> {
         };
         let scratch = product_memory(dense_rows, slab_bytes, self.b.cols);
         let operands = slab_bytes + if self.slabs.len() == 1 { a } else { left };
-        let copies = if self.shuffles { 6 * operands + 4 * c } else { 0 };
-        // C is there as the piece, and as the sum so far or the band that is being written. When
-        // the kernel has given up its scratch, it may be copied once more, into its smaller form.
-        self.budget.held + self.mapped + left + copies + 2 * c + c.max(scratch)
+        let copies = match self.copies {
+            Copies::None => 0,
+            Copies::Parts => slab_bytes + c,
+            Copies::Shuffled => 6 * operands + 5 * c,
+        };
+        // C is there as the piece, and as the sum so far or the band that is being written.
+        self.budget.held + self.mapped + left + copies + 2 * c + scratch
     }
 
     fn is_ample(&self, load: Load) -> bool {

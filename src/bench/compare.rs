@@ -15,6 +15,8 @@ const MOST_SAMPLES: usize = 2000;
 /// With fewer samples than this, the bootstrap says nothing.
 const LEAST_SAMPLES: usize = 5;
 
+const NOTABLE_DRIFT: f64 = 1.1;
+
 /// How the samples of two runs relate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pairing {
@@ -60,6 +62,8 @@ pub struct Change {
 #[derive(Clone, Debug, Serialize)]
 pub struct Comparison {
     pub threshold: f64,
+    /// The yardstick's new time over its old. Every interval is widened to allow for it.
+    pub drift: f64,
     pub workloads: Vec<Change>,
     pub only_in_old: Vec<String>,
     pub only_in_new: Vec<String>,
@@ -84,14 +88,26 @@ impl Comparison {
         };
         let shared =
             old.workloads.iter().filter_map(|timed| Some((timed, *news.get(&timed.name)?)));
+        let [before, after] = [old, new]
+            .map(|run| (!run.yardstick.is_empty()).then(|| typical(run.yardstick.clone())));
+        let drift = before.zip(after).map_or(1.0, |(before, after)| after / before);
+        let mut warnings = differences(old, new);
+        if drift.max(1.0 / drift) > NOTABLE_DRIFT {
+            warnings.push(format!(
+                "work that never changes took {drift:.2} times as long in the new run"
+            ));
+        }
         Self {
             threshold,
+            drift,
             workloads: shared
-                .map(|(old, new)| Change::new(&old.name, &old.samples, new, pairing, threshold))
+                .map(|(old, new)| {
+                    Change::new(&old.name, &old.samples, new, pairing, threshold, drift)
+                })
                 .collect(),
             only_in_old: absent(old, &news),
             only_in_new: absent(new, &olds),
-            warnings: differences(old, new),
+            warnings,
         }
     }
 
@@ -117,7 +133,14 @@ fn differences(old: &Run, new: &Run) -> Vec<String> {
 }
 
 impl Change {
-    fn new(name: &str, old: &[f64], new: &[f64], pairing: Pairing, threshold: f64) -> Self {
+    fn new(
+        name: &str,
+        old: &[f64],
+        new: &[f64],
+        pairing: Pairing,
+        threshold: f64,
+        drift: f64,
+    ) -> Self {
         let (old, new) = (&old[..old.len().min(MOST_SAMPLES)], &new[..new.len().min(MOST_SAMPLES)]);
         let pairs: Vec<_> = old.iter().zip(new).map(|(old, new)| new / old).collect();
         let estimate = |draw: &mut dyn FnMut(&[f64]) -> Vec<f64>| match pairing {
@@ -129,7 +152,10 @@ impl Change {
         let mut resample =
             |samples: &[f64]| samples.iter().map(|_| samples[rng.usize(..samples.len())]).collect();
         let ratios: Vec<_> = (0..RESAMPLES).map(|_| estimate(&mut resample)).collect();
-        let (low, high) = (quantile(ratios.clone(), TAIL), quantile(ratios, 1.0 - TAIL));
+        let (low, high) = (
+            quantile(ratios.clone(), TAIL) / drift.max(1.0),
+            quantile(ratios, 1.0 - TAIL) / drift.min(1.0),
+        );
         let bound = 1.0 + threshold;
         let verdict = match () {
             () if old.len().min(new.len()) < LEAST_SAMPLES => Verdict::Unclear,
@@ -143,9 +169,9 @@ impl Change {
     }
 }
 
-/// A workload's time on a machine that is left alone: the first decile of its samples.
+/// A workload's time on a machine that is left alone: the fifth percentile of its samples.
 pub fn typical(samples: Vec<f64>) -> f64 {
-    quantile(samples, 0.1)
+    quantile(samples, 0.05)
 }
 
 fn quantile(mut values: Vec<f64>, share: f64) -> f64 {

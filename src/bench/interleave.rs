@@ -9,7 +9,7 @@ use std::io::{BufRead, BufReader, Lines, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use super::{Run, Timed, Workload};
+use super::{Run, Workload};
 use crate::error::InFile;
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ pub fn serve(
     requests: impl BufRead,
     mut answers: impl Write,
 ) -> Result<()> {
-    let run = Run::new(workloads.iter().map(|workload| Timed::new(&workload.name)).collect(), None);
+    let run = Run::unmeasured(workloads, None);
     writeln!(answers, "{}", serde_json::to_string(&run).map_err(std::io::Error::from)?)?;
     let mut trials = HashMap::new();
     for name in requests.lines() {

@@ -13,11 +13,12 @@ mod scaling;
 #[cfg(test)]
 mod tests;
 mod workload;
+mod yardstick;
 
 pub use catalogue::{built_in, own_parse, own_product};
 pub use compare::{Change, Comparison, Pairing, Verdict, typical};
 pub use interleave::{interleave, serve};
 pub use plot::plot;
-pub use run_file::{Run, Timed};
+pub use run_file::Run;
 pub use scaling::{PHASES, Point, Scaling};
-pub use workload::{Workload, measure};
+pub use workload::Workload;

@@ -22,6 +22,8 @@ pub struct Run {
     pub(super) version: u64,
     pub build: Build,
     pub machine: Machine,
+    /// Seconds for work that never changes, one for each round.
+    pub yardstick: Vec<f64>,
     pub workloads: Vec<Timed>,
 }
 
@@ -72,7 +74,14 @@ impl Run {
             simd: level::name(level::current()).to_owned(),
             threads: rayon::current_num_threads(),
         };
-        Self { format: FORMAT.to_owned(), version: VERSION, build, machine, workloads }
+        Self {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            build,
+            machine,
+            yardstick: Vec::new(),
+            workloads,
+        }
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -103,14 +112,17 @@ impl Run {
     }
 
     pub(super) fn check_samples(&self) -> Result<()> {
+        let are_times =
+            |samples: &[f64]| samples.iter().all(|seconds| (1e-12..1e12).contains(seconds));
+        if !are_times(&self.yardstick) {
+            return Err(Error::malformed("a sample is no positive time in seconds").at("yardstick"));
+        }
         let mut names = HashSet::new();
         for Timed { name, samples } in &self.workloads {
             let cause = match () {
                 () if !names.insert(name) => "it is listed twice",
                 () if samples.is_empty() => "it has no samples",
-                () if !samples.iter().all(|seconds| (1e-12..1e12).contains(seconds)) => {
-                    "a sample is no positive time in seconds"
-                }
+                () if !are_times(samples) => "a sample is no positive time in seconds",
                 () => continue,
             };
             return Err(Error::malformed(cause).at(format_args!("workload {name:?}")));

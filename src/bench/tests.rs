@@ -1,3 +1,4 @@
+use super::run_file::Timed;
 use super::workload::trial;
 use super::*;
 
@@ -34,6 +35,21 @@ fn noise_raises_no_alarm_and_half_as_slow_again_does() {
 fn interleaving_sees_through_noise_that_both_sides_share() {
     let judge = |pairing| verdict(noisy("w", 1.0, 1), noisy("w", 1.1, 1), pairing);
     assert_eq!([Pairing::Apart, Pairing::Interleaved].map(judge), [Verdict::Same, Verdict::Slower]);
+}
+
+#[test]
+fn a_machine_that_slowed_down_raises_no_alarm() {
+    let run = |factor| Run {
+        yardstick: vec![factor; 5],
+        workloads: vec![noisy("w", factor, 1)],
+        ..golden()
+    };
+    let comparison = Comparison::new(&run(1.0), &run(1.5), Pairing::Apart, 0.2);
+    assert_eq!(comparison.workloads[0].verdict, Verdict::Unclear);
+    assert_eq!(
+        comparison.warnings,
+        ["work that never changes took 1.50 times as long in the new run"]
+    );
 }
 
 #[test]
@@ -85,7 +101,7 @@ fn a_broken_run_file_says_why() {
 #[test]
 fn a_wrong_answer_stops_the_run() {
     let workload = Workload::new("sum".to_owned(), || Ok(trial(|| Ok(2 + 2), |sum| Ok(sum == 5))));
-    let error = measure(&[workload], 1, || ()).unwrap_err();
+    let error = Run::measure(&[workload], 1, None, || ()).unwrap_err();
     assert_eq!(error.to_string(), "workload sum: the answer is wrong, so its time does not count");
 }
 

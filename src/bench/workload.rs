@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use super::Timed;
+use super::run_file::{Run, Timed};
+use super::yardstick;
 use crate::{Error, Result};
 
 /// Does the work once, checks its answer, and returns the seconds that the work alone took.
@@ -53,20 +54,28 @@ pub(super) fn check(is_right: bool) -> Result<()> {
         .ok_or_else(|| Error::mismatch("the answer is wrong, so its time does not count"))
 }
 
-/// Takes one sample of each workload in every round, so that a slow spell of the machine costs each
-/// of them a few samples and none of them all. `progress` is called after each round.
-pub fn measure(
-    workloads: &[Workload],
-    rounds: usize,
-    mut progress: impl FnMut(),
-) -> Result<Vec<Timed>> {
-    let mut trials = workloads.iter().map(Workload::prepare).collect::<Result<Vec<_>>>()?;
-    let mut timed: Vec<_> = workloads.iter().map(|workload| Timed::new(&workload.name)).collect();
-    for _ in 0..rounds {
-        for (trial, timed) in trials.iter_mut().zip(&mut timed) {
-            timed.samples.push(trial()?);
+impl Run {
+    /// Takes one sample of each workload in every round, so that a slow spell of the machine costs each
+    /// of them a few samples and none of them all. `progress` is called after each round.
+    pub fn measure(
+        workloads: &[Workload],
+        rounds: usize,
+        label: Option<String>,
+        mut progress: impl FnMut(),
+    ) -> Result<Self> {
+        let mut trials = workloads.iter().map(Workload::prepare).collect::<Result<Vec<_>>>()?;
+        let mut run = Self::unmeasured(workloads, label);
+        for _ in 0..rounds {
+            run.yardstick.push(yardstick::sample());
+            for (trial, timed) in trials.iter_mut().zip(&mut run.workloads) {
+                timed.samples.push(trial()?);
+            }
+            progress();
         }
-        progress();
+        Ok(run)
     }
-    Ok(timed)
+
+    pub(super) fn unmeasured(workloads: &[Workload], label: Option<String>) -> Self {
+        Self::new(workloads.iter().map(|workload| Timed::new(&workload.name)).collect(), label)
+    }
 }

@@ -16,4 +16,4 @@ pub use buffer::Buffer;
 pub use line::{Lanes, Line};
 pub use prefetch::prefetch;
 pub use transpose::transpose;
-pub use zeroed::Zeroed;
+pub use zeroed::{HUGE_PAGE, Zeroed};

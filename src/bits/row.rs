@@ -74,13 +74,23 @@ pub fn or_with<S: Simd>(simd: S, target: &mut [u64], source: &[u64]) {
 
 /// ORs the bits `range` of `source` into `target`, from its bit `at` on.
 pub fn or_range(target: &mut [u64], at: usize, source: &[u64], range: Range<usize>) {
-    let (mut at, mut from) = (at, range.start);
-    if at.is_multiple_of(64) && from.is_multiple_of(64) {
-        let whole = range.len() / 64;
-        let (target, source) = (&mut target[at / 64..][..whole], &source[from / 64..][..whole]);
-        vectorized!(simd => or_with(simd, target, source));
-        (at, from) = (at + whole * 64, from + whole * 64);
+    // The bits up to a word's edge in the target, its whole words, and the bits after them.
+    let head = (at.wrapping_neg() % 64).min(range.len());
+    let (first, whole) = (range.start + head, (range.len() - head) / 64);
+    or_bits(target, at, source, range.start..first);
+    if whole > 0 {
+        let (words, source, shift) =
+            (&mut target[(at + head) / 64..][..whole], &source[first / 64..], first % 64);
+        vectorized!(simd => if shift == 0 { or_with(simd, words, &source[..whole]); } else {
+let source = &source[..=whole];
+for (at, word) in words.iter_mut().enumerate() { *word |= source[at] >> shift | source[at + 1] << (64 - shift); } });
     }
+    or_bits(target, at + head + whole * 64, source, first + whole * 64..range.end);
+}
+
+#[inline]
+fn or_bits(target: &mut [u64], mut at: usize, source: &[u64], range: Range<usize>) {
+    let mut from = range.start;
     while from < range.end {
         let bits = (64 - at % 64).min(range.end - from);
         target[at / 64] |= (word_at(source, from) & low_mask(bits)) << (at % 64);

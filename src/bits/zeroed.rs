@@ -11,7 +11,7 @@ use super::{Buffer, Line};
 
 /// From this size on, memory is mapped: it then goes back to the system as soon as it is dropped.
 const MAP_FROM: usize = 128 << 10;
-const HUGE_PAGE: usize = 2 << 20;
+pub const HUGE_PAGE: usize = 2 << 20;
 
 /// What may be read from zeroed bytes and shared between threads.
 pub trait Plain: FromBytes + IntoBytes + Immutable + Send + Sync + 'static {}
@@ -49,7 +49,11 @@ fn map(bytes: usize) -> Option<MmapMut> {
     let map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE)).ok()?;
     // One fault in place of 512. Refused advice costs only time.
     #[cfg(target_os = "linux")]
-    let _ = map.advise_range(memmap2::Advice::HugePage, 0, bytes / HUGE_PAGE * HUGE_PAGE);
+    {
+        let huge = bytes / HUGE_PAGE * HUGE_PAGE;
+        let _ = map.advise_range(memmap2::Advice::HugePage, 0, huge);
+        let _ = map.advise_range(memmap2::Advice::PopulateWrite, huge, bytes - huge);
+    }
     Some(map)
 }
 

@@ -87,7 +87,9 @@ fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     if !matches!(arguments.command, Command::Parse(_)) {
         interrupt::install();
     }
-    if let Some(threads) = arguments.threads {
+    let alone =
+        matches!(&arguments.command, Command::Bench(command) if command.prefers_one_thread());
+    if let Some(threads) = arguments.threads.or(alone.then_some(NonZeroUsize::MIN)) {
         rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
     }
     match arguments.command {

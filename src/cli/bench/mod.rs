@@ -16,6 +16,11 @@ pub(super) enum Command {
 }
 
 impl Command {
+    /// On a shared machine, times on one thread repeat several times better than times on all.
+    pub(super) fn prefers_one_thread(&self) -> bool {
+        !matches!(self, Self::Scaling(_))
+    }
+
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
         match self {
             Self::Run(arguments) => run::run(arguments),

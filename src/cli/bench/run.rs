@@ -10,6 +10,8 @@ use crate::cli::{Outcome, say, tell};
 use crate::format::output::{Output, Target};
 
 /// Time the workloads, checking each answer, and write a run file
+///
+/// Uses one thread unless --threads is given, since such times repeat best.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  bitchart bench run --quick -o old.json\n  \
     bitchart bench run --product a.mtx b.mtx --filter own/ -o mine.json")]
@@ -43,10 +45,7 @@ pub fn run(
         return Ok(Outcome::Done);
     };
     let output = Output::create(&path)?;
-    let run = Run::new(
-        selection.in_rounds(|rounds, tick| bench::measure(&workloads, rounds, tick))?,
-        label,
-    );
+    let run = selection.in_rounds(|rounds, tick| Run::measure(&workloads, rounds, label, tick))?;
     run.save(output)?;
     if run.build.debug {
         tell("warning: this is a debug build, whose times say little");

@@ -23,7 +23,7 @@ pub struct Selection {
     #[arg(long, num_args = 2, value_names = ["GRAMMAR", "INPUT"])]
     parse: Vec<PathBuf>,
     /// The samples of each workload
-    #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u16).range(1..))]
     samples: u16,
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::grouping;
-use crate::bits::{Line, Zeroed, prefetch, row};
+use crate::bits::{HUGE_PAGE, Line, Zeroed, prefetch, row};
 use crate::matrix::{Builder, Dense, Matrix, Row, Stripe};
 
 /// How a method wants its tasks cut.
@@ -62,8 +62,12 @@ pub(super) fn product(a: &Matrix, b: &Matrix, sizes: Sizes, run: Kernel) -> Vec<
     let scattered = is_scattered(rows.len(), a.rows());
     let places: Vec<_> =
         if scattered { (0..rows.len()).collect() } else { rows.iter().map(|&(i, _)| i).collect() };
-    let mut words = Zeroed::new(if scattered { rows.len() } else { a.rows() } * stride);
-    let mut c_rows: Vec<_> = words.chunks_mut(stride).collect();
+    // C is in many parts, so that each can be freed as soon as it has a smaller form.
+    let (held, part_rows) =
+        (if scattered { rows.len() } else { a.rows() }, HUGE_PAGE.div_ceil(8 * stride));
+    let part = |first: usize| Zeroed::new(part_rows.min(held - first) * stride);
+    let mut parts: Vec<_> = (0..held).step_by(part_rows).map(part).collect();
+    let mut c_rows: Vec<_> = parts.iter_mut().flat_map(|part| part.chunks_mut(stride)).collect();
     let targets = places.into_iter().map(|place| std::mem::take(&mut c_rows[place])).collect();
     let sources: Vec<_> = rows.iter().map(|&(_, row)| row).collect();
 
@@ -78,9 +82,16 @@ pub(super) fn product(a: &Matrix, b: &Matrix, sizes: Sizes, run: Kernel) -> Vec<
     }
 
     if !scattered {
-        return Matrix::from_dense(&Dense::new(a.rows(), cols, words)).stripes().to_vec();
+        let stripe = |part: Zeroed<u64>| {
+            Stripe::Dense(Dense::new(part.len() / stride, cols, part)).compacted()
+        };
+        return parts.into_par_iter().map(stripe).collect();
     }
-    let mut finished: Vec<_> = rows.iter().map(|&(i, _)| i).zip(words.chunks(stride)).collect();
+    let mut finished: Vec<_> = rows
+        .iter()
+        .map(|&(i, _)| i)
+        .zip(parts.iter().flat_map(|part| part.chunks(stride)))
+        .collect();
     finished.sort_unstable_by_key(|&(i, _)| i);
     let mut c = Builder::new(cols);
     finished.into_iter().for_each(|(i, bits)| c.push(i, Row::Bits(bits)));

@@ -117,15 +117,25 @@ fn multiply<S: Simd>(
     false
 }
 
-/// Makes `table[set]` the union of the lines in `set`, by doubling: OR has no Gray code.
+/// Makes `table[set]` the union of the lines in `set`. OR has no Gray code, so the unions of the
+/// first three lines stay in registers, and are joined with each union of the others.
 #[inline(always)]
 fn tabulate<S: Simd>(simd: S, table: &mut [Line; ENTRIES], lines: &[Line; BITS]) {
-    table[0] = Line::ZERO;
-    for bit in 0..BITS {
-        let line = lines[bit].load(simd);
-        for set in 0..1 << bit {
-            let union = table[set].load(simd) | line;
-            table[set + (1 << bit)].store(union);
+    const LOW: usize = 3;
+    let mut low = [Line::ZERO.load(simd); 1 << LOW];
+    for set in 1..1usize << LOW {
+        low[set] = low[set & (set - 1)] | lines[set.trailing_zeros() as usize].load(simd);
+    }
+    for first in (0..ENTRIES).step_by(1 << LOW) {
+        let high = match first {
+            0 => low[0],
+            _ => {
+                table[first & (first - 1)].load(simd)
+                    | lines[first.trailing_zeros() as usize].load(simd)
+            }
+        };
+        for set in 0..1 << LOW {
+            table[first + set].store(high | low[set]);
         }
     }
 }

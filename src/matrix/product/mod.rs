@@ -25,7 +25,8 @@ mod row_index;
 #[cfg(test)]
 mod tests;
 
-use super::{Matrix, Stripe};
+use super::{Dense, Matrix, Stripe};
+use crate::bits::HUGE_PAGE;
 use row_index::RowIndex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +71,9 @@ fn stripes(a: &Matrix, b: &Matrix, method: Method) -> Vec<Stripe> {
 /// of `b_bytes` bytes and `cols` columns.
 pub fn product_memory(rows: usize, b_bytes: usize, cols: usize) -> usize {
     let threads = rayon::current_num_threads();
-    let dense = threads * four_russians::scratch_bytes(rows).max(positions::scratch_bytes(rows));
+    // A thread keeps its scratch while it copies a part of C into its smaller form.
+    let scratch = four_russians::scratch_bytes(rows).max(positions::scratch_bytes(rows));
+    let dense = threads * (scratch + HUGE_PAGE.min(Dense::bytes_for(rows, cols)));
     let sparse = threads * gustavson::scratch_bytes(b_bytes, cols) + RowIndex::bytes(b_bytes);
     dense.max(sparse)
 }

@@ -19,7 +19,7 @@ const LINES: usize = 2;
 /// The rows of B that are packed at once. A position in a slab fits in 16 bits.
 pub(super) const SLAB: usize = 4096;
 /// Past about this density Four Russians is chosen, which bounds the lists.
-const DENSEST: f64 = 0.1;
+const DENSEST: f64 = 0.07;
 
 type Panel = [Line; LINES];
 

@@ -108,12 +108,21 @@ fn fill<L: Lanes>(
     cancel: &Cancel,
 ) -> Result<Filled<L>> {
     let grid = Grid::new(tokens.len(), max_span)?;
-    for stage in 0..=grammar.stages.iter().copied().max().unwrap_or(0) {
-        let pass = Pass::new(grammar, tokens, &grid, stage, cancel);
-        match order {
-            Order::Cky => cky::fill(&pass)?,
-            Order::Valiant => valiant::fill(&pass)?,
-        }
+    let mut stages = 0..=grammar.stages.iter().copied().max().unwrap_or(0);
+    let mut passes = || {
+        stages.try_for_each(|stage| {
+            let pass = Pass::new(grammar, tokens, &grid, stage, cancel);
+            match order {
+                Order::Cky => cky::fill(&pass),
+                Order::Valiant => valiant::fill(&pass),
+            }
+        })
+    };
+    // Led from inside the pool, a wave does not have to wake it. One tile needs no pool at all.
+    if grid.band.side > 1 {
+        rayon::scope(|_| passes())?
+    } else {
+        passes()?
     }
     Ok(grid.finish())
 }
