@@ -15,7 +15,7 @@ use super::{Control, Job, Options, Stage};
 use crate::Result;
 use crate::bits::level::vectorized;
 use crate::bits::row;
-use crate::format::matrices::ReadOptions;
+use crate::format::matrices::{Format, ReadOptions};
 use crate::matrix::{Matrix, Row};
 
 /// So many rows of C are checked together, against so many bytes of B at a time: both stay in cache.
@@ -46,8 +46,15 @@ pub fn verify(job: &Job, options: &Options, control: Control<'_>) -> Result<Verd
         let mut loader = Loader::new(budget, std::env::temp_dir(), control);
         let [a, b] = loader.operands(job, options.read)?;
         let rows = job.shard.map_or(0..a.rows, |shard| shard.rows(a.rows));
-        let (mut c, wanted) =
-            (loader.open(&job.out, ReadOptions::default())?, (rows.len(), b.cols));
+        let wanted = (rows.len(), b.cols);
+        // Where text could be an edge list or a table, the shape that C must have decides.
+        let as_table = ReadOptions { from: Some(Format::Table), ..ReadOptions::default() };
+        let mut c = loader.open(&job.out, ReadOptions::default()).or_else(|error| {
+            let is_text =
+                job.out.is_file() && Format::of_extension(&job.out) == Some(Format::Edges);
+            let table = is_text.then(|| loader.open(&job.out, as_table).ok()).flatten();
+            table.filter(|table| (table.rows, table.cols) == wanted).ok_or(error)
+        })?;
         if c.grows && (c.rows, c.cols) != wanted {
             // An edge list has no shape of its own. Ones that lie outside the product are wrong cells.
             c = loader.resized(&c, c.rows.max(wanted.0), c.cols.max(wanted.1))?;

@@ -8,7 +8,7 @@ use anyhow::{Context, ensure};
 use super::{Outcome, check_expansion, form_name, one_of, split_name};
 use crate::cli::matrices::ReadArgs;
 use crate::format::grammars::{self, Kind};
-use crate::format::input::name_of;
+use crate::format::input::{Compression, name_of};
 use crate::format::matrices;
 use crate::format::output::{Output, Target};
 use crate::matrix::Matrix;
@@ -68,7 +68,10 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     }
     grammars::save(&mut output, kind, &reduction.grammar, Some(reduction.layout))?;
     if let Some(string) = &mut string {
-        writeln!(string, "{}", reduction.string().join(" "))?;
+        let line = (reduction.string().join(" ") + "\n").into_bytes();
+        let packing = arguments.string.as_deref().and_then(Compression::of_extension);
+        string
+            .write_all(&packing.map(|packing| packing.pack(&line)).transpose()?.unwrap_or(line))?;
         string.flush()?;
     }
     output.commit()?;

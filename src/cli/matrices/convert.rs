@@ -24,7 +24,7 @@ pub struct Arguments {
     #[command(flatten)]
     write: WriteArgs,
     #[command(flatten)]
-    memory: MemoryArgs,
+    pub(super) memory: MemoryArgs,
     /// Put a grammar into Chomsky normal form
     #[arg(long)]
     cnf: bool,

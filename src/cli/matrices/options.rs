@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::batch::parse_size;
-use crate::bits::memory;
+use crate::bits::{memory, threads};
 use crate::cli::tell;
 use crate::format::input::Source;
 use crate::format::matrices::{self, Budget, Format, ReadOptions, Stream, Writer};
@@ -106,6 +106,20 @@ pub(super) struct MemoryArgs {
 }
 
 impl MemoryArgs {
+    /// Runs `work` on no more threads than the memory has room for.
+    pub fn with_threads<T: Send>(
+        &self,
+        work: impl FnOnce() -> anyhow::Result<T> + Send,
+    ) -> anyhow::Result<T> {
+        const PER_THREAD: u64 = 8 << 20;
+        match self.memory.map(|bytes| (bytes / PER_THREAD).max(1) as usize) {
+            Some(most) if most < rayon::current_num_threads() => {
+                threads::pool(most).build()?.install(work)
+            }
+            _ => work(),
+        }
+    }
+
     /// The budget for reading, with `reserved` bytes kept aside and temporary files by `output`.
     pub fn budget(&self, output: &Path, reserved: usize) -> anyhow::Result<Budget> {
         const MIB: usize = 1 << 20;

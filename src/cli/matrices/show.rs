@@ -27,7 +27,7 @@ pub struct Arguments {
     #[arg(value_parser = clap::value_parser!(u16).range(1..=8192))]
     size: u16,
     #[command(flatten)]
-    memory: MemoryArgs,
+    pub(super) memory: MemoryArgs,
     #[command(flatten)]
     read: ReadArgs,
 }

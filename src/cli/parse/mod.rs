@@ -113,8 +113,10 @@ impl Command {
 impl Arguments {
     fn run(self) -> anyhow::Result<Outcome> {
         let path = self.input.as_deref().unwrap_or(Path::new("-"));
+        let is_standard =
+            |path: &Path| ["-", "/dev/stdin", "/dev/fd/0"].map(Path::new).contains(&path);
         ensure!(
-            self.text.is_some() || self.grammar != Path::new("-") || path != Path::new("-"),
+            self.text.is_some() || !(is_standard(&self.grammar) && is_standard(path)),
             "the grammar and the inputs cannot both come from standard input"
         );
         let loaded = grammars::load(&self.grammar)?;

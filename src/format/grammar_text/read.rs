@@ -62,6 +62,8 @@ struct Doubts {
     quoted: bool,
     /// A bare BNF terminal that would be an operator or a comment in an extended notation.
     operator: Option<Range<usize>>,
+    /// A `#` or `||` within a BNF rule, which its author may have meant as a terminal.
+    reserved: Option<usize>,
 }
 
 struct Reader<'a> {
@@ -135,6 +137,12 @@ impl<'a> Reader<'a> {
     fn alternatives(&mut self, head: Symbol) -> Result<()> {
         let (mut weight, mut at) = (None, self.scanner.at);
         loop {
+            if self.style == Some(Style::Bnf) {
+                let next = self.scanner.rest().trim_start_matches([' ', '\t']);
+                if next.starts_with('#') || next.starts_with("||") {
+                    self.doubts.reserved.get_or_insert(self.scanner.at);
+                }
+            }
             self.scanner.skip_blanks();
             match self.scanner.peek() {
                 b'|' => {
@@ -274,7 +282,7 @@ impl<'a> Reader<'a> {
     }
 
     fn warnings(&self) -> Result<Vec<String>> {
-        let Doubts { weighted, unweighted, reweighted, quoted, operator } = &self.doubts;
+        let Doubts { weighted, unweighted, reweighted, quoted, operator, reserved } = &self.doubts;
         if let (true, Some(span)) = (quoted, operator) {
             let cause = "expected quotes here, as on the other terminals; the operators of \
                          extended BNF are not supported, and a comment begins with #";
@@ -283,6 +291,10 @@ impl<'a> Reader<'a> {
         let doubts = [
             (unweighted.filter(|_| *weighted), "a rule has no weight, so it weighs 1"),
             (*reweighted, "a rule is repeated with another weight; the greater one holds"),
+            (
+                reserved.filter(|_| !quoted),
+                "# begins a comment and | divides alternatives; as terminals they need quotes",
+            ),
             (
                 operator.as_ref().map(|span| span.start),
                 "bare punctuation is read as a terminal, not as an operator of extended BNF",

@@ -153,3 +153,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_bare_hash_or_double_bar_in_bnf_gets_a_warning() {
+    let warnings = |text| super::read(text).unwrap().1;
+    for text in ["<s> ::= a | # | b", "<e> ::= <e> || <e> | x"] {
+        assert!(warnings(text)[0].starts_with("line 1: # begins a comment"), "{text}");
+    }
+    assert!(
+        warnings("# a title\n<s> ::= a | b").is_empty()
+            && warnings("<s> ::= \"a\" # note").is_empty()
+    );
+}

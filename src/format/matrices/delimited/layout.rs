@@ -20,7 +20,7 @@ pub enum Layout {
     Table(table::Columns),
 }
 
-/// The layout, and the sample from its first line of data.
+/// The layout, and the sample from below its headings.
 pub fn decide(sample: &Sample, options: &ReadOptions, name: &Path) -> Result<(Layout, Chunk)> {
     let declared = sample.declared.map(|(format, _)| format);
     let given = options.from.or(declared);
@@ -35,16 +35,24 @@ pub fn decide(sample: &Sample, options: &ReadOptions, name: &Path) -> Result<(La
         ));
     }
     let margin = remove_margin(&mut lines);
-    let grid = Grid::find(&lines, delimiter, margin, given)?;
+    let mut grid = Grid::find(&lines, delimiter, margin, given)?;
     let format = match given {
         Some(format) => format,
         None => grid.guess(&extension(name), &sample.comment)?,
     };
-    let layout = match format {
-        Format::Table => Layout::Table(grid.table_columns()?),
-        _ => Layout::Edges(grid.edge_columns(options.structural)?),
+    let layout = if format == Format::Table {
+        let columns = grid.table_columns()?;
+        if grid.heading.is_none() {
+            columns
+                .check_comment(&sample.comment)
+                .map_err(|it| it.at("the comment above the first row"))?;
+        }
+        Layout::Table(columns)
+    } else {
+        grid.take_header_from(&sample.comment);
+        Layout::Edges(grid.edge_columns(options.structural)?)
     };
-    Ok((layout, sample.from(grid.body.first())))
+    Ok((layout, sample.after(grid.heading)))
 }
 
 /// Drops the empty columns that a spreadsheet has left of the data, and says how many there were.
@@ -77,6 +85,10 @@ fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
     words > 0 && !is_unfilled && (!starts_as_number || (letters == 3 && line.width != width))
 }
 
+fn words(comment: &str) -> impl Iterator<Item = &str> {
+    comment.split([' ', '\t', ',', ';', '|', '#', '%']).filter(|word| !word.is_empty())
+}
+
 fn are_distinct<T: Eq + std::hash::Hash>(mut items: impl Iterator<Item = T>) -> bool {
     let mut seen = HashSet::new();
     items.all(|item| seen.insert(item))
@@ -105,7 +117,9 @@ fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>
     if corner.is_empty() || names::is_label(corner) {
         let has_labels = are_distinct(below.iter().map(|line| line.field(0)));
         return has_labels
-            && (is_table || (corner.is_empty() && line.width > 2 && count_up(labels())));
+            && (is_table
+                || (given == Some(Format::Table) && !corner.is_empty())
+                || (corner.is_empty() && line.width > 2 && count_up(labels())));
     }
     // A row of data with one bad cell must not pass for a header.
     let others = labels().filter(|label| !is_binary(label) && whole(label).is_ok()).count();
@@ -128,6 +142,8 @@ struct Grid<'a> {
     margin: usize,
     /// The name of each column, or none.
     header: Vec<&'a str>,
+    /// The last line of the titles and the header.
+    heading: Option<&'a Line<'a>>,
     /// Whether the header has one name too few, as R writes it when rows have names.
     is_header_short: bool,
     body: &'a [Line<'a>],
@@ -162,8 +178,15 @@ impl<'a> Grid<'a> {
         }
         let (headings, body) = lines.split_at(start);
         let width = body.first().map_or(width, |line| line.width);
-        let mut grid =
-            Self { delimiter, margin, header: vec![], is_header_short: false, body, width };
+        let mut grid = Self {
+            delimiter,
+            margin,
+            header: vec![],
+            heading: headings.last(),
+            is_header_short: false,
+            body,
+            width,
+        };
         match headings.last() {
             Some(line) if !line.is_whole => {
                 let error = Error::malformed("a quote is not closed before the end of the line");
@@ -221,10 +244,13 @@ impl<'a> Grid<'a> {
         let counts = count_up(self.column(0)) && others > 0;
         let is_evident = match self.header.first() {
             Some(corner) => counts || others > 1 || names::is_label(corner),
-            None => (counts || others > 1) && (self.width > 3 || self.is_header_short),
+            None => (counts && self.width > 3) || ((counts || others > 1) && self.is_header_short),
         };
+        let is_named = self.header.first().is_some_and(|corner| names::is_label(corner));
         self.has_plain_labels()
-            || (is_evident && are_distinct(self.column(0)) && are_binary(self.body, 1))
+            || (is_evident
+                && are_distinct(self.column(0))
+                && (is_named || are_binary(self.body, 1)))
     }
 
     fn guess(&self, extension: &str, comment: &str) -> Result<Format> {
@@ -233,8 +259,7 @@ impl<'a> Grid<'a> {
         let has_names = |at| self.column(at).all(is_word);
         let is_table = are_binary(self.body, usize::from(has_labels));
         let is_wide = self.width > 3 + usize::from(self.has_index());
-        let comment_words: Vec<_> =
-            comment.split([' ', '\t', ',', ';', '#', '%']).take(8).collect();
+        let comment_words: Vec<_> = words(comment).take(8).collect();
         let is_named = names::ends(&self.header).is_some()
             || (!is_table && names::ends(&comment_words).is_some());
         let has_ids =
@@ -270,10 +295,42 @@ impl<'a> Grid<'a> {
     }
 
     fn table_columns(&self) -> Result<table::Columns> {
-        self.header.iter().skip(1).try_for_each(|name| names::check_not_total(name))?;
+        if let Some(line) = self.heading.filter(|_| !self.header.is_empty()) {
+            // The whole line, since `header` has only its first fields.
+            let mut names = self.delimiter.split(line.text).flatten().skip(self.margin + 1);
+            names
+                .try_for_each(names::check_not_total)
+                .map_err(|it| it.at(format_args!("line {}", line.number)))?;
+        }
         let labels = usize::from(!self.body.is_empty() && self.has_labels());
         let (delimiter, margin) = (self.delimiter, self.margin);
         Ok(table::Columns { delimiter, margin, labels, cells: self.width - labels })
+    }
+
+    /// NumPy and SNAP write the header as a comment.
+    fn take_header_from(&mut self, comment: &'a str) {
+        let names: Vec<_> = words(comment).take(self.width + 1).collect();
+        if self.header.is_empty() && names.len() == self.width && names::ends(&names).is_some() {
+            self.header = names;
+        }
+    }
+
+    /// The columns of an edge's ends: those named so, or else the first two that may be.
+    fn ends(&self, index: usize) -> Result<[usize; 2]> {
+        if let Some(ends) = names::ends(&self.header) {
+            return Ok(ends);
+        }
+        let is_free = |&at: &usize| !self.header.get(at).is_some_and(|name| names::is_weight(name));
+        if index == 0
+            && (0..self.header.len()).filter(is_free).count() > 2
+            && names::is_edge_number(self.header[0])
+        {
+            return Err(Error::malformed(
+                "the first column may number the edges, or be one of their ends; name the ends `source` and `target`",
+            ));
+        }
+        let mut free = (index..).filter(|at| self.width <= index + 2 || is_free(at));
+        Ok([(); 2].map(|()| free.next().expect("the range is endless")))
     }
 
     fn edge_columns(&self, structural: bool) -> Result<edges::Columns> {
@@ -288,7 +345,7 @@ impl<'a> Grid<'a> {
                  give every column a name, such as `id`, `source` and `target`",
             ));
         }
-        let ends = names::ends(&self.header).unwrap_or([index, index + 1]);
+        let ends = self.ends(index)?;
         let holds_weights = |&at: &usize| match self.header.get(at) {
             Some(name) => {
                 !names::is_attribute(name) && self.column(at).any(|field| truth(field).is_some())
@@ -297,7 +354,11 @@ impl<'a> Grid<'a> {
             None => !self.column(at).all(|field| field == "{}"),
         };
         let others = (index..self.width).filter(|at| !ends.contains(at));
-        let weight = self.header.iter().position(|name| names::is_weight(name));
+        let weight = self
+            .header
+            .iter()
+            .position(|name| names::is_weight(name))
+            .filter(|at| !ends.contains(at));
         let weight = weight.or_else(|| others.take(1).find(holds_weights)).filter(|_| !structural);
         let width =
             if self.header.is_empty() { self.width } else { self.header.len().max(self.width) };

@@ -21,12 +21,22 @@ fn is_end(name: &str, stems: &[&str]) -> bool {
 
 /// The columns of an edge's two ends, if a header names both.
 pub fn ends(header: &[&str]) -> Option<[usize; 2]> {
-    const SOURCES: [&str; 8] = ["source", "src", "from", "row", "origin", "start", "node1", "id1"];
-    const TARGETS: [&str; 10] =
-        ["target", "tgt", "dst", "dest", "destination", "to", "col", "column", "node2", "id2"];
-    let source = header.iter().position(|name| is_end(name, &SOURCES))?;
-    let target = header.iter().position(|name| is_end(name, &TARGETS) || is_end(name, &["end"]))?;
-    Some([source, target])
+    // The surest names come first: `start` and `end` may be times, and `row` a line's number.
+    const PAIRS: [[&[&str]; 2]; 6] = [
+        [&["source", "src"], &["target", "tgt", "dst", "dest", "destination"]],
+        [&["from", "origin"], &["to", "target", "dst", "dest", "destination"]],
+        [&["node1", "id1"], &["node2", "id2"]],
+        [&["u"], &["v"]],
+        [&["row"], &["col", "column"]],
+        [&["start", "source"], &["end", "to"]],
+    ];
+    let find = |stems| header.iter().position(|name| is_end(name, stems));
+    PAIRS.into_iter().find_map(|[sources, targets]| Some([find(sources)?, find(targets)?]))
+}
+
+/// Whether a column may number the edges.
+pub fn is_edge_number(name: &str) -> bool {
+    is_one_of(name, &["id", "index", "edge", "edgeid", "unnamed0"])
 }
 
 pub fn is_weight(name: &str) -> bool {

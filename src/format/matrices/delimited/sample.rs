@@ -66,13 +66,11 @@ impl Sample {
         Ok(sample)
     }
 
-    /// The sample from `line` on, or none of it.
-    pub fn from(&self, line: Option<&Line<'_>>) -> Chunk {
-        line.map_or_else(Chunk::default, |line| Chunk {
-            text: self.chunk.text[line.offset..].to_owned(),
-            first_line: line.number,
-            lines: 0,
-        })
+    /// The sample below `line`, comments included, or all of it.
+    pub fn after(&self, line: Option<&Line<'_>>) -> Chunk {
+        let below = |line: &Line<'_>| (line.offset + line.text.len() + 1, line.number + 1);
+        let (offset, first_line) = line.map_or((0, self.chunk.first_line), below);
+        Chunk { text: self.chunk.text[offset..].to_owned(), first_line, lines: 0 }
     }
 
     fn contents(&self) -> impl Iterator<Item = (u64, usize, &str)> {

@@ -112,6 +112,10 @@ impl Columns {
         if !fields::is_comment(line) {
             return if fields::is_empty_row(line) { Ok(()) } else { self.row(words, line) };
         }
+        self.check_comment(line)
+    }
+
+    pub fn check_comment(&self, line: &str) -> Result<()> {
         if self.labels > 0 && line.len() > self.cells && self.row(&mut Vec::new(), line).is_ok() {
             let cause = "this could be a comment, or a row with such a label; delete it, or quote the label";
             return Err(Error::malformed(cause));

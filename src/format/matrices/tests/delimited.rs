@@ -27,6 +27,13 @@ fn edge_lists_are_read_as_they_are_saved() {
         "\"from\" \"to\"\n\"1\" 0 1\n\"2\" 1 2\n",
         "% asym unweighted\n0 1 1 0\n1 2 1 1700000000\n",
         "0 1 {}\n1 2 {}\n",
+        "start,end,source,target\n10,20,0,1\n30,40,1,2\n",
+        "row,source,target\n7,0,1\n8,1,2\n",
+        "edge_id,u,v\n10,0,1\n11,1,2\n",
+        "weight,a,b\n5,0,1\n7,1,2\n",
+        "# source target time\n0 1 0\n1 2 5\n",
+        "# time source target\n100 0 1\n101 1 2\n",
+        "# target,source\n1,0\n2,1\n",
         ",,\n,a,b\n,0,1\n,1,2\n",
     ];
     for file in files {
@@ -120,12 +127,38 @@ fn faults_are_named_with_their_line() {
         (",a,b\nx,0,1\n#2,1,1\ny,1,0\n", "line 3: this could be a comment"),
         (",a,b\nx,0,1\ny,1,0\nTotal,1,1\n# the end\n", "line 4: `Total` may only sum"),
         ("# 2 x 3 edge list with ids from 0\n2 0\n", "line 2: the id `2` lies outside the 2 x 3"),
+        (",a,b,c,d\n#x,1,0,0,1\ny,0,1,0,0\n", "line 2: this could be a comment"),
+        ("#x,1,0,0,1\ny,0,1,0,0\n", "this could be a comment"),
+        ("id,a,b\n10,5,6\n11,6,7\n", "may number the edges"),
+        ("2,0,1,0\n3,1,0,0\n0,0,1,1\n", "`--from table`"),
         ("# 2 x 2 table\n0 1\n", "the table is 1 x 2"),
         ("\n", "the file is empty"),
     ];
     for (file, message) in cases {
         assert_refused("m.csv", file, message);
     }
+}
+
+#[test]
+fn a_table_of_counts_keeps_its_shape() {
+    let cases = [
+        ("2,0,1,0\n3,1,0,0\n0,0,1,1\n", "1010/1100/0011"),
+        ("id,a,b,c\n7,2,0,1\n9,0,3,0\n", "101/010"),
+        ("name,10,20,30\nada,2,0,1\nbob,0,3,0\n", "101/010"),
+    ];
+    for (file, table) in cases {
+        assert_eq!(outcome(read_with("m.csv", file, from(Format::Table))), table, "{file}");
+    }
+}
+
+#[test]
+fn a_total_is_found_however_wide_the_table() {
+    let names: String = (0..40).map(|column| format!(",c{column}")).collect();
+    assert_refused(
+        "m.csv",
+        format!("{names},Total\na{},40\n", ",1".repeat(40)),
+        "line 1: `Total` may only sum",
+    );
 }
 
 #[test]

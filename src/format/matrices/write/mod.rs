@@ -13,12 +13,13 @@ use sink::Sink;
 
 use super::detect::extension;
 use super::{Format, Stream};
+use crate::bits::memory::describe;
 use crate::error::InFile;
 use crate::format::bcm;
 use crate::format::input::Compression;
 use crate::format::output::{Output, Target};
 use crate::matrix::Stripe;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Takes a matrix's stripes from top to bottom, in a few MiB whatever their size. Dropped without
 /// [`Self::finish`], it leaves its target as it was.
@@ -52,6 +53,10 @@ impl Writer {
                     format!("a .{} is read in place, so it is not compressed", format.name());
                 Err(Error::mismatch(cause).in_file(path))
             }
+            _ if ["xz", "lzma", "lz4", "zip", "7z"].contains(&extension(path).as_str()) => {
+                Err(Error::mismatch("an output can be compressed as .gz, .bz2 or .zst only")
+                    .in_file(path))
+            }
             (format, _) => Ok(format),
         }
     }
@@ -59,6 +64,7 @@ impl Writer {
     /// Starts a file in the format `given`, or else its extension's; `-` is standard output.
     pub fn create(path: &Path, given: Option<Format>, rows: usize, cols: usize) -> Result<Self> {
         let format = Self::format(path, given)?;
+        check_room(path, format, rows as u64, cols as u64).in_file(path)?;
         let (output, folder) = (Output::create(path)?, Target::of(path)?.scratch_folder());
         let body = match Style::of(format, &extension(path)) {
             Some(style) => {
@@ -113,4 +119,29 @@ impl Writer {
         output.in_file(&self.name)?.commit()?;
         Ok(self.ones)
     }
+}
+
+/// Refuses to start a file that stores every cell if the disk plainly cannot hold it.
+fn check_room(path: &Path, format: Format, rows: u64, cols: u64) -> Result<()> {
+    let bytes = match format {
+        Format::Pbm => rows * cols.div_ceil(8),
+        Format::Npy => rows * cols,
+        Format::Table => (rows * cols).saturating_mul(2),
+        _ => return Ok(()),
+    };
+    let (target @ Target::File(_), None) = (Target::of(path)?, Compression::of_extension(path))
+    else {
+        return Ok(());
+    };
+    // Some file systems do not say how large they are.
+    let disk = rustix::fs::statvfs(target.scratch_folder()).ok().filter(|disk| disk.f_blocks > 0);
+    let free = disk.map_or(u64::MAX, |disk| disk.f_bavail.saturating_mul(disk.f_frsize));
+    if bytes <= free {
+        return Ok(());
+    }
+    let (bytes, free) = (describe(bytes), describe(free));
+    let cause = format!(
+        "all {rows} x {cols} cells take {bytes}, and the disk has {free} free; .bcm, .mtx and .npz store only the ones"
+    );
+    Err(Error::new(ErrorKind::Io(std::io::ErrorKind::StorageFull), cause))
 }
