@@ -4,6 +4,7 @@ use std::io;
 
 use super::Options;
 use crate::bits::memory::{self, describe};
+use crate::bits::threads;
 use crate::{Error, ErrorKind, Result};
 
 pub(super) const MIB: usize = 1 << 20;
@@ -35,8 +36,7 @@ impl Budget {
             return Err(budget.too_small(LEAST));
         }
         let threads = options.threads.unwrap_or_else(rayon::current_num_threads);
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads.min(total / PER_THREAD).max(1));
+        let pool = threads::pool(threads.min(total / PER_THREAD).max(1));
         pool.build().map_err(io::Error::other)?.install(|| work(budget))
     }
 

@@ -114,6 +114,14 @@ impl Operand {
         }
     }
 
+    /// A copy of some cells, where reading them is quicker than mapping them.
+    pub fn copy(&self, rows: Range<usize>, cols: Range<usize>) -> Result<Option<Matrix>> {
+        match &*self.store {
+            Store::Held(_) => Ok(None),
+            Store::Mapped(reader) => reader.copy(rows, cols),
+        }
+    }
+
     pub fn release(&self) {
         if let Store::Mapped(reader) = &*self.store {
             reader.release();

@@ -70,15 +70,20 @@ impl Pieces<'_> {
             return self.multiply(&a.band(band.rows.clone())?, &b.band(slab.clone())?, route);
         }
         b.release();
-        match self.columns_of_a(band, slab)? {
-            left if left.bytes() == 0 => Ok(Matrix::zeros(left.rows(), b.cols)),
-            left => self.multiply(&left, &b.band(slab.clone())?, route),
+        let left = self.columns_of_a(band, slab)?;
+        if left.bytes() == 0 {
+            return Ok(Matrix::zeros(left.rows(), b.cols));
         }
+        let right = b.copy(slab.clone(), 0..b.cols)?.map_or_else(|| b.band(slab.clone()), Ok)?;
+        self.multiply(&left, &right, route)
     }
 
     /// A copy of the part of a band that meets a slab.
     fn columns_of_a(&self, band: &Band, slab: &Range<usize>) -> Result<Matrix> {
         let a = &self.operands[0];
+        if let Some(copy) = a.copy(band.rows.clone(), slab.clone())? {
+            return Ok(copy);
+        }
         // Neither a slab nor a piece of C is resident now, so A's pages can have their room.
         let piece: usize = band.runs.iter().map(|run| run.c_memory(self.operands[1].cols)).sum();
         let window = if self.plan.keeps_a { usize::MAX } else { self.plan.slab_bytes + piece };

@@ -1,4 +1,4 @@
-//! Bit rows, the vector level that works on them, and the memory that holds them.
+//! Bit rows, the vector level that works on them, and the memory and threads that they use.
 //!
 //! A bit row is a slice of `u64`. Bit `j` is bit `j % 64` of word `j / 64`, and the bits past the
 //! row's length are zero.
@@ -9,6 +9,7 @@ mod line;
 pub mod memory;
 mod prefetch;
 pub mod row;
+pub mod threads;
 mod transpose;
 mod zeroed;
 

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::ErrorKind;
-use crate::bits::level;
+use crate::bits::{self, level};
 
 /// A general context-free parser, and a Boolean matrix multiplier built on it.
 #[derive(Parser)]
@@ -83,14 +83,16 @@ pub fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     level::from_environment()?;
-    // `parse` writes no files, and the handler's thread would be a tenth of a short run.
-    if !matches!(arguments.command, Command::Parse(_)) {
-        interrupt::install();
-    }
+
     let alone =
         matches!(&arguments.command, Command::Bench(command) if command.prefers_one_thread());
     if let Some(threads) = arguments.threads.or(alone.then_some(NonZeroUsize::MIN)) {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+        bits::threads::pool(threads.get()).build_global()?;
+    }
+    // `parse` writes no files and often needs no pool, and each thread is a tenth of a short run.
+    if !matches!(arguments.command, Command::Parse(_)) {
+        interrupt::install();
+        bits::threads::start();
     }
     match arguments.command {
         Command::Products(command) => command.run(),

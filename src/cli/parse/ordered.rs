@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use super::Outcome;
 use super::answer::Answerer;
+use crate::bits::threads::Home;
 use crate::format::sentences::Sentence;
 use crate::parse::Parser;
 
@@ -90,10 +91,16 @@ impl Printer {
         };
         let (own, others) = self.parsers[..threads].split_first_mut().expect("one thread at least");
         thread::scope(|scope| {
-            for parser in others {
+            let (home, work) = (Home::here(), &work);
+            for (worker, parser) in others.iter_mut().enumerate() {
                 // If the system has no thread to give, those that there are do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, || work(parser));
+                let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                    home.leave(worker);
+                    work(parser)
+                });
             }
+            // The others may be queued behind this thread, and must run in order to leave.
+            thread::yield_now();
             work(own);
         });
 

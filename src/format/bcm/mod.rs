@@ -1,5 +1,6 @@
 //! .bcm: a matrix as stripes of rows in a container, as formats/bcm.md specifies it.
 
+mod copy;
 mod reader;
 #[cfg(test)]
 mod tests;

@@ -95,6 +95,18 @@ impl Reader {
         Ok(slot.checked.get_or_init(|| stripe).clone())
     }
 
+    /// The number of the stripe that holds row `i`, and that stripe's rows.
+    pub(super) fn stripe_of(&self, i: usize) -> (usize, Range<usize>) {
+        let number = self.slots.partition_point(|slot| slot.rows.end <= i);
+        (number, self.slots[number].rows.clone())
+    }
+
+    pub(super) fn are_checked_and_dense(&self, rows: &Range<usize>) -> bool {
+        let slots = &self.slots[self.slots.partition_point(|slot| slot.rows.end <= rows.start)..];
+        let mut met = slots.iter().take_while(|slot| slot.rows.start < rows.end);
+        met.all(|slot| matches!(slot.checked.get(), Some(Stripe::Dense(_))))
+    }
+
     /// Takes the file's pages out of resident memory. Its stripes stay usable.
     pub fn release(&self) {
         self.container.release();

@@ -81,3 +81,21 @@ fn the_golden_files_of_version_1_are_read_and_written_again_byte_for_byte() {
         assert_eq!(writer.finish(origin).unwrap(), std::fs::read(path).unwrap(), "{name}");
     }
 }
+
+#[test]
+fn a_copy_by_reads_equals_a_crop() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, matrix) = (folder.path().join("m.bcm"), Matrix::random(2100, 8200, 0.5, 1));
+    write(std::fs::File::create(&path).unwrap(), &matrix).unwrap();
+    let reader = Reader::open(&path).unwrap();
+    assert_eq!(reader.copy(0..9, 0..9).unwrap(), None, "nothing is checked yet");
+    assert!(reader.matrix().unwrap().stripes().len() > 2);
+    for rows in [0..2100, 1000..1065, 2099..2100] {
+        for cols in [0..8200, 0..64, 63..129, 64..8200, 8199..8200] {
+            assert_eq!(
+                reader.copy(rows.clone(), cols.clone()).unwrap(),
+                Some(matrix.crop(rows.clone(), cols))
+            );
+        }
+    }
+}

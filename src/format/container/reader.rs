@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::ops::{Deref, Range};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -125,6 +126,18 @@ impl Container {
         Ok(Buffer::within(Arc::clone(&self.bytes), |bytes| {
             <[T]>::ref_from_bytes(&bytes[range]).unwrap_or_default()
         }))
+    }
+
+    /// Copies bytes of section `number` from `offset` on, without mapping them or checking them.
+    pub fn read(&self, number: usize, offset: usize, target: &mut [u8]) -> Result<()> {
+        let start = self.sections[number].start + offset;
+        match &*self.bytes {
+            Bytes::Mapped { file, .. } => {
+                file.read_exact_at(target, start as u64).in_file(&self.name)?
+            }
+            Bytes::Held(bytes) => target.copy_from_slice(&bytes[start..][..target.len()]),
+        }
+        Ok(())
     }
 
     /// Takes the file's pages out of resident memory. Whatever is used again is paged in again.

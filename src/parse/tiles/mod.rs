@@ -22,7 +22,7 @@ use rayon::iter::Either;
 
 use super::Cancel;
 use crate::Result;
-use crate::bits::{Lanes, Line};
+use crate::bits::{Lanes, Line, threads};
 use crate::grammar::{ArrayId, Compiled, Symbol};
 use crate::matrix::Block;
 use fill::Pass;
@@ -120,9 +120,10 @@ fn fill<L: Lanes>(
     };
     // Led from inside the pool, a wave does not have to wake it. One tile needs no pool at all.
     if grid.band.side > 1 {
-        rayon::scope(|_| passes())?
+        threads::start();
+        rayon::scope(|_| passes())?;
     } else {
-        passes()?
+        passes()?;
     }
     Ok(grid.finish())
 }
