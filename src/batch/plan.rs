@@ -124,7 +124,7 @@ impl<'a> Model<'a> {
         };
         // B is held whole, or else in slabs, that take up to these shares of the free memory.
         let (whole, slab) = match copies {
-            Copies::None => (0.5, 0.25),
+            Copies::None => (0.5, 0.33),
             Copies::Parts => (0.3, 0.15),
             Copies::Shuffled => (0.06, 0.04),
         };

@@ -66,7 +66,7 @@ fn stacked(parts: &[Matrix]) -> Matrix {
 
 /// Small operands whose product takes several bands of a small budget.
 fn tall() -> (Matrix, Matrix) {
-    (Matrix::random(12000, 64, 0.1, 1), Matrix::random(64, 4100, 0.1, 2))
+    (Matrix::random(30000, 64, 0.1, 1), Matrix::random(64, 4100, 0.1, 2))
 }
 
 /// Runs until some rows are on disk, and stops.
@@ -208,7 +208,7 @@ fn files_torn_anywhere_resume_to_the_right_product() {
         fs::remove_file(&job.out).unwrap();
         kept.push(report.resumed_rows);
     }
-    assert!(kept[0] == 0 && kept[6] > 0 && kept[8] > kept[6] && kept[17] == kept[8], "{kept:?}");
+    assert!(kept[0] == 0 && kept[4] > 0 && kept[8] > kept[4] && kept[17] == kept[8], "{kept:?}");
 }
 
 #[test]

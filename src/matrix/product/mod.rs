@@ -71,9 +71,10 @@ fn stripes(a: &Matrix, b: &Matrix, method: Method) -> Vec<Stripe> {
 /// of `b_bytes` bytes and `cols` columns.
 pub fn product_memory(rows: usize, b_bytes: usize, cols: usize) -> usize {
     let threads = rayon::current_num_threads();
-    // A thread keeps its scratch while it copies a part of C into its smaller form.
-    let scratch = four_russians::scratch_bytes(rows).max(positions::scratch_bytes(rows));
-    let dense = threads * (scratch + HUGE_PAGE.min(Dense::bytes_for(rows, cols)));
+    // A thread keeps its lines, but not its lists, while it copies a part of C into its smaller form.
+    let lines = four_russians::scratch_bytes(rows).max(positions::PACKED_BYTES);
+    let dense = threads
+        * (lines + HUGE_PAGE.min(Dense::bytes_for(rows, cols))).max(positions::scratch_bytes(rows));
     let sparse = threads * gustavson::scratch_bytes(b_bytes, cols) + RowIndex::bytes(b_bytes);
     dense.max(sparse)
 }

@@ -21,11 +21,13 @@ pub(super) const SLAB: usize = 4096;
 /// Past about this density Four Russians is chosen, which bounds the lists.
 const DENSEST: f64 = 0.07;
 
+pub(super) const PACKED_BYTES: usize = SLAB * SIZES.cols / 8;
+
 type Panel = [Line; LINES];
 
 pub(super) fn scratch_bytes(rows: usize) -> usize {
     let lists = rows.min(SIZES.rows) as f64 * (SLAB as f64 * DENSEST * 2.0 + 64.0);
-    SLAB * SIZES.cols / 8 + lists as usize
+    PACKED_BYTES + lists as usize
 }
 
 pub(super) fn run(mut task: Task<'_>, b: &Matrix, scratch: &mut Scratch) {
