@@ -1,6 +1,7 @@
 """Times bitchart beside its peers in one run, and prints a Markdown table.
 
-bitchart is timed as a whole process, file to file, unless a line says "in Python". Every answer is checked.
+bitchart is timed as a whole process, file to file, unless a line says "in Python".
+Every answer is checked.
 """
 
 import argparse
@@ -13,11 +14,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import bitchart
 import numpy as np
 import peers
 import scipy.sparse
 from peers import best
+
+import bitchart
 
 RUNS = 9
 Line = tuple[str, float, dict[str, float]]
@@ -29,7 +31,9 @@ class Program:
     folder: Path
 
     def run(self, *arguments: object) -> str:
-        done = subprocess.run([self.path, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True)
+        done = subprocess.run(
+            [self.path, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True
+        )
         if done.returncode > 1 or (done.returncode and arguments[0] != "parse"):
             raise SystemExit(done.stderr or done.stdout)
         return done.stdout
@@ -63,14 +67,24 @@ def dense(program: Program) -> Iterator[Line]:
     ours = program.time_square()
     kernel = program.time_square("--via", "kernel")
     one_thread = program.time_square("--threads", 1)
-    yield "dense, m = 16384", ours, {"M4RI": peers.m4ri(16384), "`--via kernel`": kernel, "`--threads 1`": one_thread}
+    yield (
+        "dense, m = 16384",
+        ours,
+        {"M4RI": peers.m4ri(16384), "`--via kernel`": kernel, "`--threads 1`": one_thread},
+    )
     yield "the same, `--via cky`", program.time_square("--via", "cky"), {"`--via kernel`": kernel}
 
     a = dense_dag(8192)
     by_floats = best(lambda: a.astype(np.float32) @ a.astype(np.float32) > 0, 1)
-    if not np.array_equal(bitchart.multiply(a, a)[:64], a[:64].astype(np.float32) @ a.astype(np.float32) > 0):
+    if not np.array_equal(
+        bitchart.multiply(a, a)[:64], a[:64].astype(np.float32) @ a.astype(np.float32) > 0
+    ):
         raise SystemExit("the product differs from NumPy's")
-    yield "dense, m = 8192, in Python", best(lambda: bitchart.multiply(a, a), RUNS), {"NumPy float32": by_floats}
+    yield (
+        "dense, m = 8192, in Python",
+        best(lambda: bitchart.multiply(a, a), RUNS),
+        {"NumPy float32": by_floats},
+    )
 
 
 def sparse(program: Program, name: str, a: Any, in_python: bool = False) -> Iterator[Line]:
@@ -78,9 +92,17 @@ def sparse(program: Program, name: str, a: Any, in_python: bool = False) -> Iter
     if json.loads(program.run("info", "c.bcm", "--json"))["ones"] != (a @ a).nnz:
         raise SystemExit(f"{name}: the product differs from SciPy's")
     others = peers.sparse(a)
-    yield name, program.time_square(), others | {"`--via kernel`": program.time_square("--via", "kernel")}
+    yield (
+        name,
+        program.time_square(),
+        others | {"`--via kernel`": program.time_square("--via", "kernel")},
+    )
     if in_python:
-        yield f"{name}, in Python", best(lambda: bitchart.multiply(a, a), RUNS), {"SciPy": others["SciPy"]}
+        yield (
+            f"{name}, in Python",
+            best(lambda: bitchart.multiply(a, a), RUNS),
+            {"SciPy": others["SciPy"]},
+        )
 
 
 def ambiguous(program: Program) -> Iterator[Line]:
@@ -98,18 +120,31 @@ def ambiguous(program: Program) -> Iterator[Line]:
 
 def sentences(program: Program, grammar: Path, inputs: Path) -> Iterator[Line]:
     program.run("compile", grammar, "-o", "g.bcg")
-    if program.run("parse", "g.bcg", inputs) != program.run("parse", "g.bcg", inputs, "--algorithm", "cky"):
+    if program.run("parse", "g.bcg", inputs) != program.run(
+        "parse", "g.bcg", inputs, "--algorithm", "cky"
+    ):
         raise SystemExit(f"{grammar}: the parsers disagree")
-    yield f"sentences of {grammar.stem}", program.time("parse", "g.bcg", inputs), {"Marpa": peers.marpa(grammar, inputs)}
+    yield (
+        f"sentences of {grammar.stem}",
+        program.time("parse", "g.bcg", inputs),
+        {"Marpa": peers.marpa(grammar, inputs)},
+    )
 
 
 def lines(program: Program, options: argparse.Namespace) -> Iterator[Line]:
     yield from dense(program)
-    yield from sparse(program, "m = 16384, C half full", scattered(16384, int(math.sqrt(math.log(2) * 16384**3))))
+    yield from sparse(
+        program, "m = 16384, C half full", scattered(16384, int(math.sqrt(math.log(2) * 16384**3)))
+    )
     yield from sparse(program, "m = 10^6, five ones a row", scattered(10**6, 5 * 10**6))
     for graph in options.graph:
         program.run("convert", graph, "-o", "graph.npz")
-        yield from sparse(program, f"{graph.stem} squared", scipy.sparse.load_npz(program.folder / "graph.npz"), True)
+        yield from sparse(
+            program,
+            f"{graph.stem} squared",
+            scipy.sparse.load_npz(program.folder / "graph.npz"),
+            True,
+        )
     yield from ambiguous(program)
     for grammar, inputs in options.sentences:
         yield from sentences(program, grammar, inputs)
@@ -123,7 +158,9 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=existing, required=True, help="the bitchart to time")
-    parser.add_argument("--graph", type=existing, action="append", default=[], help="also square this matrix file")
+    parser.add_argument(
+        "--graph", type=existing, action="append", default=[], help="also square this matrix file"
+    )
     parser.add_argument(
         "--sentences",
         type=existing,
@@ -136,11 +173,16 @@ def main() -> None:
     options = parser.parse_args()
     print("| work | bitchart | against | its time | ratio |\n|---|--:|---|--:|--:|")
     # In memory where possible, so that the times are the program's and not the disk's.
-    with tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None) as folder:
+    with tempfile.TemporaryDirectory(
+        dir="/dev/shm" if Path("/dev/shm").is_dir() else None
+    ) as folder:
         for work, ours, others in lines(Program(options.program, Path(folder)), options):
             first = f"{work} | {ours * 1e3:.1f} ms"
             for peer, theirs in others.items():
-                print(f"| {first} | {peer} | {theirs * 1e3:.1f} ms | {theirs / ours:.2f} |", flush=True)
+                print(
+                    f"| {first} | {peer} | {theirs * 1e3:.1f} ms | {theirs / ours:.2f} |",
+                    flush=True,
+                )
                 first = "|"
 
 

@@ -1,4 +1,4 @@
-"""The peers, each as a function that returns its best time in seconds, on data already in memory."""
+"""The peers: each function returns a best time in seconds, on data already in memory."""
 
 import ctypes
 import ctypes.util
@@ -61,4 +61,6 @@ def marpa(grammar: Path, inputs: Path) -> float:
     known = [[names[word] for word in line] for line in lines if names.keys() >= set(line)]
     job = json.dumps({"rules": rules, "start": name(parsed.start()), "inputs": known})
     script = Path(__file__).with_name("marpa.pl")
-    return min(float(subprocess.check_output(["perl", script], input=job, text=True)) for _ in range(2))
+    return min(
+        float(subprocess.check_output(["perl", script], input=job, text=True)) for _ in range(2)
+    )
