@@ -30,7 +30,7 @@ impl Pairing {
     /// The slowdown that is put down to the machine's drift or the program's place in memory.
     pub fn default_threshold(self) -> f64 {
         match self {
-            Self::Apart => 0.2,
+            Self::Apart => 0.15,
             Self::Interleaved => 0.05,
         }
     }

@@ -57,19 +57,23 @@ fn panel(
         || points.iter().flat_map(|point| point.seconds).map(|seconds| seconds * 1e3);
     let (least, most) =
         (milliseconds().fold(f64::MAX, f64::min), milliseconds().fold(0.0, f64::max));
+    // The room above the lines is for the legend.
+    let range = least / 2.0..most * 5.0;
+    let ticks = (-6..9).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+    let ticks = ticks.filter(|tick| range.contains(tick)).collect();
     let mut chart = ChartBuilder::on(area)
         .caption(title, ("sans-serif", 19))
         .margin(14)
         .x_label_area_size(40)
         .y_label_area_size(56)
-        // The room above the lines is for the legend.
         .build_cartesian_2d(
             (xs[0] / 1.15..xs[xs.len() - 1] * 1.15).log_scale().with_key_points(xs.clone()),
-            (least / 2.0..most * 5.0).log_scale(),
+            range.log_scale().with_key_points(ticks),
         )?;
     let plain = |value: &f64| format!("{}", *value as f32);
     chart
         .configure_mesh()
+        .y_labels(20)
         .x_desc(axis)
         .y_desc("milliseconds")
         .label_style(("sans-serif", 15))

@@ -5,8 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::stack::dense_stripes;
-use super::{Builder, Dense, Matrix, Row, Stripe};
-use crate::bits::{self, Line, Zeroed, row};
+use super::{Builder, Dense, Matrix, Row, STRIPE_BYTES, Stripe};
+use crate::bits::{self, HUGE_PAGE, Line, Zeroed, row};
 
 /// The cells `rows` x `cols` of `source`, to be put with their corner at `at`.
 #[derive(Clone)]
@@ -175,7 +175,10 @@ fn dense_from(rows: usize, cols: usize, fill: impl Fn(Range<usize>, &mut [u64]) 
         }
         Stripe::Dense(Dense::new(band.len(), cols, words)).compacted()
     };
-    let bands: Vec<_> = dense_stripes(rows, cols).collect();
+    // A stripe that fills a huge page is several times quicker to get, if there are enough to share out.
+    let is_large = Dense::bytes_for(rows, cols) >= 4 * HUGE_PAGE;
+    let bands: Vec<_> =
+        dense_stripes(rows, cols, if is_large { HUGE_PAGE } else { STRIPE_BYTES }).collect();
     Matrix::from_stripes(cols, bands.into_par_iter().map(stripe).collect::<Vec<_>>())
 }
 

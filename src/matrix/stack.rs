@@ -33,7 +33,7 @@ impl Matrix {
 
     /// Cuts dense rows into stripes, and makes sparse those that are smaller so.
     pub fn from_dense(dense: &Dense) -> Self {
-        let stripes: Vec<_> = dense_stripes(dense.rows(), dense.cols())
+        let stripes: Vec<_> = dense_stripes(dense.rows(), dense.cols(), STRIPE_BYTES)
             .collect::<Vec<_>>()
             .into_par_iter()
             .map(|rows| Stripe::Dense(dense.slice(rows)).compacted())
@@ -145,9 +145,13 @@ impl Matrix {
     }
 }
 
-/// The rows of each stripe of a dense matrix.
-pub(super) fn dense_stripes(rows: usize, cols: usize) -> impl Iterator<Item = Range<usize>> {
-    let height = STRIPE_BYTES.checked_div(Dense::bytes_for(1, cols)).unwrap_or(rows).max(1);
+/// The rows of each stripe of a dense matrix, in stripes that just reach `bytes`.
+pub(super) fn dense_stripes(
+    rows: usize,
+    cols: usize,
+    bytes: usize,
+) -> impl Iterator<Item = Range<usize>> {
+    let height = if cols == 0 { rows.max(1) } else { bytes.div_ceil(Dense::bytes_for(1, cols)) };
     (0..rows).step_by(height).map(move |first| first..rows.min(first + height))
 }
 

@@ -20,7 +20,7 @@ pub struct Arguments {
     /// OLD and NEW are bitchart programs: time them by turns, which cancels the machine's drift
     #[arg(long)]
     binaries: bool,
-    /// The slowdown to overlook [default: 20, or 5 with --binaries]
+    /// The slowdown to overlook [default: 15, or 5 with --binaries]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     threshold: Option<f64>,
     /// Print the table as Markdown
