@@ -85,8 +85,9 @@ struct Model<'a> {
     slowness: f64,
     /// What each method spends on B for one task's rows.
     start: [f64; 3],
-    /// What a dense C spends on a row that is empty in A.
+    /// What a dense C spends on a row that is empty in A, and on one that is not.
     empty_row: f64,
+    stored_row: f64,
 }
 
 impl<'a> Model<'a> {
@@ -106,8 +107,12 @@ impl<'a> Model<'a> {
         let packing = inner * (lines * MOVE + SEEK) + listed as f64 * SET;
         let tables = inner / four_russians::STEP as f64 * lines * TABLES * slowness;
         let stored = a.stripes().iter().map(Stripe::stored_count).sum();
-        let empty_row = if blocking::is_scattered(stored, a.rows()) { 0.0 } else { lines * FRESH };
-        Self { b, lines, slowness, start: [packing + tables, packing, 0.0], empty_row }
+        // Scattered rows are made side by side, and then copied to their places.
+        let (empty_row, stored_row) = match blocking::is_scattered(stored, a.rows()) {
+            true => (0.0, lines * (FRESH + STORE)),
+            false => (lines * FRESH, lines * FRESH),
+        };
+        Self { b, lines, slowness, start: [packing + tables, packing, 0.0], empty_row, stored_row }
     }
 
     /// The cost of a stripe by each method, in the order of [`Method::ALL`].
@@ -150,7 +155,7 @@ impl<'a> Model<'a> {
             () if is_listed => listed * MARK + lines * SCAN + extract,
             () => listed * MARK + lines * (SCAN + dense_rows * ADD + STORE),
         };
-        let dense_c = 2.0 * ROW + lines * FRESH + extract;
+        let dense_c = 2.0 * ROW + self.stored_row + extract;
         [by_tables + dense_c, by_positions + dense_c, ROW + ones * FIND + by_unions]
     }
 
