@@ -12,7 +12,8 @@ pub struct Home(usize);
 impl Home {
     pub fn here() -> Self {
         #[cfg(target_os = "linux")]
-        return Self(rustix::thread::sched_getcpu());
+        // SAFETY: it takes no arguments and has no preconditions. rustix's own crashes under Valgrind.
+        return Self(usize::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(0));
         #[cfg(not(target_os = "linux"))]
         Self(0)
     }

@@ -33,7 +33,8 @@ pub(super) enum Command {
 impl Command {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
         // The generators panic on a failed write, so they write to memory.
-        let (mut root, mut text) = (Arguments::command().disable_help_subcommand(true), Vec::new());
+        let (mut root, mut text) =
+            (Arguments::<super::Command>::command().disable_help_subcommand(true), Vec::new());
         root.build();
         match self {
             Self::Completions { shell } => {

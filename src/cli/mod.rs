@@ -25,9 +25,9 @@ use crate::bits::{self, level};
     Exit status: 0 done, 1 a negative answer, 2 an error.\n\
     BITCHART_SIMD=scalar|sse|avx2|avx512|neon caps the vector level."
 )]
-struct Arguments {
+struct Arguments<C: Subcommand> {
     #[command(subcommand)]
-    command: Command,
+    command: C,
     /// Threads to work on [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = threads, display_order = 900)]
     threads: Option<NonZeroUsize>,
@@ -70,7 +70,7 @@ fn threads(text: &str) -> Result<NonZeroUsize, String> {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    match run(Arguments::parse()) {
+    match run(arguments()) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Negative) => ExitCode::from(1),
         Err(error) => {
@@ -81,7 +81,16 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
+fn arguments() -> Arguments<Command> {
+    // Describing every other command to clap would be a tenth of a short parse.
+    if std::env::args_os().nth(1).is_some_and(|first| first == "parse") {
+        let Arguments { command, threads } = Arguments::parse();
+        return Arguments { command: Command::Parse(command), threads };
+    }
+    Arguments::parse()
+}
+
+fn run(arguments: Arguments<Command>) -> anyhow::Result<Outcome> {
     level::from_environment()?;
 
     let alone =

@@ -7,6 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::num::Wrapping;
 use std::ops::Range;
 
+use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::compile::{check_shapes, for_each_origin, for_each_unit};
@@ -68,11 +69,17 @@ impl Grammar {
             self.names.iter().take(self.terminals).is_sorted_by(|a, b| a < b),
             "the terminals are out of order",
         )?;
-        let mut seen =
-            FxHashSet::with_capacity_and_hasher(self.symbols() - self.terminals, FxBuildHasher);
+        // A table of numbers takes a quarter of the pages that one of names would.
+        let mut seen = HashTable::with_capacity(self.symbols() - self.terminals);
+        let name = |&symbol: &u32| &self.names[Symbol(symbol)];
+        let hash = |symbol: &u32| FxBuildHasher.hash_one(name(symbol));
+        let is_new = |symbol: u32| {
+            let entry = seen.entry(hash(&symbol), |other| name(other) == name(&symbol), hash);
+            *entry.or_insert(symbol).get() == symbol
+        };
         let mut arrays = FxHashSet::default();
         require(
-            self.names.iter().skip(self.terminals).all(|name| seen.insert(name))
+            (self.terminals as u32..self.symbols() as u32).all(is_new)
                 && self.arrays.iter().all(|array| arrays.insert(&array.name)),
             "two nonterminals have one name",
         )

@@ -100,7 +100,9 @@ impl Printer {
                 });
             }
             // The others may be queued behind this thread, and must run in order to leave.
-            thread::yield_now();
+            if threads > 1 {
+                thread::yield_now();
+            }
             work(own);
         });
 

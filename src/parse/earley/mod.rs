@@ -220,6 +220,10 @@ impl<'a> Recogniser<'a> {
             "try --algorithm valiant, or --max-span in a search",
         )?;
         predictions.grow(words);
+        if column.starts.is_empty() {
+            // Memory that comes zeroed costs nothing until it is used, and most symbols never are.
+            column.starts = vec![0; words * column.symbols];
+        }
         column.starts.resize(column.starts.len().max(words * column.symbols), 0);
         Ok(())
     }
