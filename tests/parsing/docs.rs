@@ -1,13 +1,13 @@
-//! The sessions in docs/parsing.md are real.
+//! The transcripts in docs/parsing.md are real.
 
 use super::parse;
 
 #[test]
 fn every_example_prints_what_the_page_shows_by_every_algorithm() {
     let blocks = include_str!("../../docs/parsing.md").split("```console\n").skip(1);
-    let sessions = blocks.map(|block| block.split_once("```").unwrap().0);
+    let transcripts = blocks.map(|block| block.split_once("```").unwrap().0);
     let examples =
-        Vec::from_iter(sessions.flat_map(|text| text.split("$ bitchart parse ").skip(1)));
+        Vec::from_iter(transcripts.flat_map(|text| text.split("$ bitchart parse ").skip(1)));
     assert!(examples.len() >= 10);
     for example in examples {
         let (command, shown) = example.split_once('\n').unwrap();

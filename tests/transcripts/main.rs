@@ -1,4 +1,4 @@
-//! Each command's flags, output and exit status, and the sessions that the docs show.
+//! Each command's flags, output and exit status, and the examples that the docs show.
 //!
 //! `TRANSCRIPTS=overwrite cargo test --test transcripts` fills in the output of a new line.
 
@@ -20,7 +20,7 @@ fn check(page: &str) {
             .unwrap();
     }
     let shown = fs::read_to_string(&path).unwrap();
-    assert!(shown.contains("```console\n$ "), "{page} has no session");
+    assert!(shown.contains("```console\n$ "), "{page} has no command");
     let replayed = shell.replay(&shown);
     if std::env::var_os("TRANSCRIPTS").is_some_and(|mode| mode == "overwrite") {
         return fs::write(path, replayed).unwrap();
