@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use bitchart::internal::Result;
+use bitchart::Result;
 use bitchart::internal::format::bcm;
 use bitchart::internal::format::container::{Container, repair_checksums};
 use bitchart::internal::format::input::Source;
