@@ -1,6 +1,6 @@
 //! The shared packed forest: every parse of one input.
 //!
-//! Its nodes are the spans that symbols c-derive (Definition 1 of Lee's paper), whichever parser
+//! Its nodes are the spans that symbols c-derive (the paper's Definition 1), whichever parser
 //! filled the chart. Only the nodes are stored. A node's edges, of which there may be cubically
 //! many in all, are found when needed by meeting the left child's row with the right child's column.
 
