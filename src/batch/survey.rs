@@ -166,10 +166,7 @@ impl Weights {
 
     /// Cuts a stripe of A, from row `first`, into runs that take `limit` at most or have one row.
     fn runs(&self, first: usize, stripe: &Stripe, limit: usize) -> Vec<Run> {
-        let stored = match stripe {
-            Stripe::Dense(dense) => dense.rows(),
-            Stripe::Sparse(sparse) => sparse.parts()[0].len(),
-        };
+        let stored = stripe.stored_count();
         let (mut runs, mut waiting) = (Vec::new(), Vec::from_iter(Some(0..stored)));
         while let Some(places) = waiting.pop() {
             let run = self.run(first, stripe, places.clone());
