@@ -1,6 +1,6 @@
 //! Copying dense cells out of a .bcm by ordinary reads.
 //!
-//! Mapping a page and releasing it costs several times what copying it does, and a product under a
+//! Mapping a page and releasing it costs more than copying it does, and a product under a
 //! budget passes over each page many times.
 
 use std::ops::Range;
