@@ -11,7 +11,9 @@
 //! Pairs are kept by rows, by columns or both, whichever the products ask for.
 
 mod delta;
+mod hand_on;
 mod join;
+mod make_table;
 mod schedule;
 mod set;
 mod table;
@@ -20,17 +22,14 @@ mod union;
 mod wave;
 mod witness;
 
-use rayon::prelude::*;
-
 use super::super::Terms;
 use super::super::condensed::Condensed;
 use super::plan::{Body, Id, Rules};
 use crate::bits::memory::{Charge, Meter};
 use crate::{ErrorKind, Result};
-use delta::{Delta, Size, Workshop, key};
-use join::{Join, unite};
+use delta::{Delta, Size, Workshop};
+use join::unite;
 use schedule::Schedule;
-use set::Word;
 use table::Table;
 use transpose::transpose;
 use witness::History;
@@ -40,8 +39,6 @@ const ROUND_STEPS: usize = 600;
 /// What a wave is reckoned to take for each vertex and each pair of its step: if the condensed graph
 /// must be made first, and if it is at hand. It is low, since rounds also scatter pairs over more words.
 const WAVE_STEPS: [usize; 2] = [4, 1];
-/// About the steps that transposing takes for each word that is read or written.
-const TRANSPOSE_STEPS: usize = 6;
 /// A relation with more rules may be offered each pair many times, so it is always kept.
 const FEW_RULES: usize = 3;
 /// The turns between two reports of progress, unless they are long ones.
@@ -329,100 +326,6 @@ impl<'t> Solver<'t> {
         self.history.as_mut().map_or(Ok(()), |history| history.record(id, &pieces))
     }
 
-    /// Offers the heads of `uses` what follows from the `new` pairs, which are there by rows, by
-    /// columns or both.
-    fn hand_on(&mut self, id: Id, uses: &[Use], new: &mut [Delta; 2]) -> Result<()> {
-        let Some(have) = By::BOTH.into_iter().find(|&by| !new[by as usize].is_empty()) else {
-            return Ok(());
-        };
-        let mut choices = Vec::with_capacity(uses.len());
-        let (ours, other) = (have as usize, have.other() as usize);
-        let turned = new[ours].turned_size();
-        let turning = TRANSPOSE_STEPS * (new[ours].size().words + turned.words) + ROUND_STEPS / 2;
-        for &it in uses {
-            let (Use::One { head } | Use::Ends { head } | Use::Two { head, .. }) = it;
-            let mut steps =
-                [new[ours].size().words * usize::from(matches!(it, Use::One { .. })); 2];
-            if let Use::Two { sibling, by, .. } = it {
-                if self.is_empty(sibling) {
-                    continue;
-                }
-                self.make_table(sibling, by)?;
-                let join = self.join(id, head, sibling, by, by);
-                [steps[by as usize], steps[by.other() as usize]] =
-                    join.estimate(&new[ours], by == have, turned);
-            }
-            if let Some(home) = self.states[head].home.filter(|_| !matches!(it, Use::Ends { .. })) {
-                // The product must then be transposed. It has no more words than it takes steps.
-                let away = &mut steps[home.other() as usize];
-                *away += turning.min(away.saturating_mul(2 * TRANSPOSE_STEPS));
-            }
-            choices.push((it, steps));
-        }
-        let saved: usize =
-            choices.iter().map(|(_, steps)| steps[ours].saturating_sub(steps[other])).sum();
-        if new[other].is_empty() && saved > turning {
-            new[other] = transpose(&new[ours], &self.shop)?;
-        }
-        for (it, steps) in choices {
-            let by = if steps[other] < steps[ours] && !new[other].is_empty() {
-                have.other()
-            } else {
-                have
-            };
-            self.apply(id, it, by, &new[by as usize], steps[by as usize])?;
-        }
-        Ok(())
-    }
-
-    fn apply(&mut self, id: Id, it: Use, by: By, new: &Delta, steps: usize) -> Result<()> {
-        let shop = &self.shop;
-        let (head, by, product) = match it {
-            Use::One { head } if self.rules[head].is_indexed == self.rules[id].is_indexed => {
-                (head, by, new.clone())
-            }
-            Use::One { head } => {
-                let mut pieces = new.pieces();
-                pieces.iter_mut().for_each(|(own, _)| *own = key(0, *own as u32));
-                delta::sort(&mut pieces);
-                (head, by, unite(&pieces, self.states[head].tables[by as usize].as_deref(), shop)?)
-            }
-            // A diagonal is its own transpose.
-            Use::Ends { head } => (
-                head,
-                self.states[head].home.unwrap_or(by),
-                join::ends(new, by == By::Columns, shop)?,
-            ),
-            Use::Two { head, sibling, by: needed } => {
-                let join = self.join(id, head, sibling, needed, by);
-                (
-                    head,
-                    by,
-                    if by == needed {
-                        join.gather(new, steps, shop)
-                    } else {
-                        join.scatter(new, shop)
-                    }?,
-                )
-            }
-        };
-        if !product.is_empty() {
-            self.states[head].offered[by as usize].append(product);
-            self.schedule.wake(head);
-        }
-        Ok(())
-    }
-
-    /// The rule in which `id` meets `sibling`, for a product that is to come `by` rows or columns.
-    fn join(&self, id: Id, head: Id, sibling: Id, needed: By, by: By) -> Join<'_> {
-        Join {
-            sibling: self.table(sibling, needed),
-            known: self.states[head].tables[by as usize].as_deref(),
-            is_delta_indexed: self.rules[id].is_indexed,
-            is_head_indexed: self.rules[head].is_indexed,
-        }
-    }
-
     fn is_empty(&self, id: Id) -> bool {
         let state = &self.states[id];
         state.given.is_empty() && state.tables.iter().flatten().all(|table| table.ones == 0)
@@ -430,61 +333,6 @@ impl<'t> Solver<'t> {
 
     fn table(&self, id: Id, by: By) -> &Table {
         self.states[id].tables[by as usize].as_ref().expect("a table is made before it is read")
-    }
-
-    /// Makes a relation's table by rows or by columns, if it has none yet.
-    fn make_table(&mut self, id: Id, by: By) -> Result<()> {
-        if self.states[id].tables[by as usize].is_some() {
-            return Ok(());
-        }
-        let (shop, mut table) = (&self.shop, Table::new(self.rules[id].is_indexed, &self.shop));
-        if self.rules[id].is_given {
-            let given = self.given(id, by)?;
-            table.insert(&given.pieces(), given.size().words, shop)?;
-        } else if let Some(other) = &self.states[id].tables[by.other() as usize] {
-            // A slice of the rows at a time, so that the copies in between stay small.
-            let mut keys = other.keys().to_vec();
-            keys.par_sort_unstable();
-            let words = (shop.meter.limit() / 512).max(other.cost / 16).max(1);
-            for keys in keys.chunks((other.len() / other.cost.div_ceil(words).max(1)).max(64)) {
-                let rows = shop.write_runs(
-                    keys,
-                    words.min(other.cost),
-                    |_, _| false,
-                    |key, writer| {
-                        writer.words.extend(other.row(key[0]).words());
-                        writer.end_row(key[0])
-                    },
-                )?;
-                let turned = transpose(&rows, shop)?;
-                table.insert(&turned.sorted(), turned.size().words, shop)?;
-            }
-        }
-        self.states[id].tables[by as usize] = Some(Box::new(table));
-        Ok(())
-    }
-
-    /// All the pairs of a given relation, sorted.
-    fn given(&self, id: Id, by: By) -> Result<Delta> {
-        let given = &self.states[id].given;
-        let _room = self.shop.meter.charge(size_of_val(&given[..]))?;
-        let mut pairs = Vec::from_iter(given.iter().map(|&[index, from, to]| match by {
-            By::Rows => [index, from, to],
-            By::Columns => [index, to, from],
-        }));
-        pairs.par_sort_unstable_by_key(|&[index, own, other]| (key(index, own), other));
-        self.shop.write_runs(
-            &pairs,
-            4 * pairs.len(),
-            |a, b| a[..2] == b[..2],
-            |row, writer| {
-                for near in row.chunk_by(|a, b| a[2] / 64 == b[2] / 64) {
-                    let bits = near.iter().fold(0, |bits, pair| bits | Word::of(pair[2]).bits);
-                    writer.words.push(Word { bits, at: near[0][2] / 64 });
-                }
-                writer.end_row(key(row[0][0], row[0][1]))
-            },
-        )
     }
 
     /// The number of the start symbol's pairs, and of those among them that lie on the diagonal.
