@@ -24,14 +24,13 @@ except ImportError as error:
 
 from ._arguments import Path, optional, whole
 from ._files import Job, ReadOptions, Report, reading
-from ._native import Multiplier, check_output
+from ._native import Multiplier, Source, check_output
+from ._shards import Operand, count_shards
 
 __all__ = ["multiply"]
 
 _T = TypeVar("_T")
 
-# More than one, so that a slow or lost worker holds up little; few, since each reads all of B.
-_SHARDS_PER_THREAD = 2
 _MAX_SHARDS = 1_000_000
 # Dask starts to spill at 60% of a worker's limit, and Python itself takes some.
 _MEMORY_SHARE = 0.5
@@ -60,8 +59,8 @@ def multiply(
     Each task reads the operands for itself, which is quick only for an untransposed .bcm.
 
     Args:
-        shards: the number of tasks. By default that of an unfinished run, or else two for each
-            thread of the cluster.
+        shards: the number of tasks. By default that of an unfinished run, or else as many as the
+            work repays, however few workers there are so far.
         threads: the threads for each task. A worker runs `--nthreads` tasks at once, and they
             share half of its memory limit.
         transpose_a, transpose_b, names_beside, read: as for `bitchart.multiply`.
@@ -76,7 +75,7 @@ def multiply(
 
     # All that touches a file is a task, since the client may not see the file system.
     earlier = client.submit(_prepare, out, pure=False).result()
-    count = shards or earlier or _SHARDS_PER_THREAD * sum(client.nthreads().values()) or 1
+    count = shards or earlier or client.submit(_count_shards, job, threads, pure=False).result()
     jobs = [job._replace(out=_shard(out, k, count), shard=(k, count)) for k in range(1, count + 1)]
     futures: list[Future[Any]]
     futures = client.map(_make_shard, jobs, threads=threads, pure=False, retries=_RETRIES)
@@ -120,6 +119,15 @@ def _prepare(out: str) -> int | None:
     return max(found)[1] if found else None
 
 
+def _count_shards(job: Job, threads: int) -> int:
+    def survey(path: str, transposed: bool) -> Operand:
+        (shape, ones, format), _ = Source.file(path, job.read, _memory(threads)).summarize()
+        rows, cols = shape[::-1] if transposed else shape
+        return Operand(rows, cols, ones, os.path.getsize(path), format == "bcm" and not transposed)
+
+    return count_shards(survey(job.a, job.transpose_a), survey(job.b, job.transpose_b), threads)
+
+
 def _make_shard(job: Job, threads: int) -> int:
     """Makes one shard, and gives the number of its rows that were there already."""
     return _patiently(lambda: _multiplier(threads).run(job))[2]
@@ -132,13 +140,15 @@ def _merge(
 
 
 def _multiplier(threads: int, names_beside: bool = False) -> Multiplier:
-    """One that keeps to this task's share of its worker."""
+    return Multiplier("auto", threads, _memory(threads), None, "blocks", bool(names_beside))
+
+
+def _memory(threads: int) -> int:
+    """This task's share of its worker."""
     worker = get_worker()
     tasks = worker.state.nthreads
     limit = worker.memory_manager.memory_limit or MEMORY_LIMIT * min(1, tasks * threads / CPU_COUNT)
-    return Multiplier(
-        "auto", threads, int(limit * _MEMORY_SHARE / tasks), None, "blocks", bool(names_beside)
-    )
+    return int(limit * _MEMORY_SHARE / tasks)
 
 
 def _patiently(work: Callable[[], _T]) -> _T:

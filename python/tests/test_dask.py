@@ -12,6 +12,7 @@ from reference import product, random
 
 import bitchart
 import bitchart.dask
+from bitchart._shards import Operand, count_shards
 
 A, B = random(800, 500, 0.03, 1), random(500, 700, 0.03, 2)
 C = product(A, B)
@@ -53,6 +54,25 @@ def test_more_shards_than_rows(client):
     bitchart.save("a.bcm", A[:2])
     bitchart.dask.multiply(client, "a.bcm", "b.bcm", "c.bcm", shards=5, threads=2)
     assert np.array_equal(bitchart.load("c.bcm"), C[:2])
+
+
+def test_the_work_and_not_the_cluster_decides_the_shards(client):
+    bitchart.random(100_000, 64, density=0.1, out="a.bcm")
+    bitchart.random(64, 40_000, density=0.1, out="b.bcm")
+    job = bitchart._files.Job(
+        *map(os.path.abspath, ["a.bcm", "b.bcm", "c.bcm"]), False, False, bitchart._files.Reading()
+    )
+    assert client.submit(bitchart.dask._count_shards, job, 1).result() == 6
+
+    def square(side, ones, size, in_place=True):
+        return count_shards(*[Operand(side, side, ones, size, in_place)] * 2, threads=1)
+
+    assert square(0, 0, 256) == square(1000, 500_000, 125_000) == 1
+    assert 1000 < square(2**20, 2**38, 2**37) < 2000
+    # Each shard would convert these files again.
+    assert 50 < square(2**20, 2**38, 2**37, in_place=False) < 100
+    # Thirty ones a row: each shard reads B for about as long as it multiplies.
+    assert 10 < square(10**7, 3 * 10**8, 12 * 10**8) < 100
 
 
 class Mishap(WorkerPlugin):
