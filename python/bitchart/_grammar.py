@@ -30,6 +30,11 @@ class Parsing(NamedTuple):
     algorithm: Algorithm
     ignore_case: bool
     t_is_u: bool
+    memory: int | None
+
+
+def _parsing(algorithm: Algorithm, ignore_case: bool, t_is_u: bool, memory: int | None) -> Parsing:
+    return Parsing(algorithm, ignore_case, t_is_u, optional("memory", memory))
 
 
 @dataclass(frozen=True)
@@ -130,6 +135,7 @@ class Grammar:
         algorithm: Algorithm = "auto",
         ignore_case: bool = False,
         t_is_u: bool = False,
+        memory: int | None = None,
     ) -> Parse:
         """All the parses of `tokens`. An unknown token is no error: the input is rejected.
 
@@ -137,9 +143,11 @@ class Grammar:
             algorithm: the parser to use. No answer depends on it, only the time.
             ignore_case: a token that the grammar lacks may match a terminal in another letter case.
             t_is_u: DNA's T and RNA's U may match each other.
+            memory: the most bytes that this call, and questions to its result, may add to the
+                process. Work that needs more, or more than is free, raises `MemoryError`.
         """
-        parse = self._native.parse(_native_input(tokens), Parsing(algorithm, ignore_case, t_is_u))
-        return Parse(parse, _if_input(tokens))
+        how = _parsing(algorithm, ignore_case, t_is_u, memory)
+        return Parse(self._native.parse(_native_input(tokens), how), _if_input(tokens))
 
     def parse_all(
         self,
@@ -151,6 +159,7 @@ class Grammar:
         algorithm: Algorithm = "auto",
         ignore_case: bool = False,
         t_is_u: bool = False,
+        memory: int | None = None,
     ) -> Iterator[Parse]:
         """What `parse` gives for each input, in order. A batch of them is parsed at once.
 
@@ -158,7 +167,7 @@ class Grammar:
             count, best: also work out `Parse.count` or `Parse.best` in parallel, and keep it.
             threads: the most inputs to work on at once. By default, one for each core.
         """
-        how, ahead = Parsing(algorithm, ignore_case, t_is_u), (bool(count), bool(best))
+        how, ahead = _parsing(algorithm, ignore_case, t_is_u, memory), (bool(count), bool(best))
         threads = optional("threads", threads) or os.cpu_count() or 1
         for batch in _batches(inputs, threads):
             parses, error = self._native.parse_all([it for it, _ in batch], how, threads, ahead)
@@ -167,10 +176,16 @@ class Grammar:
                 raise error
 
     def prefixes(
-        self, tokens: Tokens, *, ignore_case: bool = False, t_is_u: bool = False
+        self,
+        tokens: Tokens,
+        *,
+        ignore_case: bool = False,
+        t_is_u: bool = False,
+        memory: int | None = None,
     ) -> list[Literal["sentence", "viable", "dead"]]:
         """How the input stands after each token. It is viable if some sentence begins with it."""
-        return self._native.prefixes(_native_input(tokens), Parsing("auto", ignore_case, t_is_u))
+        how = _parsing("auto", ignore_case, t_is_u, memory)
+        return self._native.prefixes(_native_input(tokens), how)
 
     def search(
         self,
@@ -181,13 +196,15 @@ class Grammar:
         algorithm: Algorithm = "auto",
         ignore_case: bool = False,
         t_is_u: bool = False,
+        memory: int | None = None,
     ) -> list[tuple[int, int]]:
         """The start and end of each span of `tokens`, not empty, that `symbol` derives, sorted.
 
         With `max_span`, longer spans are left out, and the time is linear in the input. The other
         options are those of `parse`. An `Input` that one of them would mend gives a `UserWarning`.
         """
-        how, max_span = Parsing(algorithm, ignore_case, t_is_u), optional("max_span", max_span, 0)
+        how = _parsing(algorithm, ignore_case, t_is_u, memory)
+        max_span = optional("max_span", max_span, 0)
         if isinstance(tokens, Input):
             return list(self._spans(tokens, symbol, max_span, how))
         return self._native.search(_listed(tokens), symbol, max_span, how)
@@ -201,9 +218,10 @@ class Grammar:
         algorithm: Algorithm = "auto",
         ignore_case: bool = False,
         t_is_u: bool = False,
+        memory: int | None = None,
     ) -> Iterator[tuple[int, int]]:
         """The spans of `search`, each as soon as it is known. They need not fit in memory."""
-        how = Parsing(algorithm, ignore_case, t_is_u)
+        how = _parsing(algorithm, ignore_case, t_is_u, memory)
         return self._spans(tokens, symbol, optional("max_span", max_span, 0), how)
 
     def _spans(

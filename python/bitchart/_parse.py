@@ -189,6 +189,13 @@ class Tree:
 
         return self._build(nltk.Tree)
 
+    def treebank(self) -> str:
+        """The tree as `nltk.Tree.fromstring` and treebank tools read it, with nothing quoted.
+
+        A bracket in a name is written `-LRB-` or `-RRB-`, and white space like `-U+0020-`.
+        """
+        return self._native.treebank()
+
     def drawing(self) -> str:
         """The tree as an outline for a terminal."""
         return self._native.drawing()

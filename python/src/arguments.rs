@@ -91,11 +91,13 @@ pub struct Parsing {
     ignore_case: bool,
     #[pyo3(from_py_with = PyAnyMethods::is_truthy)]
     t_is_u: bool,
+    memory: Option<u64>,
 }
 
 impl Parsing {
     pub fn parser(&self, grammar: &bitchart::Grammar) -> PyResult<Parser> {
         let parser = Parser::new(grammar).algorithm(algorithm("algorithm", &self.algorithm)?);
+        let parser = self.memory.into_iter().fold(parser, Parser::memory);
         Ok(parser.ignore_case(self.ignore_case).t_is_u(self.t_is_u))
     }
 }

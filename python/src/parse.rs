@@ -141,6 +141,10 @@ impl Tree {
         self.0.to_string()
     }
 
+    fn treebank(&self) -> String {
+        self.0.treebank().to_string()
+    }
+
     fn drawing(&self) -> String {
         self.0.drawing().to_string()
     }

@@ -144,3 +144,23 @@ FEATURES = nltk.grammar.FeatureGrammar.fromstring("S[N=1] -> 'a'")
 def test_bad_arguments(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_nltk_reads_the_treebank_form_whatever_the_tokens():
+    tokens = ["(", "a)b", "New York", '"', "\\", "\u00a0"]
+    cfg = nltk.CFG(
+        nltk.Nonterminal("S"),
+        [nltk.Production(nltk.Nonterminal("S"), [nltk.Nonterminal("W")] * len(tokens))]
+        + [nltk.Production(nltk.Nonterminal("W"), [token]) for token in tokens],
+    )
+    _, tree = bitchart.Grammar.from_nltk(cfg).parse(tokens).best()
+    leaves = ["-LRB-", "a-RRB-b", "New-U+0020-York", '"', "\\", "-U+00A0-"]
+    want = nltk.Tree("S", [nltk.Tree("W", [leaf]) for leaf in leaves])
+    assert nltk.Tree.fromstring(tree.treebank()) == want
+
+
+def test_a_parse_keeps_to_its_memory():
+    grammar = bitchart.Grammar.from_text("S -> S S | 'a'")
+    assert grammar.parse(["a"] * 100, memory=2**26).accepted
+    with pytest.raises(MemoryError, match=r"free in the budget.*memory=\d+"):
+        grammar.parse(["a"] * 60_000, algorithm="cky", memory=2**26)

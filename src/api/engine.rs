@@ -63,3 +63,11 @@ impl Engine {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
+
+/// What `slot` holds, which `find` gives if it is empty. A failure is not remembered.
+pub(super) fn remembered<T>(slot: &OnceLock<T>, find: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if slot.get().is_none() {
+        let _ = slot.set(find()?);
+    }
+    Ok(slot.wait())
+}

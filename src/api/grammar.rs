@@ -4,12 +4,11 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::Engine;
+use super::engine::{Engine, remembered};
 use super::{GrammarOptions, GrammarWriter, Parse, Parser, Reduction};
 use crate::format::bcg::Loaded;
 use crate::format::grammar_text::{self, Notation};
 use crate::format::grammars;
-use crate::format::input::Source;
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT};
 use crate::grammar::{Compiled, Role};
 use crate::reduction::Layout;
@@ -80,12 +79,12 @@ impl Grammar {
     /// # Errors
     /// If the file cannot be read, is malformed or is past a limit.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        grammars::load(path.as_ref()).map(Self::new)
+        Self::load_with(path, &GrammarOptions::new())
     }
 
     /// As [`Self::load`], with options.
     pub fn load_with(path: impl AsRef<Path>, options: &GrammarOptions) -> Result<Self> {
-        grammars::load_from(Source::open(path.as_ref())?, &options.0).map(Self::new)
+        grammars::load(path.as_ref(), &options.0).map(Self::new)
     }
 
     /// The notation that it was read in, unless it came from a .bcg or was made by the library.
@@ -216,18 +215,17 @@ impl Grammar {
     pub(super) fn engine(&self, by_characters: bool) -> Result<&Engine> {
         let (slot, written) =
             (&self.0.recoded[usize::from(by_characters)], &self.compiled().written);
-        if slot.get().is_none() {
-            let is_needed = written.has_patterns()
-                || by_characters && written.is_plain() && written.has_long_terminals();
-            let recode = || {
-                let recoded =
-                    if by_characters { written.by_characters() } else { written.by_words() };
-                let too_many = || Error::limit("the grammar's classes overlap in too many ways");
-                Compiled::new(recoded.ok_or_else(too_many)?).map(Engine::new)
-            };
-            let _ = slot.set(is_needed.then(recode).transpose()?);
-        }
-        Ok(slot.wait().as_ref().unwrap_or(&self.0.own))
+        let recode = || {
+            let recoded = if by_characters { written.by_characters() } else { written.by_words() };
+            let too_many = || Error::limit("the grammar's classes overlap in too many ways");
+            Compiled::new(recoded.ok_or_else(too_many)?).map(Engine::new)
+        };
+        let is_needed = || {
+            written.has_patterns()
+                || by_characters && written.is_plain() && written.has_long_terminals()
+        };
+        let recoded = remembered(slot, || is_needed().then(recode).transpose())?;
+        Ok(recoded.as_ref().unwrap_or(&self.0.own))
     }
 
     pub(super) fn check_expansion(&self) -> Result<()> {

@@ -6,13 +6,15 @@
 use std::io;
 use std::path::Path;
 
-use super::{Parse, Parser, Reason};
+use super::parser::Memory;
+use super::{Parse, Parser, Reason, Tree};
 use crate::batch::Shard;
-pub use crate::bits::memory::{describe, parse_size};
+use crate::bits::memory::{Budget, Ceiling};
+pub use crate::bits::memory::{address_space, describe, parse_size};
 use crate::bits::{level, threads};
 pub use crate::format::input::name_of;
 use crate::format::output::Target;
-pub use crate::format::output::{Output, abandon_and_exit};
+pub use crate::format::output::{Output, abandon};
 pub use crate::parse::{Foreseen, quoted, word};
 pub use crate::reduction::MAX_D;
 use crate::{Error, Result};
@@ -36,6 +38,18 @@ pub fn start_threads(count: usize) -> Result<()> {
 pub fn foreseeing(mut parser: Parser, foreseen: Foreseen) -> Parser {
     parser.foreseen = foreseen;
     parser
+}
+
+/// As [`Parser::memory`], but `bytes` also cover what the process holds already.
+pub fn within(mut parser: Parser, bytes: u64) -> Result<Parser> {
+    Budget::new(Some(bytes), 0)?;
+    parser.memory = Memory::Settled(Ceiling::at(bytes));
+    Ok(parser)
+}
+
+/// Refuses a tree of `parse` that could be printed, but is too large to go through node by node.
+pub fn afford_nodes(parse: &Parse, tree: &Tree) -> Result<()> {
+    tree.afford_nodes(parse.parser.ceiling())
 }
 
 /// [`Parse::reason`], without the cost of listing all that was expected.

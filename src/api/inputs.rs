@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::{fmt, thread, vec};
 
 use super::{Grammar, Input, Parser, Reply};
+use crate::bits::memory::{Ceiling, PER_THREAD};
 use crate::format::sentences::Sentences;
 use crate::format::whole;
 use crate::{Error, Result, batch};
@@ -24,6 +25,7 @@ pub struct Inputs {
     listed: vec::IntoIter<Input>,
     /// The files that are each one input, with their numbers.
     wholes: vec::IntoIter<(PathBuf, u64)>,
+    ceiling: Ceiling,
 }
 
 impl Inputs {
@@ -57,10 +59,15 @@ impl Inputs {
         self.reader.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn keep_under(&mut self, ceiling: Ceiling) {
+        self.ceiling = ceiling;
+        self.reader().iter_mut().for_each(|reader| reader.keep_under(ceiling));
+    }
+
     /// The next input. If it is a long line, most of its text may still be in the file.
     fn read(&mut self) -> Option<Result<Input>> {
         if let Some((path, number)) = self.wholes.next() {
-            let input = whole::read(&path).map(|input| input.placed(number, 1));
+            let input = whole::read(&path, self.ceiling).map(|input| input.placed(number, 1));
             return Some(input.inspect_err(|_| self.wholes = vec::IntoIter::default()));
         }
         let Some(reader) = self.reader() else { return self.listed.next().map(Ok) };
@@ -77,7 +84,8 @@ impl Inputs {
         while let Some(input) = self.read().transpose()? {
             bytes += input.bytes();
             batch.push(input);
-            let is_full = batch.len() == BATCH_INPUTS || bytes >= BATCH_BYTES;
+            let is_full =
+                batch.len() == BATCH_INPUTS || bytes >= BATCH_BYTES.min(self.ceiling.share(16));
             if is_full || !self.reader().as_mut().map_or(Ok(true), Sentences::is_ready)? {
                 return Ok(true);
             }
@@ -100,7 +108,7 @@ impl FromIterator<Input> for Inputs {
     fn from_iter<I: IntoIterator<Item = Input>>(inputs: I) -> Self {
         let numbered = inputs.into_iter().zip(1..).map(|(input, at)| input.placed(at, at));
         let (listed, wholes) = (Vec::from_iter(numbered).into_iter(), vec::IntoIter::default());
-        Self { file: None, reader: Mutex::new(None), listed, wholes }
+        Self { file: None, reader: Mutex::new(None), listed, wholes, ceiling: Ceiling::default() }
     }
 }
 
@@ -142,7 +150,9 @@ impl Parser {
         mut deliver: impl FnMut(Vec<T>) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let stop = self.cancel.child();
-        let (parser, mut threads) = (self.clone().cancel(&stop), self.threads);
+        let (parser, mut threads) = (self.settled().cancel(&stop), self.threads);
+        inputs.keep_under(parser.ceiling());
+        let most_threads = parser.ceiling().share(PER_THREAD).max(1);
         loop {
             let mut batch = Vec::new();
             let goes_on = inputs.read_batch(&mut batch);
@@ -159,7 +169,13 @@ impl Parser {
                 turns[turn].iter().try_for_each(|input| work(&parser, input, reply))
             };
             // What came before a fault in the file is answered first.
-            batch::in_order(turns.len(), threads, &stop, take_turn, &mut deliver)?;
+            batch::in_order(
+                turns.len(),
+                threads.min(most_threads),
+                &stop,
+                take_turn,
+                &mut deliver,
+            )?;
             if !goes_on? {
                 return Ok(());
             }

@@ -4,9 +4,10 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::Engine;
+use super::engine::{Engine, remembered};
 use super::parser::SpanList;
 use super::{Choice, Count, Input, Parser, Reason, Rejection, Tree};
+use crate::bits::memory::Ceiling;
 use crate::parse::{self, Leaves, Reading};
 use crate::{Error, Result};
 
@@ -29,7 +30,7 @@ use crate::{Error, Result};
 /// # Ok::<(), bitchart::Error>(())
 /// ```
 pub struct Parse {
-    parser: Parser,
+    pub(super) parser: Parser,
     input: Input,
     inner: parse::Parse,
     /// These are found when first needed.
@@ -113,7 +114,8 @@ impl Parse {
     /// Those of [`Self::spans`] that `symbol` has in some parse of the whole input: in the paper's
     /// words, those that it c-derives.
     pub fn constituents(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
-        let (symbol, mut list) = (self.engine()?.symbol(symbol)?, SpanList::default());
+        let (symbol, mut list) =
+            (self.engine()?.symbol(symbol)?, SpanList::new(self.parser.ceiling()));
         for (start, end) in self.inner.constituents(symbol)? {
             list.push(start..end)?;
         }
@@ -128,14 +130,15 @@ impl Parse {
     /// Every tree once, each made when it is asked for. If [`Self::count`] is infinite the iterator
     /// never ends, and need not reach every tree.
     pub fn trees(&self) -> Result<Trees> {
-        Ok(Trees(self.inner.trees()?, self.leaves()?.cloned()))
+        Ok(Trees(self.inner.trees()?, self.leaves()?.cloned(), self.parser.ceiling()))
     }
 
     /// The natural log of the greatest product of rule weights, and a tree that has it; `None` for
     /// a rejected input. A rule without a weight weighs 1.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         let (best, leaves) = (self.inner.best()?, self.leaves()?);
-        Ok(best.map(|(log_weight, tree)| (log_weight, Tree::new(tree, leaves))))
+        let shown = |(weight, tree)| Ok((weight, Tree::new(tree, leaves, self.parser.ceiling())?));
+        best.map(shown).transpose()
     }
 
     /// The forest of all trees in Graphviz's DOT language. Each constituent is one node, labelled
@@ -156,15 +159,11 @@ impl Parse {
     }
 
     fn leaves(&self) -> Result<Option<&Arc<Leaves>>> {
+        if !self.accepted() {
+            return Ok(None);
+        }
         Ok(remembered(&self.leaves, || Ok(Leaves::of(self.reading()?)?.map(Arc::new)))?.as_ref())
     }
-}
-
-fn remembered<T>(slot: &OnceLock<T>, find: impl FnOnce() -> Result<T>) -> Result<&T> {
-    if slot.get().is_none() {
-        let _ = slot.set(find()?);
-    }
-    Ok(slot.wait())
 }
 
 impl fmt::Debug for Parse {
@@ -177,13 +176,13 @@ impl fmt::Debug for Parse {
 }
 
 /// The iterator that [`Parse::trees`] gives. It may outlive its parse, and it ends after an error.
-pub struct Trees(parse::Trees, Option<Arc<Leaves>>);
+pub struct Trees(parse::Trees, Option<Arc<Leaves>>, Ceiling);
 
 impl Iterator for Trees {
     type Item = Result<Tree>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.next().map(|tree| tree.map(|tree| Tree::new(tree, self.1.as_ref())))
+        self.0.next().map(|tree| Tree::new(tree?, self.1.as_ref(), self.2))
     }
 }
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::engine::Engine;
 use super::{Algorithm, Cancel, Choice, Grammar, Input, Parse, Prefix, reason};
-use crate::bits::memory::Guard;
+use crate::bits::Leash;
+use crate::bits::memory::{Ceiling, Guard};
 use crate::grammar::Symbol;
 use crate::parse::{self, Folding, Foreseen, Reading, Tokens, Unit};
 use crate::{Advice, Error, Message, Result};
@@ -29,9 +30,18 @@ pub struct Parser {
     pub(super) cancel: Cancel,
     pub(super) threads: usize,
     pub(super) foreseen: Foreseen,
+    pub(super) memory: Memory,
     algorithm: Algorithm,
     unit: Unit,
     folding: Folding,
+}
+
+/// A parser's limit on memory.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Memory {
+    /// So many bytes from the start of each call.
+    EachCall(u64),
+    Settled(Ceiling),
 }
 
 impl Parser {
@@ -43,6 +53,7 @@ impl Parser {
             cancel,
             threads,
             foreseen,
+            memory: Memory::Settled(Ceiling::default()),
             algorithm,
             unit: Unit::Words,
             folding,
@@ -78,6 +89,13 @@ impl Parser {
         Self { threads, ..self }
     }
 
+    /// Refuses work that would add more than `bytes` to the resident memory of the process, counting
+    /// from the start of each call. That covers the later questions to a [`Parse`], and all the inputs
+    /// of [`Self::in_order`] together. Without it, only what the system has no room for is refused.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Memory::EachCall(bytes), ..self }
+    }
+
     /// Stops when `cancel` is raised, as does the work on any [`Parse`] that it makes.
     pub fn cancel(self, cancel: &Cancel) -> Self {
         Self { cancel: cancel.clone(), ..self }
@@ -93,9 +111,10 @@ impl Parser {
 
     /// As [`Self::parse`], for text or a FASTA record too.
     pub fn parse_input(&self, input: &Input) -> Result<Parse> {
-        let tokens = Tokens::of(self.reading(input)?)?.overlapped(self.threads != 1);
-        let parse = self.lend(input, |parser| parser.parse_foreseeing(tokens, self.foreseen))?;
-        Ok(Parse::new(self.clone(), input.clone(), parse))
+        let this = self.settled();
+        let tokens = Tokens::of(this.reading(input)?)?.overlapped(self.threads != 1);
+        let parse = this.lend(input, |parser| parser.parse_foreseeing(tokens, self.foreseen))?;
+        Ok(Parse::new(this, input.clone(), parse))
     }
 
     /// Each span of `tokens`, not empty, that the nonterminal `symbol` derives, by start and then
@@ -109,8 +128,8 @@ impl Parser {
         symbol: &str,
         max_span: Option<usize>,
     ) -> Result<Vec<Range<usize>>> {
-        let input = &Input::from_tokens(tokens);
-        self.spans(input, &self.reading(input)?.tokens()?, symbol, max_span)
+        let (this, input) = (self.settled(), &Input::from_tokens(tokens));
+        this.spans(input, &this.reading(input)?.tokens()?, symbol, max_span)
     }
 
     /// As [`Self::search`], but gives each span to `found` as soon as it is known. So with `max_span`
@@ -125,7 +144,8 @@ impl Parser {
         max_span: Option<usize>,
         found: impl FnMut(Range<usize>) -> Result<(), E>,
     ) -> Result<Choice, E> {
-        self.each_span(input, &self.reading(input)?.tokens()?, symbol, max_span, found)
+        let this = self.settled();
+        this.each_span(input, &this.reading(input)?.tokens()?, symbol, max_span, found)
     }
 
     /// Calls `each` with every token and with how the input stands after it. Returns whether the
@@ -161,8 +181,21 @@ impl Parser {
         reason::warning(self.engine(input).ok()?, self.reading(input).ok()?)
     }
 
+    /// The same parser, with its memory counted from now on.
+    pub(super) fn settled(&self) -> Self {
+        Self { memory: Memory::Settled(self.ceiling()), ..self.clone() }
+    }
+
+    pub(super) fn ceiling(&self) -> Ceiling {
+        match self.memory {
+            Memory::EachCall(bytes) => Ceiling::above_now(bytes),
+            Memory::Settled(ceiling) => ceiling,
+        }
+    }
+
     pub(super) fn reading<'a>(&'a self, input: &'a Input) -> Result<Reading<'a>> {
-        Ok(Reading { input, lexicon: self.engine(input)?.lexicon(self.folding), unit: self.unit })
+        let lexicon = self.engine(input)?.lexicon(self.folding);
+        Ok(Reading { input, lexicon, unit: self.unit, ceiling: self.ceiling() })
     }
 
     pub(super) fn engine(&self, input: &Input) -> Result<&Engine> {
@@ -181,7 +214,7 @@ impl Parser {
         symbol: &str,
         max_span: Option<usize>,
     ) -> Result<Vec<Range<usize>>> {
-        let mut list = SpanList::default();
+        let mut list = SpanList::new(self.ceiling());
         self.each_span(input, tokens, symbol, max_span, |span| list.push(span))?;
         Ok(list.spans)
     }
@@ -212,20 +245,23 @@ impl Parser {
         self.engine(input)?.with_parser(|parser| {
             parser.is_by_characters = self.is_by_characters(input);
             parser.algorithm = self.algorithm;
-            parser.cancel = self.cancel.clone();
+            parser.leash = Leash { cancel: self.cancel.clone(), ceiling: self.ceiling() };
             work(parser)
         })
     }
 }
 
 /// A span takes a bit in the chart and 128 in a list, so the list may be what does not fit.
-#[derive(Default)]
 pub(super) struct SpanList {
     pub spans: Vec<Range<usize>>,
     guard: Guard,
 }
 
 impl SpanList {
+    pub fn new(ceiling: Ceiling) -> Self {
+        Self { spans: Vec::new(), guard: ceiling.guard() }
+    }
+
     pub fn push(&mut self, span: Range<usize>) -> Result<()> {
         let hint = ("ask for fewer with {} in a search", &[Advice::MaxSpan][..]);
         self.guard.check_growing(size_of_val(&self.spans[..]), "the list of spans", hint)?;

@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use crate::Result;
+use crate::bits::memory::Ceiling;
 use crate::parse::{self, Constituent, Leaves};
 
 /// A parse tree in the grammar as written. It displays as `(S (NP ada) (VP sings))`, with a name
@@ -28,11 +30,20 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(inner: parse::Tree, leaves: Option<&Arc<Leaves>>) -> Self {
-        Self {
-            inner: leaves.into_iter().fold(inner, parse::Tree::shown_with),
-            ends: OnceLock::new(),
+    pub(super) fn new(
+        mut inner: parse::Tree,
+        leaves: Option<&Arc<Leaves>>,
+        ceiling: Ceiling,
+    ) -> Result<Self> {
+        if let Some(leaves) = leaves {
+            inner.afford_nodes(ceiling)?;
+            inner = inner.shown_with(leaves);
         }
+        Ok(Self { inner, ends: OnceLock::new() })
+    }
+
+    pub(super) fn afford_nodes(&self, ceiling: Ceiling) -> Result<()> {
+        self.inner.afford_nodes(ceiling)
     }
 
     /// For each node in preorder, the place just past its descendants.
@@ -56,6 +67,12 @@ impl Tree {
     /// The tree as JSON, such as `["S",["NP","ada"],"sings"]`.
     pub fn json(&self) -> impl fmt::Display {
         self.inner.json()
+    }
+
+    /// The tree as NLTK and treebank tools read it, in which nothing is quoted. A bracket in a name is
+    /// written `-LRB-` or `-RRB-`, and white space by its code, such as `-U+0020-`.
+    pub fn treebank(&self) -> impl fmt::Display {
+        self.inner.treebank()
     }
 
     /// The node of the start symbol.

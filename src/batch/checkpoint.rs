@@ -1,22 +1,23 @@
 //! The two files beside an unfinished output: the .bcm so far, and its journal.
 //!
-//! The journal is also the lock on the output. Both stay after a failure only if they hold rows.
+//! The journal is also the lock on the output, which turns a second run away. Nothing depends on that:
+//! each run writes only files of its own, and puts them in place of any that are there. Both files
+//! stay after a failure only if they hold rows.
 
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::os::unix::fs::MetadataExt;
+use std::io::{self, BufWriter, Seek, Write};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use rustix::fs::{Mode, OFlags};
-
 use super::journal::{Identity, Journal};
+use super::partial::{Partial, Stamp};
 use super::{Control, Job, Resume};
 use crate::bits::scratch::cannot_write_in;
-use crate::error::InFile;
-use crate::format::bcm::{self, Origin, Record, Sealed};
-use crate::format::container::Section;
-use crate::format::output::{Target, Temporary, folder_of, inherit_permissions};
+use crate::format::bcm::{self, Origin, Sealed};
+use crate::format::output::{
+    Draft, Output, Target, Temporary, folder_of, inherit_permissions, is_at, sync, sync_folder,
+};
 use crate::matrix::Matrix;
 use crate::matrix::names::Labels;
 use crate::{Advice, Error, ErrorKind, Result};
@@ -26,50 +27,50 @@ const LONGEST_STEM: usize = 200;
 /// The journal is brought up to date after so many stripes, and at the end of a band.
 const STRIPES_PER_RECORDING: usize = 8;
 
-/// The sole right to make an output.
+/// The right to make an output. It is the only one, where locks work.
 pub(super) struct Claim {
     target: PathBuf,
     // Dropped in this order, so that the files go while the lock is still held.
-    names: [Temporary; 2],
+    partial_name: Temporary,
+    journal_name: Temporary,
     journal: Journal,
 }
 
 impl Claim {
-    /// Locks the output `target`, unless its file system has no locks.
-    pub fn take(target: &Path) -> Result<Option<Self>> {
+    /// Locks the output `target`, as far as its file system can.
+    pub fn take(target: &Path) -> Result<Self> {
         let [partial, journal] = ["partial", "journal"].map(|role| beside(target, role));
-        loop {
-            let file =
-                open(&journal).map_err(|error| cannot_write_in(folder_of(target), &error))?;
+        let locked = || {
+            let mut options = File::options();
+            options.read(true).write(true).create(true).custom_flags(libc::O_NOFOLLOW);
+            let file = options.open(&journal);
+            let file = file.map_err(|error| cannot_write_in(folder_of(target), &error))?;
             match file.try_lock() {
-                Ok(()) => {}
-                Err(TryLockError::WouldBlock) => {
-                    let busy = ErrorKind::Io(io::ErrorKind::ResourceBusy);
-                    return Err(Error::new(busy, "another run is writing this output"));
-                }
-                Err(TryLockError::Error(_)) => {
-                    drop(Temporary::adopt(journal, false));
-                    return Ok(None);
-                }
+                Err(TryLockError::WouldBlock) => Err(busy()),
+                Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
             }
-            // The run that held the lock may have removed the file since it was opened here.
-            let ours = file.metadata()?.ino();
-            if fs::symlink_metadata(&journal).is_ok_and(|found| found.ino() == ours) {
-                let journal_file = Journal(file);
-                let holds_rows =
-                    journal_file.read().is_some_and(|(_, records)| !records.is_empty());
-                let name = |path| Temporary::adopt(path, holds_rows);
-                return Ok(Some(Self {
-                    target: target.to_owned(),
-                    names: [partial, journal].map(name),
-                    journal: journal_file,
-                }));
-            }
-        }
+        };
+        // The run that held the lock may have removed or replaced the file since it was opened here.
+        let file = locked()?;
+        let file = if is_at(&file, &journal) {
+            file
+        } else {
+            drop(file);
+            locked()?
+        };
+        let (found, file) = (file.metadata(), Journal(file));
+        let holds_rows = file.read().is_some();
+        Ok(Self {
+            target: target.to_owned(),
+            partial_name: Temporary::adopt(&partial, fs::symlink_metadata(&partial), holds_rows),
+            journal_name: Temporary::adopt(&journal, found, holds_rows),
+            journal: file,
+        })
     }
 
     fn keep(&mut self, keep: bool) {
-        self.names.iter_mut().for_each(|name| name.keep(keep));
+        self.partial_name.keep(keep);
+        self.journal_name.keep(keep);
     }
 
     /// Removes both files, whatever they hold.
@@ -77,64 +78,68 @@ impl Claim {
         self.keep(false);
     }
 
-    /// The stripes of an earlier run that this one can keep. Nothing is changed yet.
+    /// A file with the stripes of an earlier run that this one can keep. Nothing is changed yet.
     pub fn earlier_stripes(
         &self,
         identity: &Identity,
         job: &Job,
         resume: Resume,
         control: Control<'_>,
-    ) -> Result<Vec<Record>> {
-        match (self.journal.read().filter(|(_, records)| !records.is_empty()), resume) {
+    ) -> Result<Partial> {
+        let records = match (self.journal.read(), resume) {
             (Some((earlier, records)), Resume::OrFail | Resume::OrRestart)
                 if earlier == *identity =>
             {
-                intact(self.names[0].path(), records, control)
+                records
             }
             (Some((earlier, _)), Resume::OrFail) => {
-                Err(Error::mismatch("cannot resume: the unfinished run ")
+                return Err(Error::mismatch("cannot resume: the unfinished run ")
                     .then(&identity.difference(&earlier, job))
-                    .advising("; leave out {} to start over", &[Advice::Resume]))
+                    .advising("; leave out {} to start over", &[Advice::Resume]));
             }
-            _ => Ok(Vec::new()),
-        }
+            _ => Vec::new(),
+        };
+        Partial::take_over(self.partial_name.path(), records, control)
     }
 
-    /// Starts writing after the stripes `kept`.
+    /// Starts writing after the stripes of `partial`.
     pub fn begin(
         mut self,
         identity: &Identity,
         cols: usize,
         labels: &Labels,
-        kept: &[Record],
+        Partial { mut file, records, stamp, draft }: Partial,
     ) -> Result<Checkpoint> {
-        self.keep(!kept.is_empty());
-        self.journal.start(identity, kept.len())?;
-        let end = kept.iter().fold(Section::FIRST, |end, it| end + it.section.padded_bytes());
-        let mut file = BufWriter::new(open(self.names[0].path())?);
-        inherit_permissions(file.get_ref(), &self.target);
-        // The header is written again, since no record vouches for it.
-        bcm::Writer::new(&mut file, cols)?;
-        file.seek(SeekFrom::Start(end))?;
-        file.get_ref().set_len(end)?;
-        Ok(Checkpoint {
-            writer: bcm::Writer::resume(file, cols, kept).labelled(labels),
-            claim: self,
-        })
+        let holds_rows = !records.is_empty();
+        let replace = |name: &mut Temporary, file: &File, draft: Draft| {
+            let ours = Temporary::adopt(name.path(), file.metadata(), holds_rows);
+            draft.place(file, ours.path()).map(|()| *name = ours)
+        };
+        let (journal, journal_draft) = Draft::create(folder_of(&self.target))?;
+        let _ = journal.try_lock();
+        let journal = Journal::start(journal, identity, &records)?;
+        replace(&mut self.journal_name, &journal.0, journal_draft)?;
+        self.journal = journal;
+
+        inherit_permissions(&file, &self.target);
+        match draft {
+            Some(draft) => replace(&mut self.partial_name, &file, draft)?,
+            None => file.stream_position().and_then(|end| file.set_len(end))?,
+        }
+        self.keep(holds_rows);
+        let writer = bcm::Writer::resume(BufWriter::new(file), cols, &records).labelled(labels);
+        Ok(Checkpoint { writer, stamp, claim: self })
     }
 }
 
 /// A .bcm in the making, whose stripes survive the process.
 pub(super) struct Checkpoint {
     writer: bcm::Writer<BufWriter<File>>,
+    stamp: Stamp,
     claim: Claim,
 }
 
 impl Checkpoint {
-    pub fn target(&self) -> &Path {
-        &self.claim.target
-    }
-
     /// Adds rows, and returns their ones. If `to_disk`, they also start on their way there.
     pub fn push(&mut self, rows: &Matrix, to_disk: bool) -> Result<u64> {
         let sealed = Sealed::all(rows.stripes());
@@ -155,12 +160,58 @@ impl Checkpoint {
     pub fn finish(
         self,
         origin: Origin,
-        deliver: impl FnOnce(File, &Path) -> Result<()>,
+        deliver: impl FnOnce(&File, &Path) -> Result<()>,
     ) -> Result<()> {
         let file = self.writer.finish(Some(origin))?.into_inner().map_err(|it| it.into_error())?;
-        deliver(file, self.claim.names[0].path())?;
+        let path = self.claim.partial_name.path();
+        file.write_all_at(&bcm::FORMAT.header(), 0)?;
+        deliver(&file, path).inspect_err(|_| {
+            // With its stamp the file can be resumed in place, which matters on a full disk.
+            let _ = is_at(&file, path).then(|| file.write_all_at(&self.stamp, 0));
+        })?;
         self.claim.discard();
         Ok(())
+    }
+
+    /// Ends the .bcm, and makes it the output.
+    pub fn become_output(self, origin: Origin) -> Result<()> {
+        let target = self.claim.target.clone();
+        self.finish(origin, |mut file, path| {
+            sync(file)?;
+            if rename_if_ours(file, path, &target)? {
+                return Ok(sync_folder(folder_of(&target))?);
+            }
+            let mut output = Output::create(&target)?;
+            file.rewind()?;
+            io::copy(&mut file, &mut output)?;
+            output.commit()
+        })
+    }
+}
+
+/// Renames `from`, unless another run has put a file of its own there in place of `file`.
+fn rename_if_ours(file: &File, from: &Path, to: &Path) -> io::Result<bool> {
+    // That could happen between a check and the renaming, but not under a name that only we know.
+    let hide = || Temporary::new(folder_of(from), |hidden| fs::rename(from, hidden)).ok();
+    let Some(((), hidden)) = is_at(file, from).then(hide).flatten() else { return Ok(false) };
+    let is_ours = is_at(file, hidden.path());
+    let renamed = if is_ours { fs::rename(hidden.path(), to) } else { Ok(()) };
+    if !is_ours || renamed.is_err() {
+        let _ = fs::rename(hidden.path(), from);
+    }
+    renamed.map(|()| is_ours)
+}
+
+fn busy() -> Error {
+    Error::new(ErrorKind::Io(io::ErrorKind::ResourceBusy), "another run is writing this output")
+}
+
+/// The cause of a failed write. NFS drops a file once a run on another machine has replaced it.
+pub(super) fn explained(error: Error) -> Error {
+    if error.kind() == ErrorKind::Io(io::ErrorKind::StaleNetworkFileHandle) {
+        busy()
+    } else {
+        error
     }
 }
 
@@ -171,30 +222,6 @@ fn start_writeback(file: &File, start: u64) {
     let _ = rustix::fs::fadvise(file, start, None, rustix::fs::Advice::DontNeed);
     #[cfg(not(target_os = "linux"))]
     let _ = (file, start);
-}
-
-/// The first records whose stripes are whole in the file `partial`.
-fn intact(partial: &Path, mut records: Vec<Record>, control: Control<'_>) -> Result<Vec<Record>> {
-    let Ok(mut file) = File::open(partial) else { return Ok(Vec::new()) };
-    file.seek(SeekFrom::Start(Section::FIRST)).in_file(partial)?;
-    let (mut from, mut bytes) = (BufReader::new(file), Vec::new());
-    for (number, Record { section, .. }) in records.iter().enumerate() {
-        control.check()?;
-        bytes.clear();
-        from.by_ref().take(section.padded_bytes()).read_to_end(&mut bytes).in_file(partial)?;
-        if bytes.len() as u64 != section.padded_bytes()
-            || crc32fast::hash(&bytes) != section.checksum
-        {
-            records.truncate(number);
-            break;
-        }
-    }
-    Ok(records)
-}
-
-fn open(path: &Path) -> io::Result<File> {
-    let flags = OFlags::RDWR | OFlags::CREATE | OFlags::NOFOLLOW | OFlags::CLOEXEC;
-    Ok(rustix::fs::open(path, flags, Mode::from(0o666))?.into())
 }
 
 fn beside(target: &Path, role: &str) -> PathBuf {
@@ -211,6 +238,5 @@ fn beside(target: &Path, role: &str) -> PathBuf {
 /// Whether an unfinished run has left rows for the output `out`, which resuming would keep.
 pub fn can_resume(out: &Path) -> bool {
     let Ok(Target::File(target)) = Target::of(out) else { return false };
-    let journal = File::open(beside(&target, "journal")).ok().and_then(|file| Journal(file).read());
-    journal.is_some_and(|(_, records)| !records.is_empty())
+    File::open(beside(&target, "journal")).is_ok_and(|file| Journal(file).read().is_some())
 }

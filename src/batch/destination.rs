@@ -1,6 +1,5 @@
 //! Where a product's rows go: through a checkpoint if the output is a file, or else straight out.
 
-use std::fs;
 use std::path::Path;
 
 use super::checkpoint::Checkpoint;
@@ -53,7 +52,7 @@ impl Direct {
 }
 
 pub(super) enum Destination {
-    /// A pipe or a device, or a file where there are no locks. It cannot be resumed.
+    /// A pipe or a device. It cannot be resumed.
     Direct(Direct),
     /// The checkpoint becomes the output by renaming.
     Renamed(Checkpoint),
@@ -74,15 +73,9 @@ impl Destination {
     pub fn finish(self, origin: Origin, window: usize, control: Control<'_>) -> Result<()> {
         match self {
             Self::Direct(output) => output.finish(origin),
-            Self::Renamed(checkpoint) => {
-                let target = checkpoint.target().to_owned();
-                checkpoint.finish(origin, |file, path| {
-                    file.sync_all()?;
-                    Ok(fs::rename(path, target)?)
-                })
-            }
+            Self::Renamed(checkpoint) => checkpoint.become_output(origin),
             Self::Converted(mut output, checkpoint) => checkpoint.finish(origin, |file, path| {
-                let whole = Container::from_file(file, path, &bcm::FORMAT)?;
+                let whole = Container::from_file(file.try_clone()?, path, &bcm::FORMAT)?;
                 let whole = Operand::mapped(bcm::Reader::new(whole)?);
                 whole.scan(0..whole.rows, window, |first, rows| {
                     output.push(&rows)?;

@@ -3,7 +3,7 @@
 //! Nothing is synced, and nothing is trusted: each record has a checksum, and names its stripe's.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -63,24 +63,20 @@ impl Identity {
 pub(super) struct Journal(pub File);
 
 impl Journal {
-    /// The run's identity, and its records up to the first that is torn.
+    /// The run's identity, and its records up to the first that is torn. None if there are none.
     pub fn read(&self) -> Option<(Identity, Vec<Record>)> {
         let mut from = BufReader::new(&self.0);
         from.rewind().ok()?;
         let identity = read_checked(&mut from).filter(|it: &Identity| it.magic == MAGIC)?;
-        Some((identity, std::iter::from_fn(|| read_checked(&mut from)).collect()))
+        let records = Vec::from_iter(std::iter::from_fn(|| read_checked(&mut from)));
+        (!records.is_empty()).then_some((identity, records))
     }
 
-    /// Makes the journal hold `identity` and its first `kept` records, and go on from there.
-    pub fn start(&mut self, identity: &Identity, kept: usize) -> io::Result<()> {
-        if kept == 0 {
-            self.0.set_len(0)?;
-            self.0.rewind()?;
-            return self.0.write_all(&checked(identity));
-        }
-        let end = size_of::<Identity>() + 4 + kept * (size_of::<Record>() + 4);
-        self.0.set_len(end as u64)?;
-        self.0.seek(SeekFrom::End(0)).map(drop)
+    /// Makes the empty `file` a journal that goes on from `records`.
+    pub fn start(mut file: File, identity: &Identity, records: &[Record]) -> io::Result<Self> {
+        file.write_all(&checked(identity))?;
+        let mut journal = Self(file);
+        journal.append(records.iter()).map(|()| journal)
     }
 
     pub fn append<'a>(&mut self, records: impl Iterator<Item = &'a Record>) -> io::Result<()> {

@@ -29,7 +29,7 @@ pub fn merge(
 ) -> Result<Report> {
     let format = Writer::format(out, to)?;
     let _claim = match Target::of(out)? {
-        Target::File(path) => Claim::take(&path).in_file(out)?,
+        Target::File(path) => Some(Claim::take(&path).in_file(out)?),
         _ => None,
     };
     // Only one is open at a time, since there may be more than a process can have open.

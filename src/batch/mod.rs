@@ -23,6 +23,7 @@ mod multiply;
 mod naming;
 mod operand;
 mod options;
+mod partial;
 mod pieces;
 mod plan;
 mod reach;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::checkpoint::Claim;
+use super::checkpoint::{Claim, explained};
 use super::destination::{Destination, Direct};
 use super::journal::Identity;
 use super::loader::{Loader, misfit, open_if_bcm};
@@ -28,7 +28,7 @@ use crate::{Error, ErrorKind, Result};
 pub fn multiply(job: &Job, options: &Options, control: Control<'_>) -> Result<Report> {
     let (target, format) = check_output(job)?;
     let claim = match &target {
-        Target::File(path) => Claim::take(path).in_file(&job.out)?,
+        Target::File(path) => Some(Claim::take(path).in_file(&job.out)?),
         _ => None,
     };
     options.spend(|budget| {
@@ -228,29 +228,36 @@ impl Product {
         let (shape @ (_, cols), Self { operands, rows, labels, origin, budget, .. }) =
             (self.shape(), self);
         let identity = Identity::new(job, origin, operands[1].rows, cols);
-        let earlier =
-            |claim: &Claim| claim.earlier_stripes(&identity, job, options.resume, control);
-        let kept = claim.as_ref().map_or(Ok(Vec::new()), earlier).in_file(&job.out)?;
+        let with_earlier = |claim: Claim| {
+            claim.earlier_stripes(&identity, job, options.resume, control).map(|it| (claim, it))
+        };
+        let claim = claim.map(with_earlier).transpose().in_file(&job.out)?;
+        let kept = claim.as_ref().map_or(&[][..], |(_, partial)| &partial.records);
         let resumed_rows: usize = kept.iter().map(Record::rows).sum();
+        let mut ones = kept.iter().map(Record::ones).sum();
         let plan =
             Plan::new(&operands, rows.start + resumed_rows..rows.end, options, budget, control)?;
 
         let direct = || Direct::create(&job.out, format, shape, &labels);
-        let begin = |claim: Claim| claim.begin(&identity, cols, &labels, &kept).in_file(&job.out);
+        let begin = |(claim, partial): (Claim, _)| {
+            claim.begin(&identity, cols, &labels, partial).in_file(&job.out)
+        };
         let mut destination = match claim {
             None => Destination::Direct(direct()?),
             Some(claim) if format == Format::Bcm => Destination::Renamed(begin(claim)?),
             Some(claim) => Destination::Converted(Box::new(direct()?), begin(claim)?),
         };
-        let mut ones = kept.iter().map(Record::ones).sum();
         let route =
             Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
                 operands.iter().try_for_each(Operand::check_unchanged)?;
-                ones += destination.push(&band).in_file(&job.out)?;
+                ones += destination.push(&band).map_err(explained).in_file(&job.out)?;
                 Ok(())
             })?;
         drop(operands);
-        destination.finish(origin, budget.window(), control).in_file(&job.out)?;
+        destination
+            .finish(origin, budget.window(), control)
+            .map_err(explained)
+            .in_file(&job.out)?;
         Ok(Report::new(shape, ones, resumed_rows, route))
     }
 }

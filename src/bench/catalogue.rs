@@ -19,7 +19,7 @@ use crate::format::sentences::Sentences;
 use crate::format::{bcg, bcm, grammars};
 use crate::grammar::{Compiled, Symbol, Term, synthetic_text};
 use crate::matrix::{self, Matrix, Method, reference};
-use crate::parse::{Algorithm, Count, Folding, Foreseen, Lexicon, Parser, Reading, Unit};
+use crate::parse::{Algorithm, Count, Folding, Foreseen, Lexicon, Parser, Reading};
 use crate::reduction::{self, Reduction};
 
 /// A name, a quick and a full size, and the way to prepare one size.
@@ -148,7 +148,7 @@ fn reloading(rules: usize) -> Result<Trial> {
     bcg::write(File::create(folder.path().join("g.bcg"))?, &grammar, None)?;
     let sentences = inputs::sentences(&grammar.written, 3);
     Ok(trial(
-        move || grammars::load(&folder.path().join("g.bcg")),
+        move || grammars::load(&folder.path().join("g.bcg"), &Default::default()),
         move |loaded| accepts_all(loaded.grammar, &sentences),
     ))
 }
@@ -266,11 +266,11 @@ pub fn own_product(a: PathBuf, b: PathBuf) -> Workload {
 pub fn own_parse(grammar: PathBuf, input: PathBuf) -> Workload {
     const LONGEST_FOR_CKY: usize = 20_000;
     Workload::new(format!("own/parse/{}/{}", grammar.display(), input.display()), move || {
-        let grammar = Arc::new(grammars::load(&grammar)?.grammar);
+        let grammar = Arc::new(grammars::load(&grammar, &Default::default())?.grammar);
         let lexicon = Arc::new(Lexicon::new(Arc::clone(&grammar), Folding::default()));
         let (mut sentences, mut inputs) = (Sentences::open(&input, &grammar.written)?, Vec::new());
         while let Some(input) = sentences.read()? {
-            inputs.push(Reading { input: &input, lexicon: &lexicon, unit: Unit::Words }.tokens()?);
+            inputs.push(Reading::by_words(&input, &lexicon).tokens()?);
         }
         let mut judge = Parser::new(Arc::clone(&grammar));
         judge.algorithm = if inputs.iter().all(|tokens| tokens.len() <= LONGEST_FOR_CKY) {

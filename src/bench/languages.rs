@@ -8,9 +8,7 @@ use super::workload::{Trial, trial};
 use crate::Result;
 use crate::format::grammars;
 use crate::grammar::{Compiled, Grammar};
-use crate::parse::{
-    Algorithm, Folding, Foreseen, Input, Lexicon, Parse, Parser, Reading, Tokens, Unit,
-};
+use crate::parse::{Algorithm, Folding, Foreseen, Input, Lexicon, Parse, Parser, Reading, Tokens};
 
 const PROGRAMS: &str = include_str!("programs.pcfg");
 
@@ -45,7 +43,7 @@ fn asking(
     let input = Input::new(program(&grammar.written, length));
     let answer = move |algorithm| {
         let lexicon = Arc::new(Lexicon::new(Arc::clone(&grammar), Folding::default()));
-        let tokens = Tokens::of(Reading { input: &input, lexicon: &lexicon, unit: Unit::Words })?;
+        let tokens = Tokens::of(Reading::by_words(&input, &lexicon))?;
         let mut parser = Parser::new(Arc::clone(&grammar));
         parser.algorithm = algorithm;
         ask(&parser.parse_foreseeing(tokens, foreseen)?)

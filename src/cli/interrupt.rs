@@ -1,31 +1,64 @@
-//! Ctrl-C: every command stops at once, and leaves no temporary file.
+//! Ctrl-C and a scheduler's signals: every command stops at once, and leaves no temporary file.
 //!
 //! Whatever is on disk is safe against a kill at any moment, so there is nothing to wind down.
 
 use std::sync::OnceLock;
+use std::{process, ptr, thread};
 
 use bitchart::host;
+use libc::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ, c_int};
+use signal_hook::iterator::Signals;
 
 use super::tell;
 
-/// The status that a shell gives a command that SIGINT ended.
-const STATUS: i32 = 130;
+/// The signals by which people and schedulers end a job.
+const ENDING: [c_int; 6] = [SIGINT, SIGTERM, SIGHUP, SIGXCPU, SIGUSR1, SIGUSR2];
 
 type Advice = Box<dyn Fn() -> Option<&'static str> + Send + Sync>;
 static ADVICE: OnceLock<Advice> = OnceLock::new();
 
 pub(super) fn install() {
-    // Without the handler Ctrl-C still ends the process.
-    let _ = ctrlc::set_handler(|| {
-        host::abandon_and_exit(STATUS, || {
+    // Once SIGXFSZ is caught, a write past `ulimit -f` fails as one to a full disk does.
+    let caught = ENDING.into_iter().chain([SIGXFSZ]).filter(|&signal| !is_ignored(signal));
+    let Ok(mut signals) = Signals::new(caught) else { return };
+    let watcher = thread::Builder::new().spawn(move || {
+        if let Some(signal) = signals.forever().find(|signal| ENDING.contains(signal)) {
+            host::abandon();
             if let Some(advice) = ADVICE.get().and_then(|advice| advice()) {
                 tell(format_args!("\ninterrupted; {advice}"));
             }
-        })
+            die_of(signal);
+        }
     });
+    if watcher.is_err() {
+        ENDING.into_iter().filter(|&signal| !is_ignored(signal)).for_each(restore_default);
+    }
 }
 
-/// Has Ctrl-C print what `advice` then gives.
+/// Has those signals print what `advice` then gives.
 pub(super) fn advise(advice: impl Fn() -> Option<&'static str> + Send + Sync + 'static) {
     let _ = ADVICE.set(Box::new(advice));
+}
+
+/// Whether our parent has asked for that, as `nohup` does, or a script for a job in the background.
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only reads the old.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+fn restore_default(signal: c_int) {
+    // SAFETY: the default action runs none of our code.
+    unsafe { libc::signal(signal, libc::SIG_DFL) };
+}
+
+/// A shell stops its loop only if the command died of the signal, and not if it merely exited.
+fn die_of(signal: c_int) -> ! {
+    restore_default(signal);
+    let _ = signal_hook::low_level::raise(signal);
+    // The first process of a container outlives any signal that it does not catch.
+    process::exit(128 + signal)
 }

@@ -1,5 +1,6 @@
 //! The command line: one thin file a command, and the only place that prints.
 
+mod allocator;
 mod bar;
 mod bench;
 mod files;
@@ -99,12 +100,14 @@ fn arguments() -> Arguments<Command> {
 
 fn run(arguments: Arguments<Command>) -> anyhow::Result<Outcome> {
     host::check_environment()?;
+    allocator::spare_address_space();
 
     let alone =
         matches!(&arguments.command, Command::Bench(command) if command.prefers_one_thread());
     let threads = arguments.threads.map(usize::from).or(alone.then_some(1));
     // `parse` writes no files and often needs no pool, and each thread is a tenth of a short run.
-    if matches!(arguments.command, Command::Parse(_)) {
+    // But no signal ends the first process of a container unless it is caught.
+    if matches!(arguments.command, Command::Parse(_)) && std::process::id() != 1 {
         threads.map(host::start_threads).transpose()?;
     } else {
         interrupt::install();

@@ -24,8 +24,8 @@ pub struct Options {
 }
 
 /// Opens a .bcg or compiles grammar text, whichever the file holds.
-pub fn load(path: &Path) -> Result<Loaded> {
-    load_from(Source::open(path)?, &Options::default())
+pub fn load(path: &Path, options: &Options) -> Result<Loaded> {
+    load_from(Source::open(path)?, options)
 }
 
 pub fn load_from(mut source: Source, options: &Options) -> Result<Loaded> {

@@ -41,6 +41,9 @@ pub const MAX_EXPANSION: u64 = 10_000;
 /// The same for text that is held in memory in one piece: a grammar, or one sentence.
 pub const MAX_HELD_EXPANSION: u64 = 200;
 
+/// The most bytes of the window of a zstd frame, which is also the most that zstd itself reads.
+pub const MAX_ZSTD_WINDOW: usize = 2 << 30;
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -66,6 +69,7 @@ mod tests {
             ("Any file may", size(FREE_EXPANSION as usize)),
             ("Past that, a matrix", format!("{MAX_EXPANSION} times")),
             ("Past that, a grammar", format!("{MAX_HELD_EXPANSION} times")),
+            ("The window of", size(MAX_ZSTD_WINDOW)),
             ("Metadata", size(crate::format::container::MAX_METADATA)),
         ];
         let docs = include_str!("../../docs/limits.md");

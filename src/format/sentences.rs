@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::input::Text;
 use super::limits::MAX_SENTENCE;
-use crate::bits::memory::describe;
+use crate::bits::memory::{Ceiling, describe};
 use crate::grammar::{Grammar, Symbol};
 use crate::parse::{Input, Part};
 use crate::{Error, Result};
@@ -41,6 +41,10 @@ impl Sentences {
         let headers_allowed =
             is_fasta || !(grammar.is_by_characters || grammar.all_terminals().any(can_begin));
         Ok(Self { text: Text::open(path)?, headers_allowed, is_fasta, count: 0 })
+    }
+
+    pub fn keep_under(&mut self, ceiling: Ceiling) {
+        self.text.keep_under(ceiling);
     }
 
     /// What messages call this input.
@@ -94,12 +98,14 @@ impl Sentences {
             let is_sentence = !self.is_fasta && first.is_some_and(|first| first != '>');
             if head.len() < HEAD || !is_sentence {
                 first = first.or_else(|| part.trim_start().chars().next());
-                return head.push_str(part);
+                head.push_str(part);
+                return part.len();
             }
             parts.push(match place {
                 Some((file, offset)) => Part::stored(part, file, offset),
                 None => Part::Held(part.to_owned()),
             });
+            if place.is_some() { 0 } else { part.len() }
         })?;
         Ok(found.then_some((head, parts)))
     }

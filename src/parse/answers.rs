@@ -166,13 +166,13 @@ impl Parse {
         if let Some(forest) = self.forest.get() {
             return Ok(forest);
         }
-        let (grammar, cancel) = (Arc::clone(self.parser.grammar()), self.parser.cancel.clone());
+        let (grammar, leash) = (Arc::clone(self.parser.grammar()), self.parser.leash.clone());
         let forest = if !self.accepted {
-            Arc::new(Forest::without_trees(grammar, cancel))
+            Arc::new(Forest::without_trees(grammar, leash))
         } else if grammar.written.is_plain() {
             let chart = self.chart()?;
-            let tables = chart.tables(&grammar, self.tokens()?.len())?;
-            Arc::new(Forest::new(grammar, tables, chart.chains(), cancel)?)
+            let tables = chart.tables(&grammar, self.tokens()?.len(), leash.ceiling)?;
+            Arc::new(Forest::new(grammar, tables, chart.chains(), leash)?)
         } else {
             Arc::clone(self.parser.spelled_out()?.parse(self.tokens.clone())?.forest()?)
         };
@@ -185,7 +185,7 @@ impl Parse {
         let find = |parser: &Parser| {
             let mut stop = Stop::find(parser.task(&self.tokens))?;
             if stop.is_none() && parser.is_by_characters {
-                stop = Memo::find_stop(parser.grammar(), &self.tokens, &parser.cancel)?;
+                stop = Memo::find_stop(parser.grammar(), &self.tokens, &parser.leash)?;
             }
             Ok(stop.map(|stop| stop.rejection(parser.grammar())))
         };
@@ -211,11 +211,11 @@ impl Parse {
 
     /// The input, if its forest is so dense that rows of numbers answer sooner.
     fn input_for_rows(&self) -> Result<Option<inside::Input<'_>>> {
-        let (grammar, cancel) = (self.parser.grammar(), &self.parser.cancel);
+        let (grammar, leash) = (self.parser.grammar(), &self.parser.leash);
         if !self.accepted || !grammar.written.is_plain() {
             return Ok(None);
         }
-        let input = inside::Input { grammar, tokens: self.tokens()?, cancel };
+        let input = inside::Input { grammar, tokens: self.tokens()?, leash };
         Ok(input.suits_rows(self.chart()?).then_some(input))
     }
 

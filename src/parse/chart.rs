@@ -8,7 +8,7 @@ use super::table::{Chunk, Table};
 use super::tiles::TileChart;
 use super::{Algorithm, Choice};
 use crate::Result;
-use crate::bits::memory::{Guard, afford};
+use crate::bits::memory::Ceiling;
 use crate::grammar::{ArrayId, Compiled, Symbol, Term};
 use crate::matrix::Block;
 
@@ -101,17 +101,22 @@ impl Chart {
     /// The spans of plain symbols and tokens in two sorted tables. The first lists them under their
     /// starts, and may leave out symbols that are no rule's left child. The second lists them all
     /// under their ends.
-    pub(super) fn tables(&self, grammar: &Compiled, length: usize) -> Result<[Table<Chunk>; 2]> {
+    pub(super) fn tables(
+        &self,
+        grammar: &Compiled,
+        length: usize,
+        ceiling: Ceiling,
+    ) -> Result<[Table<Chunk>; 2]> {
         // The forest takes about this many times the chart: both tables, with indexes and marks.
         const COPIES: usize = 6;
         match &self.spans {
             Spans::Columns(chart) => {
-                afford(COPIES * chart.columns.bytes(), "the forest", ADVICE)?;
+                ceiling.afford(COPIES * chart.columns.bytes(), "the forest", ADVICE)?;
                 let is_left_child = |symbol: Symbol| !grammar.pairs[symbol].is_empty();
                 Ok([chart.columns.transposed(is_left_child), chart.columns.sorted()])
             }
             Spans::Tiles(chart) => {
-                let (mut rows, guard) = (Table::default(), Guard::default());
+                let (mut rows, guard) = (Table::default(), ceiling.guard());
                 for start in 0..=length {
                     for symbol in (0..grammar.symbols() as u32).map(Symbol) {
                         chart.ends(symbol, start).for_each(|end| rows.insert(symbol, end));
@@ -119,7 +124,7 @@ impl Chart {
                     rows.close();
                     guard.check_growing(rows.bytes(), "the forest", ADVICE)?;
                 }
-                afford(COPIES * rows.bytes(), "the forest", ADVICE)?;
+                ceiling.afford(COPIES * rows.bytes(), "the forest", ADVICE)?;
                 let columns = rows.transposed(|_| true);
                 Ok([rows, columns])
             }

@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Cancel;
+use super::Leash;
 use super::tree::{Constituent, Tree};
-use crate::bits::memory::{Guard, Hint};
+use crate::bits::memory::Hint;
 use crate::grammar::{Compiled, Step, Symbol};
 use crate::{Advice, Result};
 
@@ -87,18 +87,18 @@ impl Item {
 pub fn tree(
     grammar: &Arc<Compiled>,
     root: Item,
-    cancel: &Cancel,
+    leash: &Leash,
     mut choose: impl FnMut(Item) -> Way,
 ) -> Result<Tree> {
     let (mut nodes, mut open) = (Vec::new(), vec![(root, 0)]);
-    let (mut bytes, guard) = (0, Guard::default());
+    let (mut bytes, guard) = (0, leash.ceiling.guard());
     while let Some((item @ Item { symbol, start, end }, mut depth)) = open.pop() {
         if !grammar.is_helper(symbol) {
             nodes.push(Constituent { symbol, start, end, depth });
             depth += 1;
         }
         if !grammar.written.is_terminal(symbol) {
-            cancel.check()?;
+            leash.check()?;
             // The caller may keep each choice as well.
             bytes += size_of::<(Constituent, Item, Way)>();
             guard.check_growing(bytes, "the tree", ADVICE)?;
@@ -112,11 +112,11 @@ pub fn tree(
 pub fn first_tree<I: IntoIterator<Item = Way>>(
     grammar: &Arc<Compiled>,
     root: Item,
-    cancel: &Cancel,
+    leash: &Leash,
     ways: impl Fn(Item) -> I,
 ) -> Result<Tree> {
     let mut exits = Exits::default();
-    tree(grammar, root, cancel, |item| {
+    tree(grammar, root, leash, |item| {
         let first = ways(item).into_iter().next().expect("an item of a tree has a way");
         exits.instead_of(grammar, item, first, &ways)
     })

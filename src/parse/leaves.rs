@@ -1,6 +1,6 @@
 //! The text under the leaves of a tree, where the grammar alone does not tell it.
 
-use super::reading::Reading;
+use super::reading::{Reading, SHORTEN};
 use crate::grammar::Grammar;
 use crate::{Error, Result};
 
@@ -19,7 +19,10 @@ impl Leaves {
             return Ok(None);
         }
         let mut leaves = Self { text: String::new(), starts: vec![0] };
+        let guard = reading.ceiling.guard();
         reading.all_stretches(|stretch| {
+            let bytes = leaves.text.len() + size_of_val(&leaves.starts[..]);
+            guard.check_growing(bytes, "the leaves of the tree", SHORTEN)?;
             for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {
                 let is_named = grammar.is_terminal(token) && !grammar.is_pattern(token);
                 leaves.text.push_str(if is_named { grammar.name(token) } else { spelling });

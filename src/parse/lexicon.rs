@@ -250,7 +250,9 @@ mod tests {
                 for unit in [Unit::Words, Unit::Chars, Unit::Exact] {
                     let want = lexicon.spellings(&text, unit).map(|it| lexicon.find(it, folding));
                     assert_eq!(
-                        Reading { input, lexicon, unit }.tokens().unwrap(),
+                        Reading { input, lexicon, unit, ceiling: Default::default() }
+                            .tokens()
+                            .unwrap(),
                         Vec::from_iter(want),
                         "{text:?}"
                     );

@@ -52,4 +52,4 @@ pub use reading::{Reading, Tokens};
 pub use rejection::{Prefix, Rejection};
 pub use tree::{Constituent, Tree, quoted, word};
 
-use crate::bits::Cancel;
+use crate::bits::Leash;

@@ -25,7 +25,7 @@ pub enum Mark {
 pub struct Fragment {
     marks: Vec<Mark>,
     /// For each notation, its text, and the length of that before, between and after the holes.
-    texts: [OnceLock<(String, Vec<usize>)>; 2],
+    texts: [OnceLock<(String, Vec<usize>)>; 3],
 }
 
 impl Fragment {
@@ -66,9 +66,16 @@ pub struct Mosaic {
 }
 
 impl Mosaic {
+    pub fn count_nodes(&self) -> usize {
+        let is_node = |mark: &&Mark| matches!(mark, Mark::Open(_) | Mark::Token(_));
+        let marks = |&fragment: &u32| self.kinds[fragment as usize].marks.iter();
+        self.fragments.iter().flat_map(marks).filter(is_node).count()
+    }
+
     /// The nodes, in preorder.
     pub fn nodes(&self, grammar: &Grammar) -> Vec<Constituent> {
-        let (mut nodes, mut open, mut at) = (Vec::<Constituent>::new(), Vec::new(), 0);
+        let mut nodes = Vec::<Constituent>::with_capacity(self.count_nodes());
+        let (mut open, mut at) = (Vec::new(), 0);
         for mark in self.marks() {
             let node = |symbol, end| Constituent { symbol, start: at, end, depth: open.len() };
             match mark {

@@ -8,7 +8,7 @@ use super::earley::{Goal, Recogniser, Workspace};
 use super::glr::{Effort, Foreseen, Glr};
 use super::memo::Memo;
 use super::rejection::Prefix;
-use super::{Algorithm, Cancel, Parse, Tokens, chooser, inside, search};
+use super::{Algorithm, Leash, Parse, Tokens, chooser, inside, search};
 use crate::grammar::{Compiled, Symbol, Term};
 use crate::{Advice, Error, Result};
 
@@ -22,7 +22,7 @@ const MAX_TOKENS: usize = u32::MAX as usize - 1;
 /// Parses one input after another with one grammar. Clone it for each thread.
 pub struct Parser {
     pub algorithm: Algorithm,
-    pub cancel: Cancel,
+    pub leash: Leash,
     /// Whether the tokens are characters. A yes or no is then tried by [`Memo`] first.
     pub is_by_characters: bool,
     /// The least distance between the windows of a search.
@@ -38,7 +38,7 @@ impl Clone for Parser {
     fn clone(&self) -> Self {
         Self {
             algorithm: self.algorithm,
-            cancel: self.cancel.clone(),
+            leash: self.leash.clone(),
             is_by_characters: self.is_by_characters,
             min_stride: self.min_stride,
             glr: Arc::clone(&self.glr),
@@ -52,10 +52,10 @@ impl Clone for Parser {
 
 impl Parser {
     pub fn new(grammar: Arc<Compiled>) -> Self {
-        let (cancel, glr, expansion, space, memo) = Default::default();
+        let (leash, glr, expansion, space, memo) = Default::default();
         Self {
             algorithm: Algorithm::Auto,
-            cancel,
+            leash,
             is_by_characters: false,
             min_stride: search::MIN_STRIDE,
             glr,
@@ -83,13 +83,13 @@ impl Parser {
 
     /// As [`Self::parse`], when the caller knows what it will ask next.
     pub fn parse_foreseeing(&mut self, tokens: Tokens, foreseen: Foreseen) -> Result<Parse> {
-        let Self { algorithm, grammar, cancel, glr, space, memo, .. } = self;
-        let task = Task::whole(grammar, &tokens, cancel, glr);
+        let Self { algorithm, grammar, leash, glr, space, memo, .. } = self;
+        let task = Task::whole(grammar, &tokens, leash, glr);
         let is_plain = grammar.written.is_plain();
         if (*algorithm, foreseen) == (Algorithm::Auto, Foreseen::Nothing)
             && is_plain
             && self.is_by_characters
-            && let Some(finding) = memo.try_to_recognise(grammar, &tokens, cancel)?
+            && let Some(finding) = memo.try_to_recognise(grammar, &tokens, leash)?
         {
             let choice = Choice {
                 algorithm: Algorithm::Earley,
@@ -108,8 +108,8 @@ impl Parser {
             let choice = Choice { algorithm: Algorithm::Glr, reason };
             return Ok(Parse::of_finding(self.clone(), tokens, finding, choice));
         }
-        let task = Task::whole(grammar, checked(tokens.all()?)?, cancel, glr);
-        let input = inside::Input { grammar, tokens: task.tokens, cancel };
+        let task = Task::whole(grammar, checked(tokens.all()?)?, leash, glr);
+        let input = inside::Input { grammar, tokens: task.tokens, leash };
         let chart = match algorithm {
             Algorithm::Glr if is_plain => task.take_over(space)?,
             Algorithm::Auto if is_plain && input.can_skip_chart(foreseen) => {
@@ -151,9 +151,10 @@ impl Parser {
             return self.spelled_out()?.prefixes(read);
         }
         let goal = Goal::whole(self.grammar.written.start);
-        let (mut earley, mut alive) = (Recogniser::new(&self.grammar, goal, &mut self.space), true);
+        let mut earley = Recogniser::new(&self.grammar, goal, &mut self.space, self.leash.ceiling);
+        let mut alive = true;
         read(&mut |token| {
-            self.cancel.check()?;
+            self.leash.check()?;
             alive = alive && earley.push(token)?;
             Ok(match alive {
                 true if earley.accepts() => Prefix::Sentence,
@@ -165,13 +166,13 @@ impl Parser {
 
     pub(super) fn fill(&mut self, tokens: &[Symbol], goal: Goal) -> Result<Chart> {
         let tokens = checked(tokens)?;
-        let task = Task { goal, ..Task::whole(&self.grammar, tokens, &self.cancel, &self.glr) };
+        let task = Task { goal, ..Task::whole(&self.grammar, tokens, &self.leash, &self.glr) };
         task.fill(self.algorithm, ASKED_FOR, &mut self.space)
     }
 
     /// The task of parsing `tokens` from the start symbol.
     pub(super) fn task<'a>(&'a self, tokens: &'a Tokens) -> Task<'a, &'a Tokens> {
-        Task::whole(&self.grammar, tokens, &self.cancel, &self.glr)
+        Task::whole(&self.grammar, tokens, &self.leash, &self.glr)
     }
 
     /// A parser for the same grammar in plain rules, whose plain symbols have the same numbers.
@@ -188,12 +189,7 @@ impl Parser {
             let _ = self.expansion.set((Arc::new(grammar), Arc::new(Glr::new(self.glr.limits()))));
         }
         let (grammar, glr) = self.expansion.wait().clone();
-        Ok(Self {
-            algorithm: self.algorithm,
-            cancel: self.cancel.clone(),
-            glr,
-            ..Self::new(grammar)
-        })
+        Ok(Self { algorithm: self.algorithm, leash: self.leash.clone(), glr, ..Self::new(grammar) })
     }
 }
 

@@ -8,6 +8,7 @@ use super::input::{Form, Input};
 use super::lexicon::{Lexicon, Unit, stretches};
 use super::roomy::roomy;
 use super::terminals::is_space;
+use crate::bits::memory::{Ceiling, Hint};
 use crate::bits::threads::Home;
 use crate::grammar::Symbol;
 use crate::{Error, Result};
@@ -25,6 +26,8 @@ const HANDFULS_AHEAD: usize = 8;
 /// A guess at the bytes of a word and the space after it.
 const BYTES_A_WORD: usize = 4;
 
+pub(super) const SHORTEN: Hint = ("cut the input into shorter ones", &[]);
+
 /// An input, and the way to cut it into a grammar's terminals.
 #[derive(Clone, Copy)]
 pub struct Reading<'a> {
@@ -32,6 +35,8 @@ pub struct Reading<'a> {
     pub lexicon: &'a Arc<Lexicon>,
     /// What a token of plain text is.
     pub unit: Unit,
+    /// The limit on whatever is kept for each token.
+    pub ceiling: Ceiling,
 }
 
 /// Some tokens that follow each other in an input.
@@ -55,7 +60,11 @@ impl<'a> Stretch<'a> {
     }
 }
 
-impl Reading<'_> {
+impl<'a> Reading<'a> {
+    pub fn by_words(input: &'a Input, lexicon: &'a Arc<Lexicon>) -> Self {
+        Self { input, lexicon, unit: Unit::Words, ceiling: Ceiling::default() }
+    }
+
     /// What the input is cut into, unless it came as tokens.
     pub fn cut_into(self) -> Option<Unit> {
         self.input.cut_into(self.unit, self.lexicon.grammar())
@@ -63,6 +72,8 @@ impl Reading<'_> {
 
     /// The bytes of each token in the input. In a whole file, a byte-order mark counts.
     pub fn offsets(self) -> Result<Vec<Range<usize>>> {
+        let bytes = self.input.bytes() + self.likely_length() * size_of::<Range<usize>>();
+        self.ceiling.afford(bytes, "the offsets of the tokens", SHORTEN)?;
         let text = self.input.text()?;
         let mark = if let Form::Whole { mark, .. } = self.input.form() { *mark } else { 0 };
         let bytes = |token: &str| {
@@ -88,8 +99,14 @@ impl Reading<'_> {
 
     /// The terminal of each token, or [`Symbol::NONE`] where the grammar has none.
     pub fn tokens(self) -> Result<Vec<Symbol>> {
-        let mut tokens = roomy(self.likely_length());
+        let (guard, likely) = (self.ceiling.guard(), self.likely_length());
+        guard.check(0, likely * size_of::<Symbol>(), "the tokens", SHORTEN)?;
+        let mut tokens = roomy(likely);
         self.all_texts(|text| {
+            if tokens.len() + text.len() > likely.max(LONG) && self.cut_into() == Some(Unit::Words)
+            {
+                guard.check_growing(size_of_val(&tokens[..]), "the tokens", SHORTEN)?;
+            }
             self.append(text, &mut tokens);
             Ok::<_, Error>(true)
         })?;
@@ -195,7 +212,7 @@ impl Reading<'_> {
 #[derive(Clone)]
 pub struct Tokens {
     all: OnceLock<Vec<Symbol>>,
-    uncut: Option<(Input, Arc<Lexicon>, Unit)>,
+    uncut: Option<(Input, Arc<Lexicon>, Unit, Ceiling)>,
     /// Whether a second thread may cut them.
     is_overlapped: bool,
 }
@@ -208,11 +225,11 @@ impl From<Vec<Symbol>> for Tokens {
 
 impl Tokens {
     pub fn of(reading: Reading<'_>) -> Result<Self> {
-        let Reading { input, lexicon, unit } = reading;
+        let Reading { input, lexicon, unit, ceiling } = reading;
         if input.bytes() < LONG || reading.cut_into().is_none() {
             return reading.tokens().map(Self::from);
         }
-        let uncut = Some((input.clone(), Arc::clone(lexicon), unit));
+        let uncut = Some((input.clone(), Arc::clone(lexicon), unit, ceiling));
         Ok(Self { all: OnceLock::new(), uncut, is_overlapped: false })
     }
 
@@ -248,8 +265,9 @@ impl Tokens {
 
     /// The way to get the tokens, unless they are all here.
     fn uncut(&self) -> Option<Reading<'_>> {
-        let (input, lexicon, unit) = self.uncut.as_ref().filter(|_| self.all.get().is_none())?;
-        Some(Reading { input, lexicon, unit: *unit })
+        let (input, lexicon, unit, ceiling) =
+            self.uncut.as_ref().filter(|_| self.all.get().is_none())?;
+        Some(Reading { input, lexicon, unit: *unit, ceiling: *ceiling })
     }
 }
 
@@ -281,7 +299,9 @@ mod tests {
                 let want =
                     Vec::from_iter(lexicon.spellings(&text, unit).map(|it| lexicon.token(it)));
                 let tokens =
-                    Tokens::of(Reading { input, lexicon, unit }).unwrap().overlapped(is_overlapped);
+                    Tokens::of(Reading { input, lexicon, unit, ceiling: Ceiling::default() })
+                        .unwrap()
+                        .overlapped(is_overlapped);
                 let mut got = Vec::new();
                 let gather = |stretch: &[Symbol]| {
                     got.extend_from_slice(stretch);

@@ -58,9 +58,9 @@ impl Stop {
     /// Parses the tokens for the reason alone, unless that would take long.
     pub fn find(task: Task<'_, &Tokens>) -> Result<Option<Self>> {
         let (tokens, mut space) = (task.tokens.all()?, Workspace::default());
-        let mut earley = Recogniser::new(task.grammar, task.goal, &mut space);
+        let mut earley = Recogniser::new(task.grammar, task.goal, &mut space, task.leash.ceiling);
         for &token in tokens {
-            task.cancel.check()?;
+            task.leash.check()?;
             if earley.work() > allowance(tokens) || !earley.push(token)? {
                 break;
             }

@@ -329,8 +329,12 @@ fn earley_does_linear_work_on_recursion_of_each_kind() {
         let grammar = compiled(rules);
         let [short, long] = [500, 5000].map(|times| {
             let mut space = Workspace::default();
-            let mut earley =
-                Recogniser::new(&grammar, Goal::whole(grammar.written.start), &mut space);
+            let mut earley = Recogniser::new(
+                &grammar,
+                Goal::whole(grammar.written.start),
+                &mut space,
+                Default::default(),
+            );
             let tokens = tokens(&grammar, &(unit.repeat(times) + last));
             assert!(tokens.iter().all(|&token| earley.push(token).unwrap()) && earley.accepts());
             earley.work()
@@ -361,7 +365,7 @@ fn a_raised_flag_stops_each_kind_of_work() {
     let mut parser = Parser::new(Arc::clone(&grammar));
     let [early, late] = [(); 2].map(|()| parser.parse(tokens(&grammar, "aaa")).unwrap());
     let forest = early.forest().unwrap();
-    parser.cancel.raise();
+    parser.leash.cancel.raise();
     let errors = [
         parser.parse(tokens(&grammar, "aaa")).err(),
         late.forest().err(),
@@ -370,6 +374,6 @@ fn a_raised_flag_stops_each_kind_of_work() {
         forest.trees().next().unwrap().err(),
     ];
     assert!(errors.into_iter().all(|error| error.unwrap().kind() == ErrorKind::Interrupted));
-    parser.cancel.reset();
+    parser.leash.cancel.reset();
     assert_eq!(late.forest().unwrap().count().unwrap().to_string(), "2");
 }

@@ -1,10 +1,13 @@
-//! A parse tree in the grammar as written, and its two forms as text.
+//! A parse tree in the grammar as written, and its forms as text.
 
 use std::fmt::{self, Write};
 use std::sync::{Arc, OnceLock};
 
+use super::derivation::ADVICE;
 use super::leaves::Leaves;
 use super::mosaic::Mosaic;
+use crate::Result;
+use crate::bits::memory::Ceiling;
 use crate::grammar::{Compiled, Role, Symbol};
 
 /// A drawing indents at most this many levels. Deeper lines show their depth as a number instead, so
@@ -62,6 +65,15 @@ impl Tree {
         Self { leaves: Some(Arc::clone(leaves)), ..Self::new(self.grammar, nodes) }
     }
 
+    /// Refuses a tree if its nodes, and as much again for work on them, would not fit.
+    pub fn afford_nodes(&self, ceiling: Ceiling) -> Result<()> {
+        let nodes = match (self.nodes.get(), &self.mosaic) {
+            (None, Some(mosaic)) => 2 * mosaic.count_nodes(),
+            _ => self.nodes().len(),
+        };
+        ceiling.afford(nodes * size_of::<Constituent>(), "the tree", ADVICE)
+    }
+
     /// The nodes, in preorder.
     pub fn nodes(&self) -> &[Constituent] {
         let mosaic = || self.mosaic.as_ref().expect("a tree has nodes or fragments");
@@ -82,6 +94,11 @@ impl Tree {
     /// The tree as JSON: a constituent is an array of its name and its children, a token a string.
     pub fn json(&self) -> impl fmt::Display {
         fmt::from_fn(|f| self.write(Notation::Json, f))
+    }
+
+    /// The tree in brackets, with no name quoted.
+    pub fn treebank(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| self.write(Notation::Treebank, f))
     }
 
     fn write(&self, notation: Notation, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -157,27 +174,29 @@ impl fmt::Display for Tree {
 pub(super) enum Notation {
     Brackets,
     Json,
+    Treebank,
 }
 
 impl Notation {
     /// The start of a constituent.
     pub fn open(self, name: &str, text: &mut String) {
-        text.push_str([" (", ",["][self as usize]);
+        text.push_str([" (", ",[", " ("][self as usize]);
         self.name(name, text);
     }
 
     pub fn close(self, text: &mut String) {
-        text.push([')', ']'][self as usize]);
+        text.push([')', ']', ')'][self as usize]);
     }
 
     pub fn token(self, name: &str, text: &mut String) {
-        text.push([' ', ','][self as usize]);
+        text.push([' ', ',', ' '][self as usize]);
         self.name(name, text);
     }
 
     fn name(self, name: &str, text: &mut String) {
         match self {
-            Self::Brackets if is_plain(name) => text.push_str(name),
+            Self::Brackets | Self::Treebank if is_plain(name) => text.push_str(name),
+            Self::Treebank => push_unquoted(name, text),
             _ => _ = write!(text, "{}", quoted(name)),
         }
     }
@@ -203,6 +222,24 @@ impl Blocks<'_, '_> {
         self.out.write_str(&self.text[usize::from(std::mem::take(&mut self.is_first))..])?;
         self.text.clear();
         Ok(())
+    }
+}
+
+/// Adds `name` in a form that a reader which only splits at brackets and white space keeps whole.
+fn push_unquoted(name: &str, text: &mut String) {
+    for c in name.chars() {
+        match c {
+            '(' => text.push_str("-LRB-"),
+            ')' => text.push_str("-RRB-"),
+            _ if c.is_whitespace() || c.is_control() => _ = write!(text, "-U+{:04X}-", c as u32),
+            _ => text.push(c),
+        }
+    }
+    match name.chars().last() {
+        None => text.push_str("-NONE-"),
+        // NLTK would take a backslash to escape the bracket that follows.
+        Some('\\') => text.push(' '),
+        Some(_) => {}
     }
 }
 

@@ -84,14 +84,15 @@ impl Reduction {
     ) -> Result<(Matrix, Algorithm)> {
         let array = retrieve::product_array(&self.layout, &self.grammar.written)?;
         let known = retrieve::entries(&self.layout, array, sum);
-        let chart = parse::parse_from(&self.grammar, &self.tokens(), known, algorithm, cancel)?;
+        let chart =
+            parse::parse_from(&self.grammar, &self.tokens(), known, algorithm, &cancel.into())?;
         cancel.check()?;
         Ok((self.read(&chart)?, chart.algorithm()))
     }
 
     pub fn parse(&self, algorithm: Algorithm, cancel: &Cancel) -> Result<Chart> {
         self.layout.check()?;
-        parse::parse(&self.grammar, &self.tokens(), algorithm, cancel)
+        parse::parse(&self.grammar, &self.tokens(), algorithm, &cancel.into())
     }
 
     /// Reads C off the chart that [`Self::parse`] gave.

@@ -18,7 +18,8 @@ fn expanded_instances(mut check: impl FnMut(&Reduction, &Matrix, &Grammar, &Char
             let reduction = Reduction::new(&a, &b, options).unwrap();
             let plain = Compiled::new(reduction.grammar.written.expanded()).unwrap();
             let chart =
-                parse::parse(&plain, &reduction.tokens(), Algorithm::Cky, &Cancel::new()).unwrap();
+                parse::parse(&plain, &reduction.tokens(), Algorithm::Cky, &Default::default())
+                    .unwrap();
             check(&reduction, &reference::product(&a, &b), &plain.written, &chart);
         }
     }
@@ -53,7 +54,7 @@ fn theorem_1_a_cell_is_one_exactly_when_its_symbol_c_derives_its_span() {
             let holed = Compiled::new(builder.finish(grammar.start)).unwrap();
             let context = [&tokens[..start], &[holed.written.token("~")], &tokens[end..]].concat();
             let in_context =
-                parse::parse(&holed, &context, Algorithm::Cky, &Cancel::new()).unwrap();
+                parse::parse(&holed, &context, Algorithm::Cky, &Default::default()).unwrap();
             let fits = in_context.derives(holed.written.start, 0, context.len());
             assert_eq!(chart.derives(symbol, start, end) && fits, cell);
         }
@@ -75,7 +76,8 @@ fn corollary_2_the_string_is_a_sentence_exactly_when_the_product_has_a_one() {
         let tokens = reduction.tokens();
         assert_eq!(chart.derives(grammar.start, 0, tokens.len()), c.ones() > 0);
         let compact =
-            parse::parse(&reduction.grammar, &tokens, Algorithm::Auto, &Cancel::new()).unwrap();
+            parse::parse(&reduction.grammar, &tokens, Algorithm::Auto, &Default::default())
+                .unwrap();
         assert_eq!(compact.derives(grammar.start, 0, tokens.len()), c.ones() > 0);
     });
 }

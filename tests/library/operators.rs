@@ -228,3 +228,13 @@ fn the_forest_has_no_hidden_symbols() {
     assert_eq!((labels.len(), BTreeSet::from_iter(labels)), (5, ["e", "s", "x", "y"].into()));
     assert_eq!(draw("s ::= e+ \n e ::= [a-z]?").unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn a_quoted_range_in_square_brackets_is_not_taken_for_an_option() {
+    for text in ["w ::= ['a'-'c']+", "w = [ \"a\" - \"c\" ]+ ;"] {
+        let error = Grammar::from_text(text).unwrap_err().to_string();
+        assert!(error.contains("these brackets make an optional part"), "{error}");
+    }
+    let word = Grammar::from_text("w ::= ('a'-'c')+").unwrap();
+    assert!(word.parse(["b"]).unwrap().accepted() && !word.parse([""; 0]).unwrap().accepted());
+}

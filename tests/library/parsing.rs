@@ -124,3 +124,21 @@ fn bad_questions_are_errors() {
     assert_fails(parse.spans("+"), ErrorKind::Mismatch, "terminal");
     assert_fails(parse.constituents(""), ErrorKind::Mismatch, "no nonterminal");
 }
+
+#[test]
+fn a_tree_has_a_form_for_treebank_tools() {
+    let grammar = Grammar::from_text("S -> '(' A ')' E 'a b'\n A -> '\"' \n E ->").unwrap();
+    let (_, tree) = grammar.parse(["(", "\"", ")", "a b"]).unwrap().best().unwrap().unwrap();
+    assert_eq!(tree.treebank().to_string(), "(S -LRB- (A \") -RRB- (E) a-U+0020-b)");
+}
+
+#[test]
+fn a_parser_refuses_what_its_memory_cannot_hold() {
+    let parser = Parser::new(&sums()).algorithm(Algorithm::Cky).memory(1 << 30);
+    assert!(parser.parse(["n", "+", "n"]).unwrap().accepted());
+    assert_fails(
+        parser.parse(vec!["n"; 200_000]),
+        ErrorKind::Memory,
+        "the chart for 200000 tokens",
+    );
+}

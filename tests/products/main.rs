@@ -1,12 +1,18 @@
 //! `multiply`, `verify`, `merge` and `batch`, as a user runs them.
 
+#[cfg(target_os = "linux")]
+mod caps;
 mod faults;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod file_systems;
 mod lists;
+mod signals;
+mod slurm;
 mod usage;
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 const BINARY: &str = env!("CARGO_BIN_EXE_bitchart");
 
@@ -104,4 +110,26 @@ impl Said {
     fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.out).unwrap()
     }
+}
+
+const MULTIPLY: &str = "multiply a.bcm b.bcm -o c.bcm --memory 16M";
+const FINISHED: [&str; 4] = ["a.bcm", "b.bcm", "c.bcm", "path.txt"];
+
+/// Waits until `child` has ended or the file `name` has `bytes`, and says whether it still runs.
+fn runs_until(folder: &Folder, child: &mut Child, name: &str, bytes: u64) -> bool {
+    while child.try_wait().unwrap().is_none() {
+        if fs::metadata(folder.path(name)).is_ok_and(|found| found.len() >= bytes) {
+            return true;
+        }
+        std::thread::sleep(std::time::Duration::from_micros(200));
+    }
+    false
+}
+
+#[track_caller]
+fn resume(folder: &Folder) -> u64 {
+    let report = folder.run(0, &format!("{MULTIPLY} --resume --json")).json();
+    folder.run(0, "verify a.bcm b.bcm c.bcm");
+    assert_eq!(folder.names(), FINISHED);
+    report["resumed_rows"].as_u64().unwrap()
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::budget::noting_cap;
 use super::{Budget, Hint, MIB, describe};
 use crate::{Advice, Error, ErrorKind, Result};
 
@@ -58,8 +59,8 @@ impl Meter {
             describe(budget as u64)
         );
         let more = budget.max(held).saturating_mul(2).next_multiple_of(MIB) as u64;
-        Error::new(ErrorKind::Memory, cause)
-            .advising("try {} or more", &[Advice::Memory(more)])
+        let error = Error::new(ErrorKind::Memory, cause);
+        noting_cap(error.advising("try {} or more", &[Advice::Memory(more)]), more)
             .advising(words, advice)
     }
 }

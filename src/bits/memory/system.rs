@@ -1,38 +1,137 @@
-//! How much memory this process can count on.
+//! How much memory this process can count on, and what holds it to that.
+//!
+//! Linux tells it all in files. They are read afresh each time, since other processes come and go.
 
 use std::fs;
 use std::path::Path;
 
-/// What is assumed where the system does not say.
-const UNKNOWN: u64 = 4 << 30;
+use rustix::process::{Resource, getrlimit};
 
-/// The bytes that are free for us: the least of what the machine and each enclosing cgroup allow.
+use super::cgroup;
+
+/// Some bytes that are free, and the limit under which they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Room {
+    pub bytes: u64,
+    /// Words that can follow "is free".
+    pub under: &'static str,
+}
+
+/// The bytes that are free for us.
 pub fn available() -> u64 {
-    let machine = fs::read_to_string("/proc/meminfo").ok().and_then(|text| machine_share(&text));
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let group = cgroup_limit(Path::new("/sys/fs/cgroup"), &groups);
-    machine.unwrap_or(UNKNOWN).min(group.unwrap_or(u64::MAX))
+    room().bytes
 }
 
-fn machine_share(meminfo: &str) -> Option<u64> {
-    let line = meminfo.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+/// The least of what the machine has, and of what each cap on this process leaves.
+pub(super) fn room() -> Room {
+    let machine = Room { bytes: machine(Path::new("/")), under: "" };
+    capped().into_iter().fold(machine, Room::min)
 }
 
-fn cgroup_limit(root: &Path, groups: &str) -> Option<u64> {
-    let limits = groups.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, file) = match controllers {
-            "" => (root.to_owned(), "memory.max"),
-            "memory" => (root.join("memory"), "memory.limit_in_bytes"),
-            _ => return None,
+/// What the tightest cap leaves, if there is one. Past it the process is killed, or cannot allocate.
+pub(super) fn capped() -> Option<Room> {
+    let (root, used) = (Path::new("/"), Usage::now());
+    let ulimit = |resource, used| Some(getrlimit(resource).current?.saturating_sub(used));
+    let caps = [
+        (cgroup::free(root, used.own), " in this container or cgroup"),
+        (ulimit(Resource::As, used.mapped), " under ulimit -v"),
+        (ulimit(Resource::Data, used.data), " under ulimit -d"),
+        (uncommitted(root), " on this machine, which does not overcommit"),
+    ];
+    caps.into_iter().filter_map(|(bytes, under)| Some(Room { bytes: bytes?, under })).min()
+}
+
+/// The bytes of address space that are left, if there is a cap on it. Mapped files count against it.
+pub fn address_space() -> Option<u64> {
+    Some(getrlimit(Resource::As).current?.saturating_sub(Usage::now().mapped))
+}
+
+pub(super) fn resident() -> u64 {
+    Usage::now().resident
+}
+
+/// Has the allocator give back what it keeps for reuse, so that it counts as free.
+pub(super) fn trim() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call has no preconditions, and touches only memory that is free.
+    let _ = unsafe { libc::malloc_trim(0) };
+}
+
+/// The bytes that this process has, as each kind of cap counts them.
+#[derive(Debug, PartialEq, Eq)]
+struct Usage {
+    mapped: u64,
+    resident: u64,
+    /// Those of the resident bytes that no file holds.
+    own: u64,
+    data: u64,
+}
+
+impl Usage {
+    fn now() -> Self {
+        let statm = fs::read_to_string("/proc/self/statm").unwrap_or_default();
+        Self::from_statm(&statm, rustix::param::page_size() as u64).unwrap_or_else(Self::at_peak)
+    }
+
+    fn from_statm(statm: &str, page: u64) -> Option<Self> {
+        let field = |at| Some(statm.split_whitespace().nth(at)?.parse::<u64>().ok()? * page);
+        let (mapped, resident, shared, data) = (field(0)?, field(1)?, field(2)?, field(5)?);
+        Some(Self { mapped, resident, own: resident.saturating_sub(shared), data })
+    }
+
+    /// Without /proc, the most that has ever been resident stands for them all.
+    fn at_peak() -> Self {
+        // SAFETY: zeros are a valid `rusage`, and the call only writes into it.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+            usage
         };
-        let read = |group: &Path| {
-            fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok()
-        };
-        Path::new(group.trim_start_matches('/')).ancestors().filter_map(read).min()
-    });
-    limits.min()
+        let peak = usage.ru_maxrss as u64 * if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+        Self { mapped: peak, resident: peak, own: peak, data: peak }
+    }
+}
+
+/// What the machine has free. Systems without /proc have no common measure of that, so there it is
+/// taken to be half of their memory.
+fn machine(root: &Path) -> u64 {
+    let meminfo = fs::read_to_string(root.join("proc/meminfo")).unwrap_or_default();
+    in_meminfo(&meminfo, "MemAvailable:").unwrap_or_else(|| {
+        // SAFETY: the call has no preconditions.
+        let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+        u64::try_from(pages).map_or(u64::MAX, |pages| pages * rustix::param::page_size() as u64) / 2
+    })
+}
+
+/// What may still be allocated, if Linux is set to promise no more than it has.
+fn uncommitted(root: &Path) -> Option<u64> {
+    let read = |file| fs::read_to_string(root.join(file)).ok();
+    read("proc/sys/vm/overcommit_memory").filter(|mode| mode.trim() == "2")?;
+    let meminfo = read("proc/meminfo")?;
+    let committed = in_meminfo(&meminfo, "Committed_AS:")?;
+    Some(in_meminfo(&meminfo, "CommitLimit:")?.saturating_sub(committed))
+}
+
+fn in_meminfo(meminfo: &str, key: &str) -> Option<u64> {
+    Some(value_of(meminfo, key)? << 10)
+}
+
+/// The number after `key`, in a table that has a key and a number on each line.
+pub(super) fn value_of(table: &str, key: &str) -> Option<u64> {
+    let mut lines = table.lines().map(str::split_whitespace);
+    lines.find_map(|mut words| (words.next()? == key).then(|| words.next())?)?.parse().ok()
+}
+
+/// A stand-in for the root of the file system, which holds these files.
+#[cfg(test)]
+pub(super) fn root_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let root = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = root.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    root
 }
 
 #[cfg(test)]
@@ -40,18 +139,24 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_tightest_enclosing_cgroup_wins() {
-        let root = tempfile::tempdir().unwrap();
-        fs::create_dir_all(root.path().join("jobs/ours")).unwrap();
-        fs::write(root.path().join("jobs/ours/memory.max"), "max\n").unwrap();
-        assert_eq!(cgroup_limit(root.path(), "0::/jobs/ours\n"), None);
-        fs::write(root.path().join("jobs/memory.max"), "1048576\n").unwrap();
-        fs::write(root.path().join("memory.max"), "9999999\n").unwrap();
-        assert_eq!(cgroup_limit(root.path(), "0::/jobs/ours\n"), Some(1 << 20));
+    fn linux_counts_in_kibibytes_and_pages() {
+        let meminfo =
+            "MemTotal: 9 kB\nMemAvailable:  3 kB\nCommitLimit: 7 kB\nCommitted_AS: 5 kB\n";
+        for (mode, left) in [("0\n", None), ("2\n", Some(2048))] {
+            let root =
+                root_with(&[("proc/meminfo", meminfo), ("proc/sys/vm/overcommit_memory", mode)]);
+            assert_eq!((machine(root.path()), uncommitted(root.path())), (3072, left));
+        }
+        let usage = Usage { mapped: 900, resident: 70, own: 50, data: 400 };
+        assert_eq!(Usage::from_statm("90 7 2 1 0 40 0\n", 10), Some(usage));
     }
 
+    #[cfg(target_os = "linux")]
     #[test]
-    fn meminfo_is_in_kibibytes() {
-        assert_eq!(machine_share("MemTotal: 9 kB\nMemAvailable:     3 kB\n"), Some(3072));
+    fn without_proc_the_system_is_still_asked() {
+        let total = in_meminfo(&fs::read_to_string("/proc/meminfo").unwrap(), "MemTotal:").unwrap();
+        // A container may show less in /proc than its host has.
+        assert!((total / 2..1 << 50).contains(&machine(root_with(&[]).path())));
+        assert!((1 << 20..total).contains(&Usage::at_peak().resident));
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use anyhow::Context;
-use bitchart::host::{Foreseen, quoted, why_not, word};
+use bitchart::host::{Foreseen, afford_nodes, quoted, why_not, word};
 use bitchart::{Choice, Input, Parse, Parser, Prefix, Reason, Tree};
 use serde_json::{Value, json};
 
@@ -20,6 +20,8 @@ pub enum Question<'a> {
     Count,
     Trees(usize),
     Best,
+    /// The best tree without its weight.
+    BestTree,
     Forest,
     Spans(&'a str),
     Constituents(&'a str),
@@ -31,7 +33,7 @@ impl Question<'_> {
         match self {
             Self::Count => Foreseen::Count,
             Self::Trees(_) => Foreseen::Tree,
-            Self::Best => Foreseen::Best,
+            Self::Best | Self::BestTree => Foreseen::Best,
             _ => Foreseen::Nothing,
         }
     }
@@ -41,6 +43,7 @@ pub struct Answerer<'a> {
     pub question: Question<'a>,
     pub max_span: Option<usize>,
     pub draw: bool,
+    pub treebank: bool,
     pub json: bool,
     pub offsets: bool,
     pub explain: bool,
@@ -148,6 +151,11 @@ impl Answerer<'_> {
                 None if json => write!(out, "{opening},\"log_weight\":null,\"tree\":null")?,
                 None => out.write_all(b"no\n")?,
             },
+            (Question::BestTree, _) => match parse.best()? {
+                Some((_, tree)) => self.tree(&tree, parse, out)?,
+                // Tools that score a parser match trees to sentences line by line.
+                None => out.write_all(b"(())\n")?,
+            },
             (Question::Constituents(symbol), _) => {
                 let mut list = self.span_list(input);
                 (parse.constituents(symbol)?.into_iter())
@@ -185,7 +193,11 @@ impl Answerer<'_> {
     }
 
     fn tree(&self, tree: &Tree, parse: &Parse, out: &mut Out<'_, '_>) -> anyhow::Result<()> {
+        if self.draw || self.offsets {
+            afford_nodes(parse, tree)?;
+        }
         Ok(match (self.draw, self.json) {
+            _ if self.treebank => writeln!(out, "{}", tree.treebank()),
             _ if self.offsets => return offsets::write(tree, parse, out),
             (true, _) => writeln!(out, "{}", tree.drawing()),
             (false, true) => write!(out, "{}", tree.json()),

@@ -85,6 +85,10 @@ pub(super) struct Arguments {
     /// Draw the trees of --trees or --best; alone, the best one
     #[arg(long, conflicts_with_all = ["count", "forest", "search", "prefixes", "json"])]
     draw: bool,
+    /// Write the trees of --trees or --best as NLTK and treebank tools read them; alone, only the
+    /// best tree, or (()) for a no
+    #[arg(long, conflicts_with_all = ["count", "forest", "search", "prefixes", "json", "draw"])]
+    treebank: bool,
     /// Print a JSON object for each input, one a line
     #[arg(long)]
     json: bool,
@@ -94,6 +98,9 @@ pub(super) struct Arguments {
     /// The parser to use; all print the same
     #[arg(long, default_value = "auto", value_parser = one_of(Algorithm::all(), Algorithm::name))]
     algorithm: Algorithm,
+    /// Refuse an input that needs more memory than this, such as 512M [default: what is free]
+    #[arg(long, value_name = "SIZE", value_parser = host::parse_size)]
+    memory: Option<u64>,
     /// Say on standard error which parser ran, and why
     #[arg(long)]
     explain: bool,
@@ -131,6 +138,7 @@ impl Arguments {
             .t_is_u(self.t_is_u)
             .threads(self.threads.map_or(0, usize::from));
         let parser = host::foreseeing(parser, self.question().foreseen());
+        let parser = self.memory.into_iter().try_fold(parser, host::within)?;
         let inputs = match &self.text {
             Some(text) if self.whole => Inputs::from_iter([Input::whole(text.as_str())]),
             Some(text) => Inputs::from_iter([Input::new(text)]),
@@ -141,6 +149,7 @@ impl Arguments {
             question: self.question(),
             max_span: self.max_span.map(usize::from),
             draw: self.draw,
+            treebank: self.treebank,
             json: self.json,
             offsets: self.offsets,
             explain: self.explain,
@@ -170,6 +179,7 @@ impl Arguments {
             Self { forest: true, .. } => Question::Forest,
             Self { prefixes: true, .. } => Question::Prefixes,
             Self { best: true, .. } | Self { draw: true, .. } => Question::Best,
+            Self { treebank: true, .. } => Question::BestTree,
             _ => Question::Accepted,
         }
     }

@@ -139,7 +139,11 @@ fn a_vast_full_block_of_heads_is_refused() {
 const WEIGHTED: &str = "S -> 'é' S \"it's\" A [0.25] | A [0.75]\nA -> [0.5] | 'a' [0.5]";
 
 fn golden(name: &str) -> Loaded {
-    load(format!("{}/formats/golden/v1-{name}.bcg", env!("CARGO_MANIFEST_DIR")).as_ref()).unwrap()
+    load(
+        format!("{}/formats/golden/v1-{name}.bcg", env!("CARGO_MANIFEST_DIR")).as_ref(),
+        &Default::default(),
+    )
+    .unwrap()
 }
 
 /// If this fails because grammars compile differently, the changed tables need new tags.

@@ -105,6 +105,9 @@ impl Reader {
         let stripe =
             slot.entry.read(&self.container, number, self.cols).map_err(|error| error.at(place()));
         let stripe = stripe.in_file(self.container.name())?;
+        if self.container.is_piecemeal() {
+            return Ok(stripe);
+        }
         Ok(slot.checked.get_or_init(|| stripe).clone())
     }
 

@@ -3,6 +3,7 @@
 //! A header, raw sections that are used in place, an index of those with a little metadata, and a
 //! trailer. The index comes last, so a writer streams and never seeks.
 
+mod bytes;
 mod layout;
 mod reader;
 #[cfg(test)]

@@ -2,16 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::ops::{Deref, Range};
-use std::os::unix::fs::FileExt;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::SystemTime;
 
-use memmap2::{Mmap, UncheckedAdvice};
 use zerocopy::{FromBytes, Immutable};
 
+use super::bytes::Bytes;
 use super::layout::{ALIGNMENT, END_MAGIC, Header, Section, Trailer, own_checksum};
 use super::{Decode, Format, MAX_METADATA, decode};
 use crate::bits::scratch::scratch_file;
@@ -22,9 +20,9 @@ use crate::{Error, Result};
 /// An open container. Opening checks its frame and index; a section is checked when first used.
 pub struct Container {
     name: PathBuf,
-    bytes: Arc<Bytes>,
+    bytes: Bytes,
     sections: Vec<Placed>,
-    metadata: Range<usize>,
+    metadata: Buffer<u8>,
 }
 
 struct Placed {
@@ -33,30 +31,14 @@ struct Placed {
     verified: AtomicBool,
 }
 
-enum Bytes {
-    Mapped { map: Mmap, file: File, modified: Option<SystemTime> },
-    Held(Buffer<u8>),
-}
-
-impl Deref for Bytes {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        match self {
-            Self::Mapped { map, .. } => map,
-            Self::Held(bytes) => bytes,
-        }
-    }
-}
-
 impl Container {
     pub fn open(path: impl AsRef<Path>, format: &Format) -> Result<Self> {
         Self::from_file(File::open(&path).in_file(&path)?, path, format)
     }
 
-    /// Maps the whole of `file`, or reads it if it cannot be mapped. Errors call it `name`.
+    /// Maps `file`, or reads it if it cannot be mapped. Errors call it `name`.
     pub fn from_file(file: File, name: impl AsRef<Path>, format: &Format) -> Result<Self> {
-        match map(file) {
+        match Bytes::map(file) {
             Ok(bytes) => Self::new(bytes, name.as_ref(), format),
             Err(file) => Self::from_reader(file, name, format),
         }
@@ -75,7 +57,7 @@ impl Container {
             let mut file = scratch_file(&std::env::temp_dir())?;
             file.write_all(&header)?;
             io::copy(&mut from, &mut file)?;
-            map(file)
+            Bytes::map(file)
                 .map_err(|_| Error::from(io::Error::other("its temporary copy cannot be mapped")))
         };
         Self::new(spool().in_file(&name)?, name.as_ref(), format)
@@ -90,9 +72,10 @@ impl Container {
     }
 
     fn new(bytes: Bytes, name: &Path, format: &Format) -> Result<Self> {
-        check_header(&bytes, format).in_file(name)?;
+        let header = bytes.get(0..bytes.len().min(ALIGNMENT));
+        header.and_then(|header| check_header(&header, format)).in_file(name)?;
         let (sections, metadata) = read_index(&bytes).in_file(name)?;
-        Ok(Self { name: name.to_owned(), bytes: Arc::new(bytes), sections, metadata })
+        Ok(Self { name: name.to_owned(), bytes, sections, metadata })
     }
 
     pub fn name(&self) -> &Path {
@@ -100,7 +83,7 @@ impl Container {
     }
 
     pub fn metadata<M: Decode<()>>(&self) -> Result<M> {
-        decode(&self.bytes[self.metadata.clone()]).in_file(&self.name)
+        decode(&self.metadata).in_file(&self.name)
     }
 
     pub fn metadata_bytes(&self) -> usize {
@@ -118,65 +101,41 @@ impl Container {
         let Some(Placed { start, entry, verified }) = self.sections.get(number) else {
             return Err(fault(Error::malformed("the file does not have it")));
         };
+        let (padded, len) = (*start..start + entry.padded_bytes() as usize, entry.bytes as usize);
+        let bytes = self.bytes.get(padded.clone()).in_file(&self.name)?;
         if !verified.load(Relaxed) {
-            let padded = *start..start + entry.padded_bytes() as usize;
-            check(&self.bytes[padded.clone()], entry.checksum, padded).in_file(&self.name)?;
+            check(&bytes, entry.checksum, padded).in_file(&self.name)?;
             verified.store(true, Relaxed);
         }
-        let range = *start..start + entry.bytes as usize;
-        if <[T]>::ref_from_bytes(&self.bytes[range.clone()]).is_err() {
+        if <[T]>::ref_from_bytes(&bytes[..len]).is_err() {
             return Err(fault(Error::malformed("its length is not a whole number of items")));
         }
-        Ok(Buffer::within(Arc::clone(&self.bytes), |bytes| {
-            <[T]>::ref_from_bytes(&bytes[range]).unwrap_or_default()
+        Ok(Buffer::within(Arc::new(bytes), |bytes| {
+            <[T]>::ref_from_bytes(&bytes[..len]).unwrap_or_default()
         }))
     }
 
     /// Copies bytes of section `number` from `offset` on, without mapping them or checking them.
     pub fn read(&self, number: usize, offset: usize, target: &mut [u8]) -> Result<()> {
-        let start = self.sections[number].start + offset;
-        match &*self.bytes {
-            Bytes::Mapped { file, .. } => {
-                file.read_exact_at(target, start as u64).in_file(&self.name)?
-            }
-            Bytes::Held(bytes) => target.copy_from_slice(&bytes[start..][..target.len()]),
-        }
-        Ok(())
+        self.bytes.copy(self.sections[number].start + offset, target).in_file(&self.name)
+    }
+
+    /// Whether each section is mapped by itself, and so takes address space for as long as it is kept.
+    pub fn is_piecemeal(&self) -> bool {
+        self.bytes.is_piecemeal()
     }
 
     /// Takes the file's pages out of resident memory. Whatever is used again is paged in again.
     pub fn release(&self) {
-        if let Bytes::Mapped { map, .. } = &*self.bytes {
-            // SAFETY: the map is shared and read-only, so its pages come back as they were.
-            let _ = unsafe { map.unchecked_advise(UncheckedAdvice::DontNeed) };
-        }
+        self.bytes.release();
     }
 
     /// Fails if another program has written into the file since it was opened.
     pub fn check_unchanged(&self) -> Result<()> {
-        match &*self.bytes {
-            Bytes::Mapped { file, modified, .. } if modified_at(file) != *modified => {
-                Err(Error::mismatch("the file changed while it was in use").in_file(&self.name))
-            }
-            _ => Ok(()),
+        if self.bytes.has_changed() {
+            return Err(Error::mismatch("the file changed while it was in use").in_file(&self.name));
         }
-    }
-}
-
-fn modified_at(file: &File) -> Option<SystemTime> {
-    file.metadata().and_then(|found| found.modified()).ok()
-}
-
-fn map(file: File) -> Result<Bytes, File> {
-    if !file.metadata().is_ok_and(|found| found.is_file()) {
-        return Err(file);
-    }
-    let modified = modified_at(&file);
-    // SAFETY: this crate replaces files by renaming, and never writes into a finished one. That no
-    // other program does so meanwhile is a condition that the manual states.
-    match unsafe { Mmap::map(&file) } {
-        Ok(map) => Ok(Bytes::Mapped { map, file, modified }),
-        Err(_) => Err(file),
+        Ok(())
     }
 }
 
@@ -223,9 +182,10 @@ fn check_header(bytes: &[u8], format: &Format) -> Result<()> {
     }
 }
 
-fn read_trailer(bytes: &[u8]) -> Result<Trailer> {
+fn read_trailer(bytes: &Bytes) -> Result<Trailer> {
     let len = bytes.len();
-    let (_, trailer) = Trailer::read_from_suffix(&bytes[ALIGNMENT..]).map_err(|_| cut(len))?;
+    let end = bytes.get((len - ALIGNMENT).max(ALIGNMENT)..len)?;
+    let trailer = Trailer::read_from_bytes(&end).map_err(|_| cut(len))?;
     match (trailer.magic == END_MAGIC, trailer.file_bytes == len as u64) {
         (false, false) => Err(cut(len)),
         _ if own_checksum(&trailer) != trailer.checksum => Err(damaged(len - ALIGNMENT..len)),
@@ -237,18 +197,18 @@ fn read_trailer(bytes: &[u8]) -> Result<Trailer> {
     }
 }
 
-/// The sections, and where the metadata lies.
-fn read_index(bytes: &[u8]) -> Result<(Vec<Placed>, Range<usize>)> {
+/// The sections and the metadata.
+fn read_index(bytes: &Bytes) -> Result<(Vec<Placed>, Buffer<u8>)> {
     let trailer = read_trailer(bytes)?;
     if trailer.metadata_bytes as usize > MAX_METADATA {
         return Err(Error::limit(format!("it is longer than {MAX_METADATA} bytes")).at("metadata"));
     }
     let misfit = || Error::malformed("its sections do not cover the file exactly").at("index");
     let index = trailer.index(bytes.len()).ok_or_else(misfit)?;
-    check(&bytes[index.clone()], trailer.index_checksum, index.clone())?;
-    let (entries, _) =
-        <[Section]>::ref_from_prefix_with_elems(&bytes[index.clone()], trailer.sections as usize)
-            .map_err(|_| misfit())?;
+    let content = bytes.get(index.clone())?;
+    check(&content, trailer.index_checksum, index.clone())?;
+    let (entries, _) = <[Section]>::ref_from_prefix_with_elems(&content, trailer.sections as usize)
+        .map_err(|_| misfit())?;
     let mut end = Section::FIRST;
     let place = |&entry: &Section| {
         let start = end as usize;
@@ -259,6 +219,6 @@ fn read_index(bytes: &[u8]) -> Result<(Vec<Placed>, Range<usize>)> {
     if end != index.start as u64 {
         return Err(misfit());
     }
-    let metadata = index.start + size_of_val(entries);
-    Ok((sections, metadata..metadata + trailer.metadata_bytes as usize))
+    let metadata = size_of_val(entries);
+    Ok((sections, content.slice(metadata..metadata + trailer.metadata_bytes as usize)))
 }

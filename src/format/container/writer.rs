@@ -8,6 +8,14 @@ use super::layout::{ALIGNMENT, END_MAGIC, Header, Section, Trailer, own_checksum
 use super::{Encode, Format, MAX_METADATA, encode};
 use crate::Result;
 
+impl Format {
+    /// The bytes that a file starts with.
+    pub fn header(&self) -> [u8; ALIGNMENT] {
+        let header = Header { magic: self.magic, version: self.version, ..Header::default() };
+        zerocopy::transmute!(Header { checksum: own_checksum(&header), ..header })
+    }
+}
+
 pub struct Writer<W> {
     sink: W,
     sections: Vec<Section>,
@@ -15,10 +23,7 @@ pub struct Writer<W> {
 
 impl<W: Write> Writer<W> {
     pub fn new(mut sink: W, format: &Format) -> Result<Self> {
-        let mut header =
-            Header { magic: format.magic, version: format.version, ..Header::default() };
-        header.checksum = own_checksum(&header);
-        sink.write_all(header.as_bytes())?;
+        sink.write_all(&format.header())?;
         Ok(Self::resume(sink, Vec::new()))
     }
 

@@ -6,6 +6,8 @@ use std::ops::Range;
 use crate::format::excerpt::{Excerpt, line_of};
 use crate::{Error, ErrorKind, Message};
 
+pub const NO_FEATURES: &str = "features are not supported, as they are not context-free";
+
 pub type Result<T> = std::result::Result<T, Fault>;
 
 /// Why a text is not in some notation.

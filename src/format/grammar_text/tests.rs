@@ -326,3 +326,8 @@ fn a_damaged_text_is_read_or_refused_in_every_notation() {
     }
     assert!(accepted > 500, "{accepted}");
 }
+
+#[test]
+fn an_escaped_terminal_shows_that_bare_names_are_nonterminals() {
+    assert_eq!(understood("S -> A $'\\n'"), "S; S -> A $\"\\n\"");
+}

@@ -3,11 +3,19 @@
 use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use crate::bits::memory::describe;
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+
+use super::members::Members;
+use super::zstd_frame::Frame;
+use crate::bits::memory::{describe, outgrown};
 use crate::format::limits::{FREE_EXPANSION, MAX_EXPANSION};
 use crate::{Error, Result};
+
+/// What zstd takes at its default level, which any budget has room for.
+const USUAL_WINDOW: usize = 3 << 20;
 
 pub(super) type Reader = Box<dyn Read + Send>;
 
@@ -78,23 +86,45 @@ impl Compression {
     pub(super) fn unpack(self, packed: Reader, expansion: &Arc<Expansion>) -> io::Result<Reader> {
         // A small buffer keeps the count of packed bytes close to what the decoder has used.
         let packed = BufReader::new(packed);
+        expansion.has_window.fetch_or(self != Self::Gzip, Relaxed);
         let decoder: Reader = match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
-            Self::Zstd => Box::new(zstd::Decoder::with_buffer(packed)?),
+            Self::Gzip => Box::new(Members::new(GzDecoder::new(packed))),
+            Self::Bzip2 => Box::new(Members::new(BzDecoder::new(packed))),
+            Self::Zstd => Box::new(Members::new(Frame::new(packed, expansion.clone())?)),
         };
         Ok(Box::new(Unpacking { decoder, method: self, given: 0, expansion: expansion.clone() }))
     }
 }
 
-/// The bytes read from a compressed file so far, and the bytes that they became.
+/// The bytes read from a compressed file so far, the bytes that they became, and the memory for that.
 #[derive(Default)]
 pub(super) struct Expansion {
     packed: AtomicU64,
     unpacked: AtomicU64,
+    /// Whether the decoder keeps megabytes of its latest output, which later bytes may repeat.
+    has_window: AtomicBool,
+    /// The most that this window may take, or 0 if there is no budget.
+    max_window: AtomicUsize,
 }
 
 impl Expansion {
+    pub fn has_window(&self) -> bool {
+        self.has_window.load(Relaxed)
+    }
+
+    pub fn limit_window(&self, bytes: usize) {
+        self.max_window.store(bytes.max(USUAL_WINDOW), Relaxed);
+    }
+
+    /// Refuses a window of `bytes`, of which `filled` are in use, once those are past the limit.
+    pub fn check_window(&self, filled: usize, bytes: usize) -> Result<()> {
+        if (1..filled).contains(&self.max_window.load(Relaxed)) {
+            let error = outgrown("the window and buffers for unpacking it", bytes);
+            return Err(error.advising("; or unpack it first", &[]));
+        }
+        Ok(())
+    }
+
     /// Counts the bytes of `reader` as the packed ones.
     pub fn count(self: &Arc<Self>, reader: Reader) -> Reader {
         Box::new(Counted { reader, expansion: self.clone() })

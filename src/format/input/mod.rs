@@ -5,9 +5,11 @@
 //! a line, so both can serve a terminal.
 
 mod compression;
+mod members;
 mod source;
 mod text;
 mod utf16;
+mod zstd_frame;
 
 pub use compression::Compression;
 pub use source::{Source, extension, name_of};

@@ -8,11 +8,15 @@ use std::sync::atomic::AtomicBool;
 
 use super::Text;
 use super::compression::{Compression, Expansion, Reader};
+use crate::bits::memory::{Ceiling, Guard, Hint, describe};
 use crate::error::InFile;
 use crate::format::limits::{FREE_EXPANSION, MAX_HELD_EXPANSION};
+use crate::matrix::sort::Allowance;
 use crate::{Error, Result};
 
 const BUFFER: usize = 64 << 10;
+
+const CUT: Hint = ("cut it into smaller parts", &[]);
 
 /// A download is sometimes compressed a second time on its way.
 const MAX_LAYERS: usize = 2;
@@ -41,6 +45,7 @@ pub struct Source {
     /// Whether opening `name` again gives the same bytes, as it would not for a pipe.
     pub can_reopen: bool,
     pub(super) expansion: Arc<Expansion>,
+    guard: Guard,
     /// Raised when its text turns out not to be UTF-8, for whoever has given the source away by then.
     pub is_guessed: Arc<AtomicBool>,
 }
@@ -79,6 +84,7 @@ impl Source {
             plain: None,
             can_reopen: false,
             expansion,
+            guard: Guard::default(),
             is_guessed: Arc::default(),
         }
     }
@@ -103,7 +109,7 @@ impl Source {
         let buffered = Cursor::new(self.buffer[self.start..].to_vec());
         let rest = if self.ended { Box::new(io::empty()) } else { self.reader };
         let reader = filter(Box::new(buffered.chain(rest)), &self.expansion)?;
-        Ok(Self { expansion: self.expansion, ..Self::raw(&self.name, reader) })
+        Ok(Self { expansion: self.expansion, guard: self.guard, ..Self::raw(&self.name, reader) })
     }
 
     /// What messages call this input.
@@ -143,12 +149,46 @@ impl Source {
         Ok(self.fill_until(decided)?.starts_with(signature))
     }
 
-    /// Refuses to hold `len` bytes in one piece if they were unpacked from very few.
+    /// Has the text that is held in one piece, and the unpacking, count against `ceiling`.
+    pub fn keep_under(&mut self, ceiling: Ceiling) {
+        self.guard = ceiling.guard();
+        self.expansion.limit_window(ceiling.share(2));
+    }
+
+    /// Gives the unpacking its share of `allowance`, and returns the rest.
+    pub fn share(&self, allowance: &Allowance) -> Allowance {
+        if !self.expansion.has_window() {
+            return allowance.clone();
+        }
+        let half = allowance.share(2);
+        self.expansion.limit_window(half.bytes);
+        half
+    }
+
+    /// Refuses to hold more than `len` bytes in one piece if there is no room, or if they were unpacked
+    /// from very few.
     pub fn check_held(&self, len: usize) -> Result<()> {
+        self.guard.check_growing(len, "the text", CUT).in_file(self.name())?;
         if len as u64 <= FREE_EXPANSION {
             return Ok(());
         }
         self.expansion.check(MAX_HELD_EXPANSION).in_file(self.name())
+    }
+
+    /// The bytes to make room for in order to hold all of it, which may be at most `limit`.
+    pub fn room_for_all(&self, limit: usize) -> Result<usize> {
+        let len = self.plain_len().unwrap_or(0) as usize;
+        self.check_all_held(len, limit)?;
+        self.guard.check(0, len, "the text", CUT).in_file(self.name()).map(|()| len)
+    }
+
+    /// As [`Self::check_held`], for the first `len` bytes after [`Self::room_for_all`].
+    pub fn check_all_held(&self, len: usize, limit: usize) -> Result<()> {
+        if len > limit {
+            let cause = format!("the text is longer than the limit of {}", describe(limit as u64));
+            return Err(Error::limit(cause).in_file(self.name()));
+        }
+        if len as u64 > self.plain_len().unwrap_or(0) { self.check_held(len) } else { Ok(()) }
     }
 
     pub fn into_text(self) -> Result<Text> {

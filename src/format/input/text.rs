@@ -11,7 +11,7 @@ use memchr::{memchr, memchr3, memrchr, memrchr2};
 
 use super::Source;
 use super::utf16::{self, Transcoder};
-use crate::bits::memory::describe;
+use crate::bits::memory::{Ceiling, describe};
 use crate::error::InFile;
 use crate::{Error, Result};
 
@@ -164,41 +164,33 @@ impl Text {
 
     /// All the rest, if it is at most `limit` bytes.
     pub fn read_all(&mut self, limit: usize) -> Result<String> {
-        let name = self.name().to_owned();
-        let too_long = || {
-            let cause = format!("the text is longer than the limit of {}", describe(limit as u64));
-            Err(Error::limit(cause).in_file(&name))
-        };
-        let len = self.source.plain_len().unwrap_or(0);
-        if len > limit as u64 {
-            return too_long();
-        }
-        let mut all = String::with_capacity(len as usize);
+        let mut all = String::with_capacity(self.source.room_for_all(limit)?);
         while !self.peek()?.is_empty() {
             all.push_str(&self.decoded[self.start..]);
             self.consume(self.decoded.len() - self.start);
-            self.check_held(all.len())?;
-            if all.len() > limit {
-                return too_long();
-            }
+            self.source.check_all_held(all.len(), limit)?;
         }
         Ok(all)
     }
 
     fn append_line(&mut self, target: &mut String, limit: usize) -> Result<bool> {
-        let found = self.read_line_in_parts(limit, |part, _| target.push_str(part))?;
+        let found = self.read_line_in_parts(limit, |part, _| {
+            target.push_str(part);
+            part.len()
+        })?;
         target.extend(found.then_some('\n'));
         Ok(found)
     }
 
     /// Gives `each` the next line, without its end, in one part or more, and says whether there was a
     /// line. Where a part stands unchanged in a plain file, it comes with that file and its offset.
+    /// `each` returns how many bytes of it are kept in memory.
     pub fn read_line_in_parts(
         &mut self,
         limit: usize,
-        mut each: impl FnMut(&str, Option<(&Arc<File>, u64)>),
+        mut each: impl FnMut(&str, Option<(&Arc<File>, u64)>) -> usize,
     ) -> Result<bool> {
-        let mut len = 0;
+        let (mut len, mut held) = (0, 0);
         loop {
             if self.peek()?.is_empty() && len == 0 {
                 return Ok(false);
@@ -213,17 +205,21 @@ impl Text {
                 return Err(error.at(format_args!("line {}", self.line + 1)).in_file(self.name()));
             }
             let offset = self.verbatim_at.map(|offset| offset + self.start as u64);
-            each(part, self.source.shared_file().zip(offset));
+            held += each(part, self.source.shared_file().zip(offset));
             self.start += part.len() + usize::from(end.is_some());
             if end.is_some() || text.is_empty() {
                 self.line += 1;
                 return Ok(true);
             }
-            self.check_held(len)?;
+            self.check_held(held)?;
         }
     }
 
-    /// Refuses to hold `len` bytes in one piece if they were unpacked from very few.
+    pub fn keep_under(&mut self, ceiling: Ceiling) {
+        self.source.keep_under(ceiling);
+    }
+
+    /// As [`Source::check_held`].
     pub fn check_held(&self, len: usize) -> Result<()> {
         self.source.check_held(len)
     }
@@ -248,8 +244,7 @@ impl Text {
                 let error = Error::malformed("a zero byte: this is not text, or it is damaged");
                 return Err(error.at(place).in_file(self.name()));
             }
-            self.source.is_guessed.fetch_or(str::from_utf8(&block).is_err(), Relaxed);
-            decode(&block, &mut self.decoded);
+            self.source.is_guessed.fetch_or(!decode(&block, &mut self.decoded), Relaxed);
         }
         self.verbatim_at = (self.decoded.as_bytes() == &self.raw[..end]).then_some(self.offset);
         self.offset += end as u64;
@@ -298,11 +293,12 @@ fn with_line_feeds(block: &[u8]) -> Vec<u8> {
     fed
 }
 
-fn decode(block: &[u8], target: &mut String) {
-    if let Ok(text) = str::from_utf8(block)
-        && memchr::memmem::find(block, MARK).is_none()
-    {
-        return target.push_str(text);
+/// Adds `block` to `target`, and says whether it was UTF-8.
+fn decode(block: &[u8], target: &mut String) -> bool {
+    let whole = str::from_utf8(block).ok();
+    if let Some(text) = whole.filter(|_| memchr::memmem::find(block, MARK).is_none()) {
+        target.push_str(text);
+        return true;
     }
     for line in block.split_inclusive(|&byte| byte == b'\n') {
         // Files that were joined have a mark at the start of each.
@@ -315,4 +311,5 @@ fn decode(block: &[u8], target: &mut String) {
             Err(_) => target.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
         }
     }
+    whole.is_some()
 }

@@ -100,12 +100,12 @@ pub fn decode(
 ) -> Result<(Understanding, Stream)> {
     let (name, mut found) = (source.name().to_owned(), Understanding::new(source.can_reopen));
     let is_guessed = Arc::clone(&source.is_guessed);
-    let mut stream = dispatch(source, options, allowance, &mut found);
+    let mut stream = dispatch(source, options, allowance, listener, &mut found);
     if found.wants_names && found.can_read_again {
         let by_name = ReadOptions { names: true, ..options.clone() };
         let last = found.warnings.pop();
         found = Understanding::new(false);
-        stream = dispatch(Source::open(&name)?, &by_name, allowance, &mut found);
+        stream = dispatch(Source::open(&name)?, &by_name, allowance, listener, &mut found);
         found.warnings.extend(last.filter(|it| !found.warnings.contains(it)));
     }
     let stream = stream.in_file(&name)?;
@@ -123,8 +123,10 @@ fn dispatch(
     mut source: Source,
     options: &ReadOptions,
     allowance: &Allowance,
+    listener: &Listener,
     found: &mut Understanding,
 ) -> Result<Stream> {
+    let allowance = &source.share(allowance);
     let (format, skip) = detect::format_of(&mut source, options, found)?;
     let text = |source: Source| -> Result<Text> {
         let (mut text, mut line) = (source.into_text()?, String::new());
@@ -137,7 +139,7 @@ fn dispatch(
         Format::Mtx => mtx::read(text(source)?, options, allowance),
         Format::Npy => numpy::read_npy(source, allowance),
         Format::Npz => numpy::read_npz(source, options, allowance),
-        Format::Pbm => pbm::read(source),
+        Format::Pbm => pbm::read(source, listener),
         Format::Edges | Format::Table => delimited::read(text(source)?, options, allowance, found),
         Format::Metis => graphs::read_metis(text(source)?, options, allowance, found),
         Format::Dimacs => graphs::read_dimacs(text(source)?, options, allowance, found),

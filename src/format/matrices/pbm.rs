@@ -1,13 +1,15 @@
 //! Reading Netpbm bitmaps, plain (P1) and raw (P4). A black pixel is a one.
 
 use std::io::{BufRead, Read};
+use std::path::Path;
 
 use super::bit_rows::{self, Bits};
 use super::{Stream, checked_shape, quoted};
 use crate::bits::row;
 use crate::format::input::{Source, Text};
 use crate::format::limits::MAX_HEADER;
-use crate::{Error, Result};
+use crate::message::Listener;
+use crate::{Error, Message, Result};
 
 /// Whether a file starts as a Netpbm picture of any kind, and not as a header such as `P1 P2`.
 pub fn has_signature(head: &[u8]) -> bool {
@@ -17,20 +19,21 @@ pub fn has_signature(head: &[u8]) -> bool {
         && next.is_some_and(|&byte| byte.is_ascii_digit() || byte == b'#')
 }
 
-pub fn read(mut source: Source) -> Result<Stream> {
-    let len = source.plain_len();
+/// Reads the first picture. `listener` hears if others follow it, as Netpbm allows.
+pub fn read(mut source: Source, listener: &Listener) -> Result<Stream> {
+    let (len, listener) = (source.plain_len(), listener.clone());
     if source.starts_with(b"P4")? {
         let mut bytes = source.by_ref().bytes();
         let ((rows, cols), last) = header(b'4', || Ok(bytes.next().transpose()?))?;
         check_size(len, (rows, cols), rows as u64 * cols.div_ceil(8) as u64)?;
-        let raster = Raw { source, after_return: last == b'\r' };
+        let raster = Raw { source, listener, after_return: last == b'\r' };
         let stripes = bit_rows::stripes((rows, cols), cols.next_multiple_of(8), raster);
         return Ok(Stream::new(rows, cols, stripes));
     }
     if source.peek(2)?.starts_with(b"P5") || source.peek(2)?.starts_with(b"P6") {
         return Err(not_a_bitmap());
     }
-    let mut raster = Plain { text: source.into_text()?, in_comment: false };
+    let mut raster = Plain { text: source.into_text()?, listener, in_comment: false };
     let ((rows, cols), _) = header(b'1', || {
         let next = raster.text.peek()?.chars().next();
         raster.text.consume(next.map_or(0, char::len_utf8));
@@ -91,8 +94,14 @@ fn too_many() -> Error {
     Error::malformed("more follows the pixels that the header promises")
 }
 
+fn more_pictures(file: &Path) -> Message {
+    let file = file.display();
+    Message::new(format_args!("{file}: this file has several pictures; only the first is read"))
+}
+
 struct Raw {
     source: Source,
+    listener: Listener,
     /// A header should end with one byte of white space. If that was `\r` and the file is one byte
     /// too long, then it really ended with `\r\n`, and every pixel has been read from the wrong place.
     after_return: bool,
@@ -114,17 +123,23 @@ impl Bits for Raw {
     }
 
     fn end(&mut self) -> Result<()> {
-        self.source.peek(3)?;
-        match self.source.fill_buf()? {
-            b"" => Ok(()),
-            b"\n" | b"\r\n" if !self.after_return => Ok(()),
-            _ => Err(too_many()),
+        self.source.peek(64)?;
+        let mut rest = self.source.fill_buf()?;
+        if !self.after_return {
+            rest = rest.strip_prefix(b"\n").or(rest.strip_prefix(b"\r\n")).unwrap_or(rest);
         }
+        if has_signature(rest) {
+            self.listener.warn(more_pictures(self.source.name()));
+        } else if !rest.is_empty() {
+            return Err(too_many());
+        }
+        Ok(())
     }
 }
 
 struct Plain {
     text: Text,
+    listener: Listener,
     in_comment: bool,
 }
 
@@ -181,6 +196,17 @@ impl Bits for Plain {
     }
 
     fn end(&mut self) -> Result<()> {
-        if self.scan(1, |_, _| ())? > 0 { Err(self.located(too_many())) } else { Ok(()) }
+        match self.scan(1, |_, _| ()) {
+            Ok(0) => Ok(()),
+            Ok(_) => Err(self.located(too_many())),
+            // The scan stops before whatever is no pixel.
+            Err(_)
+                if matches!(self.text.peek().map(str::as_bytes), Ok([b'P', b'1'..=b'6', ..])) =>
+            {
+                self.listener.warn(more_pictures(self.text.name()));
+                Ok(())
+            }
+            Err(error) => Err(error),
+        }
     }
 }

@@ -3,104 +3,25 @@
 //! A file is written beside its target, synced and renamed. Where the system allows, it has no name
 //! until it is whole, so not even a kill leaves it behind. Pipes and devices are written as they are.
 
+mod draft;
+mod sync;
+mod target;
+mod temporary;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rustix::fs::{Access, AtFlags, CWD};
+pub use draft::{Draft, descriptor_path};
+pub use sync::{sync, sync_folder};
+pub use target::{Target, folder_of};
+pub use temporary::{Temporary, abandon, is_at};
 
-use crate::bits::scratch::cannot_write_in;
 use crate::error::InFile;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
-const MAX_LINKS: usize = 40;
-
-/// The temporary files that have a name.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes every temporary file, lets the caller have its last word, and ends the process.
-pub fn abandon_and_exit(status: i32, last_word: impl FnOnce()) -> ! {
-    // The lock is held to the end, so that no other thread makes a new one.
-    let paths = unfinished();
-    for path in paths.iter() {
-        let _ = fs::remove_file(path);
-    }
-    last_word();
-    std::process::exit(status)
-}
-
-/// What an output's path leads to.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Target {
-    StandardOutput,
-    /// A pipe, a device or an open descriptor, which cannot be replaced.
-    Stream,
-    /// An ordinary file, which need not exist, with symbolic links followed.
-    File(PathBuf),
-}
-
-impl Target {
-    /// Follows `path`, and refuses one that plainly cannot be written.
-    pub fn of(path: &Path) -> Result<Self> {
-        Self::follow(path.to_owned()).in_file(path)
-    }
-
-    fn follow(mut path: PathBuf) -> Result<Self> {
-        for _ in 0..MAX_LINKS {
-            if ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path.as_os_str() == *name) {
-                return Ok(Self::StandardOutput);
-            }
-            if path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd") {
-                return Ok(Self::Stream);
-            }
-            match fs::read_link(&path) {
-                Ok(link) => path = folder_of(&path).join(link),
-                Err(_) => return Self::examine(path),
-            }
-        }
-        Err(refusal(io::ErrorKind::InvalidInput, "its symbolic links form a loop"))
-    }
-
-    fn examine(path: PathBuf) -> Result<Self> {
-        let folder = folder_of(&path);
-        if path.as_os_str().is_empty() {
-            return Err(refusal(io::ErrorKind::InvalidInput, "the output's name is empty"));
-        }
-        if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-            return Err(refusal(
-                io::ErrorKind::IsADirectory,
-                "this is a folder; name a file in it",
-            ));
-        }
-        if !folder.is_dir() {
-            let cause = format!("the folder {} does not exist", folder.display());
-            return Err(refusal(io::ErrorKind::NotFound, cause));
-        }
-        match fs::metadata(&path) {
-            Ok(found) if !found.is_file() => return Ok(Self::Stream),
-            // Renaming would replace a read-only file, which a shell's `>` would not.
-            Ok(_) => rustix::fs::access(&path, Access::WRITE_OK).map_err(io::Error::from)?,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            Err(error) => return Err(error.into()),
-        }
-        Ok(Self::File(path))
-    }
-
-    /// Where the temporary files of this output's work belong.
-    pub fn scratch_folder(&self) -> PathBuf {
-        match self {
-            Self::File(path) => folder_of(path).to_owned(),
-            _ => std::env::temp_dir(),
-        }
-    }
-}
 
 /// A buffered output. Dropped without [`Self::commit`], it leaves its target as it was.
 pub struct Output {
@@ -111,7 +32,7 @@ pub struct Output {
 
 struct Replacing {
     target: PathBuf,
-    temporary: Option<Temporary>,
+    draft: Draft,
 }
 
 impl Output {
@@ -124,9 +45,9 @@ impl Output {
             }
             Target::Stream => (File::options().append(true).open(name).in_file(name)?, None),
             Target::File(target) => {
-                let (file, temporary) = create_in(folder_of(&target)).in_file(name)?;
+                let (file, draft) = Draft::create(folder_of(&target)).in_file(name)?;
                 inherit_permissions(&file, &target);
-                (file, Some(Replacing { target, temporary }))
+                (file, Some(Replacing { target, draft }))
             }
         };
         Ok(Self {
@@ -149,20 +70,10 @@ impl Output {
     /// Puts the finished output in place.
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        let Some(Replacing { target, temporary }) = self.replacing else { return Ok(()) };
+        let Some(Replacing { target, draft }) = self.replacing else { return Ok(()) };
         let file = self.writer.get_ref();
-        file.sync_all().in_file(&self.name)?;
-        let temporary = match temporary {
-            Some(temporary) => temporary,
-            None => {
-                let link = |path: &Path| {
-                    let (from, follow) = (descriptor_path(file), AtFlags::SYMLINK_FOLLOW);
-                    Ok(rustix::fs::linkat(CWD, from, CWD, path, follow)?)
-                };
-                Temporary::new(folder_of(&target), link).in_file(&self.name)?.1
-            }
-        };
-        fs::rename(&temporary.0, &target).in_file(&self.name)
+        sync(file).and_then(|()| draft.place(file, &target)).in_file(&self.name)?;
+        sync_folder(folder_of(&target)).in_file(&self.name)
     }
 
     fn named<T>(&self, result: io::Result<T>) -> io::Result<T> {
@@ -189,77 +100,10 @@ impl Seek for Output {
     }
 }
 
-/// The name of a file that is removed on drop, or by [`abandon_and_exit`], unless it is kept.
-pub struct Temporary(PathBuf);
-
-impl Temporary {
-    fn new<T>(folder: &Path, make: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
-        let mut paths = unfinished();
-        let (process, salt) = (std::process::id(), fastrand::u64(..));
-        let path = folder.join(format!(".bitchart-{process}-{salt:016x}.tmp"));
-        let made = make(&path)?;
-        paths.push(path.clone());
-        Ok((made, Self(path)))
-    }
-
-    /// Takes charge of `path`, which need not exist yet.
-    pub fn adopt(path: PathBuf, keep: bool) -> Self {
-        let mut adopted = Self(path);
-        adopted.keep(keep);
-        adopted
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.0
-    }
-
-    pub fn keep(&mut self, keep: bool) {
-        let mut paths = unfinished();
-        paths.retain(|path| *path != self.0);
-        paths.extend((!keep).then(|| self.0.clone()));
-    }
-}
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        for path in unfinished().extract_if(.., |path| *path == self.0) {
-            let _ = fs::remove_file(path);
-        }
-    }
-}
-
-fn create_in(folder: &Path) -> Result<(File, Option<Temporary>)> {
-    #[cfg(target_os = "linux")]
-    {
-        use rustix::fs::{Mode, OFlags};
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        if let Ok(file) = rustix::fs::open(folder, flags, Mode::from(0o666)).map(File::from)
-            && descriptor_path(&file).exists()
-        {
-            return Ok((file, None));
-        }
-    }
-    let (file, temporary) = Temporary::new(folder, |path| File::create_new(path))
-        .map_err(|error| cannot_write_in(folder, &error))?;
-    Ok((file, Some(temporary)))
-}
-
 /// Gives `file` the permissions of the one that it will replace, if there is one.
 pub fn inherit_permissions(file: &File, target: &Path) {
     // Some file systems have no permissions to set.
     let _ = fs::metadata(target).and_then(|old| file.set_permissions(old.permissions()));
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn descriptor_path(file: &File) -> PathBuf {
-    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
-}
-
-fn refusal(kind: io::ErrorKind, cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Io(kind), cause)
 }
 
 #[cfg(test)]
@@ -286,15 +130,6 @@ mod tests {
         output.commit().unwrap();
         assert_eq!(fs::read_to_string(&path).unwrap(), "new");
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
-    }
-
-    #[test]
-    fn a_named_temporary_file_goes_when_dropped() {
-        let folder = tempfile::tempdir().unwrap();
-        let (_, temporary) = Temporary::new(folder.path(), |path| File::create_new(path)).unwrap();
-        assert!(temporary.0.exists() && unfinished().contains(&temporary.0));
-        drop(temporary);
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
     }
 
     #[test]

@@ -26,7 +26,7 @@ use self::predictions::{Openers, Predictions};
 use self::sieve::Sieve;
 use super::columns::ColumnChart;
 use super::table::{Chunk, Table};
-use crate::bits::memory::Guard;
+use crate::bits::memory::{Ceiling, Guard};
 use crate::bits::row;
 use crate::grammar::{Compiled, Pair, Symbol};
 use crate::{Advice, Result};
@@ -113,7 +113,12 @@ pub struct Recogniser<'a> {
 }
 
 impl<'a> Recogniser<'a> {
-    pub fn new(grammar: &'a Compiled, goal: Goal, space: &'a mut Workspace) -> Self {
+    pub fn new(
+        grammar: &'a Compiled,
+        goal: Goal,
+        space: &'a mut Workspace,
+        ceiling: Ceiling,
+    ) -> Self {
         space.predictions.reset(grammar);
         space.waiting.clear();
         space.column.symbols = grammar.symbols();
@@ -125,14 +130,17 @@ impl<'a> Recogniser<'a> {
             space,
             chart,
             arrays: Arrays::default(),
-            guard: Guard::default(),
+            guard: ceiling.guard(),
             work: 0,
         }
     }
 
     /// Makes room ahead for about `tokens` tokens. To be called before the first.
     pub fn reserve(&mut self, tokens: usize) {
-        let tokens = tokens.min(1 << 22);
+        let tokens = self
+            .guard
+            .ceiling()
+            .spare(tokens.min(1 << 22), 4 * size_of::<Chunk>() + 2 * size_of::<Waiting>());
         self.chart.columns = Table::with_capacity(tokens + 1, 4 * tokens + 1024);
         self.chart.columns.close();
         if self.space.waiting.items.capacity() < 2 * tokens {

@@ -11,7 +11,7 @@ use crate::grammar::testing::{compiled, random_rules};
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::reference::Reference;
 use crate::parse::rejection::Stop;
-use crate::parse::{Cancel, Count, Forest};
+use crate::parse::{Count, Forest, Leash};
 
 const ALWAYS: Thresholds = Thresholds { early: 0, short: 0, work_a_rule: 0 };
 const NEVER: Thresholds = Thresholds { early: usize::MAX, ..ALWAYS };
@@ -51,7 +51,12 @@ struct Outcome {
 fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: Thresholds) -> Outcome {
     let mut space = Workspace::default();
     space.linker.thresholds = thresholds;
-    let mut earley = Recogniser::new(grammar, Goal::whole(grammar.written.start), &mut space);
+    let mut earley = Recogniser::new(
+        grammar,
+        Goal::whole(grammar.written.start),
+        &mut space,
+        Default::default(),
+    );
     let (mut prefixes, longer) = (Vec::new(), [tokens, &[Symbol::NONE]].concat());
     while earley.position() < tokens.len() && earley.push(tokens[earley.position()]).unwrap() {
         let rejection = Stop::of(&earley, &longer).unwrap().rejection(grammar);
@@ -61,7 +66,7 @@ fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: Thresholds)
     let chart = earley.finish();
     let forest = accepted.then(|| {
         let tables = [chart.columns.transposed(|_| true), chart.columns.sorted()];
-        Forest::new(Arc::clone(grammar), tables, Some(&chart.chains), Cancel::new()).unwrap()
+        Forest::new(Arc::clone(grammar), tables, Some(&chart.chains), Leash::default()).unwrap()
     });
     Outcome { forest, prefixes, work }
 }

@@ -7,7 +7,6 @@ use zerocopy::IntoBytes;
 
 use super::{Forest, NOTHING, NodeId};
 use crate::bits::level::vectorized;
-use crate::bits::memory::{Guard, afford};
 use crate::grammar::Symbol;
 use crate::parse::derivation::{ADVICE, Item};
 use crate::parse::roomy::filled;
@@ -69,9 +68,9 @@ impl Forest {
         if self.has_cycle() {
             return Ok(Count::Infinite);
         }
-        afford(self.nodes() * size_of::<Limbs>(), "counting", ADVICE)?;
+        self.leash.ceiling.afford(self.nodes() * size_of::<Limbs>(), "counting", ADVICE)?;
         let mut counts = filled(Limbs::One(1), self.nodes());
-        let (mut sum, mut bytes, guard) = (Vec::new(), 0, Guard::default());
+        let (mut sum, mut bytes, guard) = (Vec::new(), 0, self.leash.ceiling.guard());
         let mut last_users = Vec::new();
         self.bottom_up(|group| {
             let node = group[0];

@@ -79,7 +79,7 @@ impl Forest {
         let mut open =
             if written.is_leaf(node.symbol) { Vec::new() } else { ways(node, 0).collect() };
         while let Some((node, way, after)) = open.pop() {
-            self.cancel.check()?;
+            self.leash.check()?;
             reversed.truncate(after);
             reversed.extend(node.children(way).rev());
             // Under `a*`, an `a` that can be empty makes bodies of any length.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::index::{Index, for_each_meeting};
 use crate::Result;
 use crate::grammar::{Compiled, Step, Symbol};
-use crate::parse::Cancel;
+use crate::parse::Leash;
 use crate::parse::earley::{Begun, Chains, LinkId};
 use crate::parse::roomy::filled;
 use crate::parse::table::{Chunk, Table};
@@ -21,7 +21,7 @@ pub fn c_derived(
     rows: &Index,
     columns: &Index,
     chains: Option<&Chains>,
-    cancel: &Cancel,
+    leash: &Leash,
 ) -> Result<(Table<Chunk>, Vec<Symbol>)> {
     let no_chains = Chains::default();
     let chains = chains.unwrap_or(&no_chains);
@@ -46,7 +46,7 @@ pub fn c_derived(
         walk.mark_empty(grammar.written.start);
     }
     loop {
-        cancel.check()?;
+        leash.check()?;
         if let Some((symbol, start, end)) = walk.open.pop() {
             walk.visit(symbol, start, end);
         } else if let Some((end, symbol, start)) = walk.awaited.pop() {

@@ -18,11 +18,10 @@ pub use count::Count;
 pub use trees::Trees;
 
 use self::index::{Index, for_each_meeting};
-use super::Cancel;
+use super::Leash;
 use super::derivation::{ADVICE, Item, Way};
 use super::earley::Chains;
 use super::table::{Chunk, Table};
-use crate::bits::memory::afford;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::roomy::filled;
 use crate::{Error, Result};
@@ -30,7 +29,7 @@ use crate::{Error, Result};
 /// All the parses of one input. It has no nodes if there are none.
 pub struct Forest {
     grammar: Arc<Compiled>,
-    cancel: Cancel,
+    leash: Leash,
     /// The nodes that are not empty, under their ends. They are numbered in this order, after those
     /// of `empty`.
     columns: Index,
@@ -68,11 +67,11 @@ impl Forest {
         grammar: Arc<Compiled>,
         [rows, columns]: [Table<Chunk>; 2],
         chains: Option<&Chains>,
-        cancel: Cancel,
+        leash: Leash,
     ) -> Result<Self> {
         let symbols = grammar.symbols();
         let (mut rows, chart) = (Index::new(rows, symbols), Index::new(columns, symbols));
-        let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &cancel)?;
+        let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &leash)?;
         drop(chart);
         if chains.is_some_and(Chains::has_wakes) {
             // Sleepers are left children, and the marking may have found some that the chart lacks.
@@ -81,16 +80,20 @@ impl Forest {
         }
         empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
         let (rows, columns) = (rows.numbered(), Index::new(marked, symbols).numbered());
-        let mut forest = Self { grammar, cancel, columns, rows, row_nodes: Vec::new(), empty };
+        let mut forest = Self { grammar, leash, columns, rows, row_nodes: Vec::new(), empty };
         if forest.nodes() > NodeId::MAX as usize {
             let cause = format!("the forest has over {} nodes; ", NodeId::MAX);
             return Err(Error::limit(cause).advising(ADVICE.0, ADVICE.1));
         }
 
-        afford(forest.rows.spans() * size_of::<NodeId>(), "the forest", ADVICE)?;
+        forest.leash.ceiling.afford(
+            forest.rows.spans() * size_of::<NodeId>(),
+            "the forest",
+            ADVICE,
+        )?;
         let mut row_nodes = filled(NOTHING, forest.rows.spans());
         for end in 0..=forest.length() {
-            forest.cancel.check()?;
+            forest.leash.check()?;
             forest.for_each_in_column(end, |Node { id, item: Item { symbol, start, .. } }| {
                 if !forest.grammar.pairs[symbol].is_empty()
                     && let Some(place) = forest.rows.find(symbol, start, end)
@@ -104,13 +107,13 @@ impl Forest {
     }
 
     /// The forest of a rejected input.
-    pub(super) fn without_trees(grammar: Arc<Compiled>, cancel: Cancel) -> Self {
+    pub(super) fn without_trees(grammar: Arc<Compiled>, leash: Leash) -> Self {
         let [rows, columns] = [(); 2].map(|()| {
             let mut table = Table::default();
             table.close();
             Index::new(table, grammar.symbols()).numbered()
         });
-        Self { grammar, cancel, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
+        Self { grammar, leash, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
     }
 
     /// The spans, not empty, that `symbol` c-derives, in order.
@@ -241,7 +244,7 @@ impl Forest {
                 (Reverse(item.start), self.rank(item.symbol))
             });
             for group in column.chunk_by(|a, b| a.item.shares_cycle(&self.grammar, b.item)) {
-                self.cancel.check()?;
+                self.leash.check()?;
                 visit(group)?;
             }
             column.clear();

@@ -138,6 +138,10 @@ impl<E: Copy + Default> Graph<E> {
                 edges_of(node).iter().for_each(|edge| is_live[edge.below as usize] = true);
             }
         }
+        if is_live[1..].iter().all(|&is_live| is_live) {
+            self.next_sweep = 2 * self.nodes.len();
+            return;
+        }
         let (mut swept, mut numbers) = (Self::new(), vec![0; self.nodes.len()]);
         for node in (1..self.nodes.len()).filter(|&node| is_live[node]) {
             let mut edges = edges_of(node);

@@ -157,7 +157,7 @@ impl Glr {
     /// parser gave up.
     pub fn recognise(&self, task: Task<'_, &Tokens>, effort: Effort) -> Result<Option<Finding>> {
         self.attempt(task, task.tokens.likely_length(), effort, |tables, quota| {
-            let mut stacks = Stacks::new(&mut tables.automaton, (), quota, task.cancel);
+            let mut stacks = Stacks::new(&mut tables.automaton, (), quota, task.leash);
             match stacks.parse(task.tokens)? {
                 Some(()) => Ok(Finding::Accepted(None)),
                 None => self.rejected(&mut stacks),
@@ -167,19 +167,20 @@ impl Glr {
 
     /// As [`Self::recognise`] in linear time, and with the answer to what is foreseen.
     pub fn parse(&self, task: Task<'_, &Tokens>, foreseen: Foreseen) -> Result<Option<Finding>> {
-        let (Task { grammar, tokens, cancel, .. }, length) = (task, task.tokens.likely_length());
+        let (Task { grammar, tokens, leash, .. }, length) = (task, task.tokens.likely_length());
         if foreseen == Foreseen::Nothing || length == 0 {
             return self.recognise(task, Effort::Linear);
         }
         let steps = self.limits.linear_steps(length);
+        let room = leash.ceiling.spare(length, Packed::BYTES_A_TOKEN);
         self.attempt(task, length, Effort::Linear, |tables, quota| {
-            let packed = Packed::new(&mut tables.shapes, grammar.written.terminals, length, steps);
-            let mut stacks = Stacks::new(&mut tables.automaton, packed, quota, cancel);
+            let packed = Packed::new(&mut tables.shapes, grammar.written.terminals, room, steps);
+            let mut stacks = Stacks::new(&mut tables.automaton, packed, quota, leash);
             let Some(root) = stacks.parse(tokens)? else { return self.rejected(&mut stacks) };
             let length = stacks.position() - 1;
             let (root, derivations) = &stacks.record.finish(root, length)?;
             let limit = tables.fragments.work + steps + self.limits.free_table_steps;
-            let mut walk = Walk { grammar, tables, derivations, cancel, limit };
+            let mut walk = Walk { grammar, tables, derivations, leash, limit };
             Ok(Finding::Accepted(Some(match foreseen {
                 Foreseen::Count => Derived::Count(match walk.count(*root) {
                     Err(Halt::Cycle) => Count::Infinite,
@@ -216,7 +217,7 @@ impl Glr {
     pub fn fill(&self, task: Task<'_>) -> Result<Option<ColumnChart>> {
         self.attempt(task, task.tokens.len(), Effort::Cubic, |tables, quota| {
             let (end, spans) = (tables.automaton.rules.end, Spans::new(task.grammar, task.goal));
-            let mut stacks = Stacks::new(&mut tables.automaton, spans, quota, task.cancel);
+            let mut stacks = Stacks::new(&mut tables.automaton, spans, quota, task.leash);
             for &token in task.tokens.iter().chain([&end]) {
                 stacks.check_limits()?;
                 // No span goes across an unknown token, so it acts as an end.

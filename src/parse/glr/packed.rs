@@ -85,6 +85,9 @@ pub struct Packed<'a> {
 }
 
 impl<'a> Packed<'a> {
+    /// The room that is made ahead.
+    pub const BYTES_A_TOKEN: usize = 4 * size_of::<u32>();
+
     /// A record for about `length` tokens.
     pub fn new(shapes: &'a mut Shapes, terminals: usize, length: usize, room: u64) -> Self {
         let (words, links) = (roomy(4 * length.min(MAX_WORDS / 4)), vec![Link::default()]);

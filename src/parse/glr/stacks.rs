@@ -21,10 +21,10 @@ use super::graph::{Edge, Graph, NONE, Node};
 use super::labels::Label;
 use super::record::Record;
 use super::{Halt, Quota};
-use crate::Advice;
-use crate::bits::memory::{Guard, Hint};
+use crate::bits::memory::Guard;
 use crate::grammar::Symbol;
-use crate::parse::{Cancel, Tokens};
+use crate::parse::reading::SHORTEN;
+use crate::parse::{Leash, Tokens};
 
 /// The plain loop looks up from its work after this many tokens, to see if it should stop.
 const STRETCH: usize = 4096;
@@ -37,8 +37,6 @@ const MAX_TWINS: usize = 16;
 
 /// Nodes are numbered in 32 bits, and so are the words that a record may write for each.
 const MAX_NODES: usize = 1 << 28;
-
-const HINT: Hint = ("try {}", &[Advice::Algorithm("auto")]);
 
 /// A reduction on its way down the graph, with `remaining` edges to go.
 #[derive(Clone, Copy)]
@@ -54,7 +52,7 @@ pub struct Stacks<'a, R: Record> {
     pub automaton: &'a mut Automaton,
     pub record: R,
     quota: Quota,
-    cancel: &'a Cancel,
+    leash: &'a Leash,
     guard: Guard,
     /// The number of tokens taken.
     position: usize,
@@ -72,13 +70,13 @@ pub struct Stacks<'a, R: Record> {
 }
 
 impl<'a, R: Record> Stacks<'a, R> {
-    pub fn new(automaton: &'a mut Automaton, record: R, quota: Quota, cancel: &'a Cancel) -> Self {
+    pub fn new(automaton: &'a mut Automaton, record: R, quota: Quota, leash: &'a Leash) -> Self {
         let mut stacks = Self {
             automaton,
             record,
             quota,
-            cancel,
-            guard: Guard::default(),
+            leash,
+            guard: leash.ceiling.guard(),
             position: 0,
             steps: 0,
             graph: Graph::new(),
@@ -123,7 +121,7 @@ impl<'a, R: Record> Stacks<'a, R> {
             while !tokens.is_empty() {
                 let taken = self.take_plainly(tokens);
                 let Some((&token, rest)) = tokens[taken..].split_first() else { break };
-                self.cancel.check()?;
+                self.leash.check()?;
                 if token == Symbol::NONE || !self.push(token)? {
                     return Ok(false);
                 }
@@ -329,17 +327,19 @@ impl<'a, R: Record> Stacks<'a, R> {
         let Quota { steps, steps_a_token, table_work, table_bytes } = self.quota;
         let is_spent = self.steps > steps + steps_a_token * self.position as u64
             || self.automaton.work() > table_work
-            || self.automaton.bytes() > table_bytes;
+            || self.automaton.bytes() > table_bytes.min(self.leash.ceiling.share(8));
         if is_spent { Err(Halt::GaveUp) } else { Ok(()) }
     }
 
     /// Stops if the caller has asked for that, or if memory is running out.
     pub fn check_limits(&self) -> Result<(), Halt> {
-        self.cancel.check()?;
+        self.leash.check()?;
         if self.graph.nodes.len() >= MAX_NODES || self.record.is_full() {
             return Err(Halt::GaveUp);
         }
-        Ok(self.guard.check_growing(self.bytes(), "the parser's stack", HINT)?)
+        // Tidying makes a copy of the graph, with a new number for each node.
+        let bytes = self.bytes() + 2 * self.graph.bytes();
+        Ok(self.guard.check_growing(bytes, "the parser's stack", SHORTEN)?)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::grammar::testing::{compiled, random_rules, random_sentence};
 use crate::grammar::{Builder, Compiled};
 use crate::parse::reference::Reference;
 use crate::parse::tests::{tokens, with_weights};
-use crate::parse::{Algorithm, Cancel, Count, Parse, Parser};
+use crate::parse::{Algorithm, Count, Leash, Parse, Parser};
 
 /// Statements with a dangling else: `i` is "if", `e` is "else", and `o` and `c` are braces.
 const DANGLING: &str = "S:ST S:T T:x T:iT T:iTeT T:oSc";
@@ -128,10 +128,9 @@ fn an_ambiguous_corner_needs_no_forest() {
     let plain = "ixeoxixc".repeat(1000);
     // The last corner has a long block inside it, which its two trees share.
     let text = format!("{plain}iixex{plain}iiixex{plain}iio{plain}cex");
-    let (input, cancel, glr) =
-        (Tokens::from(tokens(&grammar, &text)), Cancel::new(), Glr::default());
-    let derive = |foreseen| match glr.parse(Task::whole(&grammar, &input, &cancel, &glr), foreseen)
-    {
+    let (input, leash, glr) =
+        (Tokens::from(tokens(&grammar, &text)), Leash::default(), Glr::default());
+    let derive = |foreseen| match glr.parse(Task::whole(&grammar, &input, &leash, &glr), foreseen) {
         Ok(Some(Finding::Accepted(Some(derived)))) => derived,
         _ => panic!("it gave up"),
     };
@@ -146,9 +145,9 @@ fn an_ambiguous_corner_needs_no_forest() {
 
 /// The steps that a sentence takes, and the most memory that the stacks hold at any of its tokens.
 fn cost(rules: &str, text: &str) -> (u64, usize) {
-    let (grammar, cancel) = (compiled(rules), Cancel::new());
+    let (grammar, leash) = (compiled(rules), Leash::default());
     let mut automaton = Automaton::new(&grammar, grammar.written.start, false);
-    let (mut stacks, mut most) = (Stacks::new(&mut automaton, (), UNLIMITED, &cancel), 0);
+    let (mut stacks, mut most) = (Stacks::new(&mut automaton, (), UNLIMITED, &leash), 0);
     for token in tokens(&grammar, text) {
         assert!(matches!(stacks.feed(&[token]), Ok(true)));
         most = most.max(stacks.bytes());

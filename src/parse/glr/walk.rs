@@ -13,7 +13,8 @@ use super::fragments::Decision;
 use super::packed::{Derivations, Way};
 use super::{Derived, Halt, Tables};
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::Cancel;
+use crate::parse::Leash;
+use crate::parse::derivation::ADVICE;
 use crate::parse::mosaic::Mosaic;
 use crate::parse::roomy::roomy;
 
@@ -29,7 +30,7 @@ pub struct Walk<'a> {
     pub grammar: &'a Compiled,
     pub tables: &'a mut Tables,
     pub derivations: &'a Derivations,
-    pub cancel: &'a Cancel,
+    pub leash: &'a Leash,
     /// The most that the work on fragments may come to.
     pub limit: u64,
 }
@@ -38,6 +39,8 @@ impl<'a> Walk<'a> {
     /// The tree that the forest would list first, of an input of `length` tokens.
     pub fn first_tree(&mut self, root: u32, length: usize) -> Result<Derived, Halt> {
         let (mut open, mut is_only) = (vec![(root, self.grammar.written.start)], true);
+        // Most inputs have fewer than two fragments a token.
+        self.leash.ceiling.afford(2 * length * size_of::<u32>(), "the tree", ADVICE)?;
         let mut fragments = roomy(length);
         while let Some(wanted) = open.pop() {
             let (fragment, way) = match self.only_option(wanted)? {
@@ -77,7 +80,7 @@ impl<'a> Walk<'a> {
         }
         // Multiplying in pairs keeps both factors of each product about the same size.
         while factors.len() > 1 {
-            self.cancel.check()?;
+            self.leash.check()?;
             factors = factors.chunks(2).map(|pair| pair.iter().product()).collect();
         }
         Ok(factors.pop().unwrap_or(BigUint::from(1u8)))
@@ -133,7 +136,7 @@ impl<'a> Walk<'a> {
         Way { shape, .. }: Way<'_>,
         symbol: Symbol,
     ) -> Result<Range<u32>, Halt> {
-        self.cancel.check()?;
+        self.leash.check()?;
         let Tables { automaton, shapes, fragments } = self.tables;
         match fragments.known(shape, symbol) {
             Some(known) => Ok(known),

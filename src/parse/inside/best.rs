@@ -13,10 +13,10 @@ impl Input<'_> {
     /// The same score and tree as the forest's `best`. None leaves the question to the forest: when
     /// the rows do not fit in memory, and when every tree weighs 0, which looks like no tree here.
     pub fn best(self) -> Result<Option<(f64, Tree)>> {
-        let Self { grammar, tokens, cancel } = self;
+        let Self { grammar, tokens, leash } = self;
         let (plan, mut room) = (Plan::new(self, Asking::Scores), Vec::new());
         let Some(scores) = plan.as_ref().and_then(|plan| plan.run(Viterbi, self, &mut room)) else {
-            return cancel.check().map(|()| None);
+            return leash.check().map(|()| None);
         };
         let root = Item::root(grammar, tokens.len());
         let score = scores.of(root.symbol, root.start, root.end);
@@ -24,7 +24,7 @@ impl Input<'_> {
             return Ok(None);
         }
         let ways = |item| best_ways(grammar, &scores, item);
-        Ok(Some((score, derivation::first_tree(grammar, root, cancel, ways)?)))
+        Ok(Some((score, derivation::first_tree(grammar, root, leash, ways)?)))
     }
 }
 

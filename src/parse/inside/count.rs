@@ -10,7 +10,6 @@ use super::Input;
 use super::numbers::{Asking, Numbers, Plan};
 use super::semiring::{Magnitude, Modulo, Semiring};
 use crate::Result;
-use crate::bits::memory::afford;
 use crate::bits::threads;
 use crate::parse::Count;
 use crate::parse::derivation::ADVICE;
@@ -27,7 +26,7 @@ impl Input<'_> {
     /// not fit in memory, and when the count is huge.
     pub fn count(self) -> Result<Option<Count>> {
         let count = self.count_unless_stopped();
-        self.cancel.check().map(|()| count)
+        self.leash.check().map(|()| count)
     }
 
     fn count_unless_stopped(self) -> Option<Count> {
@@ -57,7 +56,9 @@ impl Input<'_> {
         // A pass over a long input uses several cores itself, but seldom keeps them all busy.
         drop(room);
         threads::start();
-        let fits = |&passes: &usize| afford(2 * passes * bytes, "counting", ADVICE).is_ok();
+        let fits = |&passes: &usize| {
+            self.leash.ceiling.afford(2 * passes * bytes, "counting", ADVICE).is_ok()
+        };
         let at_once = (2..=rayon::current_num_threads()).rfind(fits).unwrap_or(1);
         let shares = primes.par_chunks(primes.len().div_ceil(at_once).max(1));
         let shares: Option<Vec<_>> =

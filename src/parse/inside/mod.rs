@@ -33,7 +33,7 @@ use std::sync::Arc;
 
 pub use density::Census;
 
-use super::{Cancel, Count, Foreseen, Tree};
+use super::{Count, Foreseen, Leash, Tree};
 use crate::Result;
 use crate::grammar::{Compiled, Symbol};
 
@@ -42,7 +42,7 @@ use crate::grammar::{Compiled, Symbol};
 pub struct Input<'a> {
     pub grammar: &'a Arc<Compiled>,
     pub tokens: &'a [Symbol],
-    pub cancel: &'a Cancel,
+    pub leash: &'a Leash,
 }
 
 /// What the rows found out about a sentence.

@@ -25,7 +25,7 @@ use super::fitting::{Fitting, Positions, Rule};
 use super::octet::{Octet, numbers, numbers_mut, on_widest_vectors};
 use super::semiring::Semiring;
 use super::units::{self, Empties, Scaling, Units};
-use crate::bits::memory::afford;
+use crate::bits::memory::Ceiling;
 use crate::bits::row;
 use crate::grammar::{Lists, Symbol};
 use crate::parse::derivation::ADVICE;
@@ -143,7 +143,7 @@ impl Plan {
         plan.list_prefixes(input, fitting);
         let rules = plan.stem_rules(fitting);
         let stems = plan.list_stems(&rules);
-        plan.place_columns()?;
+        plan.place_columns(input.leash.ceiling)?;
         plan.list_terms(&rules, &stems);
         Some(plan)
     }
@@ -210,7 +210,7 @@ impl Plan {
     }
 
     /// Gives each column its place. None if they would not fit in memory.
-    fn place_columns(&mut self) -> Option<()> {
+    fn place_columns(&mut self, ceiling: Ceiling) -> Option<()> {
         let (positions, mut next) = (self.ends.len(), 0);
         for (end, work) in self.ends.iter_mut().enumerate() {
             work.first = next;
@@ -224,7 +224,7 @@ impl Plan {
             next += work.stems.len() * height(end);
         }
         (next < NONE as usize).then_some(())?;
-        afford(next * size_of::<Octet>(), "the rows of numbers", ADVICE).ok()
+        ceiling.afford(next * size_of::<Octet>(), "the rows of numbers", ADVICE).ok()
     }
 
     fn list_terms(&mut self, rules: &[&Rule], stems: &StemNumbers) {
@@ -255,7 +255,7 @@ impl Plan {
         room.reserve_exact(self.octets().next_power_of_two());
         ask_for_huge_pages(room);
         for (&token, end) in input.tokens.iter().zip(1..) {
-            input.cancel.check().ok()?;
+            input.leash.check().ok()?;
             let work = &self.ends[end];
             room.resize(work.first_stem + work.stems.len() * height(end), Octet([R::ZERO; 8]));
             let token = work.first + self.slot(token) as usize * height(end);

@@ -12,7 +12,7 @@ use crate::bits::level::at_every_level;
 use crate::grammar::testing::{compiled, random_rules};
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::reference::Reference;
-use crate::parse::{Algorithm, Cancel, Count, Foreseen, Parser, parse};
+use crate::parse::{Algorithm, Count, Foreseen, Leash, Parser, parse};
 
 /// Ambiguous grammars that derive every string of a and b that is not empty.
 const DENSE: [&str; 6] = [
@@ -46,7 +46,7 @@ fn by_forest(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64,
 }
 
 fn by_rows(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64, String)>) {
-    let input = Input { grammar, tokens, cancel: &Cancel::new() };
+    let input = Input { grammar, tokens, leash: &Leash::default() };
     let best = input.best().unwrap().map(|(score, tree)| (score.to_bits(), tree.to_string()));
     (input.count().unwrap().unwrap(), best)
 }
@@ -120,7 +120,7 @@ fn the_magnitude_is_a_close_upper_bound() {
     for rules in &DENSE[..3] {
         let grammar = &Arc::new(compiled(rules));
         let tokens = &random_tokens(grammar, 150, &mut rng);
-        let input = Input { grammar, tokens, cancel: &Cancel::new() };
+        let input = Input { grammar, tokens, leash: &Leash::default() };
         let (plan, mut room) = (Plan::new(input, Asking::Root).unwrap(), Vec::new());
         let bounds = plan.run(Magnitude, input, &mut room).unwrap();
         let bound = bounds.of(grammar.written.start, 0, tokens.len());
@@ -137,15 +137,15 @@ fn huge_counts_are_left_to_the_forest() {
     let squares = letters.windows(2).map(|pair| format!("{}:{1}{1} ", pair[0], pair[1]));
     let grammar = &Arc::new(compiled(&(String::from_iter(squares) + "Y: Y:Z Z: S:SS S:a S:aA")));
     let tokens = &vec![grammar.written.token("a"); 3];
-    let input = Input { grammar, tokens, cancel: &Cancel::new() };
+    let input = Input { grammar, tokens, leash: &Leash::default() };
     assert_eq!(input.count().unwrap(), None);
 }
 
 #[test]
 fn a_raised_flag_stops_the_rows() {
-    let (grammar, cancel) = (&Arc::new(compiled("S:SS S:a")), &Cancel::new());
-    let input = Input { grammar, tokens: &[grammar.written.token("a"); 70], cancel };
-    cancel.raise();
+    let (grammar, leash) = (&Arc::new(compiled("S:SS S:a")), &Leash::default());
+    let input = Input { grammar, tokens: &[grammar.written.token("a"); 70], leash };
+    leash.cancel.raise();
     for error in [input.count().err(), input.best().err()] {
         assert_eq!(error.unwrap().kind(), ErrorKind::Interrupted);
     }
@@ -154,11 +154,11 @@ fn a_raised_flag_stops_the_rows() {
 #[test]
 fn only_dense_forests_go_to_the_rows() {
     let suits = |rules: &str, text: String, algorithm| {
-        let (grammar, cancel) = (&Arc::new(compiled(rules)), &Cancel::new());
+        let (grammar, leash) = (&Arc::new(compiled(rules)), &Leash::default());
         let tokens =
             &Vec::from_iter(text.split_inclusive(|_| true).map(|c| grammar.written.token(c)));
-        Input { grammar, tokens, cancel }
-            .suits_rows(&parse(grammar, tokens, algorithm, cancel).unwrap())
+        Input { grammar, tokens, leash }
+            .suits_rows(&parse(grammar, tokens, algorithm, leash).unwrap())
     };
     for algorithm in [Algorithm::Cky, Algorithm::Earley] {
         for rules in &DENSE[..3] {

@@ -16,8 +16,9 @@ use rustc_hash::FxHashMap;
 
 use self::sets::{HOLE, NeedsHole, Set, Sets};
 use super::glr::Finding;
+use super::reading::SHORTEN;
 use super::rejection::Stop;
-use super::{Cancel, Tokens};
+use super::{Leash, Tokens};
 use crate::Result;
 use crate::grammar::{Compiled, Symbol};
 
@@ -66,7 +67,7 @@ impl Memo {
         &mut self,
         grammar: &Compiled,
         tokens: &Tokens,
-        cancel: &Cancel,
+        leash: &Leash,
     ) -> Result<Option<Finding>> {
         self.credit += STEPS_A_TOKEN * tokens.likely_length() as i64;
         let warm_up =
@@ -74,12 +75,12 @@ impl Memo {
         if self.table.is_none() && self.credit < warm_up {
             return Ok(None);
         }
-        self.recognise(grammar, tokens, cancel)
+        self.recognise(grammar, tokens, leash)
     }
 
     /// Where the tokens go wrong. It succeeds whenever a new parser would have told that.
-    pub fn find_stop(grammar: &Compiled, tokens: &Tokens, cancel: &Cancel) -> Result<Option<Stop>> {
-        Ok(match Self::default().try_to_recognise(grammar, tokens, cancel)? {
+    pub fn find_stop(grammar: &Compiled, tokens: &Tokens, leash: &Leash) -> Result<Option<Stop>> {
+        Ok(match Self::default().try_to_recognise(grammar, tokens, leash)? {
             Some(Finding::Rejected(stop)) => stop,
             Some(Finding::Accepted(_)) | None => None,
         })
@@ -89,15 +90,18 @@ impl Memo {
         &mut self,
         grammar: &Compiled,
         tokens: &Tokens,
-        cancel: &Cancel,
+        leash: &Leash,
     ) -> Result<Option<Finding>> {
         let table = self.table.get_or_insert_with(|| Box::new(Table::new(grammar)));
         let before = table.sets.work;
         let limit = before + (self.credit + FREE_STEPS).max(0) as u64;
-        let mut walk =
-            Walk { row: table.first, stack: Vec::new(), position: 0, limit, gave_up: false };
-        let is_taken =
-            tokens.all_stretches(|stretch| cancel.check().map(|()| walk.take(table, stretch)))?;
+        let (max_bytes, guard) = (MAX_BYTES.min(leash.ceiling.share(8)), leash.ceiling.guard());
+        let (row, stack) = (table.first, Vec::new());
+        let mut walk = Walk { row, stack, position: 0, limit, max_bytes, gave_up: false };
+        let is_taken = tokens.all_stretches(|stretch| {
+            guard.check_growing(size_of_val(&walk.stack[..]), "the parser's stack", SHORTEN)?;
+            leash.check().map(|()| walk.take(table, stretch))
+        })?;
         self.credit -= (table.sets.work - before) as i64;
         if walk.gave_up {
             *self = Self { failures: self.failures + 1, ..Self::default() };
@@ -193,6 +197,7 @@ struct Walk {
     position: usize,
     /// The most that the work on the sets may come to.
     limit: u64,
+    max_bytes: usize,
     gave_up: bool,
 }
 
@@ -220,7 +225,7 @@ impl Walk {
                     (self.row, self.position, tokens) = (row, self.position + 1, &tokens[1..]);
                 }
             }
-            self.gave_up = table.sets.work > self.limit || table.bytes() > MAX_BYTES;
+            self.gave_up = table.sets.work > self.limit || table.bytes() > self.max_bytes;
             if self.gave_up {
                 return false;
             }

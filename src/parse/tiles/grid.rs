@@ -4,14 +4,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::tile::Tile;
-use crate::bits::memory::{self, Guard, Hint};
+use crate::bits::memory::{Ceiling, Guard, Hint};
 use crate::bits::{Lanes, row};
 use crate::grammar::{ArrayId, Symbol};
 use crate::matrix::Block;
 use crate::{Advice, Result};
 
 /// The size of a chart is projected only from closed tiles that take more than this.
-const LEAST_SAMPLE: u64 = 32 << 20;
+const LEAST_SAMPLE: u64 = 8 << 20;
 
 const HINT: Hint = ("try {}, or {} in a search", &[Advice::Algorithm("earley"), Advice::MaxSpan]);
 
@@ -57,7 +57,7 @@ pub(super) struct Grid<L> {
 }
 
 impl<L: Lanes> Grid<L> {
-    pub fn new(tokens: usize, max_span: usize) -> Result<Self> {
+    pub fn new(tokens: usize, max_span: usize, ceiling: Ceiling) -> Result<Self> {
         let side = tokens / L::BITS + 1;
         let band = Band { tokens, max_span, side, reach: max_span.div_ceil(L::BITS).min(side - 1) };
         let mut grid = Self {
@@ -65,7 +65,7 @@ impl<L: Lanes> Grid<L> {
             tiles: Vec::new(),
             closed: Default::default(),
             sample: OnceLock::new(),
-            guard: Guard::default(),
+            guard: ceiling.guard(),
         };
         let one_symbol = (L::BITS * size_of::<L>() + size_of::<RwLock<Tile<L>>>()) as u64;
         grid.afford((band.count() as u64).saturating_mul(one_symbol))?;
@@ -89,7 +89,10 @@ impl<L: Lanes> Grid<L> {
     pub fn count_closed(&self, bytes: usize) -> Result<()> {
         let bytes = self.closed[0].fetch_add(bytes as u64, Relaxed) + bytes as u64;
         let tiles = self.closed[1].fetch_add(1, Relaxed) + 1;
-        if bytes <= LEAST_SAMPLE || bytes <= *self.sample.get_or_init(|| memory::available() / 32) {
+        let ceiling = self.guard.ceiling();
+        if bytes <= LEAST_SAMPLE.min(ceiling.share(16) as u64)
+            || bytes <= *self.sample.get_or_init(|| ceiling.available() / 32)
+        {
             return Ok(());
         }
         self.afford((bytes / tiles).saturating_mul(self.tiles.len() as u64).saturating_sub(bytes))

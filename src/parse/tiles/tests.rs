@@ -52,8 +52,7 @@ fn spans(
 }
 
 fn found<L: Lanes>(grammar: &Compiled, tokens: &[Symbol], max_span: usize, order: Order) -> Spans {
-    let chart =
-        fill::<L>(grammar, tokens, max_span, order, Vec::new(), &Cancel::default()).unwrap();
+    let chart = fill::<L>(grammar, tokens, max_span, order, Vec::new(), &Leash::default()).unwrap();
     let found =
         spans(&grammar.written, tokens, |symbol, start| chart.ends(symbol, start).collect());
     for (start, end) in
@@ -156,8 +155,7 @@ fn dense_planes_that_go_to_the_kernel_give_the_same_chart() {
     let mut tokens = vec![grammar.written.token("a"); 4700];
     tokens[1700] = grammar.written.token("b");
     let charts = ORDERS.map(|order| {
-        fill::<Line>(&grammar, &tokens, tokens.len(), order, Vec::new(), &Cancel::default())
-            .unwrap()
+        fill::<Line>(&grammar, &tokens, tokens.len(), order, Vec::new(), &Leash::default()).unwrap()
     });
     for name in ["S", "T"] {
         let symbol = grammar.written.nonterminal(name).unwrap();
@@ -173,19 +171,18 @@ fn dense_planes_that_go_to_the_kernel_give_the_same_chart() {
 #[test]
 fn a_chart_too_large_for_memory_is_refused() {
     let grammar = compiled(BALANCED);
-    let error =
-        cky(&grammar, &vec![Symbol(0); 30_000_000], None, &Cancel::default()).err().unwrap();
+    let error = cky(&grammar, &vec![Symbol(0); 30_000_000], None, &Leash::default()).err().unwrap();
     assert_eq!(error.kind(), crate::ErrorKind::Memory);
     assert!(error.to_string().contains("30000000 tokens would take about 51.4 TiB"), "{error}");
 }
 
 #[test]
 fn a_raised_flag_stops_both_parsers() {
-    let (grammar, cancel) = (compiled(BALANCED), Cancel::default());
-    cancel.raise();
+    let (grammar, leash) = (compiled(BALANCED), Leash::default());
+    leash.cancel.raise();
     for parse in [cky, valiant] {
         assert_eq!(
-            parse(&grammar, &[Symbol(0); 9], None, &cancel).err().unwrap().kind(),
+            parse(&grammar, &[Symbol(0); 9], None, &leash).err().unwrap().kind(),
             crate::ErrorKind::Interrupted
         );
     }
@@ -230,7 +227,7 @@ fn assert_same_chart_as_expansion(compact: Grammar, length: usize, rng: &mut Rng
     let (plain, compact) =
         (Compiled::new(compact.expanded()).unwrap(), Compiled::new(compact).unwrap());
     let tokens = random_tokens(&compact, length, rng);
-    let want = cky(&plain, &tokens, None, &Cancel::default()).unwrap();
+    let want = cky(&plain, &tokens, None, &Leash::default()).unwrap();
     if length < 12 {
         assert_eq!(
             found::<u64>(&plain, &tokens, length, Order::Cky),
@@ -238,7 +235,7 @@ fn assert_same_chart_as_expansion(compact: Grammar, length: usize, rng: &mut Rng
         );
     }
     for chart in
-        [cky, valiant].map(|parse| parse(&compact, &tokens, None, &Cancel::default()).unwrap())
+        [cky, valiant].map(|parse| parse(&compact, &tokens, None, &Leash::default()).unwrap())
     {
         for (start, end) in
             (0..length).flat_map(|start| (start + 1..=length).map(move |end| (start, end)))

@@ -39,3 +39,11 @@ pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<b
         _ => None,
     }
 }
+
+/// Whether this is a class as ocamllex writes it, such as `['a'-'z']+`.
+pub fn is_at_repeated_range(scanner: Scanner<'_>) -> bool {
+    let Some((inside, rest)) = scanner.line()[1..].split_once(']') else { return false };
+    let mut letters = inside.chars().filter(|&c| c != ' ');
+    let start = [(); 5].map(|()| letters.next().unwrap_or(' '));
+    rest.starts_with('+') && matches!(start, ['\'', _, '\'', '-', '\''] | ['"', _, '"', '-', '"'])
+}

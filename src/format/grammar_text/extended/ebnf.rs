@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::brackets::is_at_option;
+use super::brackets::{is_at_option, is_at_repeated_range};
 use super::characters::{self, Backslash};
 use super::{Bracket, Dialect, Head, Rules, Token};
 use crate::format::grammar_text::detect::Trial;
@@ -121,7 +121,11 @@ impl Ebnf<'_> {
             return Ok(Token::Weight(weight));
         }
         let is_option = is_at_option(*scanner, self.heads).unwrap_or(self.is_iso);
-        if is_option && self.is_iso {
+        if is_option && self.is_iso && is_at_repeated_range(*scanner) {
+            let cause = "these brackets make an optional part, so + would allow none; write a \
+                         class as [a-z]+, or a group as ('a'-'z')+";
+            return Err(scanner.error_here(cause).that(Standing::Decides));
+        } else if is_option && self.is_iso {
             scanner.at += 1;
             return Ok(Token::Open(Bracket::Option));
         } else if is_option && !self.trial.is_sure {

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use self::signs::Signs;
 pub use self::symbols::LIKE_ESCAPES;
 use super::detect::Trial;
-use super::fault::{Fault, Result, Standing, Weighing};
+use super::fault::{Fault, NO_FEATURES, Result, Standing, Weighing};
 use super::scan::{ARROWS, Scanner, opens_name};
 use super::{Draft, Notation, empty};
 use crate::format::limits::MAX_RULE_LENGTH;
@@ -50,8 +50,7 @@ pub(super) fn read(text: &str, expected: Notation, trial: Trial) -> Result<Draft
 
     let (empties, undefined): (Vec<_>, Vec<_>) =
         without_rules(&grammar).partition(|&it| empty::is_name_for_empty(grammar.name(it)));
-    let is_bare =
-        reader.style != Some(Style::Bnf) && !reader.signs.quoted && !reader.signs.bracketed;
+    let is_bare = reader.style != Some(Style::Bnf) && !reader.signs.quoted && !reader.signs.marked;
     if is_bare && undefined.len() + empties.len() > 0 && !trial.is_sure {
         return Err(Fault::new(0..0, "terminals go in quotes").that(Standing::Yields));
     }
@@ -256,7 +255,7 @@ impl Reader<'_> {
             }
             Some('‘' | '’' | '“' | '”' | '`') => "; terminals take straight quotes",
             Some('[') if self.is_at_feature(self.scanner.at) => {
-                let cause = "features are not supported, as they are not context-free";
+                let cause = NO_FEATURES;
                 return self.scanner.error_here(cause).that(Standing::Decides);
             }
             Some('$' | '-' | '.' | ',' | '@') => "; other names go in angle brackets, as in <PRP$>",

@@ -9,8 +9,8 @@ use crate::format::grammar_text::fault::{Doubt, Fault, Result, Weighing};
 /// What has been met, and the first place of each doubtful thing.
 #[derive(Default)]
 pub struct Signs {
-    /// Whether a body has a name in angle brackets.
-    pub bracketed: bool,
+    /// Whether a body has a name in angle brackets, or a symbol that starts with `$`.
+    pub marked: bool,
     pub quoted: bool,
     /// A bare BNF terminal that would be an operator or a comment in an extended notation.
     pub operator: Option<Range<usize>>,

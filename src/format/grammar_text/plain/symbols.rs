@@ -25,7 +25,7 @@ impl<'a> Reader<'a> {
                 }
             }
             [b'$', quote @ (b'"' | b'\''), ..] => {
-                self.scanner.at += 1;
+                (self.scanner.at, self.signs.marked) = (self.scanner.at + 1, true);
                 self.scanner.escaped(quote)?
             }
             _ if self.style == Some(Style::Bnf) && !opens_name(self.scanner.rest()) => {
@@ -37,7 +37,7 @@ impl<'a> Reader<'a> {
                 return Ok(None);
             }
             _ => {
-                self.signs.bracketed |= matches!(self.scanner.peek(), b'<' | b'$');
+                self.signs.marked |= matches!(self.scanner.peek(), b'<' | b'$');
                 return match nonterminal(&mut self.scanner)? {
                     Some(name) if bnf && name == "ε" && self.scanner.at - at == name.len() => {
                         Ok(None)

@@ -1,7 +1,7 @@
 //! Weights such as `[0.25]`, and the other things that people put in square brackets.
 
 use super::{Reader, Style};
-use crate::format::grammar_text::fault::{Result, Standing};
+use crate::format::grammar_text::fault::{NO_FEATURES, Result, Standing};
 use crate::format::grammar_text::scan::is_blank;
 
 impl Reader<'_> {
@@ -30,9 +30,7 @@ impl Reader<'_> {
             }
             _ if self.is_at_fraction(at) => ("expected a weight such as [0.25]", Standing::Decides),
             (Ok(_), false) => return Err(self.scanner.error_here("expected ] after the weight")),
-            (Err(_), _) if self.is_at_feature(at) => {
-                ("features are not supported, as they are not context-free", Standing::Decides)
-            }
+            (Err(_), _) if self.is_at_feature(at) => (NO_FEATURES, Standing::Decides),
             (Err(_), _) => ("expected a weight such as [0.25]", Standing::Yields),
         };
         Err(self.scanner.error_since(at, cause).that(standing))

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::format::grammar_text::fault::{Fault, Result, Standing};
+use crate::format::grammar_text::fault::{Fault, NO_FEATURES, Result, Standing};
 use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, opens_name};
 use crate::format::grammar_text::{detect, foreign, plain};
 
@@ -136,7 +136,7 @@ fn rule<'a>(
         return Err(scanner.error_here("expected one nonterminal before the arrow"));
     }
     if head.contains('[') && head.contains(['=', '+', '?']) {
-        let cause = "features are not supported, as they are not context-free";
+        let cause = NO_FEATURES;
         return Err(Fault::new(at..at + place, cause).that(Standing::Decides));
     }
     scanner.at += place + found.len();

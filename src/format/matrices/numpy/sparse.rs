@@ -10,6 +10,9 @@ use crate::format::limits::MAX_DIAGONALS;
 use crate::matrix::sort::Sorter;
 use crate::{Error, Result};
 
+/// Where a coo array may have both its indices, in place of row.npy and col.npy.
+const COORDS: &str = "coords.npy";
+
 pub fn read(archive: &Archive, structural: bool, allowance: &Allowance) -> Result<Stream> {
     let layout = archive.clone().array("format.npy")?.string()?;
     let (rows, cols) = shape(archive)?;
@@ -20,6 +23,7 @@ pub fn read(archive: &Archive, structural: bool, allowance: &Allowance) -> Resul
     match (layout.as_str(), &reader.data.array.header.shape.clone()[..]) {
         ("csr", &[stored]) => walk(archive, (rows, cols), stored, |i, j| reader.entry(i, j))?,
         ("csc", &[stored]) => walk(archive, (cols, rows), stored, |j, i| reader.entry(i, j))?,
+        ("coo", &[stored]) if archive.names().contains(&COORDS.into()) => reader.coords(stored)?,
         ("coo", &[stored]) => reader.coo(stored)?,
         ("bsr", &[stored, height, width]) => reader.bsr(stored, checked_shape(height, width)?)?,
         ("dia", &[diagonals, len]) => reader.dia(diagonals, len)?,
@@ -102,6 +106,23 @@ impl<R: Read> Reader<'_, R> {
             self.entry(rows.index(self.rows)?, cols.index(self.cols)?)?;
         }
         rows.array.end().and_then(|()| cols.array.end())
+    }
+
+    fn coords(&mut self, stored: u64) -> Result<()> {
+        let (mut first, mut second) = (self.archive.clone(), self.archive.clone());
+        let mut rows = first.array(COORDS)?.integers()?;
+        if rows.array.header.shape != [2, stored] {
+            return Err(rows.array.fault("it should have two rows, each as long as data.npy"));
+        }
+        if rows.array.header.fortran {
+            (0..stored)
+                .try_for_each(|_| self.entry(rows.index(self.rows)?, rows.index(self.cols)?))?;
+            return rows.array.end();
+        }
+        let mut cols = second.array(COORDS)?.integers()?;
+        (0..stored).try_for_each(|_| cols.take().map(drop))?;
+        (0..stored).try_for_each(|_| self.entry(rows.index(self.rows)?, cols.index(self.cols)?))?;
+        cols.array.end()
     }
 
     fn bsr(&mut self, stored: u64, (height, width): (usize, usize)) -> Result<()> {

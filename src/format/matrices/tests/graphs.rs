@@ -83,6 +83,7 @@ fn each_guess_is_told_with_the_option_that_changes_it() {
         ("1 2\n2 3\n3 x\n", "1>2 2>3 3>x in", "line 3: the id `x` is no number"),
         ("from,to\nDE,NA\n", "DE>NA in", "may mark a missing value"),
         ("from,to\na,b\n#c,d\n", "a>b in", "`#c,d` was taken for a comment"),
+        ("from to\na b\n#c d\n", "a>b in", "`#c d` was taken for a comment"),
         ("from,to\na,b\nfrom,to\n", "a>b in", "repeats the header"),
         (",b,c,All\na,1,0,1\nb,0,1,1\nAll,1,0,1\n", "a>b b>c in 2x2", "were left out as sums"),
         (",b,All\na,1,0\nAll,0,1\n", "a>b All>All in", "was taken for data"),

@@ -102,6 +102,11 @@ fn npz(layout: &str, data: Vec<u8>, indices: &[(&str, &[i32])]) -> Vec<u8> {
     zipped(&members)
 }
 
+fn coords(coords: Vec<u8>) -> Vec<u8> {
+    let (format, data) = (npy("|S3", &[], b"coo"), integers(&[5, 0, 7, 1]));
+    zipped(&[("format", format), ("shape", integers(&[2, 4])), ("data", data), ("coords", coords)])
+}
+
 fn csr(indptr: &[i32], indices: &[i32]) -> Vec<u8> {
     npz("csr", integers(&[5, 0, 7, 1]), &[("indptr", indptr), ("indices", indices)])
 }
@@ -115,6 +120,8 @@ fn every_sparse_layout_is_read() {
         csr(&[0, 3, 4], &[3, 0, 1, 2]),
         npz("csc", values(), &[("indptr", &[0, 0, 2, 3, 4]), ("indices", &[0, 1, 1, 0])]),
         npz("coo", values(), &[("row", &[1, 1, 0, 0]), ("col", &[2, 2, 3, 1])]),
+        coords(npy("|u1", &[2, 4], &[1, 1, 0, 0, 2, 2, 3, 1])),
+        coords(by_columns(npy("|u1", &[2, 4], &[1, 2, 1, 2, 0, 3, 0, 1]))),
         npz("bsr", npy("|u1", &[2, 2, 2], &[0, 1, 1, 0, 0, 1, 0, 0]), &blocks),
         npz("bsr", by_columns(npy("|u1", &[2, 2, 2], &[0, 0, 1, 0, 1, 1, 0, 0])), &blocks),
         npz("dia", npy("|u1", &[3, 4], &[0, 9, 9, 9, 9, 1, 1, 9, 9, 9, 9, 1]), &offsets),
@@ -141,6 +148,8 @@ fn a_faulty_archive_is_refused() {
         (csr(&[1, 3, 4], &[3, 0, 1, 2]), "indptr.npy: it should have 3 elements"),
         (csr(&[0, 3, 3], &[3, 0, 1]), "not as long as data.npy"),
         (npz("coo", integers(&[1]), &[("row", &[0])]), "col.npy: this array is missing"),
+        (coords(npy("|u1", &[1, 4], &[0; 4])), "coords.npy: it should have two rows"),
+        (coords(npy("|u1", &[2, 4], &[2; 8])), "coords.npy: index 2 is outside 0..2"),
         (npz("lil", integers(&[1]), &[]), "`lil` is not one of"),
         (zipped(&[("a", vec![]), ("b", vec![])]), "but 2 files (`a.npy`, `b.npy`)"),
     ];

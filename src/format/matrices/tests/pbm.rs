@@ -16,6 +16,23 @@ fn plain_and_raw_pictures_are_read_with_their_comments() {
 }
 
 #[test]
+fn of_several_pictures_the_first_is_read_with_a_warning() {
+    let pictures = [&b"P4\n3 2\n\xc0\x20"[..], b"P4\n3 2\n\xc0\x20\n", b"P1 3 2 110 001\n"];
+    for first in pictures {
+        for (more, warnings) in [(&b""[..], 0), (b"P4\n8 1\n\x0f", 1), (b"P1\n1 1\n0\n", 1)] {
+            let (sender, heard) = std::sync::mpsc::channel();
+            let listener = Listener::new(move |it| sender.send(it.to_string()).unwrap());
+            let source = Source::from_reader(Path::new("m"), Cursor::new([first, more].concat()));
+            let read =
+                decode(source.unwrap(), &Default::default(), &Allowance::unlimited(), &listener);
+            assert_eq!(outcome(read.unwrap().1.into_matrix()), "110/001");
+            let warning = "m: this file has several pictures; only the first is read";
+            assert_eq!(Vec::from_iter(heard.try_iter()), vec![warning; warnings]);
+        }
+    }
+}
+
+#[test]
 fn a_faulty_picture_is_refused() {
     let long = format!("P1 #{}", "c".repeat(1 << 17));
     let cases = [
@@ -28,6 +45,7 @@ fn a_faulty_picture_is_refused() {
         (b"P5 1 1 255\n\0", "not a black and white"),
         (b"P4 4000000000 4000000000\n\0", "ends before"),
         (b"P4\r\n8 1\r\n\n", "more follows"),
+        (b"P4\r\n8 1\r\n\nP4 0 0\n", "more follows"),
         (long.as_bytes(), "longer than the limit"),
     ];
     for (file, message) in cases {

@@ -92,7 +92,8 @@ impl<'a, R: Semiring> Pass<'a, R> {
         let each_tile = (rules.count() + rules.planes) * SIDE * SIDE / 8;
         // The end of a shelf goes to waste where a plane does not fit.
         let most = (side * (side + 1) / 2).saturating_mul(each_tile + each_tile / 3 + SHELF);
-        let (waves, store) = (Vec::with_capacity(side), Store::new(room, most));
+        let (waves, store) =
+            (Vec::with_capacity(side), Store::new(room, most, input.leash.ceiling));
         let mut pass = Self { ring, input, rules, inner_units, outer_units, side, waves, store };
 
         let desks = Mutex::new(Vec::new());
@@ -173,7 +174,7 @@ impl<'a, R: Semiring> Pass<'a, R> {
                 }
             }
             for (start, draft) in starts.zip(&mut *drafts).rev() {
-                self.input.cancel.check().ok()?;
+                self.input.leash.check().ok()?;
                 if let Some(token) = self.rules.rung(tokens[start])
                     && first + (start + 1) / SIDE == last
                 {

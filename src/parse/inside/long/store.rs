@@ -8,20 +8,13 @@ use std::mem::MaybeUninit;
 use std::sync::Mutex;
 
 use crate::bits::HUGE_PAGE;
-use crate::bits::memory::{Guard, available};
+use crate::bits::memory::{Ceiling, Guard};
 use crate::parse::derivation::ADVICE;
 use crate::parse::inside::octet::Octet;
 use crate::parse::roomy::ask_for_huge_pages;
 
 /// The fewest octets that a thread takes at a time.
 pub const SHELF: usize = 2048;
-
-/// Up to this many octets are taken without asking the system, which costs more than filling them.
-const FEW: usize = 1 << 18;
-
-/// Rows take at most one part in this many of the free memory. They are only the quicker way, so they
-/// should never crowd out other work when the forest might fit.
-const SHARE: u64 = 4;
 
 /// The room of one pass. Its threads share it.
 pub struct Store<'a> {
@@ -32,17 +25,16 @@ pub struct Store<'a> {
 
 impl<'a> Store<'a> {
     /// A store in `room` for `most` octets, or for as many as can be spared.
-    pub fn new(room: &'a mut Vec<Octet>, mut most: usize) -> Self {
-        if most > FEW {
-            most = most.min((available() / SHARE) as usize / size_of::<Octet>());
-        }
+    pub fn new(room: &'a mut Vec<Octet>, most: usize, ceiling: Ceiling) -> Self {
+        // The room that an earlier pass left is not counted as free, but can be used again.
+        let mut most = ceiling.spare(most, size_of::<Octet>()).max(most.min(room.capacity()));
         room.clear();
         while room.try_reserve_exact(most).is_err() {
             most /= 2;
         }
         ask_for_huge_pages(room);
         let free = room.spare_capacity_mut();
-        Self { capacity: free.len(), free: Mutex::new(free), guard: Guard::default() }
+        Self { capacity: free.len(), free: Mutex::new(free), guard: ceiling.guard() }
     }
 
     /// The bytes handed out so far.
@@ -85,7 +77,7 @@ mod tests {
     #[test]
     fn a_full_store_says_so_and_keeps_what_it_has() {
         let (mut room, mut shelf) = (Vec::new(), Shelf::default());
-        let store = Store::new(&mut room, 2 * SHELF);
+        let store = Store::new(&mut room, 2 * SHELF, Ceiling::default());
         let keep = |number| shelf.keep(&vec![Octet([f64::from(number); 8]); SHELF / 2 - 1], &store);
         let kept = Vec::from_iter((0..).map_while(keep));
         assert_eq!(Vec::from_iter(kept.iter().map(|octets| octets[0].0[0])), [0.0, 1.0, 2.0, 3.0]);

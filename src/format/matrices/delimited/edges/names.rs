@@ -44,8 +44,9 @@ impl NamedEdges {
     fn add(&mut self, line: &str, columns: &Columns) -> Result<()> {
         if fields::is_comment(line) {
             let is_tight = line.chars().nth(1).is_some_and(char::is_alphanumeric);
-            let would_do =
-                || columns.delimiter != Delimiter::BLANK && columns.edge(line, true).is_ok();
+            // Divided by spaces, any remark would do as an edge, and files begin with those.
+            let is_remark = columns.delimiter == Delimiter::BLANK && self.flags.is_empty();
+            let would_do = || !is_remark && columns.edge(line, true).is_ok();
             if self.comment.is_none() && is_tight && would_do() {
                 self.comment = Some(quoted(line));
             }

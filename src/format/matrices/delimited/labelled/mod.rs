@@ -40,6 +40,7 @@ pub fn read_graph(
     listener: &Listener,
 ) -> Result<Graph> {
     let (name, mut found) = (source.name().to_owned(), Understanding::new(false));
+    let allowance = &source.share(allowance);
     let graph = read(source, options, allowance, &mut found).in_file(&name)?;
     for warning in &found.warnings {
         listener.warn(Message::new(format_args!("{}: ", name.display())).then(warning));

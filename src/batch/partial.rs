@@ -1,0 +1,108 @@
+//! The file of an unfinished product's rows, which only one run ever writes at a time.
+//!
+//! A lock cannot promise that: on some network file systems it holds on one machine only, or not at
+//! all. So a run goes on in an earlier run's file only if that run has surely ended. It must have been
+//! on this very machine, and have held a lock that is seen to work here. Otherwise the finished rows
+//! are copied into a new file. The earlier run, if it lives, then goes on in a file without a name.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{BufReader, Read, Seek, SeekFrom, Write};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
+use std::path::Path;
+
+use super::Control;
+use crate::Result;
+use crate::error::InFile;
+use crate::format::bcm::Record;
+use crate::format::container::Section;
+use crate::format::output::{Draft, descriptor_path, folder_of};
+
+/// Which machine's locks guard a file. It stands where the header will be, until the file is whole.
+pub(super) type Stamp = [u8; Section::FIRST as usize];
+
+/// The stamp of a file that no lock guards.
+const UNGUARDED: Stamp = [0; _];
+
+pub(super) struct Partial {
+    /// It stands after the last of `records`.
+    pub file: File,
+    pub records: Vec<Record>,
+    pub stamp: Stamp,
+    /// None if the file is the earlier run's, and so is in its place already.
+    pub draft: Option<Draft>,
+}
+
+impl Partial {
+    /// A file that has the first of `records` whose stripes are whole at `path`. That is not changed yet.
+    pub fn take_over(path: &Path, mut records: Vec<Record>, control: Control<'_>) -> Result<Self> {
+        let open =
+            || File::options().read(true).write(true).custom_flags(libc::O_NOFOLLOW).open(path);
+        let earlier = (!records.is_empty()).then(|| open().or_else(|_| File::open(path)).ok());
+        let mut found = UNGUARDED;
+        let mut partial = match earlier.flatten() {
+            None => Self::new(path)?,
+            Some(file) => {
+                let stamp = lock(&file);
+                let is_ours = file.read_exact_at(&mut found, 0).is_ok() && found == stamp;
+                if is_ours && stamp != UNGUARDED && file.write_all_at(&stamp, 0).is_ok() {
+                    keep_intact(&file, &mut records, control, |_| Ok(())).in_file(path)?;
+                    Self { file, records, stamp, draft: None }
+                } else {
+                    let _ = file.unlock();
+                    let mut new = Self::new(path)?;
+                    keep_intact(&file, &mut records, control, |it| Ok(new.file.write_all(it)?))?;
+                    Self { records, ..new }
+                }
+            }
+        };
+        let bytes: u64 = partial.records.iter().map(|it| it.section.padded_bytes()).sum();
+        partial.file.seek(SeekFrom::Start(Section::FIRST + bytes))?;
+        Ok(partial)
+    }
+
+    fn new(path: &Path) -> Result<Self> {
+        let (mut file, draft) = Draft::create(folder_of(path))?;
+        let stamp = lock(&file);
+        file.write_all(&stamp)?;
+        Ok(Self { file, records: Vec::new(), stamp, draft: Some(draft) })
+    }
+}
+
+/// Locks `file`, and gives this machine's stamp if the lock does keep others out.
+fn lock(file: &File) -> Stamp {
+    let stamp = || {
+        file.try_lock().ok()?;
+        let rival = File::options().write(true).open(descriptor_path(file)).ok()?;
+        matches!(rival.try_lock(), Err(TryLockError::WouldBlock)).then_some(())?;
+        // Two mounts of one file system may each have locks of their own, as two machines may.
+        let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
+        let text = format!("{} {:x}", boot.trim(), file.metadata().ok()?.dev());
+        format!("{text:0$}", size_of::<Stamp>()).into_bytes().try_into().ok()
+    };
+    stamp().unwrap_or(UNGUARDED)
+}
+
+/// Drops the first record whose stripe is not whole in `file`, and all after it. `each` gets the bytes
+/// of the others.
+fn keep_intact(
+    mut file: &File,
+    records: &mut Vec<Record>,
+    control: Control<'_>,
+    mut each: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    file.seek(SeekFrom::Start(Section::FIRST))?;
+    let (mut from, mut bytes) = (BufReader::new(file), Vec::new());
+    for (number, Record { section, .. }) in records.iter().enumerate() {
+        control.check()?;
+        bytes.clear();
+        from.by_ref().take(section.padded_bytes()).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 != section.padded_bytes()
+            || crc32fast::hash(&bytes) != section.checksum
+        {
+            records.truncate(number);
+            break;
+        }
+        each(&bytes)?;
+    }
+    Ok(())
+}

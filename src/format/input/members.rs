@@ -1,0 +1,70 @@
+//! A compressed file as a run of members, each of which unpacks by itself.
+//!
+//! Tapes, `dd conv=sync` and some archivers pad a member with zeros up to a whole block.
+
+use std::io::{self, BufRead, Read};
+
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+
+/// A decoder that ends with its member, and takes no byte past that.
+pub(super) trait Member: Read + Sized {
+    fn packed(&mut self) -> &mut impl BufRead;
+
+    /// A decoder for the member that starts where the packed bytes now stand.
+    fn next(self) -> Self;
+}
+
+impl<R: BufRead> Member for GzDecoder<R> {
+    fn packed(&mut self) -> &mut impl BufRead {
+        self.get_mut()
+    }
+
+    fn next(self) -> Self {
+        Self::new(self.into_inner())
+    }
+}
+
+impl<R: BufRead> Member for BzDecoder<R> {
+    fn packed(&mut self) -> &mut impl BufRead {
+        self.get_mut()
+    }
+
+    fn next(self) -> Self {
+        Self::new(self.into_inner())
+    }
+}
+
+/// Reads all the members as one.
+pub(super) struct Members<M>(Option<M>);
+
+impl<M> Members<M> {
+    pub fn new(first: M) -> Self {
+        Self(Some(first))
+    }
+}
+
+impl<M: Member> Read for Members<M> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            match member.read(target)? {
+                0 if !target.is_empty() => {}
+                count => return Ok(count),
+            }
+            let goes_on = skip_zeros(member.packed())?;
+            self.0 = self.0.take().filter(|_| goes_on).map(M::next);
+        }
+        Ok(0)
+    }
+}
+
+/// Says whether anything follows them.
+fn skip_zeros(packed: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = packed.fill_buf()?;
+        match bytes.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!bytes.is_empty()),
+            zeros => packed.consume(zeros),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Files that must go if the work fails, or if a signal ends the process.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+#[derive(Clone, PartialEq, Eq)]
+struct Name {
+    path: PathBuf,
+    /// The file that is meant, if other runs may put files of their own at the same path.
+    inode: Option<Inode>,
+}
+
+type Inode = (u64, u64);
+
+impl Name {
+    fn remove(&self) {
+        if self.inode.is_none() || self.inode == inode(fs::symlink_metadata(&self.path)) {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+fn inode(found: io::Result<Metadata>) -> Option<Inode> {
+    found.ok().map(|found| (found.dev(), found.ino()))
+}
+
+/// Whether `path` is a name of `file`.
+pub fn is_at(file: &File, path: &Path) -> bool {
+    // Unlike a look at the path, opening it makes NFS ask its server.
+    let there = inode(File::open(path).and_then(|there| there.metadata()));
+    there.is_some() && there == inode(file.metadata())
+}
+
+static UNFINISHED: Mutex<Vec<Name>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<Name>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file, and lets no thread make another. The process must end soon after.
+pub fn abandon() {
+    // The lock may be this very thread's, if memory ran out while it was held.
+    for _ in 0..5000 {
+        if let Ok(names) = UNFINISHED.try_lock() {
+            names.iter().for_each(Name::remove);
+            return std::mem::forget(names);
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// The name of a file that is removed on drop, or by [`abandon`], unless it is kept.
+pub struct Temporary(Name);
+
+impl Temporary {
+    /// A hidden name in `folder` that nobody else uses, at which `make` puts a file.
+    pub fn new<T>(
+        folder: &Path,
+        make: impl FnOnce(&Path) -> io::Result<T>,
+    ) -> io::Result<(T, Self)> {
+        let mut names = unfinished();
+        // Processes in containers have the same ids, so the salt must come from the system.
+        let salt = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
+        let path = folder.join(format!(".bitchart-{}-{salt:016x}.tmp", std::process::id()));
+        let (made, name) = (make(&path)?, Name { path, inode: None });
+        names.push(name.clone());
+        Ok((made, Self(name)))
+    }
+
+    /// Takes charge of `path` for as long as it names the file `found`, if there is one.
+    pub fn adopt(path: &Path, found: io::Result<Metadata>, keep: bool) -> Self {
+        let inode = inode(found).or(Some(Inode::default()));
+        let mut adopted = Self(Name { path: path.to_owned(), inode });
+        adopted.keep(keep);
+        adopted
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    pub fn keep(&mut self, keep: bool) {
+        let mut names = unfinished();
+        names.retain(|name| *name != self.0);
+        names.extend((!keep).then(|| self.0.clone()));
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        unfinished().extract_if(.., |name| *name == self.0).for_each(|name| name.remove());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_goes_when_its_name_is_dropped_unless_it_is_anothers_by_then() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = &folder.path().join("shared");
+        let ours = File::create(path).unwrap();
+        let adopted = Temporary::adopt(path, ours.metadata(), false);
+        let (theirs, hidden) = Temporary::new(folder.path(), |it| File::create_new(it)).unwrap();
+        fs::hard_link(hidden.path(), folder.path().join("link")).unwrap();
+        fs::rename(folder.path().join("link"), path).unwrap();
+        drop((adopted, hidden));
+        assert!(is_at(&theirs, path) && !is_at(&ours, path));
+        drop(Temporary::adopt(path, theirs.metadata(), false));
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+    }
+}
