@@ -66,6 +66,7 @@ pub(super) fn survey(
         weights.add(first, &part);
         control.advance(Stage::Reading, first + part.rows(), b.rows)
     })?;
+    weights.settle();
     let (mut strips, limit) = (Vec::new(), (budget.free() / 64).min(2 * MIB));
     a.scan(rows.clone(), window, |first, part| {
         let stripes: Vec<_> = part.stripes_in(0..part.rows()).collect();
@@ -94,6 +95,8 @@ struct Weights {
     cols: usize,
     /// The bytes in an average row.
     row_bytes: f64,
+    /// A bound on every row, if nearly all are that heavy. Then no row need be looked up.
+    even: Option<u64>,
 }
 
 impl Weights {
@@ -101,7 +104,7 @@ impl Weights {
     fn new(b: &Operand, room: usize) -> Self {
         let shift = b.rows.div_ceil(room.min(b.bytes()).max(1)).next_power_of_two().ilog2();
         let row_bytes = b.bytes() as f64 / b.rows.max(1) as f64;
-        Self { most: vec![0; (b.rows >> shift) + 1], shift, cols: b.cols, row_bytes }
+        Self { most: vec![0; (b.rows >> shift) + 1], shift, cols: b.cols, row_bytes, even: None }
     }
 
     fn add(&mut self, first: usize, part: &Matrix) {
@@ -122,6 +125,14 @@ impl Weights {
                 (*most, start) = (code(end - start).max(*most), end);
             }
         }
+    }
+
+    /// To be called once all of B has been added. In a small table, looking up costs nothing.
+    fn settle(&mut self) {
+        let heaviest = self.most.iter().copied().fold(0, u8::max);
+        let lighter = self.most.iter().filter(|&&code| code < heaviest).count();
+        let is_even = self.most.len() >= 1 << 16 && lighter <= self.most.len() / 64;
+        self.even = is_even.then(|| COUNTS[usize::from(heaviest)].into());
     }
 
     #[inline(always)]
@@ -155,7 +166,10 @@ impl Weights {
                 let row = |place: usize| listed.get(place).map_or(sparse.rows(), |&i| i as usize);
                 let top = if places.start == 0 { 0 } else { row(places.start) };
                 let columns = &columns[start(places.start)..start(places.end)];
-                let ones: u64 = columns.iter().map(|&k| self.of(k as usize)).sum();
+                let ones = match self.even {
+                    Some(each) => each * columns.len() as u64,
+                    None => columns.iter().map(|&k| self.of(k as usize)).sum(),
+                };
                 (top..row(places.end), Sparse::bytes_for(places.len(), columns.len()), ones)
             }
         };
@@ -205,6 +219,21 @@ mod tests {
     use super::*;
     use crate::matrix::product;
     use crate::matrix::testing::mixed;
+
+    #[test]
+    fn rows_that_weigh_alike_are_bounded_without_looking() {
+        let side = 1 << 16;
+        for (light, even) in [(0, Some(2)), (1000, Some(2)), (1100, None)] {
+            let cells = (0..side).flat_map(|k| [(k, k), (k, if k < light { k } else { k ^ 1 })]);
+            let b = Matrix::from_cells(side as usize, side as usize, cells.collect());
+            let mut weights = Weights::new(&Operand::held("B".as_ref(), b.clone()), 1 << 20);
+            weights.add(0, &b);
+            weights.settle();
+            let strips = b.stripes().iter().flat_map(|stripe| weights.strips(0, stripe, 1 << 20));
+            let (bound, ones) = (strips.map(|it| it.c_ones).sum::<u64>(), product(&b, &b).ones());
+            assert!(weights.even == even && (ones..3 * ones).contains(&bound));
+        }
+    }
 
     #[test]
     fn strips_cover_the_rows_and_bound_their_ones() {

@@ -12,7 +12,7 @@
 
 #![allow(
     clippy::needless_range_loop,
-    reason = "without LTO, `zip` is not inlined into vector code"
+    reason = "in a build without LTO, `zip` is not inlined into vector code"
 )]
 
 mod bit_rows;

@@ -71,7 +71,8 @@ impl<'a> RowIndex<'a> {
             let [listed, ends, columns] = sparse.parts();
             let end = first + stripe.rows();
             let inside = first.div_ceil(64)..if end == matrix.rows() { count } else { end / 64 };
-            let mut place = listed.partition_point(|&i| first + (i as usize) < 64 * inside.start);
+            let mut place =
+                listed.iter().take_while(|&&i| first + (i as usize) < 64 * inside.start).count();
             for number in inside {
                 let bits = match listed.len() == sparse.rows() {
                     true => row::low_mask(end - 64 * number),
