@@ -11,6 +11,7 @@ import errno
 import os
 import re
 import shutil
+import tempfile
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, Unpack
@@ -75,11 +76,14 @@ def multiply(
 
     # All that touches a file is a task, since the client may not see the file system.
     earlier = client.submit(_prepare, out, pure=False).result()
-    count = shards or earlier or client.submit(_count_shards, job, threads, pure=False).result()
-    jobs = [job._replace(out=_shard(out, k, count), shard=(k, count)) for k in range(1, count + 1)]
-    futures: list[Future[Any]]
-    futures = client.map(_make_shard, jobs, threads=threads, pure=False, retries=_RETRIES)
+    futures: list[Future[Any]] = []
     try:
+        if (count := shards or earlier) is None:
+            futures = [client.submit(_count_shards, job, threads, pure=False, retries=_RETRIES)]
+            count = futures[0].result()
+        numbers = range(1, count + 1)
+        jobs = [job._replace(out=_shard(out, k, count), shard=(k, count)) for k in numbers]
+        futures = client.map(_make_shard, jobs, threads=threads, pure=False, retries=_RETRIES)
         # The merge is submitted only afterwards, so that the first failure is reported at once.
         resumed_rows = sum(client.gather(futures))
         parts = [part.out for part in jobs]
@@ -121,7 +125,13 @@ def _prepare(out: str) -> int | None:
 
 def _count_shards(job: Job, threads: int) -> int:
     def survey(path: str, transposed: bool) -> Operand:
-        (shape, ones, format), _ = Source.file(path, job.read, _memory(threads)).summarize()
+        source = Source.file(path, job.read, _memory(threads))
+        if path.endswith(".bcm"):
+            (shape, ones, format), _ = source.summarize()
+        else:
+            # Merely counting would spill into the worker's own /tmp, which may be small.
+            with tempfile.TemporaryDirectory(dir=_folder(job.out)) as folder:
+                (shape, ones, format), _ = source.convert(f"{folder}/operand.bcm", None, False)
         rows, cols = shape[::-1] if transposed else shape
         return Operand(rows, cols, ones, os.path.getsize(path), format == "bcm" and not transposed)
 

@@ -134,9 +134,9 @@ impl Grammar {
             let outcome = parser.in_order(
                 inputs.iter().map(|it| it.input.clone()).collect(),
                 // The parses outlive this call, so they must not hold the flag that a failure raises.
-                |_, numbered, reply| {
+                |lent, numbered, reply| {
                     let input = &inputs[numbered.number() as usize - 1];
-                    let parse = input.suit(&parser).parse_input(&input.input)?;
+                    let parse = input.suit(lent).cancel(&cancel).parse_input(&input.input)?;
                     reply.send(Parse::new(parse, input.worker(&cancel), ahead.0, ahead.1)?, 0)
                 },
                 |ready| {

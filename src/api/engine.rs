@@ -50,13 +50,20 @@ impl Engine {
         self.lookalikes.get_or_init(|| Lookalikes::new(&self.compiled().written))
     }
 
-    /// Lends `work` a parser that no other thread is using.
-    pub fn with_parser<T>(&self, work: impl FnOnce(&mut parse::Parser) -> T) -> T {
+    /// Lends `work` a parser that no other thread is using. After a failure its work space is freed,
+    /// since that may be what ran short.
+    pub fn with_parser<T, E>(
+        &self,
+        work: impl FnOnce(&mut parse::Parser) -> Result<T, E>,
+    ) -> Result<T, E> {
         let idle = self.idle().pop();
         let mut parser = idle.unwrap_or_else(|| self.model.clone());
-        let result = work(&mut parser);
-        self.idle().push(parser);
-        result
+        work(&mut parser).inspect(|_| self.idle().push(parser))
+    }
+
+    /// Frees the work space of the parsers that are not in use.
+    pub fn forget_idle(&self) {
+        self.idle().clear();
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<parse::Parser>> {

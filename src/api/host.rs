@@ -3,13 +3,13 @@
 //! The command line uses these. A library has no business with them, so they are hidden and
 //! promise nothing.
 
-use std::io;
 use std::path::Path;
 
 use super::parser::Memory;
 use super::{Parse, Parser, Reason, Tree};
+use crate::Result;
 use crate::batch::Shard;
-use crate::bits::memory::{Budget, Ceiling};
+use crate::bits::memory::{Budget, Ceiling, MIB};
 pub use crate::bits::memory::{address_space, describe, parse_size};
 use crate::bits::{level, threads};
 pub use crate::format::input::name_of;
@@ -17,7 +17,6 @@ use crate::format::output::Target;
 pub use crate::format::output::{Output, abandon};
 pub use crate::parse::{Foreseen, quoted, word};
 pub use crate::reduction::MAX_D;
-use crate::{Error, Result};
 
 /// Refuses a `BITCHART_SIMD` that names no vector level. The library alone would ignore it.
 pub fn check_environment() -> Result<()> {
@@ -29,9 +28,9 @@ pub fn vector_level() -> &'static str {
     level::name(level::current())
 }
 
-/// Starts the global pool with this many workers, each on a core of its own; 0 is one for each core.
-pub fn start_threads(count: usize) -> Result<()> {
-    threads::pool(count).build_global().map_err(|error| Error::from(io::Error::other(error)))
+/// Starts the global pool with at most this many workers, each on a core of its own; 0 is one for each core.
+pub fn start_threads(count: usize) {
+    threads::start_global(count);
 }
 
 /// Tells a parser what will be asked of each parse, which can save it a pass over the input.
@@ -43,7 +42,13 @@ pub fn foreseeing(mut parser: Parser, foreseen: Foreseen) -> Parser {
 /// As [`Parser::memory`], but `bytes` also cover what the process holds already.
 pub fn within(mut parser: Parser, bytes: u64) -> Result<Parser> {
     Budget::new(Some(bytes), 0)?;
-    parser.memory = Memory::Settled(Ceiling::at(bytes));
+    let ceiling = Ceiling::at(bytes);
+    ceiling.afford(
+        MIB.max(ceiling.share(32)),
+        "work beside the grammar",
+        ("compile it to a .bcg first", &[]),
+    )?;
+    parser.memory = Memory::Settled(ceiling);
     Ok(parser)
 }
 

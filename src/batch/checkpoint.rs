@@ -15,8 +15,10 @@ use super::partial::{Partial, Stamp};
 use super::{Control, Job, Resume};
 use crate::bits::scratch::cannot_write_in;
 use crate::format::bcm::{self, Origin, Sealed};
+use crate::format::container::Container;
 use crate::format::output::{
-    Draft, Output, Target, Temporary, folder_of, inherit_permissions, is_at, sync, sync_folder,
+    Draft, Output, Target, Temporary, folder_of, inherit_permissions, is_at, publish, sync,
+    sync_folder,
 };
 use crate::matrix::Matrix;
 use crate::matrix::names::Labels;
@@ -30,10 +32,10 @@ const STRIPES_PER_RECORDING: usize = 8;
 /// The right to make an output. It is the only one, where locks work.
 pub(super) struct Claim {
     target: PathBuf,
-    // Dropped in this order, so that the files go while the lock is still held.
-    partial_name: Temporary,
-    journal_name: Temporary,
-    journal: Journal,
+    partial: PathBuf,
+    // Dropped in this order, so that an empty journal goes while the lock is still held.
+    journal: Temporary,
+    _lock: File,
 }
 
 impl Claim {
@@ -51,31 +53,16 @@ impl Claim {
             }
         };
         // The run that held the lock may have removed or replaced the file since it was opened here.
-        let file = locked()?;
-        let file = if is_at(&file, &journal) {
-            file
-        } else {
-            drop(file);
-            locked()?
-        };
-        let (found, file) = (file.metadata(), Journal(file));
-        let holds_rows = file.read().is_some();
-        Ok(Self {
-            target: target.to_owned(),
-            partial_name: Temporary::adopt(&partial, fs::symlink_metadata(&partial), holds_rows),
-            journal_name: Temporary::adopt(&journal, found, holds_rows),
-            journal: file,
-        })
+        let file = Some(locked()?).filter(|file| is_at(file, &journal)).map_or_else(locked, Ok)?;
+        let journal = Temporary::adopt_if_empty(&journal, &file);
+        Ok(Self { target: target.to_owned(), partial, journal, _lock: file })
     }
 
-    fn keep(&mut self, keep: bool) {
-        self.partial_name.keep(keep);
-        self.journal_name.keep(keep);
-    }
-
-    /// Removes both files, whatever they hold.
-    pub fn discard(mut self) {
-        self.keep(false);
+    /// Removes what an earlier run left, whatever it holds.
+    pub fn discard(self) {
+        for path in [&self.partial, self.journal.path()] {
+            let _ = fs::remove_file(path);
+        }
     }
 
     /// A file with the stripes of an earlier run that this one can keep. Nothing is changed yet.
@@ -86,7 +73,7 @@ impl Claim {
         resume: Resume,
         control: Control<'_>,
     ) -> Result<Partial> {
-        let records = match (self.journal.read(), resume) {
+        let records = match (Journal::read(self.journal.path()), resume) {
             (Some((earlier, records)), Resume::OrFail | Resume::OrRestart)
                 if earlier == *identity =>
             {
@@ -99,44 +86,42 @@ impl Claim {
             }
             _ => Vec::new(),
         };
-        Partial::take_over(self.partial_name.path(), records, control)
+        Partial::take_over(&self.partial, records, control)
     }
 
     /// Starts writing after the stripes of `partial`.
     pub fn begin(
-        mut self,
+        self,
         identity: &Identity,
         cols: usize,
         labels: &Labels,
         Partial { mut file, records, stamp, draft }: Partial,
     ) -> Result<Checkpoint> {
-        let holds_rows = !records.is_empty();
-        let replace = |name: &mut Temporary, file: &File, draft: Draft| {
-            let ours = Temporary::adopt(name.path(), file.metadata(), holds_rows);
-            draft.place(file, ours.path()).map(|()| *name = ours)
-        };
         let (journal, journal_draft) = Draft::create(folder_of(&self.target))?;
         let _ = journal.try_lock();
         let journal = Journal::start(journal, identity, &records)?;
-        replace(&mut self.journal_name, &journal.0, journal_draft)?;
-        self.journal = journal;
+        let names = [(&*self.partial, &file), (self.journal.path(), &journal.0)]
+            .map(|(path, file)| Temporary::adopt(path, file, !records.is_empty()));
+        journal_draft.place(&journal.0, self.journal.path())?;
 
         inherit_permissions(&file, &self.target);
         match draft {
-            Some(draft) => replace(&mut self.partial_name, &file, draft)?,
+            Some(draft) => draft.place(&file, &self.partial)?,
             None => file.stream_position().and_then(|end| file.set_len(end))?,
         }
-        self.keep(holds_rows);
         let writer = bcm::Writer::resume(BufWriter::new(file), cols, &records).labelled(labels);
-        Ok(Checkpoint { writer, stamp, claim: self })
+        Ok(Checkpoint { target: self.target, names, journal, writer, stamp })
     }
 }
 
 /// A .bcm in the making, whose stripes survive the process.
 pub(super) struct Checkpoint {
+    target: PathBuf,
+    /// Of the .bcm and of the journal. They are dropped first, while the lock is still held.
+    names: [Temporary; 2],
+    journal: Journal,
     writer: bcm::Writer<BufWriter<File>>,
     stamp: Stamp,
-    claim: Claim,
 }
 
 impl Checkpoint {
@@ -147,8 +132,8 @@ impl Checkpoint {
             let start = self.writer.sink().stream_position()?;
             stripes.iter().try_for_each(|stripe| self.writer.append(stripe))?;
             self.writer.sink().flush()?;
-            self.claim.journal.append(stripes.iter().map(|stripe| &stripe.record))?;
-            self.claim.keep(true);
+            self.journal.append(stripes.iter().map(|stripe| &stripe.record))?;
+            self.names.iter_mut().for_each(|name| name.keep(true));
             if to_disk {
                 start_writeback(self.writer.sink().get_ref(), start);
             }
@@ -156,50 +141,51 @@ impl Checkpoint {
         Ok(sealed.iter().map(|stripe| stripe.record.ones()).sum())
     }
 
-    /// Ends the .bcm and hands it, with its path, to `deliver`. If that fails, the rows stay.
-    pub fn finish(
+    /// Ends the .bcm, and hands it to `deliver`. If that fails, the rows stay.
+    pub fn convert(
         self,
         origin: Origin,
-        deliver: impl FnOnce(&File, &Path) -> Result<()>,
+        deliver: impl FnOnce(bcm::Reader) -> Result<()>,
     ) -> Result<()> {
-        let file = self.writer.finish(Some(origin))?.into_inner().map_err(|it| it.into_error())?;
-        let path = self.claim.partial_name.path();
-        file.write_all_at(&bcm::FORMAT.header(), 0)?;
-        deliver(&file, path).inspect_err(|_| {
-            // With its stamp the file can be resumed in place, which matters on a full disk.
-            let _ = is_at(&file, path).then(|| file.write_all_at(&self.stamp, 0));
-        })?;
-        self.claim.discard();
-        Ok(())
+        let stamp = self.stamp;
+        self.finish(origin, |file, path| {
+            let whole = Container::from_file(file.try_clone()?, path, &bcm::FORMAT)?;
+            // Converting takes long, and may be stopped.
+            file.write_all_at(&stamp, 0)?;
+            deliver(bcm::Reader::new(whole)?)
+        })
     }
 
     /// Ends the .bcm, and makes it the output.
     pub fn become_output(self, origin: Origin) -> Result<()> {
-        let target = self.claim.target.clone();
+        let target = self.target.clone();
         self.finish(origin, |mut file, path| {
             sync(file)?;
-            if rename_if_ours(file, path, &target)? {
-                return Ok(sync_folder(folder_of(&target))?);
+            if publish(file, path, &target)? {
+                return Ok(());
             }
             let mut output = Output::create(&target)?;
             file.rewind()?;
             io::copy(&mut file, &mut output)?;
             output.commit()
-        })
+        })?;
+        Ok(sync_folder(folder_of(&target))?)
     }
-}
 
-/// Renames `from`, unless another run has put a file of its own there in place of `file`.
-fn rename_if_ours(file: &File, from: &Path, to: &Path) -> io::Result<bool> {
-    // That could happen between a check and the renaming, but not under a name that only we know.
-    let hide = || Temporary::new(folder_of(from), |hidden| fs::rename(from, hidden)).ok();
-    let Some(((), hidden)) = is_at(file, from).then(hide).flatten() else { return Ok(false) };
-    let is_ours = is_at(file, hidden.path());
-    let renamed = if is_ours { fs::rename(hidden.path(), to) } else { Ok(()) };
-    if !is_ours || renamed.is_err() {
-        let _ = fs::rename(hidden.path(), from);
+    fn finish(
+        mut self,
+        origin: Origin,
+        deliver: impl FnOnce(&File, &Path) -> Result<()>,
+    ) -> Result<()> {
+        let file = self.writer.finish(Some(origin))?.into_inner().map_err(|it| it.into_error())?;
+        file.write_all_at(&bcm::FORMAT.header(), 0)?;
+        deliver(&file, self.names[0].path()).inspect_err(|_| {
+            // With its stamp the file can be resumed in place, which matters on a full disk.
+            let _ = file.write_all_at(&self.stamp, 0);
+        })?;
+        self.names.iter_mut().for_each(|name| name.keep(false));
+        Ok(())
     }
-    renamed.map(|()| is_ours)
 }
 
 fn busy() -> Error {
@@ -238,5 +224,5 @@ fn beside(target: &Path, role: &str) -> PathBuf {
 /// Whether an unfinished run has left rows for the output `out`, which resuming would keep.
 pub fn can_resume(out: &Path) -> bool {
     let Ok(Target::File(target)) = Target::of(out) else { return false };
-    File::open(beside(&target, "journal")).is_ok_and(|file| Journal(file).read().is_some())
+    Journal::read(&beside(&target, "journal")).is_some()
 }

@@ -7,7 +7,6 @@ use super::operand::Operand;
 use super::{Control, Stage};
 use crate::Result;
 use crate::format::bcm::{self, Origin};
-use crate::format::container::Container;
 use crate::format::matrices::{self, Format};
 use crate::format::output::Output;
 use crate::matrix::Matrix;
@@ -74,9 +73,8 @@ impl Destination {
         match self {
             Self::Direct(output) => output.finish(origin),
             Self::Renamed(checkpoint) => checkpoint.become_output(origin),
-            Self::Converted(mut output, checkpoint) => checkpoint.finish(origin, |file, path| {
-                let whole = Container::from_file(file.try_clone()?, path, &bcm::FORMAT)?;
-                let whole = Operand::mapped(bcm::Reader::new(whole)?);
+            Self::Converted(mut output, checkpoint) => checkpoint.convert(origin, |whole| {
+                let whole = Operand::mapped(whole);
                 whole.scan(0..whole.rows, window, |first, rows| {
                     output.push(&rows)?;
                     control.advance(Stage::Writing, first + rows.rows(), whole.rows)

@@ -27,6 +27,8 @@ const PATIENCE: Duration = Duration::from_millis(20);
 /// Where [`Parser::in_order`](crate::Parser::in_order) takes the results for one input.
 pub struct Reply<'a, T> {
     held: Held<T>,
+    /// The results so far.
+    pub(crate) sent: u64,
     /// Delivers the results or waits, as is due, and says whether they are still wanted.
     offer: &'a dyn Fn(&mut Held<T>) -> bool,
 }
@@ -41,6 +43,7 @@ impl<T> Reply<'_, T> {
         let before = self.held.bytes;
         self.held.bytes = before.saturating_add(bytes).saturating_add(size_of::<T>());
         self.held.results.push(result);
+        self.sent += 1;
         let is_due = self.held.bytes / BLOCK > before / BLOCK || self.held.bytes > MAX_HELD;
         if is_due && !(self.offer)(&mut self.held) {
             return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
@@ -89,7 +92,8 @@ pub fn in_order<T: Send, E: From<Error> + Send>(
         while let turn = taken.fetch_add(1, Ordering::Relaxed)
             && turn < turns
         {
-            let mut reply = Reply { held: Held::new(), offer: &|held| queue.offer(turn, held) };
+            let mut reply =
+                Reply { held: Held::new(), sent: 0, offer: &|held| queue.offer(turn, held) };
             let outcome = work(turn, &mut reply);
             if !queue.finish(turn, reply.held, outcome) {
                 return stop.raise();
@@ -115,7 +119,7 @@ fn on_threads(threads: usize, work: impl Fn() + Sync) {
             // If the system has no thread to give, those that there are do the work.
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
                 if has_own_pool {
-                    return threads::pool(1).build().map_or((), |pool| pool.install(work));
+                    return threads::pool(1).map_or((), |pool| pool.install(work));
                 }
                 home.leave(worker - 1);
                 work();

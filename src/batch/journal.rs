@@ -3,7 +3,8 @@
 //! Nothing is synced, and nothing is trusted: each record has a checksum, and names its stripe's.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -64,9 +65,8 @@ pub(super) struct Journal(pub File);
 
 impl Journal {
     /// The run's identity, and its records up to the first that is torn. None if there are none.
-    pub fn read(&self) -> Option<(Identity, Vec<Record>)> {
-        let mut from = BufReader::new(&self.0);
-        from.rewind().ok()?;
+    pub fn read(path: &Path) -> Option<(Identity, Vec<Record>)> {
+        let mut from = BufReader::new(File::open(path).ok()?);
         let identity = read_checked(&mut from).filter(|it: &Identity| it.magic == MAGIC)?;
         let records = Vec::from_iter(std::iter::from_fn(|| read_checked(&mut from)));
         (!records.is_empty()).then_some((identity, records))

@@ -76,7 +76,9 @@ fn lock(file: &File) -> Stamp {
         matches!(rival.try_lock(), Err(TryLockError::WouldBlock)).then_some(())?;
         // Two mounts of one file system may each have locks of their own, as two machines may.
         let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
-        let text = format!("{} {:x}", boot.trim(), file.metadata().ok()?.dev());
+        // Virtual machines that were restored from one snapshot differ only in their names.
+        let host = crc32fast::hash(&fs::read("/proc/sys/kernel/hostname").ok()?);
+        let text = format!("{} {host:x} {:x}", boot.trim(), file.metadata().ok()?.dev());
         format!("{text:0$}", size_of::<Stamp>()).into_bytes().try_into().ok()
     };
     stamp().unwrap_or(UNGUARDED)

@@ -46,7 +46,7 @@ mod tests {
 
     #[test]
     fn the_threads_are_dismissed_however_the_work_ends() {
-        let pool = crate::bits::threads::pool(3).build().unwrap();
+        let pool = crate::bits::threads::pool(3).unwrap();
         let sum = pool.install(|| super::awake(|| (0..1000).into_par_iter().sum::<u32>()));
         assert_eq!(sum, 499_500);
         let fails = || pool.install(|| super::awake(|| std::panic::resume_unwind(Box::new(()))));

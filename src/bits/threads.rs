@@ -1,9 +1,18 @@
-//! Starting each new thread on a core of its own.
+//! Starting threads: as many as the system allows, each on a core of its own.
 //!
 //! Linux may queue a new thread behind its parent for milliseconds, which is longer than much of our
 //! work takes. So a worker moves itself once. It is not pinned: the system may move it again.
 
-use rayon::ThreadPoolBuilder;
+use std::sync::{Once, mpsc};
+use std::{env, io, thread};
+
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
+
+use super::memory::{MIB, under_ulimit};
+use crate::{Error, ErrorKind, Result};
+
+/// Under a `ulimit`, a thread is started for each so many bytes, since its stack reserves two MiB.
+const ROOM_A_THREAD: u64 = 32 * MIB as u64;
 
 /// The core of a thread that is about to start others.
 #[derive(Clone, Copy)]
@@ -37,16 +46,67 @@ impl Home {
     }
 }
 
-/// A pool of `threads` workers that start on different cores. With 0, rayon chooses the number.
-pub fn pool(threads: usize) -> ThreadPoolBuilder {
-    let home = Home::here();
-    ThreadPoolBuilder::new().num_threads(threads).start_handler(move |worker| home.leave(worker))
+/// A pool of at most `threads` workers that start on different cores. 0 is one for each core.
+pub fn pool(threads: usize) -> Result<ThreadPool> {
+    let workers = Workers::start(threads);
+    let refusal = || Error::new(ErrorKind::Io(io::ErrorKind::WouldBlock), NO_THREAD);
+    let builder = ThreadPoolBuilder::new().num_threads(workers.0.len());
+    let builder = (!workers.0.is_empty()).then_some(builder).ok_or_else(refusal)?;
+    builder.spawn_handler(|work| workers.give(work)).build().map_err(|_| refusal())
 }
 
-/// Makes such a pool the global one, unless this thread has a pool already.
+const NO_THREAD: &str = "the system would not start a thread; is ulimit -u, -v or -d too low?";
+
+/// Makes such a pool the global one, unless there is one already. Rayon gets only one try at that.
+pub fn start_global(threads: usize) {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let workers = Workers::start(threads);
+        let builder = ThreadPoolBuilder::new().num_threads(workers.0.len().max(1));
+        let builder = if workers.0.is_empty() { builder.use_current_thread() } else { builder };
+        let _ = builder.spawn_handler(|work| workers.give(work)).build_global();
+    });
+}
+
+/// Starts the global pool, unless this thread has a pool already.
 pub fn start() {
     if rayon::current_thread_index().is_none() {
-        let _ = pool(0).build_global();
+        start_global(0);
+    }
+}
+
+/// Threads that wait to be told which worker they are. Rayon would give up on a whole pool if the
+/// system refused one thread, so they are started first.
+struct Workers(Vec<mpsc::Sender<ThreadBuilder>>);
+
+impl Workers {
+    fn start(threads: usize) -> Self {
+        let asked = || env::var("RAYON_NUM_THREADS").ok()?.parse().ok().filter(|&count| count > 0);
+        let cores = || thread::available_parallelism().map_or(1, usize::from);
+        let wanted = if threads > 0 { threads } else { asked().unwrap_or_else(cores) };
+        let most = under_ulimit().map_or(usize::MAX, |room| (room / ROOM_A_THREAD).max(1) as usize);
+        let (wanted, home) = (wanted.min(most), Home::here());
+        let start = |worker| {
+            let (sender, receiver) = mpsc::channel::<ThreadBuilder>();
+            let wait = move || {
+                home.leave(worker);
+                receiver.recv().map(ThreadBuilder::run)
+            };
+            thread::Builder::new().spawn(wait).ok().map(|thread| (sender, thread))
+        };
+        let mut started = Vec::from_iter((0..wanted).map_while(start));
+        if started.len() < wanted {
+            // Later work will want threads too.
+            for (sender, thread) in started.split_off(started.len().div_ceil(3)) {
+                drop(sender);
+                let _ = thread.join();
+            }
+        }
+        Self(started.into_iter().map(|(sender, _)| sender).collect())
+    }
+
+    fn give(&self, work: ThreadBuilder) -> io::Result<()> {
+        self.0[work.index()].send(work).map_err(|_| io::Error::other(NO_THREAD))
     }
 }
 
@@ -57,7 +117,7 @@ mod tests {
     #[test]
     fn a_worker_is_not_left_pinned() {
         let allowed = sched_getaffinity(None).unwrap();
-        let masks = super::pool(3).build().unwrap().broadcast(|_| sched_getaffinity(None).unwrap());
+        let masks = super::pool(3).unwrap().broadcast(|_| sched_getaffinity(None).unwrap());
         assert_eq!(masks, [allowed; 3]);
     }
 }

@@ -108,10 +108,10 @@ fn run(arguments: Arguments<Command>) -> anyhow::Result<Outcome> {
     // `parse` writes no files and often needs no pool, and each thread is a tenth of a short run.
     // But no signal ends the first process of a container unless it is caught.
     if matches!(arguments.command, Command::Parse(_)) && std::process::id() != 1 {
-        threads.map(host::start_threads).transpose()?;
+        threads.into_iter().for_each(host::start_threads);
     } else {
         interrupt::install();
-        host::start_threads(threads.unwrap_or(0))?;
+        host::start_threads(threads.unwrap_or(0));
     }
     match arguments.command {
         Command::Products(command) => command.run(),

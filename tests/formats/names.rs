@@ -102,3 +102,14 @@ fn too_many_names_are_refused_with_a_size_that_does() {
         refusal.split("--memory ").nth(1).and_then(|rest| rest.split(' ').next()).expect(&refusal);
     shell.run(&format!("bitchart multiply g.tsv g.tsv -o c.bcm --memory {enough}"));
 }
+
+#[test]
+fn a_bcm_that_loses_a_tables_labels_says_so() {
+    let shell = Shell::new();
+    shell.write("t.csv", ",x,y\nx,1,0\ny,0,0\n");
+    for command in ["convert t.csv", "multiply t.csv t.csv"] {
+        let said = shell.run(&format!("bitchart {command} -o t.bcm 2>&1"));
+        assert!(said.contains("t.bcm: the labels are left out") && said.contains("--names"));
+        assert_eq!(shell.run(&format!("bitchart {command} -o t.bcm --names 2>&1")), "");
+    }
+}

@@ -64,6 +64,34 @@ fn a_parse_keeps_to_its_budget() {
 }
 
 #[test]
+fn inputs_that_fit_only_one_at_a_time_are_parsed_so() {
+    let folder = Folder::new();
+    folder.write("list.cfg", "S -> 'a' S 'b' | 'a' 'b'");
+    let line = "a ".repeat(150_000) + &"b ".repeat(150_000) + "\n";
+    folder.write("lines.txt", &line.repeat(8));
+    within(144, &folder, 0, "parse list.cfg lines.txt --count --algorithm earley --threads 4");
+}
+
+#[test]
+fn a_drawing_of_a_forest_keeps_to_the_budget() {
+    let folder = Folder::new();
+    folder.write("pairs.cfg", "S -> S S | 'a'");
+    let command = format!("parse pairs.cfg --chars --forest --text {}", "a".repeat(120));
+    assert!(within(32, &folder, 2, &command).contains("the drawing of the forest"));
+}
+
+#[test]
+fn only_as_many_threads_start_as_a_ulimit_has_room_for() {
+    let folder = Folder::new();
+    folder.write("pairs.cfg", "S -> S S | 'a'");
+    let parse = format!("parse pairs.cfg --chars --algorithm valiant --text {}", "a".repeat(2000));
+    for command in [&parse, "info path.txt"] {
+        folder.shell(0, &format!("ulimit -v 200000; RAYON_NUM_THREADS=256 exec $0 {command}"));
+        folder.shell(0, &format!("ulimit -d 60000; exec $0 {command} --threads 256"));
+    }
+}
+
+#[test]
 fn a_parse_is_refused_under_a_ulimit() {
     let (folder, commands) = with_large_parses();
     for (command, flag) in commands.into_iter().flat_map(|it| [(it, "-v"), (it, "-d")]) {

@@ -20,6 +20,11 @@ int flock(int file, int operation) {
     return has("no-locks") ? fail(ENOLCK) : syscall(SYS_flock, file, operation);
 }
 
+int linkat(int from_folder, const char *from, int to_folder, const char *to, int flags) {
+    if (has("no-links")) return fail(EPERM);
+    return syscall(SYS_linkat, from_folder, from, to_folder, to, flags);
+}
+
 int fsync(int file) {
     struct stat found;
     fstat(file, &found);

@@ -57,9 +57,12 @@ fn goes_on_to_succeed(mut child: Child) {
 #[test]
 fn two_runs_that_no_lock_keeps_apart_are_both_right() {
     let folder = Folder::with_tall_operands();
-    for faults in
-        [["idle-locks"; 2], ["no-locks no-nameless"; 2], ["", "idle-locks"], ["idle-locks", ""]]
-    {
+    for faults in [
+        ["idle-locks"; 2],
+        ["no-locks no-nameless no-links"; 2],
+        ["", "idle-locks"],
+        ["idle-locks", ""],
+    ] {
         let first = paused(&folder, with(faults[0], &folder, MULTIPLY));
         // With more memory this one cuts the rows into other stripes.
         let again = "multiply a.bcm b.bcm -o c.bcm --resume --json";
@@ -88,6 +91,32 @@ fn a_run_never_delivers_the_rows_of_another() {
     assert!(folder.path(PARTIAL).exists());
     goes_on_to_succeed(second);
     folder.run(0, "verify a.bcm other.bcm c.bcm");
+}
+
+#[test]
+fn a_second_run_that_fails_or_starts_late_loses_no_rows_of_the_first() {
+    let folder = Folder::with_tall_operands();
+    folder.run(0, "convert a.bcm -o a.npy");
+    let a = fs::read(folder.path("a.npy")).unwrap();
+    for (operand, status) in [(&a[..99], 2), (&a[..], 0)] {
+        let mut late = with("idle-locks", &folder, "multiply - b.bcm -o c.bcm --resume --json");
+        let mut late = late.stdin(Stdio::piped()).spawn().unwrap();
+        assert!(runs_until(&folder, &mut late, "c.bcm.bitchart-journal", 0));
+        let first = with("idle-locks", &folder, &MULTIPLY.replace("a.bcm", "a.npy"));
+        let mut first = paused(&folder, first);
+        first.kill().and_then(|()| first.wait()).unwrap();
+        late.stdin.take().unwrap().write_all(operand).unwrap();
+        let output = late.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(status));
+        if status == 0 {
+            let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+            assert!(report["resumed_rows"].as_u64().unwrap() > 0);
+        } else {
+            for name in [PARTIAL, "c.bcm.bitchart-journal"] {
+                fs::remove_file(folder.path(name)).unwrap();
+            }
+        }
+    }
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! The memory that a job may use, and the threads that fit in it.
 
-use std::io;
-
 use super::{available, describe, system};
 use crate::bits::threads;
 use crate::{Advice, Error, ErrorKind, Message, Result};
@@ -44,9 +42,8 @@ fn would_do(cause: String, enough: usize) -> Error {
 /// Adds to a refusal that it is no use asking for `wanted` bytes, if a cap on the process is lower.
 pub(super) fn noting_cap(error: Error, wanted: u64) -> Error {
     match system::capped().filter(|cap| share_of_cap(cap.bytes) < wanted) {
-        Some(system::Room { bytes, under }) => {
-            error.then(&Message::new(format_args!(", but only {} is free{under}", describe(bytes))))
-        }
+        Some(system::Room { bytes, under }) => error
+            .then(&Message::new(format_args!(" (but only {} is free{under})", describe(bytes)))),
         None => error,
     }
 }
@@ -80,7 +77,7 @@ impl Budget {
     ) -> Result<T> {
         let threads = threads.unwrap_or_else(rayon::current_num_threads);
         let pool = threads::pool(threads.min(self.total / PER_THREAD).max(1));
-        pool.build().map_err(io::Error::other)?.install(|| work(self))
+        pool?.install(|| work(self))
     }
 
     pub fn free(self) -> usize {

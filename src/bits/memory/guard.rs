@@ -4,7 +4,7 @@ use std::fmt::{Arguments, Display};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::system::{self, Room};
-use super::{MIB, describe};
+use super::{MIB, describe, promise};
 use crate::{Advice, Error, ErrorKind, Result};
 
 /// Less than this is taken without asking the system, since asking costs more than a short parse.
@@ -118,8 +118,10 @@ impl Guard {
     pub fn check_growing(&self, held: usize, what: impl Display, hint: Hint) -> Result<()> {
         let Some(short) = self.shortfall(held, held.saturating_mul(2)) else { return Ok(()) };
         let (held, free) = (describe(held as u64), describe(short.free.bytes));
-        Err(short
-            .refusal(format_args!("{what} would grow past {held}, and only {free} more"), hint))
+        Err(short.refusal(
+            format_args!("{what} would need room to double from {held}, and only {free}"),
+            hint,
+        ))
     }
 
     #[inline]
@@ -136,9 +138,12 @@ impl Guard {
 
     fn judge(&self, held: usize, total: usize, room: (Room, Option<u64>)) -> Option<Shortfall> {
         let ((free, ceiling), more) = (room, total.saturating_sub(held) as u64);
-        let Some(over) = free.bytes.checked_sub(more) else {
-            let better = ceiling.map(|bytes| bytes.saturating_add((more - free.bytes).max(bytes)));
-            return Some(Shortfall { free, better });
+        let over = match promise::grant(more, free.bytes) {
+            Ok(left) => left - more,
+            Err(left) => {
+                let better = ceiling.map(|bytes| bytes.saturating_add((more - left).max(bytes)));
+                return Some(Shortfall { free: Room { bytes: left, ..free }, better });
+            }
         };
         // Other threads may be growing into the same room, so the steps shorten as it fills.
         let step = (total / 2).min(over as usize / 8).max(self.ceiling.small() / 8);
@@ -172,9 +177,9 @@ mod tests {
     #[test]
     fn what_is_held_counts_as_room() {
         let (guard, free) = (Guard::default(), Room { bytes: 1 << 30, under: " here" });
-        assert!(guard.judge(1 << 30, 2 << 30, (free, None)).is_none());
-        assert_eq!(guard.cleared.load(Relaxed), (2 << 30) + MIB);
-        let short = guard.judge(1 << 30, 3 << 30, (free, Some(2 << 30))).unwrap();
+        assert!(guard.judge(1 << 30, 3 << 29, (free, None)).is_none());
+        assert!((3 << 29..2 << 30).contains(&guard.cleared.load(Relaxed)));
+        let short = guard.judge(1 << 30, 5 << 29, (free, Some(2 << 30))).unwrap();
         assert_eq!(
             short.refusal(format_args!("little"), HINT).to_string(),
             "little is free here; try max_span; or allow memory(4096 << 20) or more"

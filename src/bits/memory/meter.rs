@@ -59,9 +59,9 @@ impl Meter {
             describe(budget as u64)
         );
         let more = budget.max(held).saturating_mul(2).next_multiple_of(MIB) as u64;
-        let error = Error::new(ErrorKind::Memory, cause);
-        noting_cap(error.advising("try {} or more", &[Advice::Memory(more)]), more)
-            .advising(words, advice)
+        let error = Error::new(ErrorKind::Memory, cause)
+            .advising("try {} or more", &[Advice::Memory(more)]);
+        noting_cap(error.advising(words, advice), more)
     }
 }
 

@@ -10,11 +10,13 @@ mod budget;
 mod cgroup;
 mod guard;
 mod meter;
+mod promise;
 mod size;
 mod system;
 
 pub use budget::{Budget, MIB, PER_THREAD, outgrown};
 pub use guard::{Ceiling, Guard, Hint, denied};
 pub use meter::{Charge, Meter};
+pub use promise::beside_others;
 pub use size::{describe, parse_size};
-pub use system::{address_space, available};
+pub use system::{address_space, available, under_ulimit};

@@ -30,15 +30,23 @@ pub(super) fn room() -> Room {
 
 /// What the tightest cap leaves, if there is one. Past it the process is killed, or cannot allocate.
 pub(super) fn capped() -> Option<Room> {
-    let (root, used) = (Path::new("/"), Usage::now());
-    let ulimit = |resource, used| Some(getrlimit(resource).current?.saturating_sub(used));
+    let root = Path::new("/");
     let caps = [
-        (cgroup::free(root, used.own), " in this container or cgroup"),
-        (ulimit(Resource::As, used.mapped), " under ulimit -v"),
-        (ulimit(Resource::Data, used.data), " under ulimit -d"),
+        (cgroup::free(root, Usage::now().own), " in this container or cgroup"),
+        (address_space(), " under ulimit -v"),
+        (data_space(), " under ulimit -d"),
         (uncommitted(root), " on this machine, which does not overcommit"),
     ];
     caps.into_iter().filter_map(|(bytes, under)| Some(Room { bytes: bytes?, under })).min()
+}
+
+/// What a `ulimit` leaves, if there is one. It also counts memory that is only reserved, as a stack is.
+pub fn under_ulimit() -> Option<u64> {
+    address_space().into_iter().chain(data_space()).min()
+}
+
+fn data_space() -> Option<u64> {
+    Some(getrlimit(Resource::Data).current?.saturating_sub(Usage::now().data))
 }
 
 /// The bytes of address space that are left, if there is a cap on it. Mapped files count against it.

@@ -52,6 +52,10 @@ impl Write for Out<'_, '_> {
     fn flush(&mut self) -> io::Result<()> {
         let text = mem::take(&mut self.text);
         let bytes = text.answer.capacity() + text.messages.capacity();
+        // An input that has sent nothing can be tried again.
+        if bytes == 0 {
+            return Ok(());
+        }
         self.reply.send(text, bytes).map_err(io::Error::other)
     }
 }

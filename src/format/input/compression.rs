@@ -120,7 +120,7 @@ impl Expansion {
     pub fn check_window(&self, filled: usize, bytes: usize) -> Result<()> {
         if (1..filled).contains(&self.max_window.load(Relaxed)) {
             let error = outgrown("the window and buffers for unpacking it", bytes);
-            return Err(error.advising("; or unpack it first", &[]));
+            return Err(error.advising("; so would less, if it unpacks to less than that", &[]));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! A compressed file as a run of members, each of which unpacks by itself.
 //!
-//! Tapes, `dd conv=sync` and some archivers pad a member with zeros up to a whole block.
+//! Tapes, `dd conv=sync` and some archivers pad the last member with zeros up to a whole block.
 
 use std::io::{self, BufRead, Read};
 
@@ -51,20 +51,25 @@ impl<M: Member> Read for Members<M> {
                 0 if !target.is_empty() => {}
                 count => return Ok(count),
             }
-            let goes_on = skip_zeros(member.packed())?;
+            let goes_on = has_more(member.packed())?;
             self.0 = self.0.take().filter(|_| goes_on).map(M::next);
         }
         Ok(0)
     }
 }
 
-/// Says whether anything follows them.
-fn skip_zeros(packed: &mut impl BufRead) -> io::Result<bool> {
-    loop {
-        let bytes = packed.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(!bytes.is_empty()),
-            zeros => packed.consume(zeros),
-        }
+/// Whether another member follows, and not just zeros up to the end.
+fn has_more(packed: &mut impl BufRead) -> io::Result<bool> {
+    if packed.fill_buf()?.first().is_some_and(|&byte| byte != 0) {
+        return Ok(true);
     }
+    while let bytes @ [_, ..] = packed.fill_buf()? {
+        // A crash can leave zeros in place of a member, and passing over those would lose its data.
+        if bytes.iter().any(|&byte| byte != 0) {
+            return Err(io::Error::other("there are zeros where a member should start"));
+        }
+        let zeros = bytes.len();
+        packed.consume(zeros);
+    }
+    Ok(false)
 }

@@ -102,14 +102,13 @@ fn a_small_file_may_not_unpack_without_end() {
 }
 
 #[test]
-fn zeros_after_a_member_are_padding_and_nothing_else_is() {
+fn zeros_are_padding_only_at_the_end() {
     for method in METHODS {
         let [first, second] = ["a\n", "b\n"].map(|text| method.pack(text.as_bytes()).unwrap());
         for zeros in [1, 512, 8191, 8192, 70_000].map(|len| vec![0; len]) {
-            assert_eq!(decoded(&[&first[..], &zeros, &second, &zeros].concat()).unwrap(), "a\nb\n");
-            let error =
-                decoded(&[&first[..], &zeros, b"not a member at all"].concat()).unwrap_err();
-            assert!(error.to_string().contains("damaged"), "{error}");
+            assert_eq!(decoded(&[&first[..], &second, &zeros].concat()).unwrap(), "a\nb\n");
+            let error = decoded(&[&first[..], &zeros, &second].concat()).unwrap_err();
+            assert!(error.to_string().contains("damaged: there are zeros"), "{error}");
         }
     }
 }

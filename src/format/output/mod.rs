@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 pub use draft::{Draft, descriptor_path};
 pub use sync::{sync, sync_folder};
 pub use target::{Target, folder_of};
-pub use temporary::{Temporary, abandon, is_at};
+pub use temporary::{Temporary, abandon, is_at, publish};
 
 use crate::error::InFile;
 use crate::{Error, Result};

@@ -1,27 +1,47 @@
 //! Files that must go if the work fails, or if a signal ends the process.
 
 use std::fs::{self, File, Metadata};
+use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use super::folder_of;
+
 #[derive(Clone, PartialEq, Eq)]
 struct Name {
     path: PathBuf,
-    /// The file that is meant, if other runs may put files of their own at the same path.
-    inode: Option<Inode>,
+    removal: Removal,
+}
+
+/// When a name is ours to remove. Other runs may put files of their own at a path that they know.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Removal {
+    Always,
+    IfStill(Option<Inode>),
+    IfStillEmpty(Option<Inode>),
 }
 
 type Inode = (u64, u64);
 
 impl Name {
     fn remove(&self) {
-        if self.inode.is_none() || self.inode == inode(fs::symlink_metadata(&self.path)) {
+        let found = fs::symlink_metadata(&self.path);
+        let is_ours = match self.removal {
+            Removal::Always => true,
+            Removal::IfStill(ours) => ours == inode(found),
+            Removal::IfStillEmpty(ours) => ours == inode(found).filter(|_| is_empty(&self.path)),
+        };
+        if is_ours {
             let _ = fs::remove_file(&self.path);
         }
     }
+}
+
+fn is_empty(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| found.len() == 0)
 }
 
 fn inode(found: io::Result<Metadata>) -> Option<Inode> {
@@ -53,6 +73,28 @@ pub fn abandon() {
     }
 }
 
+fn hidden_name(folder: &Path) -> PathBuf {
+    // Processes in containers have the same ids, so the salt must come from the system.
+    let salt = RandomState::new().hash_one(());
+    folder.join(format!(".bitchart-{}-{salt:016x}.tmp", std::process::id()))
+}
+
+/// Gives `file` the name `to`, unless another run has put a file of its own in its place at `from`.
+pub fn publish(file: &File, from: &Path, to: &Path) -> io::Result<bool> {
+    // No signal ends the process half way. And what a name that only we know stands for cannot change
+    // between the check and the renaming.
+    let (_names, hidden) = (unfinished(), hidden_name(folder_of(from)));
+    let is_linked = fs::hard_link(from, &hidden).is_ok();
+    if !(is_linked || is_at(file, from) && fs::rename(from, &hidden).is_ok()) {
+        return Ok(false);
+    }
+    let renamed = is_at(file, &hidden).then(|| fs::rename(&hidden, to));
+    if !matches!(renamed, Some(Ok(()))) {
+        let _ = if is_linked { fs::remove_file(hidden) } else { fs::rename(hidden, from) };
+    }
+    Ok(renamed.transpose()?.is_some())
+}
+
 /// The name of a file that is removed on drop, or by [`abandon`], unless it is kept.
 pub struct Temporary(Name);
 
@@ -63,18 +105,24 @@ impl Temporary {
         make: impl FnOnce(&Path) -> io::Result<T>,
     ) -> io::Result<(T, Self)> {
         let mut names = unfinished();
-        // Processes in containers have the same ids, so the salt must come from the system.
-        let salt = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
-        let path = folder.join(format!(".bitchart-{}-{salt:016x}.tmp", std::process::id()));
-        let (made, name) = (make(&path)?, Name { path, inode: None });
+        let path = hidden_name(folder);
+        let (made, name) = (make(&path)?, Name { path, removal: Removal::Always });
         names.push(name.clone());
         Ok((made, Self(name)))
     }
 
-    /// Takes charge of `path` for as long as it names the file `found`, if there is one.
-    pub fn adopt(path: &Path, found: io::Result<Metadata>, keep: bool) -> Self {
-        let inode = inode(found).or(Some(Inode::default()));
-        let mut adopted = Self(Name { path: path.to_owned(), inode });
+    /// Takes charge of `path` for as long as it names `file`.
+    pub fn adopt(path: &Path, file: &File, keep: bool) -> Self {
+        Self::with(path, Removal::IfStill(inode(file.metadata())), keep)
+    }
+
+    /// The same for a file that another run may own, which goes only if it holds nothing.
+    pub fn adopt_if_empty(path: &Path, file: &File) -> Self {
+        Self::with(path, Removal::IfStillEmpty(inode(file.metadata())), false)
+    }
+
+    fn with(path: &Path, removal: Removal, keep: bool) -> Self {
+        let mut adopted = Self(Name { path: path.to_owned(), removal });
         adopted.keep(keep);
         adopted
     }
@@ -105,13 +153,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = &folder.path().join("shared");
         let ours = File::create(path).unwrap();
-        let adopted = Temporary::adopt(path, ours.metadata(), false);
+        let adopted = Temporary::adopt(path, &ours, false);
         let (theirs, hidden) = Temporary::new(folder.path(), |it| File::create_new(it)).unwrap();
         fs::hard_link(hidden.path(), folder.path().join("link")).unwrap();
         fs::rename(folder.path().join("link"), path).unwrap();
         drop((adopted, hidden));
         assert!(is_at(&theirs, path) && !is_at(&ours, path));
-        drop(Temporary::adopt(path, theirs.metadata(), false));
+        drop(Temporary::adopt(path, &theirs, false));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
     }
 }

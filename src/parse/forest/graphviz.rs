@@ -5,6 +5,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::Forest;
+use crate::bits::memory::Hint;
 use crate::grammar::{Role, Symbol};
 use crate::parse::Leaves;
 use crate::parse::derivation::Item;
@@ -13,6 +14,9 @@ use crate::{Advice, Error, Result};
 /// The most arrows that are written. Graphviz gives up long before.
 const MAX_ARROWS: usize = 1_000_000;
 
+const WHAT: &str = "the drawing of the forest";
+const LIST: Hint = ("try {}", &[Advice::Trees]);
+
 impl Forest {
     /// A graph with a node for each constituent, labelled with its first and last token from 1.
     /// Where a constituent has several derivations, each hangs from a dot of its own.
@@ -20,9 +24,10 @@ impl Forest {
         let mut dot = String::from("digraph forest {\n  ordering=out\n  node [shape=plaintext]\n");
         let mut nodes = Vec::from_iter(self.root().map(|root| root.item));
         let mut numbers = FxHashMap::from_iter(nodes.iter().map(|&root| (root, 0)));
-        let (mut next, mut room) = (0, MAX_ARROWS);
+        let (mut next, mut room, guard) = (0, MAX_ARROWS, self.leash.ceiling.guard());
         while let Some(&node) = nodes.get(next) {
             let _ = writeln!(dot, "  n{next} [{}]", self.attributes(node, leaves));
+            guard.check_growing(dot.len() + 3 * size_of_val(&nodes[..]), WHAT, LIST)?;
             let bodies = self.bodies(node, &mut room)?;
             for (way, body) in bodies.iter().enumerate() {
                 let mut parent = format!("n{next}");
@@ -74,12 +79,14 @@ impl Forest {
         let ways = |node: Item, after: usize| {
             self.ways(node).into_iter().rev().map(move |way| (node, way, after))
         };
-        let written = &self.grammar.written;
+        let (written, guard, before) = (&self.grammar.written, self.leash.ceiling.guard(), *room);
         let is_inner = |it: Symbol| self.grammar.is_helper(it) || written.role(it) == Role::Hidden;
         let mut open =
             if written.is_leaf(node.symbol) { Vec::new() } else { ways(node, 0).collect() };
         while let Some((node, way, after)) = open.pop() {
             self.leash.check()?;
+            // Each arrow is a child here, and then a line of text.
+            guard.check_growing((before - *room) * 2 * size_of::<Item>(), WHAT, LIST)?;
             reversed.truncate(after);
             reversed.extend(node.children(way).rev());
             // Under `a*`, an `a` that can be empty makes bodies of any length.
@@ -93,7 +100,7 @@ impl Forest {
                 Error::limit(format_args!(
                     "the forest has over {MAX_ARROWS} arrows, too many to draw{cause}; "
                 ))
-                .advising("try {}", &[Advice::Trees])
+                .advising(LIST.0, LIST.1)
             })?;
             bodies.push(reversed.iter().rev().copied().collect());
         }

@@ -54,8 +54,10 @@ impl Writer {
         });
         match (format.in_file(path)?, Compression::of_extension(path)) {
             (format @ (Format::Bcm | Format::Npz), Some(_)) => {
-                let cause =
-                    format!("a .{} is read in place, so it is not compressed", format.name());
+                let name = format.name();
+                let cause = format!(
+                    "a .{name} is read in place, so it is not compressed; end the name at .{name}"
+                );
                 Err(Error::mismatch(cause).in_file(path))
             }
             (format, _) if !format.is_writable() => {

@@ -97,16 +97,22 @@ impl Beside {
         wanted: bool,
         listener: &Listener,
     ) -> Result<Self> {
-        let warn = |words: &'static str| {
-            listener.warn(
-                Message::new(format_args!("{}: ", out.display()))
-                    .advising(words, &[Advice::NamesBeside]),
-            )
+        let warn = |words: &'static str, option| {
+            let file = Message::new(format_args!("{}: ", out.display()));
+            listener.warn(file.advising(words, &[option]))
         };
+        // A .bcm is made to be multiplied again, and that would then give another product.
+        if format == Format::Bcm && labels.kind() == Some(Kind::Hidden) {
+            let words = "the labels are left out, so it will be multiplied by position; pass {} to keep them";
+            warn(words, Advice::Names);
+        }
         if !wanted {
             let has_place = matches!(format, Format::Bcm | Format::Edges | Format::Table);
             if !has_place && labels.are_shown() && !labels.each().all(Names::is_counted) {
-                warn("this format has no place for the names; pass {} to keep them");
+                warn(
+                    "this format has no place for the names; pass {} to keep them",
+                    Advice::NamesBeside,
+                );
             }
             return Ok(Self(Vec::new()));
         }
@@ -116,7 +122,7 @@ impl Beside {
             return Err(error.in_file(out));
         }
         if labels.kind() < Some(Kind::Hidden) {
-            warn("{} is ignored, since the matrix has no names");
+            warn("{} is ignored, since the matrix has no names", Advice::NamesBeside);
             return Ok(Self(Vec::new()));
         }
         let (mut outputs, mut line) = (Vec::new(), Vec::new());

@@ -287,9 +287,10 @@ impl Reader<'_> {
             if let Some(at) =
                 parser.columns.weight.filter(|_| weightless > 0 && parser.columns.is_weight_assumed)
             {
+                let (column, were) =
+                    (at + 1, if weightless == 1 { "line was" } else { "lines were" });
                 let what = format!(
-                    "column {} was taken for a weight, and the {weightless} lines where it is 0 were left out",
-                    at + 1
+                    "column {column} was taken for a weight, and {weightless} {were} left out for a weight of 0"
                 );
                 found.guess(what, "; to keep them, pass {}", &[Advice::Structural]);
             }

@@ -3,7 +3,7 @@
 use super::super::super::chunks::Chunk;
 use super::super::super::number::whole;
 use super::super::super::{Understanding, quoted};
-use super::super::fields::{self, Delimiter};
+use super::super::fields;
 use super::super::grid::Grid;
 use super::super::quoting;
 use super::super::sample::Line;
@@ -44,10 +44,7 @@ impl NamedEdges {
     fn add(&mut self, line: &str, columns: &Columns) -> Result<()> {
         if fields::is_comment(line) {
             let is_tight = line.chars().nth(1).is_some_and(char::is_alphanumeric);
-            // Divided by spaces, any remark would do as an edge, and files begin with those.
-            let is_remark = columns.delimiter == Delimiter::BLANK && self.flags.is_empty();
-            let would_do = || !is_remark && columns.edge(line, true).is_ok();
-            if self.comment.is_none() && is_tight && would_do() {
+            if self.comment.is_none() && is_tight && columns.edge(line, true).is_ok() {
                 self.comment = Some(quoted(line));
             }
             return Ok(());
