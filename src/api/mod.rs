@@ -16,6 +16,7 @@ mod grammar_writer;
 mod graph;
 #[doc(hidden)]
 pub mod host;
+mod in_order;
 mod inputs;
 mod job;
 mod job_list;

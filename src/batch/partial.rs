@@ -35,25 +35,20 @@ pub(super) struct Partial {
 impl Partial {
     /// A file that has the first of `records` whose stripes are whole at `path`. That is not changed yet.
     pub fn take_over(path: &Path, mut records: Vec<Record>, control: Control<'_>) -> Result<Self> {
-        let open =
-            || File::options().read(true).write(true).custom_flags(libc::O_NOFOLLOW).open(path);
-        let earlier = (!records.is_empty()).then(|| open().or_else(|_| File::open(path)).ok());
-        let mut found = UNGUARDED;
-        let mut partial = match earlier.flatten() {
-            None => Self::new(path)?,
-            Some(file) => {
-                let stamp = lock(&file);
-                let is_ours = file.read_exact_at(&mut found, 0).is_ok() && found == stamp;
-                if is_ours && stamp != UNGUARDED && file.write_all_at(&stamp, 0).is_ok() {
-                    keep_intact(&file, &mut records, control, |_| Ok(())).in_file(path)?;
-                    Self { file, records, stamp, draft: None }
-                } else {
-                    let _ = file.unlock();
-                    let mut new = Self::new(path)?;
-                    keep_intact(&file, &mut records, control, |it| Ok(new.file.write_all(it)?))?;
-                    Self { records, ..new }
-                }
-            }
+        let open = |writes| {
+            let file =
+                File::options().read(true).write(writes).custom_flags(libc::O_NOFOLLOW).open(path);
+            file.ok().filter(|_| !records.is_empty())
+        };
+        let mut partial = if let Some((file, stamp)) = open(true).and_then(inherit) {
+            keep_intact(&file, &mut records, control, |_| Ok(())).in_file(path)?;
+            Self { file, records, stamp, draft: None }
+        } else if let Some(file) = open(false) {
+            let mut new = Self::new(path)?;
+            keep_intact(&file, &mut records, control, |it| Ok(new.file.write_all(it)?))?;
+            Self { records, ..new }
+        } else {
+            Self::new(path)?
         };
         let bytes: u64 = partial.records.iter().map(|it| it.section.padded_bytes()).sum();
         partial.file.seek(SeekFrom::Start(Section::FIRST + bytes))?;
@@ -66,6 +61,13 @@ impl Partial {
         file.write_all(&stamp)?;
         Ok(Self { file, records: Vec::new(), stamp, draft: Some(draft) })
     }
+}
+
+/// Locks an earlier run's file, if that run has surely ended.
+fn inherit(file: File) -> Option<(File, Stamp)> {
+    let (ours, mut found) = (lock(&file), UNGUARDED);
+    file.read_exact_at(&mut found, 0).ok()?;
+    (found == ours && ours != UNGUARDED).then_some((file, ours))
 }
 
 /// Locks `file`, and gives this machine's stamp if the lock does keep others out.
