@@ -40,7 +40,7 @@ impl Terminals {
         let mut table =
             Self { shift: 64 - slots.len().ilog2(), slots, keys, long: HashTable::new() };
         let hash = |&terminal: &Symbol| FxBuildHasher.hash_one(&grammar.names[terminal]);
-        for terminal in (0..grammar.terminals as u32).map(Symbol) {
+        for terminal in grammar.all_terminals() {
             let name = &grammar.names[terminal];
             let is_word = name.iter().all(u8::is_ascii_graphic)
                 || !grammar.name(terminal).contains(char::is_whitespace);

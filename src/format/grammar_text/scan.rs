@@ -221,7 +221,7 @@ impl<'a> Scanner<'a> {
 
     /// Skips white space, line ends too.
     pub fn skip_space(&mut self) {
-        self.take_while(|c| c.is_whitespace() || is_blank(c));
+        self.take_while(is_space);
     }
 
     /// The text from the byte `start` up to here.
@@ -291,4 +291,9 @@ pub fn is_in_name(c: char) -> bool {
         Ok(byte) if byte.is_ascii() => IN_NAME[usize::from(byte)],
         _ => c.is_alphanumeric() || c.width() == Some(0) && !is_blank(c),
     }
+}
+
+/// A blank or a line end.
+pub fn is_space(c: char) -> bool {
+    c.is_whitespace() || is_blank(c)
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Reader, Style, nonterminal};
 use crate::format::grammar_text::empty;
 use crate::format::grammar_text::fault::{Result, Standing};
-use crate::format::grammar_text::scan::{is_blank, opens_name};
+use crate::format::grammar_text::scan::{is_space, opens_name};
 use crate::grammar::Symbol;
 
 /// BNF terminals whose author most likely meant one character.
@@ -77,7 +77,7 @@ impl<'a> Reader<'a> {
     fn bare_terminal(&mut self) -> Result<&'a str> {
         let (at, rest) = (self.scanner.at, self.scanner.rest());
         let ends = |&(at, c): &(usize, char)| {
-            c.is_whitespace() || is_blank(c) || matches!(c, '|' | '"') || opens_name(&rest[at..])
+            is_space(c) || matches!(c, '|' | '"') || opens_name(&rest[at..])
         };
         let word = &rest[..rest.char_indices().skip(1).find(ends).map_or(rest.len(), |end| end.0)];
         if word.contains("::=") || word.starts_with(['‘', '“']) {

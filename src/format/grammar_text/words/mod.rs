@@ -17,7 +17,7 @@ use self::lines::{Line, Lines};
 use self::pieces::Cutter;
 use super::detect::Trial;
 use super::fault::{Doubt, Fault, Result, Standing, Weighing};
-use super::scan::{ARROWS, Scanner, is_blank, opens_name};
+use super::scan::{ARROWS, Scanner, is_space, opens_name};
 use super::{Draft, Notation, empty, plain};
 use crate::format::limits::MAX_RULE_LENGTH;
 use crate::grammar::Builder;
@@ -209,10 +209,6 @@ impl<'a> Reader<'a, '_> {
             Word::Bare(word, at)
         })
     }
-}
-
-fn is_space(c: char) -> bool {
-    c.is_whitespace() || is_blank(c)
 }
 
 /// Whether one of `marks` comes in the first line of `text`, and not far into it.

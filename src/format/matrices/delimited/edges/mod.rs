@@ -308,12 +308,7 @@ impl Reader<'_> {
         if let Some(line) =
             first.filter(|line| ids.may_be_names && is_counts(line, &totals, ids.base))
         {
-            let what = format!(
-                "line {}: {} was taken for an edge, but may count the vertices and edges",
-                line.number,
-                quoted(line.text)
-            );
-            found.guess(what, "; if so, pass {}", &[Advice::Skip(line.number)]);
+            warn_of_counts(line, found);
         }
         totals.count(&parser.parse(opening, false).unwrap_or_default());
         found.has_padded_ids = totals.has_padded_ids;
@@ -346,4 +341,12 @@ fn is_counts(line: &Line<'_>, totals: &Edges, base: usize) -> bool {
     below > 1
         && (0..numbers.len())
             .any(|at| counts(at) && (0..numbers.len()).any(|other| other != at && bounds(other)))
+}
+
+fn warn_of_counts(&Line { number, text, .. }: &Line<'_>, found: &mut Understanding) {
+    let text = quoted(text);
+    let what = format!(
+        "line {number}: {text} was taken for an edge, but may count the vertices and edges"
+    );
+    found.guess(what, "; if so, pass {}", &[Advice::Skip(number)]);
 }

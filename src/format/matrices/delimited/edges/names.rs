@@ -155,11 +155,7 @@ pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], found: &mut Understanding
     }
     let has_numbers = |line: &Line<'_>| ends.iter().all(|&at| whole(line.field(at)).is_ok());
     if grid.heading.is_none() && has_numbers(first) && !others.iter().any(has_numbers) {
-        let (number, text) = (first.number, quoted(first.text));
-        let what = format!(
-            "line {number}: {text} was taken for an edge, but may count the vertices and edges"
-        );
-        found.guess(what, "; if so, pass {}", &[Advice::Skip(number)]);
+        super::warn_of_counts(first, found);
     }
     Ok(())
 }
