@@ -22,6 +22,8 @@ const GAP: u32 = u32::MAX;
 pub(super) fn sort_distinct<S: Simd>(simd: S, list: &mut [u32], len: usize) -> usize {
     match len.div_ceil(LANES) {
         0 => 0,
+        // Without vectors the networks would be 600 KB of code, which takes minutes to compile.
+        _ if simd.level().is_fallback() => by_comparisons(&mut list[..len]),
         1 => by_network::<S, 1>(simd, list, len),
         2 => by_network::<S, 2>(simd, list, len),
         3..=4 => by_network::<S, 4>(simd, list, len),
