@@ -14,7 +14,7 @@ use crate::reduction::{MAX_D, Split, adds_in_place};
 /// work on. By then the work on B is well shared, the next band can be made while this one is written,
 /// and a kill loses no more than one band.
 const AMPLE_ROWS: usize = 16384;
-const AMPLE_OUTPUT: usize = 16 * MIB;
+const AMPLE_OUTPUT: usize = 8 * MIB;
 const AMPLE_BYTES: usize = 256 * MIB;
 /// The most of a dense B in one piece, which keeps a piece to about a second.
 const AMPLE_SLAB: usize = 256 * MIB;
