@@ -67,3 +67,11 @@ pub(super) fn spare_address_space() {
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
+
+/// Has glibc give back each large block when it is freed. It would otherwise keep tens of MiB for each
+/// thread, which a budget would count against the next input.
+pub(super) fn keep_no_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call only sets a parameter, under the allocator's own lock.
+    let _ = unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20) };
+}

@@ -15,8 +15,8 @@ use clap::ArgGroup;
 
 use self::answer::{Answerer, Question};
 use self::printer::Out;
-use super::Outcome;
 use super::flags::{GrammarArgs, one_of};
+use super::{Outcome, allocator};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -127,6 +127,9 @@ impl Arguments {
                 || !(is_standard(&self.grammar) && paths.iter().any(|it| is_standard(it))),
             "the grammar and the inputs cannot both come from standard input"
         );
+        if self.memory.is_some() {
+            allocator::keep_no_large_blocks();
+        }
         let grammar = self.read.load(&self.grammar)?;
         if let Some(symbol) = self.spans.as_ref().or(self.constituents.as_ref()) {
             grammar.check_symbol(symbol).with_context(|| self.grammar.display().to_string())?;
