@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import functools
 import os
 import re
 import shutil
@@ -124,14 +125,18 @@ def _prepare(out: str) -> int | None:
 
 
 def _count_shards(job: Job, threads: int) -> int:
-    def survey(path: str, transposed: bool) -> Operand:
+    # A square has one file twice.
+    @functools.cache
+    def summary(path: str) -> tuple[tuple[int, int], int, str | None]:
         source = Source.file(path, job.read, _memory(threads))
         if path.endswith(".bcm"):
-            (shape, ones, format), _ = source.summarize()
-        else:
-            # Merely counting would spill into the worker's own /tmp, which may be small.
-            with tempfile.TemporaryDirectory(dir=_folder(job.out)) as folder:
-                (shape, ones, format), _ = source.convert(f"{folder}/operand.bcm", None, False)
+            return source.summarize()[0]
+        # Merely counting would spill into the worker's own /tmp, which may be small.
+        with tempfile.TemporaryDirectory(dir=_folder(job.out)) as folder:
+            return source.convert(f"{folder}/operand.bcm", None, False)[0]
+
+    def survey(path: str, transposed: bool) -> Operand:
+        shape, ones, format = summary(path)
         rows, cols = shape[::-1] if transposed else shape
         return Operand(rows, cols, ones, os.path.getsize(path), format == "bcm" and not transposed)
 

@@ -35,10 +35,11 @@ pub(super) struct Partial {
 impl Partial {
     /// A file that has the first of `records` whose stripes are whole at `path`. That is not changed yet.
     pub fn take_over(path: &Path, mut records: Vec<Record>, control: Control<'_>) -> Result<Self> {
+        if records.is_empty() {
+            return Self::new(path);
+        }
         let open = |writes| {
-            let file =
-                File::options().read(true).write(writes).custom_flags(libc::O_NOFOLLOW).open(path);
-            file.ok().filter(|_| !records.is_empty())
+            File::options().read(true).write(writes).custom_flags(libc::O_NOFOLLOW).open(path).ok()
         };
         let mut partial = if let Some((file, stamp)) = open(true).and_then(inherit) {
             keep_intact(&file, &mut records, control, |_| Ok(())).in_file(path)?;

@@ -50,8 +50,10 @@ impl Home {
 pub fn pool(threads: usize) -> Result<ThreadPool> {
     let workers = Workers::start(threads);
     let refusal = || Error::new(ErrorKind::Io(io::ErrorKind::WouldBlock), NO_THREAD);
+    if workers.0.is_empty() {
+        return Err(refusal());
+    }
     let builder = ThreadPoolBuilder::new().num_threads(workers.0.len());
-    let builder = (!workers.0.is_empty()).then_some(builder).ok_or_else(refusal)?;
     builder.spawn_handler(|work| workers.give(work)).build().map_err(|_| refusal())
 }
 

@@ -106,11 +106,12 @@ fn run(arguments: Arguments<Command>) -> anyhow::Result<Outcome> {
         matches!(&arguments.command, Command::Bench(command) if command.prefers_one_thread());
     let threads = arguments.threads.map(usize::from).or(alone.then_some(1));
     // `parse` writes no files and often needs no pool, and each thread is a tenth of a short run.
-    // But no signal ends the first process of a container unless it is caught.
-    if matches!(arguments.command, Command::Parse(_)) && std::process::id() != 1 {
-        threads.into_iter().for_each(host::start_threads);
-    } else {
+    let is_parse = matches!(arguments.command, Command::Parse(_));
+    // No signal ends the first process of a container unless it is caught.
+    if !is_parse || std::process::id() == 1 {
         interrupt::install();
+    }
+    if !is_parse || threads.is_some() {
         host::start_threads(threads.unwrap_or(0));
     }
     match arguments.command {

@@ -119,11 +119,7 @@ impl Answerer<'_> {
         match (self.question, self.json) {
             (Question::Count, false) => writeln!(out, "{}", parse.count()?)?,
             (Question::Count, true) => write!(out, "{opening},\"count\":\"{}\"", parse.count()?)?,
-            (Question::Forest, false) => parse
-                .to_graphviz()?
-                .as_bytes()
-                .chunks(1 << 16)
-                .try_for_each(|it| out.write_all(it))?,
+            (Question::Forest, false) => out.write_all(parse.to_graphviz()?.as_bytes())?,
             (Question::Forest, true) => {
                 write!(out, "{opening},\"forest\":{}", quoted(&parse.to_graphviz()?))?
             }

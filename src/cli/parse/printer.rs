@@ -46,6 +46,8 @@ impl<'a, 'r> Out<'a, 'r> {
 
 impl Write for Out<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // A long text goes a part at a time, so that it is never held twice.
+        let bytes = &bytes[..bytes.len().min(PART)];
         self.append(|answer| answer.extend_from_slice(bytes)).map(|()| bytes.len())
     }
 

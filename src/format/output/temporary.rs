@@ -29,19 +29,16 @@ type Inode = (u64, u64);
 impl Name {
     fn remove(&self) {
         let found = fs::symlink_metadata(&self.path);
+        let is_empty = found.as_ref().is_ok_and(|found| found.len() == 0);
         let is_ours = match self.removal {
             Removal::Always => true,
             Removal::IfStill(ours) => ours == inode(found),
-            Removal::IfStillEmpty(ours) => ours == inode(found).filter(|_| is_empty(&self.path)),
+            Removal::IfStillEmpty(ours) => ours == inode(found).filter(|_| is_empty),
         };
         if is_ours {
             let _ = fs::remove_file(&self.path);
         }
     }
-}
-
-fn is_empty(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| found.len() == 0)
 }
 
 fn inode(found: io::Result<Metadata>) -> Option<Inode> {
