@@ -19,7 +19,8 @@ type Graph = DiGraph<(), ()>;
 /// The best time in milliseconds, and the last answer.
 fn best<T>(mut work: impl FnMut() -> T) -> (f64, T) {
     let timed = (0..RUNS).map(|_| {
-        let (start, answer) = (Instant::now(), work());
+        let start = Instant::now();
+        let answer = work();
         (start.elapsed().as_secs_f64() * 1e3, answer)
     });
     timed.reduce(|best, next| (best.0.min(next.0), next.1)).expect("there are some runs")
@@ -33,7 +34,8 @@ fn by_petgraph(graph: &Graph, components: fn(&Graph) -> Vec<Vec<NodeIndex>>) -> 
     for (members, place) in components.iter().zip(0u32..) {
         members.iter().for_each(|member| places[member.index()] = place);
     }
-    let (mut condensed, mut pairs) = (UnweightedList::<u32>::with_capacity(components.len()), 0);
+    let mut condensed = UnweightedList::<u32>::with_capacity(components.len());
+    let mut pairs = 0;
     for (members, place) in components.iter().zip(0..) {
         let targets = members.iter().flat_map(|&member| graph.neighbors(member));
         let mut targets = Vec::from_iter(targets.map(|target| places[target.index()]));

@@ -49,8 +49,8 @@ fn choice(criterion: &mut Criterion, name: &str, shapes: &[[usize; 3]], densitie
         group.sample_size(10).warm_up_time(std::time::Duration::from_millis(100));
         group.measurement_time(std::time::Duration::from_millis(500));
         for &[left, right] in densities {
-            let (a, b) =
-                (Matrix::random(rows, inner, left, 1), Matrix::random(inner, cols, right, 2));
+            let a = Matrix::random(rows, inner, left, 1);
+            let b = Matrix::random(inner, cols, right, 2);
             let id = |name: String| BenchmarkId::new(format!("{left}x{right}"), name);
             group.bench_function(id("Auto".to_owned()), |timer| timer.iter(|| product(&a, &b)));
             for method in Method::ALL {

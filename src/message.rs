@@ -174,7 +174,8 @@ impl Message {
 
     /// The text, with each piece of advice as `word` spells it.
     pub fn worded(&self, mut word: impl FnMut(Advice) -> String) -> String {
-        let (mut worded, mut copied) = (String::new(), 0);
+        let mut worded = String::new();
+        let mut copied = 0;
         for &(at, advice) in &self.gaps {
             worded += &self.text[std::mem::replace(&mut copied, at)..at];
             worded += &word(advice);

@@ -63,7 +63,8 @@ fn grammar(below: &mut impl FnMut(usize) -> usize) -> Compiled {
 
 /// A sentence or the start of one, perhaps with a token put in.
 fn input(grammar: &Compiled, below: &mut impl FnMut(usize) -> usize) -> Vec<Symbol> {
-    let (written, mut tokens) = (&grammar.written, Vec::new());
+    let written = &grammar.written;
+    let mut tokens = Vec::new();
     let mut open = vec![written.start];
     for _ in 0..2 * LONG {
         let Some(symbol) = open.pop().filter(|_| tokens.len() < LONG) else { break };

@@ -85,7 +85,8 @@ fn ask(grammar: &Arc<Compiled>, tokens: &[Symbol], algorithm: Algorithm) -> Resu
 pub fn inputs(grammar: &Compiled) -> [Vec<Symbol>; 4] {
     let written = &grammar.written;
     let words: Vec<_> = (0..written.terminals.min(6) as u32).map(Symbol).collect();
-    let (mut derived, mut open) = (Vec::new(), vec![written.start]);
+    let mut derived = Vec::new();
+    let mut open = vec![written.start];
     for turn in 0..24 {
         let Some(symbol) = open.pop() else { break };
         let steps = &grammar.steps[symbol];

@@ -59,13 +59,15 @@ impl Grammar {
         let options =
             ReduceOptions::new().form(arguments::form(form)?).split(arguments::split(split)?);
         let options = d.into_iter().fold(options, ReduceOptions::d);
-        let (a, b) = (a.0.clone(), b.0.clone());
+        let a = a.0.clone();
+        let b = b.0.clone();
         let reduction = watched(py, &Cancel::new(), move || Reduction::new(&a, &b, &options))?;
         Ok((Self(reduction.grammar().clone()), reduction.string()))
     }
 
     fn retrieve(&self, py: Python<'_>, via: &str) -> PyResult<Matrix> {
-        let (grammar, algorithm) = (self.0.clone(), arguments::algorithm("via", via)?);
+        let grammar = self.0.clone();
+        let algorithm = arguments::algorithm("via", via)?;
         let cancel = Cancel::new();
         watched(py, &cancel.clone(), move || {
             grammar.to_reduction()?.retrieve_with(algorithm, &cancel)
@@ -104,15 +106,16 @@ impl Grammar {
     }
 
     fn read_inputs(&self, py: Python<'_>, path: PathBuf, chars: bool) -> PyResult<Inputs> {
-        let (grammar, may_block) = (self.0.clone(), !path.is_file());
+        let grammar = self.0.clone();
+        let may_block = !path.is_file();
         let inputs = watched(py, &Cancel::new(), move || bitchart::Inputs::open(path, &grammar))?;
         Ok(Inputs { inputs: Arc::new(Mutex::new(inputs)), chars, may_block })
     }
 
     fn parse(&self, py: Python<'_>, input: Input, how: Parsing) -> PyResult<Parse> {
         let cancel = Cancel::new();
-        let (parser, worker) =
-            (input.suit(&how.parser(&self.0)?).cancel(&cancel), input.worker(&cancel));
+        let parser = input.suit(&how.parser(&self.0)?).cancel(&cancel);
+        let worker = input.worker(&cancel);
         worker
             .clone()
             .work(py, move || Parse::new(parser.parse_input(&input.input)?, worker, false, false))

@@ -21,7 +21,9 @@ impl Matrix {
     /// From a byte a cell, contiguous by rows or by columns.
     #[staticmethod]
     fn from_bytes(py: Python<'_>, array: PyReadonlyArray2<'_, u8>) -> PyResult<Self> {
-        let (rows, cols, bytes) = (array.shape()[0], array.shape()[1], array.as_slice()?);
+        let rows = array.shape()[0];
+        let cols = array.shape()[1];
+        let bytes = array.as_slice()?;
         let by_rows = array.is_c_contiguous();
         let pack = || match by_rows {
             true => bitchart::Matrix::from_dense(rows, cols, bytes),
@@ -57,7 +59,8 @@ impl Matrix {
 
     fn save(&self, py: Python<'_>, path: PathBuf, format: Option<&str>) -> PyResult<()> {
         let format = arguments::format("format", format)?;
-        let (matrix, cancel) = (self.0.clone(), Cancel::new());
+        let matrix = self.0.clone();
+        let cancel = Cancel::new();
         watched(py, &cancel.clone(), move || {
             matrix.save_with(&path, format.map_or_else(|| Format::of_output(&path), Ok)?, &cancel)
         })
@@ -151,7 +154,8 @@ impl Matrix {
         if (counts.len(), indices.len() as u64) != (self.0.rows(), self.ones(py)?) {
             return Err(PyValueError::new_err("the lists do not fit the matrix"));
         }
-        let (counts, indices) = (counts.as_slice_mut()?, indices.as_slice_mut()?);
+        let counts = counts.as_slice_mut()?;
+        let indices = indices.as_slice_mut()?;
         py.detach(|| {
             // The row of the last one, where that row began, and where the next one goes.
             self.0.cells().fold((0, 0, 0), |(row, first, at), (i, j)| {

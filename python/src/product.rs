@@ -83,7 +83,8 @@ impl Multiplier {
     }
 
     fn multiply(&self, py: Python<'_>, a: &Matrix, b: &Matrix) -> PyResult<Matrix> {
-        let (a, b) = (a.0.clone(), b.0.clone());
+        let a = a.0.clone();
+        let b = b.0.clone();
         self.work(py, move |multiplier| multiplier.multiply(&a, &b)).map(Matrix)
     }
 
@@ -164,7 +165,8 @@ impl Multiplier {
         py: Python<'_>,
         work: impl FnOnce(bitchart::Multiplier) -> bitchart::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (cancel, (sender, warnings)) = (Cancel::new(), mpsc::channel());
+        let cancel = Cancel::new();
+        let (sender, warnings) = mpsc::channel();
         let multiplier =
             self.0.clone().cancel(&cancel).warnings(move |it| drop(sender.send(worded(it))));
         let outcome = watched(py, &cancel, move || work(multiplier));

@@ -152,7 +152,8 @@ impl Reach {
         py: Python<'_>,
         work: impl FnOnce(bitchart::Reach) -> bitchart::Result<T> + Send + 'static,
     ) -> Warned<T> {
-        let (cancel, (sender, warnings)) = (Cancel::new(), mpsc::channel());
+        let cancel = Cancel::new();
+        let (sender, warnings) = mpsc::channel();
         let reach =
             self.0.clone().cancel(&cancel).warnings(move |it| drop(sender.send(worded(it))));
         Ok((watched(py, &cancel, move || work(reach))?, warnings.try_iter().collect()))

@@ -29,7 +29,8 @@ impl Search {
         symbol: String,
         max_span: Option<usize>,
     ) -> PyResult<Self> {
-        let (cancel, (sender, receiver)) = (Cancel::new(), mpsc::sync_channel(AHEAD));
+        let cancel = Cancel::new();
+        let (sender, receiver) = mpsc::sync_channel(AHEAD);
         let parser = parser.cancel(&cancel);
         // It waits for Python to catch up, so it must not tie up threads that other work needs.
         let pool = rayon::ThreadPoolBuilder::new().build().map_err(io::Error::other)?;
@@ -53,8 +54,8 @@ impl Search {
     /// Waits for a span, and gives it with all the others that are ready. At the end there are none.
     fn next(&self, py: Python<'_>) -> PyResult<Spans> {
         // Python's generator lets only one thread in at a time, so neither lock is ever waited for.
-        let (mut receiver, mut failure) =
-            (self.spans.lock().unwrap(), self.failure.lock().unwrap());
+        let mut receiver = self.spans.lock().unwrap();
+        let mut failure = self.failure.lock().unwrap();
         let mut spans = Vec::new();
         if failure.is_none() {
             let first = receive(py, &self.cancel, &mut receiver)?;

@@ -85,7 +85,8 @@ impl Source {
         let source = self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
         let source =
             source.ok_or_else(|| PyValueError::new_err("a source can be read only once"))?;
-        let (cancel, (sender, warnings)) = (Cancel::new(), mpsc::channel());
+        let cancel = Cancel::new();
+        let (sender, warnings) = mpsc::channel();
         let source = source.cancel(&cancel).warnings(move |it| drop(sender.send(worded(it))));
         Ok((watched(py, &cancel, move || work(source))?, warnings.try_iter().collect()))
     }

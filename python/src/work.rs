@@ -34,7 +34,8 @@ pub fn watched<T: Send + 'static>(
     cancel: &Cancel,
     work: impl FnOnce() -> bitchart::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (pool, (sender, mut receiver)) = (Pool::here()?, mpsc::channel());
+    let pool = Pool::here()?;
+    let (sender, mut receiver) = mpsc::channel();
     let worker = thread::Builder::new().spawn(move || drop(sender.send(pool.run(work))))?;
     let Some(outcome) = receive(py, cancel, &mut receiver)? else {
         panic::resume_unwind(worker.join().expect_err("only a panic sends nothing"))

@@ -21,7 +21,8 @@ pub(super) struct Lookalikes {
 
 impl Lookalikes {
     pub fn new(grammar: &Grammar) -> Self {
-        let (mut spaced, mut accented) = (FxHashMap::default(), FxHashMap::default());
+        let mut spaced = FxHashMap::default();
+        let mut accented = FxHashMap::default();
         for terminal in grammar.all_terminals().filter(|&it| !grammar.is_pattern(it)) {
             let name = grammar.name(terminal);
             let word = name.split_whitespace().next().filter(|word| word.len() < name.len());
@@ -54,7 +55,8 @@ pub(super) fn cause(
         };
         return Some(Message::new("it differs from the grammar in ").advising(words, advice));
     }
-    let (by_words, lookalikes) = (reading.cut_into() == Some(Unit::Words), engine.lookalikes());
+    let by_words = reading.cut_into() == Some(Unit::Words);
+    let lookalikes = engine.lookalikes();
     let name = |&terminal: &Symbol| shown(engine.compiled().written.name(terminal));
     let is_known = |token: &str| reading.lexicon.knows_in_any_form(token);
     let is_spelled = |word: &str| word.split_inclusive(|_| true).all(is_known);

@@ -13,7 +13,8 @@ const TASK_CELLS: usize = 1 << 16;
 
 /// The eight cells that each byte of a bit row stands for.
 static SPREAD: [[bool; 8]; 256] = {
-    let (mut table, mut at) = ([[false; 8]; 256], 0);
+    let mut table = [[false; 8]; 256];
+    let mut at = 0;
     while at < 256 * 8 {
         table[at / 8][at % 8] = (at / 8) >> (at % 8) & 1 == 1;
         at += 1;
@@ -43,7 +44,8 @@ impl Matrix {
         if values.is_empty() {
             return Ok(Self::unnamed(matrix::Matrix::zeros(rows, cols)));
         }
-        let (stride, height) = (row::words_for(cols), TASK_CELLS.div_ceil(cols));
+        let stride = row::words_for(cols);
+        let height = TASK_CELLS.div_ceil(cols);
         let mut words = Zeroed::new(rows * stride);
         let tasks = words.par_chunks_mut(height * stride).zip(values.par_chunks(height * cols));
         tasks.for_each(|(words, values)| {
@@ -98,7 +100,8 @@ fn pack<T: Default + PartialEq>(values: &[T], words: &mut [u64]) {
 
 #[inline(always)]
 fn word_of<T: Default + PartialEq>(values: &[T]) -> u64 {
-    let (zero, mut flags) = (T::default(), [0; 64]);
+    let zero = T::default();
+    let mut flags = [0; 64];
     for (flag, value) in flags.iter_mut().zip(values) {
         *flag = u8::from(*value != zero);
     }

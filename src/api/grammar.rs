@@ -43,8 +43,8 @@ struct Shared {
 
 impl Grammar {
     pub(super) fn new(Loaded { grammar, layout, warnings: messages, notation }: Loaded) -> Self {
-        let (own, warnings) =
-            (Engine::new(grammar), messages.iter().map(Message::to_string).collect());
+        let own = Engine::new(grammar);
+        let warnings = messages.iter().map(Message::to_string).collect();
         Self(Arc::new(Shared {
             own,
             recoded: Default::default(),
@@ -213,8 +213,8 @@ impl Grammar {
 
     /// The engine for tokens that are characters, or for any others.
     pub(super) fn engine(&self, by_characters: bool) -> Result<&Engine> {
-        let (slot, written) =
-            (&self.0.recoded[usize::from(by_characters)], &self.compiled().written);
+        let slot = &self.0.recoded[usize::from(by_characters)];
+        let written = &self.compiled().written;
         let recode = || {
             let recoded = if by_characters { written.by_characters() } else { written.by_words() };
             let too_many = || Error::limit("the grammar's classes overlap in too many ways");

@@ -43,7 +43,8 @@ impl Parser {
         work: impl Fn(&Parser, &Input, &mut Reply<'_, T>) -> Result<(), E> + Sync,
         mut deliver: impl FnMut(Vec<T>) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let (parser, mut threads) = (self.settled(), None);
+        let parser = self.settled();
+        let mut threads = None;
         inputs.keep_under(parser.ceiling());
         loop {
             let mut batch = Vec::new();

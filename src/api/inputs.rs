@@ -104,7 +104,8 @@ impl FromIterator<Input> for Inputs {
     /// Numbers the inputs from 1, as if each stood on a line of its own.
     fn from_iter<I: IntoIterator<Item = Input>>(inputs: I) -> Self {
         let numbered = inputs.into_iter().zip(1..).map(|(input, at)| input.placed(at, at));
-        let (listed, wholes) = (Vec::from_iter(numbered).into_iter(), vec::IntoIter::default());
+        let listed = Vec::from_iter(numbered).into_iter();
+        let wholes = vec::IntoIter::default();
         Self { file: None, reader: Mutex::new(None), listed, wholes, ceiling: Ceiling::default() }
     }
 }

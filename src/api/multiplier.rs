@@ -119,7 +119,8 @@ impl Multiplier {
     /// # Errors
     /// If `a` does not have as many columns as `b` has rows, or memory runs short.
     pub fn multiply(&self, a: &Matrix, b: &Matrix) -> Result<Matrix> {
-        let (fit, warn) = (a.cols() == b.rows(), |warning| self.options.listener.warn(warning));
+        let fit = a.cols() == b.rows();
+        let warn = |warning| self.options.listener.warn(warning);
         let moved = align((&a.0, "A", &a.1), (&b.0, "B", &b.1), fit, warn)?;
         let left = moved.as_ref().unwrap_or(&a.0);
         let (product, _) =
@@ -133,7 +134,8 @@ impl Multiplier {
     /// If a file cannot be read or written, the shapes do not fit, the budget is too small, or
     /// another run is writing the same output.
     pub fn run(&self, job: &Job) -> Result<Report> {
-        let (files, options) = (job.inner()?, self.options_for(job));
+        let files = job.inner()?;
+        let options = self.options_for(job);
         self.watched(|control| batch::multiply(&files, &options, control))
     }
 
@@ -143,7 +145,8 @@ impl Multiplier {
     /// # Errors
     /// Those that [`Self::run`] would meet before it multiplied.
     pub fn dry_run(&self, job: &Job) -> Result<Forecast> {
-        let (files, options) = (job.inner()?, self.options_for(job));
+        let files = job.inner()?;
+        let options = self.options_for(job);
         self.watched(|control| batch::dry_run(&files, &options, control))
     }
 
@@ -170,7 +173,8 @@ impl Multiplier {
     /// # Errors
     /// If a file cannot be read, the operands' shapes do not fit, or the budget is too small.
     pub fn verify(&self, job: &Job) -> Result<Verdict> {
-        let (files, options) = (job.inner()?, self.options_for(job));
+        let files = job.inner()?;
+        let options = self.options_for(job);
         self.watched(|control| batch::verify(&files, &options, control))
     }
 

@@ -114,8 +114,8 @@ impl Parse {
     /// Those of [`Self::spans`] that `symbol` has in some parse of the whole input: in the paper's
     /// words, those that it c-derives.
     pub fn constituents(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
-        let (symbol, mut list) =
-            (self.engine()?.symbol(symbol)?, SpanList::new(self.parser.ceiling()));
+        let symbol = self.engine()?.symbol(symbol)?;
+        let mut list = SpanList::new(self.parser.ceiling());
         for (start, end) in self.inner.constituents(symbol)? {
             list.push(start..end)?;
         }
@@ -136,7 +136,8 @@ impl Parse {
     /// The natural log of the greatest product of rule weights, and a tree that has it; `None` for
     /// a rejected input. A rule without a weight weighs 1.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
-        let (best, leaves) = (self.inner.best()?, self.leaves()?);
+        let best = self.inner.best()?;
+        let leaves = self.leaves()?;
         let shown = |(weight, tree)| Ok((weight, Tree::new(tree, leaves, self.parser.ceiling())?));
         best.map(shown).transpose()
     }

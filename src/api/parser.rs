@@ -128,7 +128,8 @@ impl Parser {
         symbol: &str,
         max_span: Option<usize>,
     ) -> Result<Vec<Range<usize>>> {
-        let (this, input) = (self.settled(), &Input::from_tokens(tokens));
+        let this = self.settled();
+        let input = &Input::from_tokens(tokens);
         this.spans(input, &this.reading(input)?.tokens()?, symbol, max_span)
     }
 
@@ -158,7 +159,8 @@ impl Parser {
         input: &Input,
         mut each: impl FnMut(&str, Prefix) -> Result<(), E>,
     ) -> Result<bool, E> {
-        let (reading, grammar) = (self.reading(input)?, self.grammar.compiled());
+        let reading = self.reading(input)?;
+        let grammar = self.grammar.compiled();
         let mut accepted = grammar.is_nullable(grammar.written.start);
         self.lend(input, |parser| {
             parser.prefixes(|push| {

@@ -56,10 +56,13 @@ impl Reason {
         reading: Reading<'_>,
         rejection: Option<&parse::Rejection>,
     ) -> Result<Self> {
-        let (position, input) = (rejection.map(|it| it.position), reading.input);
+        let position = rejection.map(|it| it.position);
+        let input = reading.input;
         let (found, unknown) = survey(reading, position)?;
-        let (mut place, mut excerpt) = (None, None);
-        let (mut fault, mut is_at_last_line_end) = (input.fault(), false);
+        let mut place = None;
+        let mut excerpt = None;
+        let mut fault = input.fault();
+        let mut is_at_last_line_end = false;
         let mut message = Message::new("");
         if input.is_whole() {
             let text = input.text()?;
@@ -110,7 +113,8 @@ impl Rejection {
 /// been cut apart for the parsers, so they are put together again: `[0-9]`, and not `"0"` and `[1-9]`.
 fn merged(grammar: &Grammar, terminals: &[Symbol]) -> Option<Vec<(String, bool)>> {
     grammar.has_patterns().then_some(())?;
-    let (mut texts, mut ranges) = (Vec::new(), Vec::new());
+    let mut texts = Vec::new();
+    let mut ranges = Vec::new();
     for &terminal in terminals {
         let name = grammar.name(terminal);
         match &grammar.pattern(terminal).unwrap_or_else(|| Pattern::literal(name)).0[..] {
@@ -170,7 +174,9 @@ fn survey(
     reading: Reading<'_>,
     mut position: Option<usize>,
 ) -> Result<(Option<String>, Vec<String>)> {
-    let (mut found, mut unknown, mut seen) = (None, Vec::new(), FxHashSet::default());
+    let mut found = None;
+    let mut unknown = Vec::new();
+    let mut seen = FxHashSet::default();
     reading.all_stretches(|stretch| {
         if let Some(within) = position.filter(|&it| it < stretch.tokens.len()) {
             found = stretch.spellings().nth(within).map(str::to_owned);

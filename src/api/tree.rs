@@ -50,7 +50,8 @@ impl Tree {
     fn ends(&self) -> &[usize] {
         self.ends.get_or_init(|| {
             let nodes = self.inner.nodes();
-            let (mut ends, mut open) = (vec![nodes.len(); nodes.len()], Vec::new());
+            let mut ends = vec![nodes.len(); nodes.len()];
+            let mut open = Vec::new();
             for (at, node) in nodes.iter().enumerate() {
                 open.drain(node.depth..).for_each(|closed: usize| ends[closed] = at);
                 open.push(at);

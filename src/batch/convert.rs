@@ -116,14 +116,15 @@ impl Pass<'_> {
             let (name, format, reasons, stream) = match open()? {
                 Feed::Made(stream) => (out.to_owned(), None, Vec::new(), stream),
                 Feed::File(source) => {
-                    let (name, Options { read, listener, .. }) =
-                        (source.name().to_owned(), self.options);
+                    let name = source.name().to_owned();
+                    let Options { read, listener, .. } = self.options;
                     let (found, stream) = matrices::decode(source, read, &allowance, listener)?;
                     self.warn_of_ignored_options(&name, found.format, &stream);
                     (name, Some(found.format), found.reasons, stream)
                 }
             };
-            let (Stream { rows, cols, grows, .. }, named) = (&stream, stream.labels.are_shown());
+            let Stream { rows, cols, grows, .. } = &stream;
+            let named = stream.labels.are_shown();
             let summary = Summary {
                 format,
                 rows: *rows,
@@ -138,9 +139,10 @@ impl Pass<'_> {
     }
 
     fn warn_of_ignored_options(self, name: &Path, format: Format, stream: &Stream) {
-        let (read, is_edges) = (&self.options.read, format == Format::Edges);
-        let (is_graph, has_names) =
-            (is_edges || !format.is_writable(), stream.labels.kind() >= Some(Kind::Hidden));
+        let read = &self.options.read;
+        let is_edges = format == Format::Edges;
+        let is_graph = is_edges || !format.is_writable();
+        let has_names = stream.labels.kind() >= Some(Kind::Hidden);
         let ignored = [
             (
                 read.one_based && !stream.grows && stream.labels.kind() != Some(Kind::Ids),

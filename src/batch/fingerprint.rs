@@ -67,7 +67,8 @@ mod tests {
     #[test]
     fn a_fingerprint_follows_the_cells_alone() {
         let a = Matrix::random(90, 200, 0.1, 1);
-        let (top, bottom) = (a.crop(0..40, 0..200), a.crop(40..90, 0..200));
+        let top = a.crop(0..40, 0..200);
+        let bottom = a.crop(40..90, 0..200);
         assert_eq!(of_rows(0, &a), of_rows(0, &mixed(90, 200, 0.1, 1)));
         assert_eq!(of_rows(0, &a), of_rows(0, &top).wrapping_add(of_rows(40, &bottom)));
         for flipped in [(0, 0), (40, 63), (89, 199)] {

@@ -86,7 +86,8 @@ pub fn in_order<T: Send, E: From<Error> + Send>(
     work: impl Fn(usize, &mut Reply<'_, T>) -> Result<(), E> + Sync,
     deliver: &mut (dyn FnMut(Vec<T>) -> Result<(), E> + Send),
 ) -> Result<(), E> {
-    let (queue, taken) = (Queue::new(deliver), AtomicUsize::new(0));
+    let queue = Queue::new(deliver);
+    let taken = AtomicUsize::new(0);
     let take_turns = || {
         let _stop_others_on_panic = Abandon(&queue);
         while let turn = taken.fetch_add(1, Ordering::Relaxed)
@@ -114,7 +115,8 @@ fn on_threads(threads: usize, work: impl Fn() + Sync) {
     // new threads must not fall back on that, and so each gets a pool of one.
     let has_own_pool = rayon::current_thread_index().is_some();
     thread::scope(|scope| {
-        let (home, work) = (Home::here(), &work);
+        let home = Home::here();
+        let work = &work;
         for worker in 1..threads {
             // If the system has no thread to give, those that there are do the work.
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
@@ -166,7 +168,8 @@ impl<T, E> State<'_, T, E> {
 impl<'a, T, E> Queue<'a, T, E> {
     fn new(deliver: &'a mut (dyn FnMut(Vec<T>) -> Result<(), E> + Send)) -> Self {
         let (turn, early, early_bytes, waiting, failure) = Default::default();
-        let (ready, delivered_at) = (Held::new(), Instant::now());
+        let ready = Held::new();
+        let delivered_at = Instant::now();
         let state =
             State { turn, early, early_bytes, waiting, ready, deliver, delivered_at, failure };
         Self { state: Mutex::new(state), turned: Condvar::new() }
@@ -245,7 +248,8 @@ mod tests {
 
     /// Turn k sends k % 7 results of `bytes` each, and the turn `failing` then fails.
     fn delivered(threads: usize, bytes: usize, failing: usize) -> (Vec<(usize, usize)>, bool) {
-        let (mut got, stop) = (Vec::new(), Cancel::new());
+        let mut got = Vec::new();
+        let stop = Cancel::new();
         let work = |turn: usize, reply: &mut Reply<'_, _>| {
             (0..turn % 7).try_for_each(|part| reply.send((turn, part), bytes))?;
             if turn == failing { Err(Error::limit("this one")) } else { Ok(()) }

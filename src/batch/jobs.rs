@@ -99,9 +99,11 @@ fn entry(job: &Job, operands: &Option<String>) -> Option<String> {
 
 fn stamp_operands(job: &Job, options: &Options) -> Option<String> {
     let mark = |transposed| if transposed { "^T" } else { "" };
-    let (a, b) = (stamp(&job.a)?, stamp(&job.b)?);
-    let (left, right, Options { read, names_beside, .. }) =
-        (mark(job.transpose_a), mark(job.transpose_b), options);
+    let a = stamp(&job.a)?;
+    let b = stamp(&job.b)?;
+    let left = mark(job.transpose_a);
+    let right = mark(job.transpose_b);
+    let Options { read, names_beside, .. } = options;
     Some(format!("{a}{left} x {b}{right} {read:?} {names_beside}"))
 }
 

@@ -153,7 +153,8 @@ impl Uses {
             self.readers.entry(path).or_insert(number);
             maker
         });
-        let (out, name) = (real_path(&job.out), job.out.display());
+        let out = real_path(&job.out);
+        let name = job.out.display();
         if let Some(other) = self.writers.get(&out) {
             return Err(format!("job {} writes {name} too", other + 1));
         }

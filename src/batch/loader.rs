@@ -45,14 +45,10 @@ impl<'a> Loader<'a> {
     /// by growing an edge list to fit the other.
     pub fn operands(&mut self, job: &Job) -> Result<[Operand; 2]> {
         let [a, b] = self.open_both(job)?;
-        let (left, right) = (
-            if job.transpose_a { a.rows } else { a.cols },
-            if job.transpose_b { b.cols } else { b.rows },
-        );
-        let (fit, sides) = (
-            can_meet((left, a.grows), (right, b.grows)),
-            [(&a, job.transpose_a), (&b, job.transpose_b)],
-        );
+        let left = if job.transpose_a { a.rows } else { a.cols };
+        let right = if job.transpose_b { b.cols } else { b.rows };
+        let fit = can_meet((left, a.grows), (right, b.grows));
+        let sides = [(&a, job.transpose_a), (&b, job.transpose_b)];
         let matching = match self.options.read.by_position {
             true => None,
             false => naming::inner_matching(sides, fit, |it| self.options.listener.warn(it))?,
@@ -115,8 +111,9 @@ impl<'a> Loader<'a> {
                     &self.share(),
                     &self.options.listener,
                 )?;
-                let (shape, grows, labels) =
-                    ((stream.rows, stream.cols), stream.grows, stream.labels.clone());
+                let shape = (stream.rows, stream.cols);
+                let grows = stream.grows;
+                let labels = stream.labels.clone();
                 let mut operand = self.gather(name_of(path), shape, stream)?;
                 (operand.grows, operand.labels) = (grows, labels);
                 (operand, found.has_padded_ids)
@@ -197,8 +194,12 @@ impl<'a> Loader<'a> {
         (rows, cols): (usize, usize),
         stripes: impl Iterator<Item = Result<Stripe>>,
     ) -> Result<Operand> {
-        let (mut waiting, mut bytes, mut spill) = (Vec::new(), 0, None);
-        let (mut done, mut written, mut fingerprint) = (0, 0, 0u64);
+        let mut waiting = Vec::new();
+        let mut bytes = 0;
+        let mut spill = None;
+        let mut done = 0;
+        let mut written = 0;
+        let mut fingerprint = 0u64;
         let mut take = |waiting: Vec<Stripe>| {
             let matrix = Matrix::from_stripes(cols, waiting);
             fingerprint = fingerprint.wrapping_add(fingerprint::of_rows(written, &matrix));

@@ -35,7 +35,8 @@ pub fn merge(
     // Only one is open at a time, since there may be more than a process can have open.
     let parts = parts.iter().map(|path| Part::of(path, &Reader::open(path)?));
     let parts = in_order(parts.collect::<Result<_>>()?)?;
-    let (rows, cols) = (parts[0].origin.product_rows as usize, parts[0].cols);
+    let rows = parts[0].origin.product_rows as usize;
+    let cols = parts[0].cols;
     options.spend(|budget| {
         let labels = labels_of(&parts, budget.free() / 3)?;
         let budget = Budget { held: budget.held + labels.bytes(), ..budget };
@@ -65,7 +66,8 @@ pub fn merge(
 /// rows, and of all the columns.
 fn labels_of(parts: &[Part<'_>], room: usize) -> Result<Labels> {
     let first = Reader::open(parts[0].path)?.labels().clone();
-    let (mut rows, mut bytes) = (Vec::new(), first.bytes());
+    let mut rows = Vec::new();
+    let mut bytes = first.bytes();
     for part in parts.iter().filter(|_| first.rows.is_some()) {
         let reader = Reader::open(part.path)?;
         let names = reader.labels().rows.as_ref();
@@ -119,7 +121,8 @@ fn in_order(mut parts: Vec<Part<'_>>) -> Result<Vec<Part<'_>>> {
     let families = parts.chunk_by(|a, b| a.family() == b.family());
     let usual = families.max_by_key(|family| family.len());
     let usual = &usual.ok_or_else(|| Error::mismatch("there are no shards to merge"))?[0];
-    let (shards, other) = (usual.origin.shards, usual.path.display());
+    let shards = usual.origin.shards;
+    let other = usual.path.display();
     if let Some(odd) = parts.iter().find(|part| part.family() != usual.family()) {
         return Err(odd.fault(
             if odd.origin.operands == usual.origin.operands && odd.origin.shards != shards {
@@ -135,7 +138,8 @@ fn in_order(mut parts: Vec<Part<'_>>) -> Result<Vec<Part<'_>>> {
     if let Some([first, again]) =
         parts.array_windows().find(|[a, b]| a.origin.shard == b.origin.shard)
     {
-        let (shard, other) = (first.origin.shard, first.path.display());
+        let shard = first.origin.shard;
+        let other = first.path.display();
         return Err(
             again.fault(format!("shard {shard}/{shards} is repeated: {other} holds it too"))
         );

@@ -67,7 +67,8 @@ pub fn dry_run(job: &Job, options: &Options, control: Control<'_>) -> Result<For
         let as_bcm =
             strips().map(|strip| strip.c_stored(operands[1].cols) as u64 + FRAMING).sum::<u64>()
                 + FRAMING;
-        let (inner, cols) = (operands[1].rows, operands[1].cols);
+        let inner = operands[1].rows;
+        let cols = operands[1].cols;
         let is_converted = format != Format::Bcm && matches!(target, Target::File(_));
         Ok(Forecast {
             inner,
@@ -100,9 +101,11 @@ pub fn multiply_matrices(
         return Err(misfit(operands.each_ref().map(|operand| (operand, false))));
     }
     options.spend_on(a.bytes() + b.bytes(), |budget| {
-        let (rows, mut stripes) = (0..a.rows(), Vec::new());
+        let rows = 0..a.rows();
+        let mut stripes = Vec::new();
         let plan = Plan::new(&operands, rows.clone(), options, budget, control)?;
-        let (guard, mut filled) = (Guard::default(), 0);
+        let guard = Guard::default();
+        let mut filled = 0;
         let route =
             Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
                 filled += band.bytes();
@@ -132,8 +135,8 @@ const FRAMING: u64 = 4096;
 
 /// A bound on a matrix's size in `format`.
 fn size_in(format: Format, (rows, cols): (usize, usize), ones: u64, as_bcm: u64) -> u64 {
-    let (cells, digits) =
-        (rows as u64 * cols as u64, |len: usize| u64::from(len.max(1).ilog10()) + 1);
+    let cells = rows as u64 * cols as u64;
+    let digits = |len: usize| u64::from(len.max(1).ilog10()) + 1;
     FRAMING.saturating_add(match format {
         Format::Bcm => as_bcm,
         Format::Pbm => Dense::bytes_for(rows, cols) as u64,
@@ -178,7 +181,8 @@ impl Product {
     ) -> Result<Self> {
         let mut loader = Loader::new(budget, target.scratch_folder(), options, control);
         let operands = loader.operands(job)?;
-        let (shard, height) = (job.shard.unwrap_or(Shard::WHOLE), operands[0].rows);
+        let shard = job.shard.unwrap_or(Shard::WHOLE);
+        let height = operands[0].rows;
         let rows = shard.rows(height);
         let [a, b] = operands;
         let b = b.met_by(&a, rows.clone(), loader.budget.window())?;
@@ -208,7 +212,8 @@ impl Product {
         let Some(reader) = open_if_bcm(path).and_then(open).filter(is_ours) else {
             return Ok(None);
         };
-        let (ones, rows) = (reader.ones(), self.rows.len());
+        let ones = reader.ones();
+        let rows = self.rows.len();
         let advance = |first, _| control.advance(Stage::Reading, first, rows);
         match Operand::mapped(reader).scan(0..rows, self.budget.window(), advance) {
             Ok(()) => Ok(Some(Report::new(self.shape(), ones, rows, Route::default()))),
@@ -225,8 +230,8 @@ impl Product {
         options: &Options,
         control: Control<'_>,
     ) -> Result<Report> {
-        let (shape @ (_, cols), Self { operands, rows, labels, origin, budget, .. }) =
-            (self.shape(), self);
+        let shape @ (_, cols) = self.shape();
+        let Self { operands, rows, labels, origin, budget, .. } = self;
         let identity = Identity::new(job, origin, operands[1].rows, cols);
         let with_earlier = |claim: Claim| {
             claim.earlier_stripes(&identity, job, options.resume, control).map(|it| (claim, it))

@@ -17,7 +17,8 @@ pub(super) fn inner_matching(
     let [left, right] = [(a, turns_a), (b, turns_b)].map(|(operand, is_turned)| {
         format!("{}{}", operand.name.display(), if is_turned { ", transposed," } else { "" })
     });
-    let (a, b) = (&a.labels, &b.labels);
+    let a = &a.labels;
+    let b = &b.labels;
     Matching::of_product(
         Inner { operand: &left, names: if turns_a { &a.rows } else { &a.cols }.as_ref() },
         Inner { operand: &right, names: if turns_b { &b.cols } else { &b.rows }.as_ref() },
@@ -64,8 +65,8 @@ impl Renamed {
         }
         let down = Side::new(c.labels.rows.as_ref(), labels.rows.as_ref(), (c.rows, shape.0));
         let across = Side::new(c.labels.cols.as_ref(), labels.cols.as_ref(), (c.cols, shape.1));
-        let (down, across) =
-            (down.map_err(|it| it.in_file(&c.name))?, across.map_err(|it| it.in_file(&c.name))?);
+        let down = down.map_err(|it| it.in_file(&c.name))?;
+        let across = across.map_err(|it| it.in_file(&c.name))?;
         if down.matching.is_some() || across.matching.is_some() {
             let to = |i, j| Some((down.place(i), across.place(j)));
             *c = loader.moved(c, (down.len(), across.len()), to)?;

@@ -34,7 +34,9 @@ impl Operand {
     pub fn held(name: &Path, matrix: Matrix) -> Self {
         let stripes = matrix.stripes_in(0..matrix.rows());
         let outline = stripes.map(|(top, it, _)| (top..top + it.rows(), it.bytes())).collect();
-        let (name, (rows, cols), store) = (name.to_owned(), matrix.shape(), Store::Held(matrix));
+        let name = name.to_owned();
+        let (rows, cols) = matrix.shape();
+        let store = Store::Held(matrix);
         Self {
             name,
             rows,
@@ -118,7 +120,8 @@ impl Operand {
 
     /// Cuts `rows` between stripes into windows of at most `bytes`, or else of one stripe.
     pub fn windows(&self, rows: Range<usize>, bytes: usize) -> Vec<Range<usize>> {
-        let (mut windows, mut filled) = (Vec::<Range<usize>>::new(), 0);
+        let mut windows = Vec::<Range<usize>>::new();
+        let mut filled = 0;
         for (stripe, size) in &self.outline[self.stripes_in(&rows)] {
             let part = stripe.start.max(rows.start)..stripe.end.min(rows.end);
             match windows.last_mut() {
@@ -142,7 +145,8 @@ impl Operand {
             Store::Mapped(reader) => {
                 let stripes = self.stripes_in(&rows);
                 let top = self.outline[stripes.start].0.start;
-                let (mut number, mut around) = (stripes.start, Vec::new());
+                let mut number = stripes.start;
+                let mut around = Vec::new();
                 for alike in self.outline[stripes].chunk_by(|a, b| (a.1 == 0) == (b.1 == 0)) {
                     match alike[0].1 {
                         0 => around

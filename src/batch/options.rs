@@ -32,7 +32,9 @@ pub struct Job {
 
 impl Job {
     pub fn new(a: impl Into<PathBuf>, b: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
-        let (a, b, out) = (a.into(), b.into(), out.into());
+        let a = a.into();
+        let b = b.into();
+        let out = out.into();
         Self {
             a,
             b,

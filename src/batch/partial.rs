@@ -66,7 +66,8 @@ impl Partial {
 
 /// Locks an earlier run's file, if that run has surely ended.
 fn inherit(file: File) -> Option<(File, Stamp)> {
-    let (ours, mut found) = (lock(&file), UNGUARDED);
+    let ours = lock(&file);
+    let mut found = UNGUARDED;
     file.read_exact_at(&mut found, 0).ok()?;
     (found == ours && ours != UNGUARDED).then_some((file, ours))
 }
@@ -96,7 +97,8 @@ fn keep_intact(
     mut each: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     file.seek(SeekFrom::Start(Section::FIRST))?;
-    let (mut from, mut bytes) = (BufReader::new(file), Vec::new());
+    let mut from = BufReader::new(file);
+    let mut bytes = Vec::new();
     for (number, Record { section, .. }) in records.iter().enumerate() {
         control.check()?;
         bytes.clear();

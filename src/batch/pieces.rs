@@ -31,9 +31,11 @@ pub(super) struct Pieces<'a> {
 impl Pieces<'_> {
     /// Gives `write` each band of the product in turn.
     pub fn run(&self, mut write: impl FnMut(Matrix) -> Result<()> + Send) -> Result<Route> {
-        let ([a, b], mut route) = (self.operands, Route::default());
+        let [a, b] = self.operands;
+        let mut route = Route::default();
         let mut write = |band: Option<Matrix>| band.map_or(Ok(()), &mut write);
-        let (slabs, mut finished) = (&self.plan.slabs, None);
+        let slabs = &self.plan.slabs;
+        let mut finished = None;
         for band in &self.plan.bands {
             if !self.plan.keeps_a {
                 a.release();
@@ -140,7 +142,8 @@ impl Pieces<'_> {
             (Via::Kernel, Some(sum)) => (matrix::add_product(sum, a, b), via, None),
             (Via::Reduction(algorithm), sum) => {
                 let options = reduction::Options { form: Form::First, split, d };
-                let (reduction, cancel) = (Reduction::new(a, b, options)?, self.control.flag());
+                let reduction = Reduction::new(a, b, options)?;
+                let cancel = self.control.flag();
                 let (product, parser) = match sum {
                     None => reduction.retrieve(algorithm, &cancel)?,
                     Some(sum) => reduction.retrieve_onto(sum, algorithm, &cancel)?,

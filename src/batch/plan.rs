@@ -139,7 +139,8 @@ impl<'a> Model<'a> {
         // The d that suits a piece costs little beside it, but one that is asked for may not.
         let d = options.d.filter(|_| reduces).map_or(0, |d| d.min(MAX_D));
         let budget = Budget { held: budget.held + d * d * POSITION_PAIR, ..budget };
-        let (b, share) = (&operands[1], |share: f64| (budget.free() as f64 * share) as usize);
+        let b = &operands[1];
+        let share = |share: f64| (budget.free() as f64 * share) as usize;
         let whole = b.bytes() <= share(whole) && b.dense_bytes() <= AMPLE_SLAB;
         let slab = share(slab).min(AMPLE_SLAB.max(b.bytes() - b.dense_bytes()));
         let fits = |model: &Self| {

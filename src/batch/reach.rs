@@ -62,11 +62,12 @@ impl Reacher<'_> {
         closure: Closure,
         goal: Goal<'_>,
     ) -> Result<Answer> {
-        let (mut budget, cancel) = (Budget::new(self.options.memory, 0)?, self.control.flag());
+        let mut budget = Budget::new(self.options.memory, 0)?;
+        let cancel = self.control.flag();
         let options = &Options { memory: Some(budget.total as u64), ..self.options.clone() };
         // The graph is gathered while its reader still holds what it has sorted.
-        let (room, out) =
-            (2 * budget.spare(), if let Goal::Write(out, _) = goal { out } else { "-".as_ref() });
+        let room = 2 * budget.spare();
+        let out = if let Goal::Write(out, _) = goal { out } else { "-".as_ref() };
         Pass { options, cancel: &cancel }.over(open, out, room, |stream, summary, name| {
             let named =
                 |error: Error| if summary.format.is_some() { error.in_file(name) } else { error };
@@ -76,7 +77,8 @@ impl Reacher<'_> {
                 ..Allowance::unlimited()
             };
             let stream = self.as_graph(stream, &allowance).map_err(named)?;
-            let (side, labels) = (stream.rows, stream.labels.clone());
+            let side = stream.rows;
+            let labels = stream.labels.clone();
             let graph = self.gather(stream, allowance.bytes).map_err(named)?;
             budget.held += labels.bytes();
             self.with_terms(budget, Stage::Closing, |terms| match goal {
@@ -90,7 +92,8 @@ impl Reacher<'_> {
 
     /// The matrix, if it is square, with its columns in the order of its rows' names.
     fn as_graph(self, stream: Stream, allowance: &Allowance) -> Result<Stream> {
-        let (side, cols) = (stream.rows, stream.cols);
+        let side = stream.rows;
+        let cols = stream.cols;
         if side != cols {
             return Err(Error::mismatch(format_args!(
                 "a closure needs a square matrix, and this is {side} x {cols}"
@@ -120,7 +123,10 @@ impl Reacher<'_> {
 
     /// The whole matrix. One that takes more than `room` is read to its end, to say what would do.
     fn gather(self, stream: Stream, room: usize) -> Result<Matrix> {
-        let (side, mut stripes, mut rows, mut bytes) = (stream.rows, Vec::new(), 0, 0);
+        let side = stream.rows;
+        let mut stripes = Vec::new();
+        let mut rows = 0;
+        let mut bytes = 0;
         for stripe in stream {
             let stripe = stripe?;
             (rows, bytes) = (rows + stripe.rows(), bytes + stripe.bytes());
@@ -141,7 +147,8 @@ impl Reacher<'_> {
                 cancel: self.control.flag(),
                 ..Allowance::unlimited()
             };
-            let (Options { read, listener, .. }, source) = (self.options, Source::open(path)?);
+            let Options { read, listener, .. } = self.options;
+            let source = Source::open(path)?;
             awake(|| matrices::read_graph(source, read, &allowance, listener))
         })
     }
@@ -149,8 +156,9 @@ impl Reacher<'_> {
     pub fn paths(self, asked: PathQuery<'_>, goal: Goal<'_>) -> Result<Answer> {
         let sources =
             asked.sources.map(|sources| self.find_sources(asked.graph, sources)).transpose()?;
-        let (sources, side, labels) =
-            (sources.as_deref(), asked.graph.side, asked.graph.names.clone());
+        let sources = sources.as_deref();
+        let side = asked.graph.side;
+        let labels = asked.graph.names.clone();
         self.with_query(asked, |query, terms| match goal {
             Goal::Count => Ok(Answer::counted(side, labels, query.count(sources, terms)?)),
             _ => self.deliver(goal, side, labels, terms, |terms, sink| {
@@ -167,7 +175,9 @@ impl Reacher<'_> {
     ) -> Result<Option<Vec<[String; 3]>>> {
         let places = find(asked.graph, &Names::from_iter(ends));
         let place = |end: usize| places[end].ok_or_else(|| Error::mismatch(no_vertex(ends[end])));
-        let (from, to, names) = (place(0)?, place(1)?, vertices_of(asked.graph));
+        let from = place(0)?;
+        let to = place(1)?;
+        let names = vertices_of(asked.graph);
         let path = self.with_query(asked, |query, terms| query.witness(from, to, terms))?;
         let name = |id: u32| names.get(id as usize).unwrap_or_default().into_owned();
         Ok(path.map(|path| {
@@ -177,11 +187,13 @@ impl Reacher<'_> {
 
     /// The sources' ids, rising. A vertex without edges is in no edge list, so some may be missing.
     fn find_sources(self, graph: &Graph, sources: &Sources) -> Result<Vec<u32>> {
-        let (mut lines, mut has_header) = (Vec::new(), false);
+        let mut lines = Vec::new();
+        let mut has_header = false;
         let (names, file) = match sources {
             Sources::Named(names) => (names.clone(), None),
             Sources::File(path) => {
-                let (mut names, guard) = (NameList::default(), Guard::default());
+                let mut names = NameList::default();
+                let guard = Guard::default();
                 matrices::read_vertices(path, |listed| {
                     names.push(listed.name.as_bytes());
                     lines.push(listed.line);
@@ -254,7 +266,9 @@ impl Reacher<'_> {
         make: impl FnOnce(Terms<'_>, Sink<'_>) -> Result<()>,
     ) -> Result<Answer> {
         let Goal::Write(out, format) = goal else {
-            let (mut stripes, mut bytes, guard) = (Vec::new(), 0, Guard::default());
+            let mut stripes = Vec::new();
+            let mut bytes = 0;
+            let guard = Guard::default();
             make(terms, &mut |stripe| {
                 bytes += stripe.bytes();
                 stripes.push(stripe);

@@ -27,7 +27,8 @@ pub struct Report {
 
 impl Report {
     pub(super) fn new(shape: (usize, usize), ones: u64, resumed_rows: usize, route: Route) -> Self {
-        let ((rows, cols), Route { pieces, via, d }) = (shape, route);
+        let (rows, cols) = shape;
+        let Route { pieces, via, d } = route;
         Self { rows, cols, ones, resumed_rows, pieces, via, d }
     }
 }

@@ -67,7 +67,8 @@ pub(super) fn survey(
         control.advance(Stage::Reading, first + part.rows(), b.rows)
     })?;
     weights.settle();
-    let (mut strips, limit) = (Vec::new(), (budget.free() / 64).min(2 * MIB));
+    let mut strips = Vec::new();
+    let limit = (budget.free() / 64).min(2 * MIB);
     a.scan(rows.clone(), window, |first, part| {
         let stripes: Vec<_> = part.stripes_in(0..part.rows()).collect();
         let cut = |(top, stripe, _)| weights.strips(first + top, stripe, limit);
@@ -79,7 +80,8 @@ pub(super) fn survey(
 
 /// The counts that a byte stands for: exact while they are small, then rising by an eighth a step.
 const COUNTS: [u32; 256] = {
-    let (mut counts, mut code) = ([0u32; 256], 1);
+    let mut counts = [0u32; 256];
+    let mut code = 1;
     while code < counts.len() {
         let last = counts[code - 1];
         counts[code] = last.saturating_add(if last < 64 { 1 } else { last / 8 });
@@ -119,7 +121,8 @@ impl Weights {
                 self.most[top >> self.shift..=bottom >> self.shift].fill(code(self.cols as u32));
                 continue;
             };
-            let ([listed, ends, _], mut start) = (sparse.parts(), 0);
+            let [listed, ends, _] = sparse.parts();
+            let mut start = 0;
             for (&k, &end) in listed.iter().zip(ends) {
                 let most = &mut self.most[(top + k as usize) >> self.shift];
                 (*most, start) = (code(end - start).max(*most), end);
@@ -191,7 +194,8 @@ impl Weights {
         let likely = (listed as f64 * self.row_bytes) as usize;
         let likely =
             likely.min(stored.saturating_mul(Dense::bytes_for(1, self.cols) + DENSE_ROW_OVERHEAD));
-        let (mut strips, mut waiting) = (Vec::new(), Vec::from_iter(Some(0..stored)));
+        let mut strips = Vec::new();
+        let mut waiting = Vec::from_iter(Some(0..stored));
         if likely > limit && stored > 1 {
             waiting = parts(0..stored, likely + stripe.bytes(), limit).collect();
         }
@@ -230,7 +234,8 @@ mod tests {
             weights.add(0, &b);
             weights.settle();
             let strips = b.stripes().iter().flat_map(|stripe| weights.strips(0, stripe, 1 << 20));
-            let (bound, ones) = (strips.map(|it| it.c_ones).sum::<u64>(), product(&b, &b).ones());
+            let bound = strips.map(|it| it.c_ones).sum::<u64>();
+            let ones = product(&b, &b).ones();
             assert!(weights.even == even && (ones..3 * ones).contains(&bound));
         }
     }
@@ -239,10 +244,12 @@ mod tests {
     fn strips_cover_the_rows_and_bound_their_ones() {
         assert_eq!(COUNTS[COUNTS.len() - 1], u32::MAX);
         for (density, room) in [(0.001, 1 << 20), (0.02, 7), (0.3, 1 << 20)] {
-            let (a, b) = (mixed(300, 400, density / 9.0, 1), mixed(400, 5000, density, 2));
+            let a = mixed(300, 400, density / 9.0, 1);
+            let b = mixed(400, 5000, density, 2);
             let mut weights = Weights::new(&Operand::held("B".as_ref(), b.clone()), room);
             weights.add(0, &b);
-            let (c, mut next) = (product(&a, &b), 0);
+            let c = product(&a, &b);
+            let mut next = 0;
             for (top, stripe, _) in a.stripes_in(0..a.rows()) {
                 for strip in weights.strips(top, stripe, 4000) {
                     assert_eq!(std::mem::replace(&mut next, strip.rows.end), strip.rows.start);

@@ -92,8 +92,10 @@ fn resuming(resume: Resume) -> Options {
 fn every_route_gives_the_reference_product() {
     let folder = Folder::new();
     for (rows, inner, cols) in [(0, 3, 4), (3, 0, 4), (3, 4, 0), (1, 1, 1), (65, 130, 63)] {
-        let (a, b) = (mixed(rows, inner, 0.1, 1), mixed(inner, cols, 0.1, 2));
-        let (job, want) = (folder.job(&a, &b), reference::product(&a, &b));
+        let a = mixed(rows, inner, 0.1, 1);
+        let b = mixed(inner, cols, 0.1, 2);
+        let job = folder.job(&a, &b);
+        let want = reference::product(&a, &b);
         for via in Via::all() {
             for split in [Split::Blocks, Split::Paper] {
                 let options = Options { via, split, ..Options::default() };
@@ -120,7 +122,8 @@ fn bands_and_slabs_of_every_density_add_up() {
     let sparse =
         (regions(9000, 300_000, [1e-5, 2e-5, 1e-6], 3), regions(100_000, 1 << 20, [4e-6; 3], 4));
     for (a, b) in [dense, sparse] {
-        let (job, want) = (folder.job(&a, &b), product(&a, &b));
+        let job = folder.job(&a, &b);
+        let want = product(&a, &b);
         let plan = dry_run(&job, &within(16), Control::default()).unwrap();
         assert!(plan.bands > 1 && plan.slabs > 1 && plan.memory <= 16 * MIB, "{plan:?}");
         let report = run(&job, &within(16)).unwrap();
@@ -133,7 +136,8 @@ fn bands_and_slabs_of_every_density_add_up() {
 
 #[test]
 fn a_sparse_product_that_turns_out_dense_is_planned_as_dense() {
-    let (folder, side) = (Folder::new(), 12000);
+    let folder = Folder::new();
+    let side = 12000;
     let star = (0..side as u32).flat_map(|i| [(i, 0), (0, i)]).collect();
     let star = Matrix::from_cells(side, side, star);
     let report = run(&folder.job(&star, &star), &within(16)).unwrap();
@@ -143,7 +147,9 @@ fn a_sparse_product_that_turns_out_dense_is_planned_as_dense() {
 
 #[test]
 fn the_largest_shape_costs_only_its_ones() {
-    let (folder, side, last) = (Folder::new(), u32::MAX as usize, u32::MAX - 1);
+    let folder = Folder::new();
+    let side = u32::MAX as usize;
+    let last = u32::MAX - 1;
     let a = Matrix::from_cells(side, side, vec![(0, last), (last, 5), (5, 1 << 31)]);
     let mut job = folder.job(&a, &a);
     assert_eq!(run(&job, &within(16)).unwrap().pieces, 1);
@@ -157,7 +163,8 @@ fn the_largest_shape_costs_only_its_ones() {
 #[test]
 fn foreign_operands_are_spilled_and_transposed_within_the_budget() {
     let folder = Folder::new();
-    let (a, b) = (mixed(700, 300, 0.01, 1), mixed(200, 700, 0.05, 2));
+    let a = mixed(700, 300, 0.01, 1);
+    let b = mixed(200, 700, 0.05, 2);
     let job = Job::new(folder.save("a.npy", &a), folder.save("b.mtx", &b), folder.path("c.pbm"));
     let job = Job { transpose_a: true, transpose_b: true, ..job };
     for options in [within(16), Options::default()] {
@@ -170,10 +177,11 @@ fn foreign_operands_are_spilled_and_transposed_within_the_budget() {
 #[test]
 fn an_edge_list_grows_to_fit() {
     let folder = Folder::new();
-    let (edges, other) = (folder.path("edges.txt"), mixed(70, 70, 0.3, 1));
+    let edges = folder.path("edges.txt");
+    let other = mixed(70, 70, 0.3, 1);
     fs::write(&edges, "0 1\n2 0\n").unwrap();
-    let (grown, other_path) =
-        (Matrix::from_cells(70, 70, vec![(0, 1), (2, 0)]), folder.save("m.bcm", &other));
+    let grown = Matrix::from_cells(70, 70, vec![(0, 1), (2, 0)]);
+    let other_path = folder.save("m.bcm", &other);
     for (a, b, want) in [
         (&edges, &other_path, product(&grown, &other)),
         (&other_path, &edges, product(&other, &grown)),
@@ -189,8 +197,10 @@ fn an_edge_list_grows_to_fit() {
 
 #[test]
 fn files_torn_anywhere_resume_to_the_right_product() {
-    let (folder, (a, b)) = (Folder::new(), tall());
-    let (job, want) = (folder.job(&a, &b), product(&a, &b));
+    let folder = Folder::new();
+    let (a, b) = tall();
+    let job = folder.job(&a, &b);
+    let want = product(&a, &b);
     interrupt(&job);
     let paths = ["partial", "journal"].map(|role| folder.path(&format!("c.bcm.bitchart-{role}")));
     let saved = paths.each_ref().map(|path| fs::read(path).unwrap());
@@ -217,7 +227,8 @@ fn files_torn_anywhere_resume_to_the_right_product() {
 
 #[test]
 fn only_the_same_product_is_resumed() {
-    let (folder, (a, b)) = (Folder::new(), tall());
+    let folder = Folder::new();
+    let (a, b) = tall();
     let job = folder.job(&a, &b);
     interrupt(&job);
     let complaint = |job: &Job| run(job, &resuming(Resume::OrFail)).unwrap_err().to_string();
@@ -233,7 +244,8 @@ fn only_the_same_product_is_resumed() {
 
 #[test]
 fn a_finished_output_is_recognised_unless_it_is_damaged() {
-    let (folder, a) = (Folder::new(), mixed(90, 90, 0.1, 1));
+    let folder = Folder::new();
+    let a = mixed(90, 90, 0.1, 1);
     let job = Job { shard: Shard::new(2, 3).ok(), ..folder.job(&a, &a) };
     let again =
         || run(&job, &resuming(Resume::OrRestart)).map(|it| (it.resumed_rows, it.pieces)).unwrap();
@@ -247,8 +259,10 @@ fn a_finished_output_is_recognised_unless_it_is_damaged() {
 
 #[test]
 fn a_second_run_on_one_output_is_refused_and_harms_nothing() {
-    let (folder, (a, b)) = (Folder::new(), tall());
-    let (job, refusals) = (folder.job(&a, &b), Mutex::new(Vec::new()));
+    let folder = Folder::new();
+    let (a, b) = tall();
+    let job = folder.job(&a, &b);
+    let refusals = Mutex::new(Vec::new());
     let intrude =
         |_| refusals.lock().unwrap().push(run(&job, &within(16)).unwrap_err().to_string());
     multiply(&job, &within(16), Control { progress: Some(&intrude), cancel: None }).unwrap();
@@ -259,7 +273,8 @@ fn a_second_run_on_one_output_is_refused_and_harms_nothing() {
 
 #[test]
 fn an_operand_written_into_during_a_run_is_an_error() {
-    let (folder, (a, b)) = (Folder::new(), tall());
+    let folder = Folder::new();
+    let (a, b) = tall();
     let job = folder.job(&a, &b);
     let touch = |_| fs::File::open(&job.b).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     let error = multiply(&job, &within(16), Control { progress: Some(&touch), cancel: None });
@@ -286,7 +301,9 @@ fn a_budget_that_is_too_small_names_one_that_works() {
 
 #[test]
 fn shards_made_at_once_merge_in_any_order() {
-    let (folder, a, b) = (Folder::new(), mixed(5, 70, 0.1, 1), mixed(70, 90, 0.1, 2));
+    let folder = Folder::new();
+    let a = mixed(5, 70, 0.1, 1);
+    let b = mixed(70, 90, 0.1, 2);
     let whole = folder.job(&a, &b);
     let shard = |k| Job {
         shard: Shard::new(k, 7).ok(),
@@ -307,10 +324,13 @@ fn shards_made_at_once_merge_in_any_order() {
 
 #[test]
 fn verify_finds_the_first_wrong_cell() {
-    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let folder = Folder::new();
+    let mut rng = fastrand::Rng::with_seed(1);
     for density in [0.002, 0.01, 0.1] {
-        let (a, b) = (mixed(150, 200, density, 1), mixed(200, 330, density, 2));
-        let (job, c) = (folder.job(&a, &b), reference::product(&a, &b));
+        let a = mixed(150, 200, density, 1);
+        let b = mixed(200, 330, density, 2);
+        let job = folder.job(&a, &b);
+        let c = reference::product(&a, &b);
         let ones: Vec<_> = c.cells().collect();
         for _ in 0..8 {
             let flips = [(rng.usize(..150), rng.usize(..330)), ones[rng.usize(..ones.len())]];
@@ -335,8 +355,10 @@ fn verify_finds_the_first_wrong_cell() {
 #[test]
 fn a_dense_band_is_added_to_in_place_by_each_route_that_can() {
     let folder = Folder::new();
-    let (a, b) = (Matrix::random(300, 6000, 0.002, 1), Matrix::random(6000, 8200, 0.05, 2));
-    let (job, want) = (folder.job(&a, &b), reference::row_unions(&a, &b));
+    let a = Matrix::random(300, 6000, 0.002, 1);
+    let b = Matrix::random(6000, 8200, 0.05, 2);
+    let job = folder.job(&a, &b);
+    let want = reference::row_unions(&a, &b);
     for via in [Via::Kernel, Via::Reduction(Algorithm::Auto), Via::Reduction(Algorithm::Cky)] {
         let report = run(&job, &Options { via, ..within(16) }).unwrap();
         assert!(report.pieces > 1 && report.d.is_some() == (via != Via::Kernel), "{report:?}");

@@ -30,7 +30,8 @@ impl<'a> Union<'a> {
     }
 
     pub fn add(&mut self, piece: &Matrix) {
-        let (top, cols) = (self.band.rows.start, self.cols);
+        let top = self.band.rows.start;
+        let cols = self.cols;
         self.sums.par_iter_mut().zip(&self.band.strips).for_each(|(sum, strip)| {
             let first = strip.rows.start - top;
             let rows =

@@ -35,7 +35,8 @@ pub fn treebank(count: usize, question: Foreseen) -> Result<Trial> {
 fn treebank_text() -> String {
     const PHRASES: usize = 24;
     const TAGS: usize = 40;
-    let (mut rng, mut text) = (Rng::with_seed(1), String::from("P0 -> P0 P0 [0.01]\n"));
+    let mut rng = Rng::with_seed(1);
+    let mut text = String::from("P0 -> P0 P0 [0.01]\n");
     for tag in 0..TAGS {
         let _ =
             writeln!(text, "P0 -> 't{tag}' [0.01]\nP{} -> 't{tag}' [0.1]", 1 + tag % (PHRASES - 1));
@@ -57,7 +58,8 @@ fn treebank_text() -> String {
 /// Asks for the count, or else for the best tree, of random inputs. Their forests give the right answers.
 fn asking(grammar: &str, lengths: &[usize], question: Foreseen) -> Result<Trial> {
     let mut parser = Parser::new(Arc::new(grammars::compile(grammar)?.grammar));
-    let (terminals, mut rng) = (parser.grammar().written.terminals as u32, Rng::with_seed(1));
+    let terminals = parser.grammar().written.terminals as u32;
+    let mut rng = Rng::with_seed(1);
     let mut input =
         |&length: &usize| Vec::from_iter((0..length).map(|_| Symbol(rng.u32(..terminals))));
     let inputs = Vec::from_iter(lengths.iter().map(&mut input));

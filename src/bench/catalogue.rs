@@ -114,7 +114,8 @@ pub(super) fn scratch() -> Result<Rc<tempfile::TempDir>> {
 }
 
 fn streamed(m: usize) -> Result<Trial> {
-    let (folder, a) = (scratch()?, inputs::dense_dag(m));
+    let folder = scratch()?;
+    let a = inputs::dense_dag(m);
     let path = folder.path().join("a.bcm");
     bcm::write(File::create(&path)?, &a)?;
     let options = batch::Options { memory: Some(64 << 20), ..batch::Options::default() };
@@ -144,7 +145,8 @@ fn compiling(rules: usize) -> Result<Trial> {
 }
 
 fn reloading(rules: usize) -> Result<Trial> {
-    let (folder, grammar) = (scratch()?, grammars::compile(&synthetic_text(rules, 1))?.grammar);
+    let folder = scratch()?;
+    let grammar = grammars::compile(&synthetic_text(rules, 1))?.grammar;
     bcg::write(File::create(folder.path().join("g.bcg"))?, &grammar, None)?;
     let sentences = inputs::sentences(&grammar.written, 3);
     Ok(trial(
@@ -180,8 +182,8 @@ fn short(count: usize, algorithm: Algorithm) -> Result<Trial> {
 
 fn ambiguous(length: usize, algorithm: Algorithm) -> Result<Trial> {
     let mut parser = parser(BALANCED, algorithm)?;
-    let (start, tokens) =
-        (parser.grammar().written.start, inputs::balanced(&parser.grammar().written, length));
+    let start = parser.grammar().written.start;
+    let tokens = inputs::balanced(&parser.grammar().written, length);
     let heights = heights(&tokens);
     Ok(trial(
         move || parser.parse(tokens.clone()),
@@ -230,8 +232,8 @@ fn tails(length: usize) -> Result<Trial> {
 fn searching(length: usize) -> Result<Trial> {
     const MAX_SPAN: usize = 100;
     let mut parser = parser(BALANCED, Algorithm::Auto)?;
-    let (start, tokens) =
-        (parser.grammar().written.start, inputs::balanced(&parser.grammar().written, length));
+    let start = parser.grammar().written.start;
+    let tokens = inputs::balanced(&parser.grammar().written, length);
     let heights = heights(&tokens);
     let level = |at: usize| {
         heights[at + 1..].iter().take(MAX_SPAN).filter(|&&height| height == heights[at]).count()
@@ -251,7 +253,8 @@ fn searching(length: usize) -> Result<Trial> {
 /// A user's product, file to file. The first result is verified, and each later one must equal it.
 pub fn own_product(a: PathBuf, b: PathBuf) -> Workload {
     Workload::new(format!("own/product/{}/{}", a.display(), b.display()), move || {
-        let (folder, options) = (scratch()?, batch::Options::default());
+        let folder = scratch()?;
+        let options = batch::Options::default();
         let job = Job::new(&a, &b, folder.path().join("first.bcm"));
         batch::multiply(&job, &options, Control::default())?;
         let verdict = batch::verify(&job, &options, Control::default())?;
@@ -268,7 +271,8 @@ pub fn own_parse(grammar: PathBuf, input: PathBuf) -> Workload {
     Workload::new(format!("own/parse/{}/{}", grammar.display(), input.display()), move || {
         let grammar = Arc::new(grammars::load(&grammar, &Default::default())?.grammar);
         let lexicon = Arc::new(Lexicon::new(Arc::clone(&grammar), Folding::default()));
-        let (mut sentences, mut inputs) = (Sentences::open(&input, &grammar.written)?, Vec::new());
+        let mut sentences = Sentences::open(&input, &grammar.written)?;
+        let mut inputs = Vec::new();
         while let Some(input) = sentences.read()? {
             inputs.push(Reading::by_words(&input, &lexicon).tokens()?);
         }

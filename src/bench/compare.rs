@@ -141,7 +141,8 @@ impl Change {
         threshold: f64,
         drift: f64,
     ) -> Self {
-        let (old, new) = (&old[..old.len().min(MOST_SAMPLES)], &new[..new.len().min(MOST_SAMPLES)]);
+        let old = &old[..old.len().min(MOST_SAMPLES)];
+        let new = &new[..new.len().min(MOST_SAMPLES)];
         let pairs: Vec<_> = old.iter().zip(new).map(|(old, new)| new / old).collect();
         let estimate = |draw: &mut dyn FnMut(&[f64]) -> Vec<f64>| match pairing {
             Pairing::Apart => typical(draw(new)) / typical(draw(old)),
@@ -152,10 +153,8 @@ impl Change {
         let mut resample =
             |samples: &[f64]| samples.iter().map(|_| samples[rng.usize(..samples.len())]).collect();
         let ratios: Vec<_> = (0..RESAMPLES).map(|_| estimate(&mut resample)).collect();
-        let (low, high) = (
-            quantile(ratios.clone(), TAIL) / drift.max(1.0),
-            quantile(ratios, 1.0 - TAIL) / drift.min(1.0),
-        );
+        let low = quantile(ratios.clone(), TAIL) / drift.max(1.0);
+        let high = quantile(ratios, 1.0 - TAIL) / drift.min(1.0);
         let bound = 1.0 + threshold;
         let verdict = match () {
             () if old.len().min(new.len()) < LEAST_SAMPLES => Verdict::Unclear,

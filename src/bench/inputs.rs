@@ -20,7 +20,8 @@ pub fn dense_dag(m: usize) -> Matrix {
     let mut order: Vec<_> = (0..m).collect();
     rng.shuffle(&mut order);
     let stride = row::words_for(m);
-    let (mut words, mut later) = (Zeroed::new(m * stride), vec![0; stride]);
+    let mut words = Zeroed::new(m * stride);
+    let mut later = vec![0; stride];
     for vertex in order {
         for (word, later) in words[vertex * stride..].iter_mut().zip(&later) {
             *word = later & rng.u64(..);
@@ -58,7 +59,8 @@ pub fn sentences(grammar: &Grammar, count: usize) -> Vec<Vec<Symbol>> {
     grammar.rules().for_each(|rule| rules[rule.head.index()].push(rule.body));
     let mut rng = Rng::with_seed(1);
     let sentence = |_| {
-        let (mut open, mut words) = (vec![grammar.start], Vec::new());
+        let mut open = vec![grammar.start];
+        let mut words = Vec::new();
         while let Some(symbol) = open.pop() {
             match &rules[symbol.index()][..] {
                 [] => words.push(symbol),

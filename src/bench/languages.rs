@@ -56,7 +56,9 @@ fn asking(
 fn program(grammar: &Grammar, length: usize) -> String {
     let mut rules = vec![Vec::new(); grammar.symbols()];
     grammar.rules().for_each(|rule| rules[rule.head.index()].push(rule));
-    let (mut rng, mut open, mut words) = (Rng::with_seed(1), Vec::new(), Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut open = Vec::new();
+    let mut words = Vec::new();
     while words.len() < length {
         open.extend(grammar.nonterminal("Definition"));
         while let Some(symbol) = open.pop() {

@@ -55,8 +55,8 @@ fn panel(
     let xs: Vec<_> = points.iter().map(|point| x(point) as f64).collect();
     let milliseconds =
         || points.iter().flat_map(|point| point.seconds).map(|seconds| seconds * 1e3);
-    let (least, most) =
-        (milliseconds().fold(f64::MAX, f64::min), milliseconds().fold(0.0, f64::max));
+    let least = milliseconds().fold(f64::MAX, f64::min);
+    let most = milliseconds().fold(0.0, f64::max);
     // The room above the lines is for the legend.
     let range = least / 2.0..most * 5.0;
     let ticks = (-6..9).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));

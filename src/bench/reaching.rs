@@ -45,9 +45,11 @@ fn matrix_of(lists: &[Vec<u32>]) -> Matrix {
 
 /// Gives `visit` each vertex with those that it reaches by one edge or more.
 fn search(lists: &[Vec<u32>], mut visit: impl FnMut(usize, &[u32])) {
-    let (mut seen_from, mut reached) = (vec![usize::MAX; lists.len()], Vec::new());
+    let mut seen_from = vec![usize::MAX; lists.len()];
+    let mut reached = Vec::new();
     for source in 0..lists.len() {
-        let (mut from, mut done) = (source, 0);
+        let mut from = source;
+        let mut done = 0;
         reached.clear();
         loop {
             let is_new =
@@ -61,7 +63,8 @@ fn search(lists: &[Vec<u32>], mut visit: impl FnMut(usize, &[u32])) {
 }
 
 pub fn counted(vertices: usize) -> Result<Trial> {
-    let (lists, mut want) = (citations(vertices), 0);
+    let lists = citations(vertices);
+    let mut want = 0;
     search(&lists, |_, reached| want += reached.len() as u64);
     let matrix = matrix_of(&lists);
     let count = move || with_terms(|terms| Closure::default().count(matrix.clone(), terms));
@@ -69,9 +72,11 @@ pub fn counted(vertices: usize) -> Result<Trial> {
 }
 
 pub fn closed(vertices: usize) -> Result<Trial> {
-    let (lists, mut want) = (citations(vertices), Vec::new());
+    let lists = citations(vertices);
+    let mut want = Vec::new();
     search(&lists, |_, reached| want.push(reached.to_vec()));
-    let (matrix, want) = (matrix_of(&lists), matrix_of(&want));
+    let matrix = matrix_of(&lists);
+    let want = matrix_of(&want);
     let close = move || {
         let mut stripes = Vec::new();
         let mut keep = |stripe: Stripe| {
@@ -116,8 +121,10 @@ impl Edges {
 
 /// Random assignments and loads of fields, among a quarter of the values so that many of those alias.
 pub fn alias(values: usize) -> Result<Trial> {
-    let (mut rng, mut edges) = (Rng::with_seed(1), Edges::new(values));
-    let (mut assigned, mut loaded) = (vec![Vec::new(); values], vec![Vec::new(); values]);
+    let mut rng = Rng::with_seed(1);
+    let mut edges = Edges::new(values);
+    let mut assigned = vec![Vec::new(); values];
+    let mut loaded = vec![Vec::new(); values];
     for target in 1..values as u32 {
         let from = if rng.bool() {
             rng.u32(..target.div_ceil(4))
@@ -142,7 +149,8 @@ pub fn alias(values: usize) -> Result<Trial> {
             assigned[from as usize].push(target as usize);
         }
     }
-    let (mut known, mut open) = (vec![0; row::words_for(values * values)], Vec::new());
+    let mut known = vec![0; row::words_for(values * values)];
+    let mut open = Vec::new();
     open.extend((0..values).map(|value| (value, value)));
     while let Some((u, v)) = open.pop() {
         if !row::get(&known, u * values + v) {
@@ -160,13 +168,17 @@ pub fn alias(values: usize) -> Result<Trial> {
 /// Functions whose values flow forward, each of which calls an earlier one twice. Also gives the graph
 /// in which each call that passes its argument through is one edge.
 fn program(vertices: usize) -> (Edges, Vec<Vec<u32>>) {
-    let (mut rng, mut edges) = (Rng::with_seed(1), Edges::new(vertices));
-    let (mut flat, mut passes) = (vec![Vec::new(); vertices], Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut edges = Edges::new(vertices);
+    let mut flat = vec![Vec::new(); vertices];
+    let mut passes = Vec::new();
     for function in 0..vertices as u32 / FUNCTION {
-        let (entry, mut reached) = (function * FUNCTION, 1u32);
+        let entry = function * FUNCTION;
+        let mut reached = 1u32;
         for target in 1..FUNCTION {
             let source = rng.u32(target.saturating_sub(3)..target);
-            let (from, to) = (entry + source, entry + target);
+            let from = entry + source;
+            let to = entry + target;
             let mut flows = true;
             if target % 8 == 0 && function > 0 {
                 let callee = rng.u32(..function);
@@ -187,13 +199,16 @@ fn program(vertices: usize) -> (Edges, Vec<Vec<u32>>) {
 }
 
 pub fn flow(vertices: usize) -> Result<Trial> {
-    let ((edges, flat), mut want) = (program(vertices), vertices);
+    let (edges, flat) = program(vertices);
+    let mut want = vertices;
     search(&flat, |_, reached| want += reached.len());
     edges.query(FLOW, None, want)
 }
 
 pub fn one_source(vertices: usize) -> Result<Trial> {
-    let ((edges, flat), source, mut want) = (program(vertices), vertices - FUNCTION as usize, 1);
+    let (edges, flat) = program(vertices);
+    let source = vertices - FUNCTION as usize;
+    let mut want = 1;
     search(&flat, |from, reached| want += if from == source { reached.len() } else { 0 });
     edges.query(FLOW, Some(vec![source as u32]), want)
 }

@@ -109,20 +109,23 @@ pub(super) fn few_rows(vertices: usize) -> Result<Trial> {
 /// A product in memory that takes about as long as starting its threads would.
 pub(super) fn small(vertices: usize) -> Result<Trial> {
     let a = Matrix::random(vertices, vertices, 3.0 / vertices as f64, 1);
-    let (want, options) = (reference::row_unions(&a, &a), batch::Options::default());
+    let want = reference::row_unions(&a, &a);
+    let options = batch::Options::default();
     let work = move || Ok(batch::multiply_matrices(&a, &a, &options, Control::default())?.0);
     Ok(trial(work, move |got| Ok(got == want)))
 }
 
 /// Verifies a short, wide matrix times its transpose.
 pub(super) fn verifying(inner: usize) -> Result<Trial> {
-    let (folder, a) = (scratch()?, Matrix::random(2000, inner, 0.0005, 1));
+    let folder = scratch()?;
+    let a = Matrix::random(2000, inner, 0.0005, 1);
     let b = a.transposed();
     let paths = ["a.bcm", "b.bcm", "c.bcm"].map(|name| folder.path().join(name));
     for (path, matrix) in paths.iter().zip([&a, &b, &reference::row_unions(&a, &b)]) {
         bcm::write(File::create(path)?, matrix)?;
     }
-    let (job, options) = (Job::new(&paths[0], &paths[1], &paths[2]), batch::Options::default());
+    let job = Job::new(&paths[0], &paths[1], &paths[2]);
+    let options = batch::Options::default();
     let work = move || {
         let _kept = &folder;
         batch::verify(&job, &options, Control::default())

@@ -64,7 +64,8 @@ fn unshared_workloads_and_other_machines_are_named() {
         workloads: names.map(|name| noisy(name, 1.0, 1)).into(),
         ..golden()
     };
-    let (old, mut new) = (run(["a", "b"]), run(["b", "c"]));
+    let old = run(["a", "b"]);
+    let mut new = run(["b", "c"]);
     new.machine.threads = 64;
     let comparison = Comparison::new(&old, &new, Pairing::Apart, 0.2);
     assert_eq!(

@@ -22,7 +22,8 @@ impl Workload {
 
     /// A trial that has run once, so that its pages, caches and threads are warm.
     pub fn prepare(&self) -> Result<Trial> {
-        let (place, prepared) = (format!("workload {}", self.name), (self.prepare)());
+        let place = format!("workload {}", self.name);
+        let prepared = (self.prepare)();
         let mut unnamed = prepared.map_err(|error| error.at(&place))?;
         let mut trial = move || unnamed().map_err(|error| error.at(&place));
         trial()?;

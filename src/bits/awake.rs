@@ -23,7 +23,8 @@ impl Drop for Dismissal<'_> {
 
 /// Runs `work` on this thread of a pool, which nothing else may be using.
 pub fn awake<T>(work: impl FnOnce() -> T) -> T {
-    let (leader, is_done) = (rayon::current_thread_index(), AtomicBool::new(false));
+    let leader = rayon::current_thread_index();
+    let is_done = AtomicBool::new(false);
     rayon::in_place_scope(|scope| {
         let _dismissal = Dismissal(&is_done);
         scope.spawn_broadcast(|_, thread| {

@@ -63,7 +63,8 @@ mod tests {
             for _ in 0..100 {
                 let [a, b, c] = [0; 3].map(|_| rng.u64(..));
                 let mask = Line([0, !0, 1 << 63, a, a & b, a & b & c, a | b, !1]);
-                let (words, extract) = (Line([0; 8].map(|_| rng.u64(..))), Extract::new(mask));
+                let words = Line([0; 8].map(|_| rng.u64(..)));
+                let extract = Extract::new(mask);
                 let gathered =
                     vectorized!(simd => extract.gather(simd, words.load(simd)).to_array());
                 let back = vectorized!(simd => {

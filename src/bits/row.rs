@@ -78,11 +78,13 @@ pub fn or_range(target: &mut [u64], at: usize, source: &[u64], range: Range<usiz
     // There are three parts: the bits before the target's next word boundary, then whole words, and
     // then the bits that are left over.
     let head = (at.wrapping_neg() % 64).min(range.len());
-    let (first, whole) = (range.start + head, (range.len() - head) / 64);
+    let first = range.start + head;
+    let whole = (range.len() - head) / 64;
     or_bits(target, at, source, range.start..first);
     if whole > 0 {
-        let (words, source, shift) =
-            (&mut target[(at + head) / 64..][..whole], &source[first / 64..], first % 64);
+        let words = &mut target[(at + head) / 64..][..whole];
+        let source = &source[first / 64..];
+        let shift = first % 64;
         vectorized!(simd => if shift == 0 {
             or_with(simd, words, &source[..whole]);
         } else {
@@ -158,7 +160,8 @@ fn used_words<S: Simd>(simd: S, row: &[u64]) -> u64 {
 #[inline(always)]
 fn write_ones(mut bits: u64, offset: usize, list: &mut [u32]) -> usize {
     const AT_ONCE: usize = 4;
-    let (count, mut at) = (bits.count_ones() as usize, 0);
+    let count = bits.count_ones() as usize;
+    let mut at = 0;
     while at < count {
         for position in &mut list[at..at + AT_ONCE] {
             *position = (offset + bits.trailing_zeros() as usize) as u32;
@@ -212,7 +215,8 @@ mod tests {
             let source: Vec<u64> = (0..20).map(|_| rng.u64(..) & rng.u64(..)).collect();
             assert_eq!(count(&source), ones(&source).count() as u64);
             assert!(ones(&source).enumerate().all(|(before, bit)| select(&source, before) == bit));
-            let (long, mut list) = ([&source[..], &[0; 50], &source].concat(), Vec::new());
+            let long = [&source[..], &[0; 50], &source].concat();
+            let mut list = Vec::new();
             append_ones(&long, &mut list);
             assert!(list.iter().map(|&bit| bit as usize).eq(ones(&long)));
             for (at, from) in EDGES.iter().flat_map(|&at| EDGES.map(|from| (at, from))) {

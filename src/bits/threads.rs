@@ -87,7 +87,8 @@ impl Workers {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let wanted = if threads > 0 { threads } else { asked().unwrap_or_else(cores) };
         let most = under_ulimit().map_or(usize::MAX, |room| (room / ROOM_A_THREAD).max(1) as usize);
-        let (wanted, home) = (wanted.min(most), Home::here());
+        let wanted = wanted.min(most);
+        let home = Home::here();
         let start = |worker| {
             let (sender, receiver) = mpsc::channel::<ThreadBuilder>();
             let wait = move || {

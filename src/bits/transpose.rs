@@ -43,7 +43,8 @@ fn transpose_squares<S: Simd>(simd: S, square: &mut [Line; 64]) {
     for half in [32, 16, 8, 4, 2, 1] {
         for pair in 0..32 {
             let upper = pair / half * 2 * half + pair % half;
-            let (a, b) = (square[upper].load(simd), square[upper + half].load(simd));
+            let a = square[upper].load(simd);
+            let b = square[upper + half].load(simd);
             let swapped = ((a >> half as u32) ^ b) & mask;
             square[upper].store(a ^ (swapped << half as u32));
             square[upper + half].store(b ^ swapped);
@@ -66,7 +67,8 @@ pub fn transpose_bytes<S: Simd>(lines: &mut [u64x8<S>; 8]) {
 fn swap_quarters<S: Simd, const HALF: usize>(lines: &mut [u64x8<S>; 8], mask: u64) {
     for pair in 0..4 {
         let upper = pair / HALF * 2 * HALF + pair % HALF;
-        let (a, b) = (lines[upper], lines[upper + HALF]);
+        let a = lines[upper];
+        let b = lines[upper + HALF];
         lines[upper] = (a & mask) | ((b << HALF as u32) & !mask);
         lines[upper + HALF] = ((a >> HALF as u32) & mask) | (b & !mask);
     }

@@ -33,8 +33,8 @@ pub(super) enum Command {
 impl Command {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
         // The generators panic on a failed write, so they write to memory.
-        let (mut root, mut text) =
-            (Arguments::<super::Command>::command().disable_help_subcommand(true), Vec::new());
+        let mut root = Arguments::<super::Command>::command().disable_help_subcommand(true);
+        let mut text = Vec::new();
         root.build();
         match self {
             Self::Completions { shell } => {

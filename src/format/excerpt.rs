@@ -21,7 +21,8 @@ impl Excerpt {
         let before = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         let after = after.split(['\n', '\r']).next().unwrap_or_default();
         let (marked, after) = after.split_at(after.ceil_char_boundary(span.len()));
-        let (line, column) = (line_of(text, span.start), before.chars().count());
+        let line = line_of(text, span.start);
+        let column = before.chars().count();
 
         let mut shown = String::from(if column > CONTEXT { "..." } else { "" });
         shown.extend(before.chars().skip(column.saturating_sub(CONTEXT)).map(visible));

@@ -77,7 +77,8 @@ impl Sentences {
         let header = text.trim_start().strip_prefix('>');
         self.is_fasta |= self.count == 0 && self.headers_allowed && header.is_some();
         self.count += 1;
-        let (number, line) = (self.count, self.text.line());
+        let number = self.count;
+        let line = self.text.line();
         if !self.is_fasta {
             let input = Input::in_parts(text, parts).guessed(self.text.is_guessed());
             return Ok(Some(input.placed(number, line)));
@@ -93,7 +94,9 @@ impl Sentences {
     /// The start of the next line, and the rest of it if it is a long sentence. Most of that is left in
     /// its file if it can be, so that a parser that streams takes no memory for the text either.
     fn read_line(&mut self) -> Result<Option<(String, Vec<Part>)>> {
-        let (mut head, mut parts, mut first) = (String::new(), Vec::new(), None);
+        let mut head = String::new();
+        let mut parts = Vec::new();
+        let mut first = None;
         let found = self.text.read_line_in_parts(MAX_SENTENCE, |part, place| {
             let is_sentence = !self.is_fasta && first.is_some_and(|first| first != '>');
             if head.len() < HEAD || !is_sentence {
@@ -145,7 +148,8 @@ mod tests {
 
     #[test]
     fn a_long_line_stays_in_its_file_and_a_change_to_that_is_noticed() {
-        let (file, line) = (tempfile::NamedTempFile::new().unwrap(), "a é ".repeat(HEAD));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let line = "a é ".repeat(HEAD);
         let text = format!("a\n{line}\n");
         fs::write(&file, &text).unwrap();
         let mut sentences = Sentences::open(file.path(), &compiled("S:a").written).unwrap();

@@ -61,7 +61,8 @@ impl Analysis {
                 symbols.iter().take(LISTED).map(|&s| shown(grammar.name(s))).collect();
             let plural = if symbols.len() == 1 { "" } else { "s" };
             let more = if symbols.len() > LISTED { ", ..." } else { "" };
-            let (count, names) = (symbols.len(), names.join(", "));
+            let count = symbols.len();
+            let names = names.join(", ");
             let warning = Message::new(format!("{count} {kind} symbol{plural}: {names}{more}"));
             warnings.push(match kind {
                 "unreachable" => {

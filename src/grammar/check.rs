@@ -26,14 +26,16 @@ fn require(holds: bool, fault: &str) -> Result<()> {
 /// How many of `symbols` are in `range`. We count rather than search, since a loop without an early
 /// exit is one that the compiler vectorises.
 fn count_within(symbols: &[Symbol], range: &Range<usize>) -> usize {
-    let (first, count) = (range.start as u32, range.len() as u32);
+    let first = range.start as u32;
+    let count = range.len() as u32;
     symbols.iter().map(|symbol| u32::from(symbol.0.wrapping_sub(first) < count)).sum::<u32>()
         as usize
 }
 
 impl Grammar {
     pub fn checked(self) -> Result<Self> {
-        let (all, nonterminals) = (0..self.symbols(), self.terminals..self.symbols());
+        let all = 0..self.symbols();
+        let nonterminals = self.terminals..self.symbols();
         require(nonterminals.contains(&self.start.index()), "the start symbol is no nonterminal")?;
         self.check_names()?;
 
@@ -146,11 +148,13 @@ impl Compiled {
     /// checked. They only prune the search: wrong ones can lose a parse, but cannot invent one or crash.
     fn corners_are_well_formed(&self) -> bool {
         let nodes = self.symbols() + self.written.arrays.len();
-        let (all, prefixes) = (0..nodes, self.first_prefix().index()..self.symbols());
+        let all = 0..nodes;
+        let prefixes = self.first_prefix().index()..self.symbols();
         let are_parents = |symbols: &[Symbol], range: &Range<usize>| {
             count_within(symbols, range) == symbols.len() && count_within(symbols, &prefixes) == 0
         };
-        let (mut before, mut falling) = ((Symbol::NONE, Symbol::NONE), true);
+        let mut before = (Symbol::NONE, Symbol::NONE);
+        let mut falling = true;
         for_each_entry(&self.corners, |head, corner| {
             falling &= (head != before.0) | (corner < before.1);
             before = (head, corner);
@@ -166,7 +170,8 @@ impl Compiled {
     /// be met on the way, which also proves that no step has a symbol out of range.
     fn steps_spell_the_rules(&self) -> bool {
         let first_prefix = self.first_prefix().index();
-        let (starts, steps) = (&*self.steps.starts, &*self.steps.items);
+        let starts = &*self.steps.starts;
+        let steps = &*self.steps.items;
         let origins = self.written.heads.len() + self.written.fans.len();
         if starts[first_prefix] as usize != origins
             || !starts[first_prefix..]
@@ -177,7 +182,8 @@ impl Compiled {
             return false;
         }
         let prefixes = &steps[origins..];
-        let (mut next, mut met) = (starts[..first_prefix].to_vec(), 0);
+        let mut next = starts[..first_prefix].to_vec();
+        let mut met = 0;
         let mut spells = |origin: u32, head: Symbol, body: &[Symbol]| {
             let at = next[head.index()];
             next[head.index()] = at.saturating_add(1);
@@ -188,7 +194,9 @@ impl Compiled {
                 [first, ref middle @ .., last] => (first, middle, last),
             };
             // Prefixes are numbered as they are first met, the shorter before the longer.
-            let (mut left, known, mut newest) = (step.left, met, met);
+            let mut left = step.left;
+            let known = met;
+            let mut newest = met;
             for &symbol in middle.iter().rev() {
                 let number = left.index().checked_sub(first_prefix)?;
                 let prefix = prefixes.get(number).filter(|prefix| prefix.right == symbol)?;
@@ -228,7 +236,9 @@ impl Compiled {
             Wrapping(product as u64 ^ (product >> 64) as u64)
         };
         let both = |left: Symbol, right: Symbol| u64::from(left.0) << 32 | u64::from(right.0);
-        let (mut balance, mut before, mut sorted) = (Wrapping(0), 0, true);
+        let mut balance = Wrapping(0);
+        let mut before = 0;
+        let mut sorted = true;
         let nullable = &*self.nullable;
         for_each_entry(&self.steps, |head, step| {
             if step.right != Symbol::NONE {
@@ -253,7 +263,9 @@ impl Compiled {
 #[inline(always)]
 fn for_each_entry<T: Copy>(lists: &Lists<T>, mut visit: impl FnMut(Symbol, T)) {
     const CHUNK: usize = 1024;
-    let (starts, mut next, mut owner) = (&*lists.starts, 0, 0);
+    let starts = &*lists.starts;
+    let mut next = 0;
+    let mut owner = 0;
     for (number, items) in lists.items.chunks(CHUNK).enumerate() {
         let mut begun = [0; CHUNK];
         while let Some(&start) = starts.get(next).filter(|&&start| start as usize / CHUNK == number)

@@ -16,7 +16,8 @@ impl Compiled {
         debug_assert!(self.written.is_plain());
         let steps = self.solid_steps();
         let mut namer = Namer::new(self);
-        let (old_start, mut body) = (self.written.start, Vec::new());
+        let old_start = self.written.start;
+        let mut body = Vec::new();
         let start = if self.is_nullable(old_start) {
             let start = namer.fresh("S");
             namer.builder.rule(start, &[], None);
@@ -32,8 +33,10 @@ impl Compiled {
         }
         namer.heads.push((start, old_start));
 
-        let (mut met_under, mut open) = (vec![usize::MAX; self.symbols()], Vec::new());
-        let (mut number, mut copied) = (0, 0);
+        let mut met_under = vec![usize::MAX; self.symbols()];
+        let mut open = Vec::new();
+        let mut number = 0;
+        let mut copied = 0;
         while let Some(&(head, root)) = namer.heads.get(number) {
             open.push(root);
             while let Some(symbol) = open.pop() {

@@ -22,7 +22,8 @@ impl Array {
     /// The `(p, q)` of the element called `name`.
     pub fn element(&self, name: &str) -> Option<(usize, usize)> {
         let (p, q) = name.strip_prefix(&self.name)?.strip_prefix('_')?.split_once('_')?;
-        let (p, q) = (p.parse().ok()?, q.parse().ok()?);
+        let p = p.parse().ok()?;
+        let q = q.parse().ok()?;
         (p < self.rows && q < self.cols && self.element_name(p, q) == name).then_some((p, q))
     }
 }

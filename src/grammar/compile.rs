@@ -16,7 +16,8 @@ impl Compiled {
         let nullable: Vec<_> =
             graph::grounded(symbols, &steps, |_| false).into_iter().map(u8::from).collect();
 
-        let (mut pairs, mut units) = (Vec::with_capacity(steps.len()), Vec::new());
+        let mut pairs = Vec::with_capacity(steps.len());
+        let mut units = Vec::new();
         for &(head, step @ Step { left, right, .. }) in &steps {
             let head = Symbol(head);
             if right != Symbol::NONE {
@@ -143,7 +144,8 @@ fn stages(grammar: &Compiled) -> Vec<usize> {
         edges.extend(step.children().map(|child| (head, child.0)));
     }
     for (number, fan) in fans.iter().enumerate() {
-        let (array, helper) = (node(fan.array), grammar.fan_helper(number).0);
+        let array = node(fan.array);
+        let helper = grammar.fan_helper(number).0;
         edges.push(if matches!(fan.place, Place::Head { .. }) {
             (array, helper)
         } else {
@@ -160,7 +162,8 @@ fn stages(grammar: &Compiled) -> Vec<usize> {
     let mut needs: Vec<_> =
         edges.iter().map(|&(from, to)| (component(from), component(to), 0)).collect();
     for family in families {
-        let (head, children) = (component(node(family.head)), children(family).map(component));
+        let head = component(node(family.head));
+        let children = children(family).map(component);
         if !children.contains(&head) {
             needs.extend(children.map(|child| (head, child, 1)));
         }

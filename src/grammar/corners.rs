@@ -45,7 +45,8 @@ pub(super) fn left_corners(grammar: &Compiled, steps: &[(u32, Step)]) -> [Lists<
         }
     }
     for (number, fan) in written.fans.iter().enumerate() {
-        let (array, helper) = (grammar.array_symbol(fan.array), grammar.fan_helper(number));
+        let array = grammar.array_symbol(fan.array);
+        let helper = grammar.fan_helper(number);
         edges.push(match fan.place {
             Place::Head { .. } => (helper.0, array),
             Place::Body { .. } => (array.0, helper),
@@ -73,7 +74,8 @@ pub(super) fn left_corners(grammar: &Compiled, steps: &[(u32, Step)]) -> [Lists<
 
 fn without_repeats(lists: &Lists<Symbol>) -> Lists<Symbol> {
     let mut last_in = vec![usize::MAX; lists.count()];
-    let (mut starts, mut items) = (vec![0], Vec::new());
+    let mut starts = vec![0];
+    let mut items = Vec::new();
     for (number, list) in lists.iter().enumerate() {
         let is_new =
             |item: &&Symbol| std::mem::replace(&mut last_in[item.index()], number) != number;

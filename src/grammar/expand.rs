@@ -43,7 +43,8 @@ impl Grammar {
             (u128::from(fan.block.ones()), length as u128)
         });
         let families = self.families.iter().map(|family| {
-            let (left, right) = (&self.arrays[family.left], &self.arrays[family.right]);
+            let left = &self.arrays[family.left];
+            let right = &self.arrays[family.right];
             (left.rows as u128 * left.cols as u128 * right.cols as u128, 3)
         });
         let plain =
@@ -79,7 +80,8 @@ impl Grammar {
             }
         }
         for family in &self.families {
-            let (left, right) = (&self.arrays[family.left], &self.arrays[family.right]);
+            let left = &self.arrays[family.left];
+            let right = &self.arrays[family.right];
             for (p, q) in (0..left.rows).flat_map(|p| (0..right.cols).map(move |q| (p, q))) {
                 for r in 0..left.cols {
                     let body =

@@ -42,7 +42,8 @@ pub fn reachable<I: Iterator<Item = Symbol>>(
     root: Symbol,
     children: impl Fn(Symbol) -> I,
 ) -> Vec<bool> {
-    let (mut found, mut open) = (vec![false; symbols], vec![root]);
+    let mut found = vec![false; symbols];
+    let mut open = vec![root];
     found[root.index()] = true;
     while let Some(symbol) = open.pop() {
         open.extend(
@@ -66,7 +67,9 @@ pub fn components_by<I: Iterator<Item = usize>>(
     // A rank is 0 until its node is seen, and then its place in `open`, from 1. Once the component
     // is closed it is that number with its bits flipped, which is above every place (Pearce's trick).
     let mut ranks = vec![0u32; nodes];
-    let (mut open, mut path, mut closed) = (Vec::new(), Vec::new(), 0u32);
+    let mut open = Vec::new();
+    let mut path = Vec::new();
+    let mut closed = 0u32;
     for root in 0..nodes {
         let mut unseen = (ranks[root] == 0).then_some(root);
         loop {
@@ -83,7 +86,8 @@ pub fn components_by<I: Iterator<Item = usize>>(
             if unseen.is_some() {
                 continue;
             }
-            let (node, low) = (*node as usize, *low);
+            let node = *node as usize;
+            let low = *low;
             path.pop();
             if low == ranks[node] {
                 open.drain(low as usize - 1..).for_each(|member| ranks[member as usize] = !closed);

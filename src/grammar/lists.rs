@@ -13,7 +13,8 @@ pub struct Lists<T> {
 
 impl<T: Copy + Send + Sync + 'static> Lists<T> {
     pub fn new<'a>(lists: impl IntoIterator<Item = &'a [T]>) -> Self {
-        let (mut starts, mut items) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut items = Vec::new();
         for list in lists {
             items.extend_from_slice(list);
             starts.push(items.len() as u32);
@@ -61,7 +62,8 @@ impl<T> Lists<T> {
 
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
-        let (items, ends) = (&*self.items, self.starts.iter().zip(&self.starts[1..]));
+        let items = &*self.items;
+        let ends = self.starts.iter().zip(&self.starts[1..]);
         ends.map(move |(&start, &end)| &items[start as usize..end as usize])
     }
 

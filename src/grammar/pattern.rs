@@ -39,7 +39,8 @@ impl Pattern {
     ///
     /// It is None if that takes more than `steps`, which are counted down.
     pub fn disjoint(patterns: &[&Self], steps: &mut u64) -> Option<Vec<Overlap>> {
-        let (mut parts, mut is_shared) = (Vec::new(), vec![false; patterns.len()]);
+        let mut parts = Vec::new();
+        let mut is_shared = vec![false; patterns.len()];
         // The first classes of some texts, and the patterns that can begin so.
         let mut open = vec![(Vec::new(), Vec::from_iter(0..patterns.len()))];
         while let Some((mut begun, members)) = open.pop() {
@@ -79,10 +80,12 @@ fn disjoint_classes<'a>(
         ends.extend(ranges.flat_map(|&[first, last]| [(first, number), (last + 1, number)]));
     }
     ends.sort_unstable();
-    let (mut inside, mut groups) = (Vec::new(), Vec::<(Vec<_>, _)>::new());
+    let mut inside = Vec::new();
+    let mut groups = Vec::<(Vec<_>, _)>::new();
     let mut places = FxHashMap::default();
     for pair in ends.windows(2) {
-        let ((first, number), (next, _)) = (pair[0], pair[1]);
+        let (first, number) = pair[0];
+        let (next, _) = pair[1];
         match inside.binary_search(&number) {
             Ok(at) => _ = inside.remove(at),
             Err(at) => inside.insert(at, number),

@@ -28,7 +28,8 @@ impl Grammar {
     /// The grammar for input whose tokens are characters. None if its classes overlap too much.
     pub fn by_characters(&self) -> Option<Self> {
         let patterns = self.terminal_patterns();
-        let (mut classes, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut classes = Vec::new();
+        let mut numbers = FxHashMap::default();
         for class in patterns.iter().flat_map(|pattern| &pattern.0) {
             numbers.entry(class).or_insert_with(|| {
                 classes.push(Pattern(vec![class.clone()]));
@@ -60,7 +61,8 @@ impl Grammar {
     /// A grammar for the same language in which each class is a nonterminal, with a rule for each of
     /// its characters. That is all that NLTK's notation can say.
     pub fn without_patterns(&self) -> Self {
-        let (mut builder, mut classes) = (self.builder(), FxHashMap::default());
+        let mut builder = self.builder();
+        let mut classes = FxHashMap::default();
         let mut symbol = |builder: &mut Builder, class: Class| {
             *classes.entry(class).or_insert_with_key(|class| {
                 let chars = Vec::from_iter(class.chars().map(|c| builder.terminal(&c.to_string())));

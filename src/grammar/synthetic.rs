@@ -8,11 +8,13 @@ use std::fmt::Write;
 pub fn synthetic_text(rules: usize, seed: u64) -> String {
     const LENGTHS: [usize; 10] = [1, 1, 1, 1, 2, 2, 2, 3, 3, 5];
     let mut rng = fastrand::Rng::with_seed(seed);
-    let (heads, words) = (rules.div_ceil(6), rules.div_ceil(16));
+    let heads = rules.div_ceil(6);
+    let words = rules.div_ceil(16);
     let mut text = String::new();
     let name = |number: usize| format!("PHRASE_{number}_NOT_MODIFIED_THIRD_SINGULAR");
     for rule in 0..rules {
-        let (head, alternative) = (rule / 6, rule % 6);
+        let head = rule / 6;
+        let alternative = rule % 6;
         let mut word = || format!("'word{}'", rng.usize(..words));
         let body = match alternative {
             0 => vec![word()],

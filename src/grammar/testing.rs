@@ -34,7 +34,8 @@ pub fn random_sentence(
     length: usize,
     rng: &mut fastrand::Rng,
 ) -> Option<Vec<Symbol>> {
-    let (mut tokens, mut open) = (Vec::new(), vec![grammar.start]);
+    let mut tokens = Vec::new();
+    let mut open = vec![grammar.start];
     for _ in 0..100 + 20 * length {
         let Some(symbol) = open.pop() else { return Some(tokens) };
         if grammar.is_terminal(symbol) {

@@ -142,7 +142,8 @@ impl Grammar {
 
     /// The terminal that a token spells, patterns apart, or [`Symbol::NONE`].
     pub fn token(&self, text: &str) -> Symbol {
-        let (mut low, mut high) = (0, self.terminals);
+        let mut low = 0;
+        let mut high = self.terminals;
         while low < high {
             let middle = low.midpoint(high);
             match self.names[middle].cmp(text.as_bytes()) {

@@ -80,7 +80,8 @@ impl Block {
         match self.piece((0, 0)) {
             Some(Piece { source, rows, cols, .. }) => {
                 Box::new(source.rows_in(rows.clone()).flat_map(move |(i, row)| {
-                    let (p, left) = (i - rows.start, cols.start);
+                    let p = i - rows.start;
+                    let left = cols.start;
                     row.columns_in(cols.clone()).map(move |j| (p, j - left))
                 }))
             }
@@ -136,7 +137,8 @@ impl Block {
     /// If the blocks are windows that already lie side by side in one matrix, nothing is copied.
     pub fn join((down, across): (usize, usize), blocks: &[((usize, usize), &Self)]) -> Matrix {
         let Some(&(_, first)) = blocks.first() else { return Matrix::zeros(0, 0) };
-        let (rows, cols) = (down * first.rows, across * first.cols);
+        let rows = down * first.rows;
+        let cols = across * first.cols;
         let corner = |(i, j): (usize, usize)| (i * first.rows, j * first.cols);
         let origin = |&(place, block): &((usize, usize), &Self)| match &block.content {
             Content::Window { matrix, top, left } if first.piece((0, 0))?.source.is(matrix) => {

@@ -69,7 +69,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for want in samples() {
             let in_order: Vec<_> = want.cells().flat_map(|cell| [cell; 2]).collect();
-            let (mut within_rows, mut at_the_end) = (in_order.clone(), in_order.clone());
+            let mut within_rows = in_order.clone();
+            let mut at_the_end = in_order.clone();
             within_rows.chunk_by_mut(|a, b| a.0 == b.0).for_each(|row| rng.shuffle(row));
             rng.shuffle(&mut at_the_end[in_order.len() / 2..]);
             for order in [in_order, within_rows, at_the_end] {

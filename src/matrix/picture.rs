@@ -58,7 +58,8 @@ impl Picture {
 
     /// Counts a matrix into a picture whose longer side has at most `size` pixels.
     pub fn new(stream: Stream, size: usize) -> Result<Self> {
-        let (rows, cols) = (stream.rows, stream.cols);
+        let rows = stream.rows;
+        let cols = stream.cols;
         if rows == 0 || cols == 0 {
             return Err(Error::mismatch(format_args!(
                 "a {rows} x {cols} matrix has no cells to show"
@@ -67,7 +68,9 @@ impl Picture {
         let [down, across] = [rows, cols].map(|cells| Axis::new(cells, rows.max(cols), size));
         let mut picture = Self { down, across, ones: vec![0.0; down.bins * across.bins] };
         let starts: Vec<_> = (0..=across.bins).map(|bin| across.start(bin)).collect();
-        let (mut first, mut band, mut counts) = (0, 0, vec![0; across.bins]);
+        let mut first = 0;
+        let mut band = 0;
+        let mut counts = vec![0; across.bins];
         for stripe in stream {
             let stripe = stripe?;
             for (i, row) in stripe.stored_rows() {

@@ -45,8 +45,10 @@ fn by_words(rows: usize, cols: usize, density: f64, rng: &mut Rng) -> Matrix {
 }
 
 fn by_gaps(rows: usize, cols: usize, density: f64, rng: &mut Rng) -> Matrix {
-    let (total, width) = (rows as u64 * cols as u64, cols as u64);
-    let (mut cells, mut next) = (Vec::new(), 0u64);
+    let total = rows as u64 * cols as u64;
+    let width = cols as u64;
+    let mut cells = Vec::new();
+    let mut next = 0u64;
     while density > 0.0 && next < total {
         next = next.saturating_add(((1.0 - rng.f64()).ln() / (-density).ln_1p()) as u64);
         if next < total {

@@ -9,14 +9,17 @@ pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
     let table = |m: &Matrix| -> Vec<Vec<bool>> {
         (0..m.rows()).map(|i| (0..m.cols()).map(|j| m.get(i, j)).collect()).collect()
     };
-    let (left, right) = (table(a), table(b));
+    let left = table(a);
+    let right = table(b);
     Matrix::from_fn(a.rows(), b.cols(), |i, j| (0..a.cols()).any(|k| left[i][k] && right[k][j]))
 }
 
 /// The same product as unions of rows of B: slow beside the kernels, but quick enough to check them
 /// on large operands.
 pub fn row_unions(a: &Matrix, b: &Matrix) -> Matrix {
-    let (mut c, mut bits, mut ones) = (Builder::new(b.cols()), Vec::new(), Vec::new());
+    let mut c = Builder::new(b.cols());
+    let mut bits = Vec::new();
+    let mut ones = Vec::new();
     for (i, row) in a.stored_rows() {
         bits.clear();
         ones.clear();

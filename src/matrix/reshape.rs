@@ -24,7 +24,8 @@ impl<'a> Piece<'a> {
 
     /// The piece's stored rows that fall in the mosaic's rows `target`, numbered as in the mosaic.
     fn landing_in(&self, target: Range<usize>) -> impl Iterator<Item = (usize, Row<'a>)> + use<'a> {
-        let (top, at) = (self.rows.start, self.at.0);
+        let top = self.rows.start;
+        let at = self.at.0;
         let source = |i: usize| top + i.saturating_sub(at).min(self.rows.len());
         self.source
             .rows_in(source(target.start)..source(target.end))
@@ -72,7 +73,8 @@ impl Matrix {
         if rows == (0..self.rows()) && cols == (0..self.cols()) {
             return self.clone();
         }
-        let (held_rows, held_cols) = (clip(&rows, self.rows()), clip(&cols, self.cols()));
+        let held_rows = clip(&rows, self.rows());
+        let held_cols = clip(&cols, self.cols());
         if cols.start > 0 || cols.end < self.cols() {
             let piece = Piece { source: self, rows: held_rows, cols: held_cols, at: (0, 0) };
             return Self::mosaic(rows.len(), cols.len(), &[piece]);
@@ -191,7 +193,8 @@ fn sparse_band(band: Range<usize>, cols: usize, pieces: &[Piece<'_>]) -> Vec<Str
         .filter(|(_, piece, row)| row.any_in(piece.cols.clone()))
         .collect();
     parts.sort_by_key(|&(i, piece, _)| (i, piece.at.1));
-    let (mut builder, mut columns) = (Builder::new(cols), Vec::new());
+    let mut builder = Builder::new(cols);
+    let mut columns = Vec::new();
     for parts in parts.chunk_by(|a, b| a.0 == b.0) {
         columns.clear();
         for (_, piece, row) in parts {
@@ -244,7 +247,8 @@ mod tests {
     #[test]
     fn overlapping_parts_are_united() {
         for density in [0.001, 0.4] {
-            let (a, b) = (mixed(150, 200, density, 1), mixed(100, 130, density, 2));
+            let a = mixed(150, 200, density, 1);
+            let b = mixed(100, 130, density, 2);
             let want = Matrix::from_fn(160, 230, |i, j| {
                 (i < 150 && j < 200 && a.get(i, j))
                     || (i >= 60 && j >= 100 && b.get(i - 60, j - 100))

@@ -145,12 +145,15 @@ impl Sparse {
 /// How often `list` fails to rise, and the least number that is above all of its values.
 fn falls_and_bound(list: &[u32]) -> (usize, usize) {
     let Some((&first, later)) = list.split_first() else { return (0, 0) };
-    let (mut falls, mut most) = (0, first);
+    let mut falls = 0;
+    let mut most = first;
     // The loop has no early exit, so that it vectorises, and its counts stay within 32 bits.
     for (number, later) in later.chunks(1 << 30).enumerate() {
-        let (earlier, mut count) = (&list[number << 30..][..later.len()], 0u32);
+        let earlier = &list[number << 30..][..later.len()];
+        let mut count = 0u32;
         vectorized!(_ => {
-            let (mut falls, mut largest) = (0, most);
+            let mut falls = 0;
+            let mut largest = most;
             for (at, &value) in later.iter().enumerate() {
                 falls += u32::from(earlier[at] >= value);
                 largest = largest.max(value);
@@ -180,7 +183,8 @@ impl Growing {
             u32::try_from(self.columns.len()).expect("a stripe is closed long before 2^32 ones");
         let start = self.ends.last().copied().unwrap_or(0);
         if end > start {
-            let (first, last) = (self.columns[start as usize], self.columns[end as usize - 1]);
+            let first = self.columns[start as usize];
+            let last = self.columns[end as usize - 1];
             let (least, most) = self.bounds.unwrap_or((first, last));
             self.bounds = Some((least.min(first), most.max(last)));
             self.listed.push(i as u32);

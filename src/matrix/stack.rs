@@ -52,7 +52,8 @@ impl Matrix {
             cells.par_sort_unstable_by_key(key);
         }
         cells.dedup();
-        let (mut builder, mut columns) = (Builder::new(cols), Vec::new());
+        let mut builder = Builder::new(cols);
+        let mut columns = Vec::new();
         for row in cells.chunk_by(|a, b| a.0 == b.0) {
             columns.clear();
             columns.extend(row.iter().map(|&(_, j)| j));
@@ -62,7 +63,8 @@ impl Matrix {
     }
 
     pub fn from_fn(rows: usize, cols: usize, mut cell: impl FnMut(usize, usize) -> bool) -> Self {
-        let (mut builder, mut bits) = (Builder::new(cols), vec![0; row::words_for(cols)]);
+        let mut builder = Builder::new(cols);
+        let mut bits = vec![0; row::words_for(cols)];
         for i in 0..rows {
             bits.fill(0);
             (0..cols).filter(|&j| cell(i, j)).for_each(|j| row::set(&mut bits, j));

@@ -78,10 +78,14 @@ impl Stream {
 
     /// The transpose, made from bands of rows that fit in the allowance.
     pub fn transposed(self, allowance: &Allowance) -> Result<Self> {
-        let (rows, cols, grows, labels) =
-            (self.rows, self.cols, self.grows, self.labels.clone().transposed());
+        let rows = self.rows;
+        let cols = self.cols;
+        let grows = self.grows;
+        let labels = self.labels.clone().transposed();
         let mut sorter = Sorter::new(allowance);
-        let (mut top, mut band, mut bytes) = (0, Vec::new(), 0);
+        let mut top = 0;
+        let mut band = Vec::new();
+        let mut bytes = 0;
         let mut stripes = self.peekable();
         while let Some(stripe) = stripes.next().transpose()? {
             allowance.cancel.check()?;

@@ -104,7 +104,8 @@ impl Stripe {
         if let Self::Dense(dense) = self {
             return dense.clone();
         }
-        let (cols, stride) = (self.cols(), row::words_for(self.cols()));
+        let cols = self.cols();
+        let stride = row::words_for(self.cols());
         let mut words = Zeroed::new(self.rows() * stride);
         for (i, row) in self.stored_rows() {
             row.or_into(&mut words[i * stride..], 0, 0..cols);

@@ -166,7 +166,8 @@ impl Parse {
         if let Some(forest) = self.forest.get() {
             return Ok(forest);
         }
-        let (grammar, leash) = (Arc::clone(self.parser.grammar()), self.parser.leash.clone());
+        let grammar = Arc::clone(self.parser.grammar());
+        let leash = self.parser.leash.clone();
         let forest = if !self.accepted {
             Arc::new(Forest::without_trees(grammar, leash))
         } else if grammar.written.is_plain() {
@@ -211,7 +212,8 @@ impl Parse {
 
     /// The input, if its forest is so dense that rows of numbers answer sooner.
     fn input_for_rows(&self) -> Result<Option<inside::Input<'_>>> {
-        let (grammar, leash) = (self.parser.grammar(), &self.parser.leash);
+        let grammar = self.parser.grammar();
+        let leash = &self.parser.leash;
         if !self.accepted || !grammar.written.is_plain() {
             return Ok(None);
         }

@@ -116,7 +116,8 @@ impl Chart {
                 Ok([chart.columns.transposed(is_left_child), chart.columns.sorted()])
             }
             Spans::Tiles(chart) => {
-                let (mut rows, guard) = (Table::default(), ceiling.guard());
+                let mut rows = Table::default();
+                let guard = ceiling.guard();
                 for start in 0..=length {
                     for symbol in (0..grammar.symbols() as u32).map(Symbol) {
                         chart.ends(symbol, start).for_each(|end| rows.insert(symbol, end));

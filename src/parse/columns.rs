@@ -67,8 +67,8 @@ impl Entries {
             places().map(|(at, &k)| ((0, at), &self.blocks[&(family.left, start, k)])).collect();
         let rights: Vec<_> =
             places().map(|(at, &k)| ((at, 0), &self.blocks[&(family.right, k, end)])).collect();
-        let (mut a, mut b) =
-            (Block::join((1, splits.len()), &lefts), Block::join((splits.len(), 1), &rights));
+        let mut a = Block::join((1, splits.len()), &lefts);
+        let mut b = Block::join((splits.len(), 1), &rights);
         // A join leaves off the zeros at its edges.
         if a.cols() > b.rows() {
             a = a.crop(0..a.rows(), 0..b.rows());

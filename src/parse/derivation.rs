@@ -90,8 +90,10 @@ pub fn tree(
     leash: &Leash,
     mut choose: impl FnMut(Item) -> Way,
 ) -> Result<Tree> {
-    let (mut nodes, mut open) = (Vec::new(), vec![(root, 0)]);
-    let (mut bytes, guard) = (0, leash.ceiling.guard());
+    let mut nodes = Vec::new();
+    let mut open = vec![(root, 0)];
+    let mut bytes = 0;
+    let guard = leash.ceiling.guard();
     while let Some((item @ Item { symbol, start, end }, mut depth)) = open.pop() {
         if !grammar.is_helper(symbol) {
             nodes.push(Constituent { symbol, start, end, depth });

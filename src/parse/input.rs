@@ -69,7 +69,8 @@ impl Input {
         let (text, fault) = match String::from_utf8(bytes) {
             Ok(text) => (text, None),
             Err(error) => {
-                let (bytes, at) = (error.as_bytes(), error.utf8_error().valid_up_to());
+                let bytes = error.as_bytes();
+                let at = error.utf8_error().valid_up_to();
                 (String::from_utf8_lossy(bytes).into_owned(), Some((bytes[at], at)))
             }
         };
@@ -165,7 +166,8 @@ impl Input {
     /// Only within [`Parser::in_order`](crate::Parser::in_order), which leaves a long line in its
     /// file: if that can no longer be read, or has changed.
     pub fn text(&self) -> Result<Cow<'_, str>> {
-        let (mut text, mut buffer) = (Cow::from(&self.content.head), Vec::new());
+        let mut text = Cow::from(&self.content.head);
+        let mut buffer = Vec::new();
         for part in &self.content.parts {
             text.to_mut().push_str(part.read(&mut buffer)?);
         }
@@ -218,7 +220,8 @@ pub enum Part {
 impl Part {
     /// The part `text`, which stands at `offset` in `file`.
     pub fn stored(text: &str, file: &Arc<File>, offset: u64) -> Self {
-        let (len, checksum) = (text.len(), crc32fast::hash(text.as_bytes()));
+        let len = text.len();
+        let checksum = crc32fast::hash(text.as_bytes());
         Self::Stored { file: Arc::clone(file), offset, len, checksum }
     }
 

@@ -75,9 +75,11 @@ impl Lexicon {
     }
 
     fn append_words(&self, text: &str, tokens: &mut Vec<Symbol>) {
-        let (grammar, terminals) = (&self.grammar.written, self.terminals());
+        let grammar = &self.grammar.written;
+        let terminals = self.terminals();
         let edges = word_edges(text.as_bytes());
-        let (words, first) = (edges.as_chunks().0, tokens.len());
+        let words = edges.as_chunks().0;
+        let first = tokens.len();
         tokens.resize(first + words.len(), Symbol::NONE);
         terminals.find_all(grammar, text.as_bytes(), words, &mut tokens[first..]);
         if !tokens[first..].contains(&Symbol::NONE) {

@@ -36,8 +36,8 @@ impl Fragment {
     #[inline(always)]
     fn text(&self, grammar: &Grammar, notation: Notation) -> (&str, &[usize]) {
         let (text, lengths) = self.texts[notation as usize].get_or_init(|| {
-            let (mut text, mut lengths) =
-                (String::with_capacity(16 * self.marks.len()), Vec::new());
+            let mut text = String::with_capacity(16 * self.marks.len());
+            let mut lengths = Vec::new();
             for marks in self.marks.split(|mark| matches!(mark, Mark::Hole)) {
                 let before = text.len();
                 for &mark in marks {
@@ -75,7 +75,8 @@ impl Mosaic {
     /// The nodes, in preorder.
     pub fn nodes(&self, grammar: &Grammar) -> Vec<Constituent> {
         let mut nodes = Vec::<Constituent>::with_capacity(self.count_nodes());
-        let (mut open, mut at) = (Vec::new(), 0);
+        let mut open = Vec::new();
+        let mut at = 0;
         for mark in self.marks() {
             let node = |symbol, end| Constituent { symbol, start: at, end, depth: open.len() };
             match mark {

@@ -113,7 +113,8 @@ impl Parser {
         let chart = match algorithm {
             Algorithm::Glr if is_plain => task.take_over(space)?,
             Algorithm::Auto if is_plain && input.can_skip_chart(foreseen) => {
-                let (mut census, mut is_crowded) = (inside::Census::default(), false);
+                let mut census = inside::Census::default();
+                let mut is_crowded = false;
                 let chart = chooser::earley_while_it_pays(task, space, |earley| {
                     census.add_chunks(grammar, earley.newest_column());
                     is_crowded = census.is_crowded(grammar, earley.position());

@@ -99,7 +99,8 @@ impl<'a> Reading<'a> {
 
     /// The terminal of each token, or [`Symbol::NONE`] where the grammar has none.
     pub fn tokens(self) -> Result<Vec<Symbol>> {
-        let (guard, likely) = (self.ceiling.guard(), self.likely_length());
+        let guard = self.ceiling.guard();
+        let likely = self.likely_length();
         guard.check(0, likely * size_of::<Symbol>(), "the tokens", SHORTEN)?;
         let mut tokens = roomy(likely);
         self.all_texts(|text| {
@@ -119,8 +120,8 @@ impl<'a> Reading<'a> {
         mut each: impl FnMut(&[Symbol]) -> Result<bool, E>,
     ) -> Result<bool, E> {
         thread::scope(|scope| {
-            let (home, (sender, handfuls)) =
-                (Home::here(), mpsc::sync_channel::<Result<Vec<Symbol>>>(HANDFULS_AHEAD));
+            let home = Home::here();
+            let (sender, handfuls) = mpsc::sync_channel::<Result<Vec<Symbol>>>(HANDFULS_AHEAD);
             let cutter = thread::Builder::new().spawn_scoped(scope, move || {
                 home.leave(0);
                 let mut tokens = Vec::new();
@@ -187,7 +188,8 @@ impl<'a> Reading<'a> {
         if parts.is_empty() {
             return all(head);
         }
-        let (mut text, mut bytes) = (head.to_owned(), Vec::new());
+        let mut text = head.to_owned();
+        let mut bytes = Vec::new();
         for part in parts {
             let part = part.read(&mut bytes)?;
             // A word may go on from one part to the next, so the text so far is finished with it.
@@ -291,7 +293,8 @@ mod tests {
                     .push_str(rng.choice(["a a ", " é ", "éa ", " a  ", "aaaa"]).unwrap());
             }
             parts.push(" ".repeat(bytes % 4));
-            let (text, head) = (parts.concat(), parts.remove(0));
+            let text = parts.concat();
+            let head = parts.remove(0);
             let input = &Input::in_parts(head, parts.into_iter().map(Part::Held).collect());
             for (unit, is_overlapped) in
                 [(Unit::Words, true), (Unit::Words, false), (Unit::Chars, true)]

@@ -46,7 +46,8 @@ impl Stop {
     /// It is also None if that took more work than [`Self::find`] allows, since the other parsers
     /// would then give no reason, and no answer may depend on the parser that ran.
     pub fn of(earley: &Recogniser<'_>, tokens: &[Symbol]) -> Option<Self> {
-        let (position, could_end) = (earley.position(), earley.accepts());
+        let position = earley.position();
+        let could_end = earley.accepts();
         let is_rejected = position < tokens.len() || !could_end;
         (is_rejected && earley.work() <= allowance(tokens)).then(|| Self {
             position,
@@ -57,7 +58,8 @@ impl Stop {
 
     /// Parses the tokens for the reason alone, unless that would take long.
     pub fn find(task: Task<'_, &Tokens>) -> Result<Option<Self>> {
-        let (tokens, mut space) = (task.tokens.all()?, Workspace::default());
+        let tokens = task.tokens.all()?;
+        let mut space = Workspace::default();
         let mut earley = Recogniser::new(task.grammar, task.goal, &mut space, task.leash.ceiling);
         for &token in tokens {
             task.leash.check()?;

@@ -180,7 +180,8 @@ impl Table<Chunk> {
     /// columns rows. The lists come out sorted.
     pub fn transposed(&self, keep: impl Fn(Symbol) -> bool) -> Self {
         // The positions of one word become bits of one chunk, so they are taken together.
-        let (mut moved, mut group) = (roomy(self.items.len()), Vec::new());
+        let mut moved = roomy(self.items.len());
+        let mut group = Vec::new();
         let mut starts = filled(0, self.starts.len());
         let mut square = [0u64; 64];
         for (first, word) in (0..self.count()).step_by(64).zip(0..) {

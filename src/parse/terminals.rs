@@ -36,7 +36,8 @@ pub struct Terminals {
 impl Terminals {
     pub fn new(grammar: &Grammar) -> Self {
         let slots = (SLOTS_A_TERMINAL * grammar.terminals).next_power_of_two().max(MIN_SLOTS);
-        let (slots, keys) = (vec![0; slots], vec![0; grammar.terminals + 1]);
+        let slots = vec![0; slots];
+        let keys = vec![0; grammar.terminals + 1];
         let mut table =
             Self { shift: 64 - slots.len().ilog2(), slots, keys, long: HashTable::new() };
         let hash = |&terminal: &Symbol| FxBuildHasher.hash_one(&grammar.names[terminal]);
@@ -105,7 +106,8 @@ impl Terminals {
 #[inline(always)]
 fn key(text: &[u8], word: Range<usize>) -> u128 {
     const MASKS: [u128; SHORT + 1] = {
-        let (mut masks, mut len) = ([0; SHORT + 1], 0);
+        let mut masks = [0; SHORT + 1];
+        let mut len = 0;
         while len <= SHORT {
             masks[len] = (1 << (8 * len)) - 1;
             len += 1;

@@ -128,7 +128,8 @@ fn check(
         }
     }
 
-    let (forest, count) = (parse.forest().unwrap(), reference.count());
+    let forest = parse.forest().unwrap();
+    let count = reference.count();
     assert_eq!(parse.count().unwrap(), count.clone().map_or(Count::Infinite, Count::Finite));
     let trees = Vec::from_iter(parse.trees().unwrap().take(12).map(Result::unwrap));
     trees.iter().for_each(|tree| assert!(weigh(tree, reference) <= 0.0));

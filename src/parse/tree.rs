@@ -48,7 +48,8 @@ impl Tree {
     pub fn shown_with(self, leaves: &Arc<Leaves>) -> Self {
         // For each depth down to the last node, how deep a child of that node is shown. Below a leaf,
         // nothing is.
-        let (mut nodes, mut depths) = (Vec::new(), Vec::<Option<usize>>::new());
+        let mut nodes = Vec::new();
+        let mut depths = Vec::<Option<usize>>::new();
         for &node in self.nodes() {
             depths.truncate(node.depth);
             let depth = depths.last().copied().unwrap_or(Some(0));
@@ -153,7 +154,8 @@ impl Tree {
     }
 
     fn have_later_siblings(&self) -> Vec<bool> {
-        let (mut answers, mut depths) = (vec![false; self.nodes().len()], Vec::new());
+        let mut answers = vec![false; self.nodes().len()];
+        let mut depths = Vec::new();
         for (node, answer) in self.nodes().iter().zip(&mut answers).rev() {
             while depths.pop_if(|depth| *depth > node.depth).is_some() {}
             *answer = depths.last() == Some(&node.depth);

@@ -31,11 +31,14 @@ impl Condensed {
         let nodes = graph::components_by(vertices, |vertex| row_of(vertex).vertices());
         let count = nodes.iter().max().map_or(0, |&last| last as usize + 1);
         let members = Lists::grouped(count, &Vec::from_iter(nodes.iter().copied().zip(0..)));
-        let (mut starts, mut items) = (Vec::with_capacity(count + 1), Vec::new());
-        let (mut last_user, mut is_cyclic) = (vec![u32::MAX; count], Vec::with_capacity(count));
+        let mut starts = Vec::with_capacity(count + 1);
+        let mut items = Vec::new();
+        let mut last_user = vec![u32::MAX; count];
+        let mut is_cyclic = Vec::with_capacity(count);
         starts.push(0);
         for (own, node) in members.iter().zip(0u32..) {
-            let (first, mut has_cycle) = (items.len(), false);
+            let first = items.len();
+            let mut has_cycle = false;
             last_user[node as usize] = node;
             for &vertex in own {
                 for next in row_of(vertex as usize).vertices() {
@@ -59,7 +62,8 @@ impl Condensed {
     pub fn unshrunk(successors: Lists<u32>) -> Self {
         let count = successors.count() as u32;
         let members = Lists { starts: (0..=count).collect(), items: (0..count).collect() };
-        let (nodes, is_cyclic) = ((0..count).collect(), vec![false; count as usize]);
+        let nodes = (0..count).collect();
+        let is_cyclic = vec![false; count as usize];
         Self { nodes, members, successors, is_cyclic }
     }
 

@@ -71,14 +71,16 @@ impl<'a, 's> Output<'a, 's> {
     fn extend<'r, S: VertexSet<'r>>(&mut self, mut rows: &[(u32, S)], end: usize) -> Result<()> {
         let room = rayon::current_num_threads().min(GROUP) * STRIPE_BYTES * 3 / 4;
         while self.next < end {
-            let (mut cuts, mut bytes) = (Vec::new(), 0);
+            let mut cuts = Vec::new();
+            let mut bytes = 0;
             while self.next < end && bytes < room {
                 let cut = self.cut(rows, end);
                 bytes += cut.bytes(self.numbering.side, self.diagonal);
                 (self.next, rows) = (cut.ids.end, &rows[cut.rows.len()..]);
                 cuts.push(cut);
             }
-            let (numbering, diagonal) = (self.numbering, self.diagonal);
+            let numbering = self.numbering;
+            let diagonal = self.diagonal;
             let (written, made) = rayon::join(
                 || self.ready.drain(..).try_for_each(&mut *self.sink),
                 || cuts.par_iter().map(|cut| cut.stripe(numbering, diagonal)).collect(),
@@ -96,9 +98,11 @@ impl<'a, 's> Output<'a, 's> {
         let mut cut = Cut { ids: first..end, rows: &[], ones: 0 };
         let mut after = first;
         for (taken, &(vertex, set)) in rows.iter().enumerate() {
-            let (id, ones) = (self.numbering.id(vertex) as usize, cut.ones + set.count());
+            let id = self.numbering.id(vertex) as usize;
+            let ones = cut.ones + set.count();
             let dense = Dense::bytes_for(id + 1 - first, self.numbering.side);
-            let (sparse, gap) = (Sparse::bytes_for(taken, ones), id - after);
+            let sparse = Sparse::bytes_for(taken, ones);
+            let gap = id - after;
             let is_wasteful =
                 dense < sparse && Dense::bytes_for(gap, self.numbering.side) > GAP_BYTES;
             if id >= end || id > first && (dense.min(sparse) > STRIPE_BYTES || is_wasteful) {
@@ -173,7 +177,8 @@ impl<'r, S: VertexSet<'r>> Cut<'_, S> {
     }
 
     fn sparse(&self, numbering: &Numbering, diagonal: Diagonal) -> Sparse {
-        let (mut listed, mut ends) = (Vec::new(), Vec::new());
+        let mut listed = Vec::new();
+        let mut ends = Vec::new();
         let mut columns = Vec::with_capacity(self.ones + self.rows.len() + 3);
         self.each_row(numbering, diagonal, |id, set| {
             let start = columns.len();

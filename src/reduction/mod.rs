@@ -43,7 +43,8 @@ pub struct Reduction {
 
 impl Reduction {
     pub fn new(a: &Matrix, b: &Matrix, options: Options) -> Result<Self> {
-        let ((rows, inner), (b_rows, cols)) = (a.shape(), b.shape());
+        let (rows, inner) = a.shape();
+        let (b_rows, cols) = b.shape();
         if inner != b_rows {
             let cause = format!(
                 "A is {rows} x {inner} and B is {b_rows} x {cols}: A needs as many columns as B has rows"

@@ -27,7 +27,8 @@ pub(super) fn product_array(layout: &Layout, grammar: &Grammar) -> Result<ArrayI
 }
 
 pub(super) fn product(layout: &Layout, array: ArrayId, chart: &Chart) -> Matrix {
-    let (down, across) = (layout.axis(layout.rows), layout.axis(layout.cols));
+    let down = layout.axis(layout.rows);
+    let across = layout.axis(layout.cols);
     let pairs =
         down.positions().flat_map(|(i2, _)| across.positions().map(move |(j2, _)| (i2, j2)));
     let blocks = pairs.filter_map(|(i2, j2)| {
@@ -43,7 +44,8 @@ pub(super) fn product(layout: &Layout, array: ArrayId, chart: &Chart) -> Matrix 
 
 /// The inverse of [`product`]: the entries that a chart would have if its product were `c`.
 pub(super) fn entries(layout: &Layout, array: ArrayId, c: Matrix) -> Vec<Known> {
-    let (down, across) = (layout.axis(layout.rows), layout.axis(layout.cols));
+    let down = layout.axis(layout.rows);
+    let across = layout.axis(layout.cols);
     let arranged = &arrange(&c, down, across);
     let row = |(i2, rows): (usize, Range<usize>)| {
         across.positions().map(move |(j2, cols)| Known {

@@ -16,14 +16,14 @@ pub(super) fn terminal_name(l: usize) -> String {
 
 pub(super) fn grammar(layout: &Layout, a: &Matrix, b: &Matrix) -> Grammar {
     let mut rules = Rules::new(layout);
-    let (delta, [rows, inner, cols]) =
-        (layout.delta(), [layout.rows, layout.inner, layout.cols].map(|len| layout.axis(len)));
+    let delta = layout.delta();
+    let [rows, inner, cols] = [layout.rows, layout.inner, layout.cols].map(|len| layout.axis(len));
 
     // A[i1,k1] -> w(i2) W w(k2 + delta), and B[k1,j1] -> w(k2 + 1 + delta) W w(j2 + 2 delta).
     let operands = [("A", a, rows, inner, 0, delta), ("B", b, inner, cols, 1 + delta, 2 * delta)];
     let [left, right] = operands.map(|(name, matrix, down, across, first, last)| {
-        let (array, matrix) =
-            (rules.builder.array(name, down.h, across.h), arrange(matrix, down, across));
+        let array = rules.builder.array(name, down.h, across.h);
+        let matrix = arrange(matrix, down, across);
         let tails: Vec<_> =
             across.positions().map(|(j2, cols)| (rules.tail(j2 + last), cols)).collect();
         for (i2, rows) in down.positions() {
@@ -66,7 +66,8 @@ struct Rules {
 impl Rules {
     fn new(layout: &Layout) -> Self {
         let mut builder = Builder::default();
-        let (start, w) = (builder.nonterminal("S"), builder.nonterminal("W"));
+        let start = builder.nonterminal("S");
+        let w = builder.nonterminal("W");
         // W -> w(l) W | w(l).
         let letter = |l: usize| {
             let terminal = builder.terminal(&terminal_name(l));

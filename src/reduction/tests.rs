@@ -13,7 +13,8 @@ fn variants() -> impl Iterator<Item = Options> {
 /// Small instances, each with its grammar in plain rules and that grammar's chart.
 fn expanded_instances(mut check: impl FnMut(&Reduction, &Matrix, &Grammar, &Chart)) {
     for (m, density) in [(1, 1.0), (2, 0.0), (8, 0.25), (9, 0.03), (11, 0.2)] {
-        let (a, b) = (Matrix::random(m, m, density, 1), Matrix::random(m, m, density, 2));
+        let a = Matrix::random(m, m, density, 1);
+        let b = Matrix::random(m, m, density, 2);
         for options in variants() {
             let reduction = Reduction::new(&a, &b, options).unwrap();
             let plain = Compiled::new(reduction.grammar.written.expanded()).unwrap();
@@ -28,7 +29,8 @@ fn expanded_instances(mut check: impl FnMut(&Reduction, &Matrix, &Grammar, &Char
 /// Each cell of C with its symbol C[i1,j1] and the span w(i2) ... w(j2 + 2 delta).
 fn questions(layout: &Layout, c: &Matrix, grammar: &Grammar) -> Vec<(bool, Symbol, usize, usize)> {
     let question = |i: usize, j: usize| {
-        let ((i1, i2), (j1, j2)) = (layout.axis(c.rows()).parts(i), layout.axis(c.cols()).parts(j));
+        let (i1, i2) = layout.axis(c.rows()).parts(i);
+        let (j1, j2) = layout.axis(c.cols()).parts(j);
         let (start, end) = layout.span(i2, j2);
         (c.get(i, j), grammar.nonterminal(&format!("C_{i1}_{j1}")).unwrap(), start, end)
     };
@@ -130,7 +132,8 @@ fn every_parser_retrieves_the_product_for_any_shape_and_d() {
         (90, 127, 64),
     ];
     for (rows, inner, cols) in shapes {
-        let (a, b) = (mixed(rows, inner, 0.1, 1), mixed(inner, cols, 0.1, 2));
+        let a = mixed(rows, inner, 0.1, 1);
+        let b = mixed(inner, cols, 0.1, 2);
         let want = reference::product(&a, &b);
         for (options, d) in
             variants().flat_map(|options| [None, Some(1), Some(7), Some(45)].map(|d| (options, d)))
@@ -149,7 +152,8 @@ fn every_parser_retrieves_the_product_for_any_shape_and_d() {
 
 #[test]
 fn huge_sparse_operands_cost_only_their_ones() {
-    let (side, last) = (u32::MAX as usize, u32::MAX - 1);
+    let side = u32::MAX as usize;
+    let last = u32::MAX - 1;
     let a = Matrix::from_cells(side, side, vec![(5, last), (last, 9)]);
     let reduction = Reduction::new(&a, &a, Options::default()).unwrap();
     assert_eq!(reduction.layout.d, 2);
@@ -179,8 +183,10 @@ fn shapes_that_do_not_fit_and_a_d_out_of_range_are_refused() {
 #[test]
 fn a_chart_that_starts_with_a_sum_ends_with_the_product_added_to_it() {
     for (rows, inner, cols) in [(1, 1, 1), (7, 300, 9), (130, 5, 70), (90, 80, 100)] {
-        let (a, b) = (mixed(rows, inner, 0.05, 1), mixed(inner, cols, 0.05, 2));
-        let (sum, c) = (mixed(rows, cols, 0.2, 3), reference::product(&a, &b));
+        let a = mixed(rows, inner, 0.05, 1);
+        let b = mixed(inner, cols, 0.05, 2);
+        let sum = mixed(rows, cols, 0.2, 3);
+        let c = reference::product(&a, &b);
         let want = Matrix::from_fn(rows, cols, |i, j| sum.get(i, j) || c.get(i, j));
         for (options, algorithm) in variants().zip([Algorithm::Auto, Algorithm::Cky].repeat(2)) {
             let reduction = Reduction::new(&a, &b, options).unwrap();
@@ -192,7 +198,8 @@ fn a_chart_that_starts_with_a_sum_ends_with_the_product_added_to_it() {
 
 #[test]
 fn the_parser_adds_to_a_dense_sum_in_place() {
-    let (a, b) = (mixed(90, 80, 0.1, 1), mixed(80, 100, 0.1, 2));
+    let a = mixed(90, 80, 0.1, 1);
+    let b = mixed(80, 100, 0.1, 2);
     let place = |sum: &Matrix| sum.stripes()[0].to_dense().words().as_ptr();
     for (algorithm, d) in [(Algorithm::Valiant, None), (Algorithm::Cky, Some(30))] {
         let reduction = Reduction::new(&a, &b, Options { d, ..Options::default() }).unwrap();

@@ -134,10 +134,11 @@ impl Verifier<'_> {
                 .for_each(|band| *band = band.start - self.rows.start..band.end - self.rows.start);
             bands.push(c_rows.start.max(self.rows.len()).min(c_rows.end)..c_rows.end);
             for band in bands.into_iter().filter(|band| !band.is_empty()) {
-                let (sources, claimed) =
-                    (a.band(in_a(band.start)..in_a(band.end))?, c.band(band.clone())?);
+                let sources = a.band(in_a(band.start)..in_a(band.end))?;
+                let claimed = c.band(band.clone())?;
                 let most_rows = (share / (2 * size_of::<Claim<'_>>())).clamp(TASK_ROWS, MOST_ROWS);
-                let (mut pairs, mut batch) = (pairs(&sources, &claimed), Vec::new());
+                let mut pairs = pairs(&sources, &claimed);
+                let mut batch = Vec::new();
                 loop {
                     batch.clear();
                     batch.extend(pairs.by_ref().take(most_rows));
@@ -219,8 +220,8 @@ fn pairs<'a>(
     sources: &'a Matrix,
     claimed: &'a Matrix,
 ) -> impl Iterator<Item = (usize, Row<'a>, Row<'a>)> {
-    let (mut left, mut right) =
-        (sources.stored_rows().peekable(), claimed.stored_rows().peekable());
+    let mut left = sources.stored_rows().peekable();
+    let mut right = claimed.stored_rows().peekable();
     std::iter::from_fn(move || {
         let i = match (left.peek(), right.peek()) {
             (Some(&(i, _)), Some(&(other, _))) => i.min(other),

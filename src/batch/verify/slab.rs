@@ -27,7 +27,8 @@ impl Slab {
         parts.into_par_iter().enumerate().for_each(|(number, entries)| {
             entries.fill([number as u32, 0, 0]);
             if let Stripe::Sparse(sparse) = &matrix.stripes()[number] {
-                let ([listed, ends, _], mut start) = (sparse.parts(), 0);
+                let [listed, ends, _] = sparse.parts();
+                let mut start = 0;
                 for (&k, &end) in listed.iter().zip(ends) {
                     (entries[k as usize], start) = ([number as u32, start, end], end);
                 }

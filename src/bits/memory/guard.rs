@@ -75,7 +75,8 @@ impl Ceiling {
 
     /// What is free, and the ceiling itself if that is the tightest limit.
     fn room(self) -> (Room, Option<u64>) {
-        let (mut room, mut binding) = (system::room(), None);
+        let mut room = system::room();
+        let mut binding = None;
         if let Some(bytes) = self.bytes {
             let left = bytes.saturating_sub(system::resident().saturating_sub(self.base));
             if left < room.bytes {
@@ -109,7 +110,8 @@ impl Guard {
     #[inline]
     pub fn check(&self, held: usize, total: usize, what: impl Display, hint: Hint) -> Result<()> {
         let Some(short) = self.shortfall(held, total) else { return Ok(()) };
-        let (total, room) = (describe(total as u64), describe(short.free.bytes + held as u64));
+        let total = describe(total as u64);
+        let room = describe(short.free.bytes + held as u64);
         Err(short.refusal(format_args!("{what} would take about {total}, and {room}"), hint))
     }
 
@@ -117,7 +119,8 @@ impl Guard {
     #[inline]
     pub fn check_growing(&self, held: usize, what: impl Display, hint: Hint) -> Result<()> {
         let Some(short) = self.shortfall(held, held.saturating_mul(2)) else { return Ok(()) };
-        let (held, free) = (describe(held as u64), describe(short.free.bytes));
+        let held = describe(held as u64);
+        let free = describe(short.free.bytes);
         Err(short.refusal(
             format_args!("{what} would need room to double from {held}, and only {free}"),
             hint,
@@ -137,7 +140,8 @@ impl Guard {
     }
 
     fn judge(&self, held: usize, total: usize, room: (Room, Option<u64>)) -> Option<Shortfall> {
-        let ((free, ceiling), more) = (room, total.saturating_sub(held) as u64);
+        let (free, ceiling) = room;
+        let more = total.saturating_sub(held) as u64;
         let over = match promise::grant(more, free.bytes) {
             Ok(left) => left - more,
             Err(left) => {
@@ -176,7 +180,8 @@ mod tests {
 
     #[test]
     fn what_is_held_counts_as_room() {
-        let (guard, free) = (Guard::default(), Room { bytes: 1 << 30, under: " here" });
+        let guard = Guard::default();
+        let free = Room { bytes: 1 << 30, under: " here" };
         assert!(guard.judge(1 << 30, 3 << 29, (free, None)).is_none());
         assert!((3 << 29..2 << 30).contains(&guard.cleared.load(Relaxed)));
         let short = guard.judge(1 << 30, 5 << 29, (free, Some(2 << 30))).unwrap();

@@ -26,7 +26,8 @@ pub fn beside_others<T>(work: impl FnOnce() -> T) -> (T, bool) {
             }
         }
     }
-    let (_end, refusals) = (End(OURS.replace(Some(0))), REFUSALS.load(Relaxed));
+    let _end = End(OURS.replace(Some(0)));
+    let refusals = REFUSALS.load(Relaxed);
     (work(), REFUSALS.load(Relaxed) != refusals)
 }
 
@@ -52,7 +53,8 @@ mod tests {
     #[test]
     fn what_one_thread_is_granted_is_not_free_for_another() {
         // Other tests may hold small promises, and must not notice these.
-        let (each, free) = (64 << 20, 100 << 20);
+        let each = 64 << 20;
+        let free = 100 << 20;
         let another = || std::thread::spawn(move || grant(each, free).is_ok()).join().unwrap();
         let (granted, was_refused) = beside_others(|| [grant(each, u64::MAX).is_ok(), another()]);
         assert_eq!((granted, was_refused), ([true, false], true));

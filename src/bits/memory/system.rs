@@ -83,7 +83,10 @@ impl Usage {
 
     fn from_statm(statm: &str, page: u64) -> Option<Self> {
         let field = |at| Some(statm.split_whitespace().nth(at)?.parse::<u64>().ok()? * page);
-        let (mapped, resident, shared, data) = (field(0)?, field(1)?, field(2)?, field(5)?);
+        let mapped = field(0)?;
+        let resident = field(1)?;
+        let shared = field(2)?;
+        let data = field(5)?;
         Some(Self { mapped, resident, own: resident.saturating_sub(shared), data })
     }
 

@@ -42,7 +42,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let Arguments { input, write, memory, cnf, read, .. } = arguments;
-    let (mut source, name) = (memory.source(input, read), name_of(input).display());
+    let mut source = memory.source(input, read);
+    let name = name_of(input).display();
     if arguments.grammar.suit(&mut source)? {
         // A .txt may hold a grammar as well as an edge list.
         let by_extension = Format::of_output(&write.output).ok().filter(|&it| it != Format::Edges);

@@ -31,7 +31,8 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { file, json, memory, grammar, read }: &Arguments) -> anyhow::Result<Outcome> {
-    let (mut source, out) = (memory.source(file, read), &mut io::stdout());
+    let mut source = memory.source(file, read);
+    let out = &mut io::stdout();
     if grammar.suit(&mut source)? {
         describe_grammar(&with_warnings(source.into_grammar(&grammar.options())?), *json, out)?;
     } else {

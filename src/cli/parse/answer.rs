@@ -175,7 +175,8 @@ impl Answerer<'_> {
         input: &Input,
         out: &mut Out<'_, '_>,
     ) -> anyhow::Result<Outcome> {
-        let (opening, mut position) = (format!("{},\"prefixes\":[", opening(input)), 0u64);
+        let opening = format!("{},\"prefixes\":[", opening(input));
+        let mut position = 0u64;
         let accepted = parser.prefixes(input, |token, prefix: Prefix| -> anyhow::Result<()> {
             position += 1;
             let state = prefix.name();

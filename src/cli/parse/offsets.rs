@@ -10,8 +10,8 @@ pub fn write(tree: &Tree, parse: &Parse, out: &mut impl Write) -> anyhow::Result
     // For each node that is open, the number of its children that are still to come.
     let mut open = Vec::new();
     for node in tree.nodes() {
-        let (key, bytes) =
-            (if node.is_token() { "text" } else { "name" }, parse.bytes(node.span())?);
+        let key = if node.is_token() { "text" } else { "name" };
+        let bytes = parse.bytes(node.span())?;
         write!(
             out,
             r#"{{"{key}":{},"start":{},"end":{}"#,

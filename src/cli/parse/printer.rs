@@ -64,8 +64,8 @@ impl Write for Out<'_, '_> {
 
 /// Prints answers that are in order.
 pub fn print(texts: &[Text]) -> io::Result<()> {
-    let (mut out, mut messages) =
-        (BufWriter::with_capacity(PART, io::stdout().lock()), String::new());
+    let mut out = BufWriter::with_capacity(PART, io::stdout().lock());
+    let mut messages = String::new();
     // Only someone who watches both streams at once needs each message beside its answer.
     let interleave =
         texts.iter().any(|text| !text.messages.is_empty()) && io::stdout().is_terminal();

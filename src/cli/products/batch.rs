@@ -48,8 +48,8 @@ pub fn run(Arguments { jobs, dry_run, json, method }: &Arguments) -> anyhow::Res
     let bar = Bar::new();
     let ended = |number: usize, outcome: &JobOutcome| {
         bar.clear();
-        let (place, out) =
-            (format!("job {} of {count}", number + 1), jobs[number].files()[2].display());
+        let place = format!("job {} of {count}", number + 1);
+        let out = jobs[number].files()[2].display();
         tell(match outcome {
             JobOutcome::Done(report, time) => {
                 format!("{place}: {out}: {}", report_as_text(report, *time))

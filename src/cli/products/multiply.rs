@@ -39,7 +39,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     let Arguments { operands, output, shard, dry_run, json, method } = arguments;
-    let (format, out) = (output.format()?, output.output);
+    let format = output.format()?;
+    let out = output.output;
     let resume = if method.resume { Resume::OrFail } else { Resume::Never };
     let job =
         operands.job(out.clone(), shard).format(format).read(method.read.options()).resume(resume);

@@ -65,7 +65,8 @@ pub fn write_matrices(
     writer: &mut Writer<impl Write>,
     matrices: &[Matrix],
 ) -> Result<(Vec<MatrixRecord>, Vec<Entry>)> {
-    let (mut records, mut entries) = (Vec::new(), Vec::new());
+    let mut records = Vec::new();
+    let mut entries = Vec::new();
     for matrix in matrices {
         records.push([matrix.cols() as u32, matrix.stripes().len() as u32]);
         for stripe in matrix.stripes().iter().cloned().map(Stripe::compacted) {

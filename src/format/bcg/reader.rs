@@ -77,9 +77,11 @@ impl<'a> Tables<'a> {
             grammar.families.push(Family { head, left, right });
         }
 
-        let (matrices, stripes) = (self.table(tag::MATRICES)?, self.table(tag::STRIPES)?);
+        let matrices = self.table(tag::MATRICES)?;
+        let stripes = self.table(tag::STRIPES)?;
         let matrices = blocks::read_matrices(self.container, &matrices, &stripes)?;
-        let (fans, rules) = (self.table::<FanRecord>(tag::FANS)?, self.lists(tag::FAN_RULES)?);
+        let fans = self.table::<FanRecord>(tag::FANS)?;
+        let rules = self.lists(tag::FAN_RULES)?;
         let fan = |(&fan, rule)| blocks::decode_fan(fan, rule, &grammar.arrays, &matrices);
         let decoded: Option<Vec<_>> = fans.iter().zip(rules.iter()).map(fan).collect();
         grammar.fans = decoded.filter(|_| fans.len() == rules.count()).ok_or_else(|| {
@@ -89,7 +91,8 @@ impl<'a> Tables<'a> {
     }
 
     fn arrays(&mut self) -> Result<Vec<Array>> {
-        let (shapes, names) = (self.table::<[u32; 2]>(tag::ARRAYS)?, self.lists(tag::ARRAY_NAMES)?);
+        let shapes = self.table::<[u32; 2]>(tag::ARRAYS)?;
+        let names = self.lists(tag::ARRAY_NAMES)?;
         let array = |(&[rows, cols], name): (&[u32; 2], _)| {
             let name = str::from_utf8(name).ok()?.to_owned();
             Some(Array { name, rows: rows as usize, cols: cols as usize })

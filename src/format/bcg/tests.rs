@@ -129,7 +129,8 @@ fn each_malformation_is_named() {
 fn a_vast_full_block_of_heads_is_refused() {
     for (rows, cols, fits) in [(4096, 4096, true), (4097, 4096, false), (1 << 31, 0, false)] {
         let mut builder = Builder::default();
-        let (start, body) = (builder.nonterminal("S"), vec![builder.terminal("a")]);
+        let start = builder.nonterminal("S");
+        let body = vec![builder.terminal("a")];
         let array = builder.array("X", rows, cols);
         builder.fan(Fan { array, block: Block::full(rows, cols), place: Place::Head { body } });
         assert_eq!(open(&bytes(&Compiled::new(builder.finish(start)).unwrap())).is_ok(), fits);
@@ -169,7 +170,8 @@ fn the_golden_reduction_gives_its_product() {
 
 #[test]
 fn a_layout_comes_back() {
-    let (a, b) = (Matrix::zeros(2, 3), Matrix::zeros(3, 4));
+    let a = Matrix::zeros(2, 3);
+    let b = Matrix::zeros(3, 4);
     for (form, split) in FORMS.into_iter().flat_map(|form| SPLITS.map(|split| (form, split))) {
         let Reduction { grammar, layout } =
             Reduction::new(&a, &b, Options { form, split, d: Some(5) }).unwrap();

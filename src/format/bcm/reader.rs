@@ -41,8 +41,8 @@ impl Reader {
     pub fn new(container: Container) -> Result<Self> {
         let metadata: Metadata = container.metadata()?;
         let slots = slots(&container, &metadata).in_file(container.name())?;
-        let (shape, mut labels) =
-            ((metadata.rows as usize, metadata.cols as usize), Labels::default());
+        let shape = (metadata.rows as usize, metadata.cols as usize);
+        let mut labels = Labels::default();
         if container.metadata_bytes() > encode(&metadata).len() {
             let (_, naming): (Metadata, Naming) = container.metadata()?;
             labels = names::read(&container, naming, shape)?;
@@ -139,7 +139,8 @@ fn slots(container: &Container, metadata: &Metadata) -> Result<Vec<Slot>> {
         return Err(Error::malformed("the shard lies outside its product").at("metadata"));
     }
     let directory: Buffer<Entry> = container.section(stripes as usize)?;
-    let (mut slots, mut end) = (Vec::new(), 0usize);
+    let mut slots = Vec::new();
+    let mut end = 0usize;
     for (number, (&entry, section)) in directory.iter().zip(container.entries()).enumerate() {
         entry.check(section.bytes, cols).map_err(|it| it.at(format!("stripe {number}")))?;
         let rows = end..end.saturating_add(entry.rows as usize);

@@ -25,15 +25,16 @@ fn a_matrix_comes_back_as_it_was_written() {
 
 /// The matrix of v1-named.bcm.
 fn named() -> (Matrix, Labels) {
-    let (rows, cols) = (Names::from_iter(["ann", "", "é\n"]), Names::counted(1..3, Kind::Shown));
+    let rows = Names::from_iter(["ann", "", "é\n"]);
+    let cols = Names::counted(1..3, Kind::Shown);
     let labels = Labels { rows: Some(Names { kind: Kind::Vertices, ..rows }), cols: Some(cols) };
     (Matrix::from_cells(3, 2, vec![(0, 1), (2, 0)]), labels)
 }
 
 #[test]
 fn the_golden_file_with_names_is_read_and_written_again_byte_for_byte() {
-    let (golden, (matrix, labels)) =
-        (include_bytes!("../../../formats/golden/v1-named.bcm"), named());
+    let golden = include_bytes!("../../../formats/golden/v1-named.bcm");
+    let (matrix, labels) = named();
     let mut writer = Writer::new(Vec::new(), 2).unwrap().labelled(&labels);
     writer.extend(matrix.stripes()).unwrap();
     assert_eq!(writer.finish(None).unwrap(), golden);
@@ -106,7 +107,8 @@ fn a_forged_file_is_refused_or_is_a_sound_matrix() {
 
 #[test]
 fn the_golden_files_of_version_1_are_read_and_written_again_byte_for_byte() {
-    let (side, last) = (u32::MAX as usize, u32::MAX - 1);
+    let side = u32::MAX as usize;
+    let last = u32::MAX - 1;
     let mixed = |i, j| (i < 3 && (i + j) % 3 == 0) || [(4, 0), (4, 69), (7, 64)].contains(&(i, j));
     let origin = Origin { operands: [10, 11], shard: 2, shards: 3, first_row: 2, product_rows: 6 };
     for (name, want, origin) in [
@@ -128,7 +130,8 @@ fn the_golden_files_of_version_1_are_read_and_written_again_byte_for_byte() {
 #[test]
 fn a_copy_by_reads_equals_a_crop() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, matrix) = (folder.path().join("m.bcm"), Matrix::random(2100, 8200, 0.5, 1));
+    let path = folder.path().join("m.bcm");
+    let matrix = Matrix::random(2100, 8200, 0.5, 1);
     write(std::fs::File::create(&path).unwrap(), &matrix).unwrap();
     let reader = Reader::open(&path).unwrap();
     assert_eq!(reader.copy(0..9, 0..9).unwrap(), None, "nothing is checked yet");

@@ -31,7 +31,8 @@ impl Bytes {
         let Some(found) = file.metadata().ok().filter(|found| found.is_file()) else {
             return Err(file);
         };
-        let (len, modified) = (found.len() as usize, found.modified().ok());
+        let len = found.len() as usize;
+        let modified = found.modified().ok();
         let fits = address_space().is_none_or(|left| found.len() <= left / SHARE);
         match map(&file, 0..if fits { len } else { 0 }) {
             Ok(map) => Ok(Self::Mapped { whole: fits.then(|| Arc::new(map)), file, len, modified }),

@@ -101,7 +101,8 @@ impl Container {
         let Some(Placed { start, entry, verified }) = self.sections.get(number) else {
             return Err(fault(Error::malformed("the file does not have it")));
         };
-        let (padded, len) = (*start..start + entry.padded_bytes() as usize, entry.bytes as usize);
+        let padded = *start..start + entry.padded_bytes() as usize;
+        let len = entry.bytes as usize;
         let bytes = self.bytes.get(padded.clone()).in_file(&self.name)?;
         if !verified.load(Relaxed) {
             check(&bytes, entry.checksum, padded).in_file(&self.name)?;

@@ -13,7 +13,9 @@ fn sample(format: &Format) -> Vec<u8> {
 
 fn content(file: Result<Container>) -> Result<Content> {
     let file = file?;
-    let (a, b, c) = (file.section(0)?, file.section(1)?, file.section(2)?);
+    let a = file.section(0)?;
+    let b = file.section(1)?;
+    let c = file.section(2)?;
     Ok((a.to_vec(), b.to_vec(), c.to_vec(), file.metadata()?))
 }
 
@@ -33,7 +35,8 @@ fn forged(from_end: usize, bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn a_file_a_pipe_and_bytes_read_alike() {
     let want = (vec![1, 2, 3], vec![], vec![7; 8], (5, "five".to_owned()));
-    let (bytes, file) = (sample(&FORMAT), tempfile::NamedTempFile::new().unwrap());
+    let bytes = sample(&FORMAT);
+    let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, &bytes).unwrap();
     assert_eq!(content(Container::open(&file, &FORMAT)).unwrap(), want);
     assert_eq!(content(Container::from_reader(&bytes[..], "-", &FORMAT)).unwrap(), want);
@@ -70,7 +73,10 @@ fn other_files_are_told_apart() {
 
 #[test]
 fn false_sizes_are_refused_behind_good_checksums() {
-    let (sections, metadata_bytes, first_entry, string_length) = (48, 40, 192, 136);
+    let sections = 48;
+    let metadata_bytes = 40;
+    let first_entry = 192;
+    let string_length = 136;
     assert!(complaint(&forged(sections, &[0xff; 8])).contains("do not cover"));
     assert!(complaint(&forged(metadata_bytes, &[0xff; 4])).contains("longer than"));
     assert!(complaint(&forged(first_entry, &[0xff; 8])).contains("do not cover"));

@@ -56,7 +56,8 @@ impl<W: Write> Writer<W> {
 
     /// Writes the index and the trailer, flushes, and gives the sink back.
     pub fn finish(mut self, metadata: &impl Encode) -> Result<W> {
-        let (metadata, sections) = (encode(metadata), std::mem::take(&mut self.sections));
+        let metadata = encode(metadata);
+        let sections = std::mem::take(&mut self.sections);
         assert!(metadata.len() <= MAX_METADATA, "what grows belongs in a section");
         let parts = [sections.as_bytes(), &metadata];
         let index = Section::of(&parts);

@@ -36,7 +36,8 @@ pub enum Standing {
 impl Fault {
     #[cold]
     pub fn new(span: Range<usize>, cause: impl Into<String>) -> Self {
-        let (kind, standing) = (ErrorKind::Malformed, Standing::Competes);
+        let kind = ErrorKind::Malformed;
+        let standing = Standing::Competes;
         Self(Box::new(Details { span, cause: cause.into(), kind, standing }))
     }
 

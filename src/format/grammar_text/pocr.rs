@@ -58,7 +58,8 @@ pub fn read(text: &str) -> Result<(Grammar, Vec<Message>)> {
     let rules = || lines(text).filter(|line| line.section == RULES);
     let heads =
         FxHashSet::from_iter(rules().filter_map(|line| line.text.split_whitespace().next()));
-    let (mut builder, mut symbols) = (Builder::default(), Vec::new());
+    let mut builder = Builder::default();
+    let mut symbols = Vec::new();
     for line in rules() {
         symbols.clear();
         symbols.extend(line.text.split_whitespace().take_while(|&name| name != "#").map(|name| {

@@ -11,7 +11,8 @@ pub const ARROWS: [&str; 7] = ["--->", "-->", "->", "→", "⟶", "➞", "=>"];
 
 /// The ASCII characters of NLTK's names.
 const IN_NAME: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte < 128 {
         table[byte as usize] =
             byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
@@ -148,7 +149,8 @@ impl<'a> Scanner<'a> {
         close: u8,
         backslash: fn(&mut Self, &mut String) -> Result<()>,
     ) -> Result<String> {
-        let (open, close) = (self.at, char::from(close));
+        let open = self.at;
+        let close = char::from(close);
         let mut text = String::new();
         self.at += 1;
         loop {

@@ -173,7 +173,8 @@ proptest! {
     #[test]
     fn any_names_survive_both_notations(names in [AWKWARD; 4], weight in prop::option::of(0.0..=1.0)) {
         let mut builder = Builder::default();
-        let (head, other) = (builder.nonterminal(&names[0]), builder.nonterminal(&names[1]));
+        let head = builder.nonterminal(&names[0]);
+        let other = builder.nonterminal(&names[1]);
         let body = [builder.terminal(&names[2]), other, builder.terminal(&names[3])];
         builder.rule(head, &[], weight);
         builder.rule(other, &body, weight);
@@ -308,12 +309,14 @@ fn a_damaged_text_is_read_or_refused_in_every_notation() {
         folder.unwrap().map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap()),
     );
     seeds.sort();
-    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
     for _ in 0..3000 {
         let [mut text, other] =
             [(); 2].map(|()| Vec::from_iter(rng.choice(&seeds).unwrap().chars()));
         for _ in 0..rng.usize(1..4) {
-            let (at, from) = (rng.usize(..=text.len()), rng.usize(..other.len()));
+            let at = rng.usize(..=text.len());
+            let from = rng.usize(..other.len());
             let added = other[from..].iter().copied().take(rng.usize(..4));
             text.splice(at..text.len().min(at + [0, 1, 3, 999][rng.usize(..4)]), added);
         }

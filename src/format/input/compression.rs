@@ -131,7 +131,8 @@ impl Expansion {
     }
 
     pub fn check(&self, times: u64) -> Result<()> {
-        let (packed, unpacked) = (self.packed.load(Relaxed), self.unpacked.load(Relaxed));
+        let packed = self.packed.load(Relaxed);
+        let unpacked = self.unpacked.load(Relaxed);
         if unpacked > FREE_EXPANSION && unpacked / times > packed {
             return Err(Error::limit(format_args!(
                 "{} of it unpack to {}, past the limit of {times} times; if that is meant, \

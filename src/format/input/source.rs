@@ -74,7 +74,8 @@ impl Source {
     }
 
     fn raw(name: &Path, reader: Reader) -> Self {
-        let (name, expansion) = (name.to_owned(), Arc::default());
+        let name = name.to_owned();
+        let expansion = Arc::default();
         Self {
             name,
             reader,

@@ -67,7 +67,8 @@ fn a_line_is_given_without_waiting_for_the_next() {
     for typed in ["a\n", "a\r", "\n"] {
         let mut source = Source::from_reader(Path::new("in"), typed.as_bytes().chain(Silent));
         assert!(!source.as_mut().unwrap().starts_with(b"a long signature").unwrap());
-        let (mut text, mut line) = (source.unwrap().into_text().unwrap(), String::new());
+        let mut text = source.unwrap().into_text().unwrap();
+        let mut line = String::new();
         assert!(text.read_line(&mut line, 9).unwrap());
         assert_eq!((line.as_str(), text.line(), text.is_ready()), (typed.trim(), 1, false));
     }
@@ -86,7 +87,8 @@ fn characters_survive_the_cuts_in_a_long_line() {
 
 #[test]
 fn limits_are_kept() {
-    let (mut text, mut line) = (text_of(&b"abc\nabcd\n"[..]).unwrap(), String::new());
+    let mut text = text_of(&b"abc\nabcd\n"[..]).unwrap();
+    let mut line = String::new();
     assert!(text.read_line(&mut line, 3).unwrap());
     let error = text.read_line(&mut line, 3).unwrap_err();
     assert_eq!(error.to_string(), "in: line 2: longer than the limit of 3 bytes a line");

@@ -81,7 +81,8 @@ impl Text {
         if let Some(encoding) = utf16::detect(head) {
             source = source.filtered(|bytes, _| Ok(Box::new(Transcoder::new(bytes, encoding))))?;
         }
-        let (raw, decoded) = (vec![0; 2 * BLOCK], String::new());
+        let raw = vec![0; 2 * BLOCK];
+        let decoded = String::new();
         Ok(Self {
             source,
             raw,
@@ -190,7 +191,8 @@ impl Text {
         limit: usize,
         mut each: impl FnMut(&str, Option<(&Arc<File>, u64)>) -> usize,
     ) -> Result<bool> {
-        let (mut len, mut held) = (0, 0);
+        let mut len = 0;
+        let mut held = 0;
         loop {
             if self.peek()?.is_empty() && len == 0 {
                 return Ok(false);
@@ -283,7 +285,9 @@ fn line_ends(bytes: &[u8]) -> u64 {
 }
 
 fn with_line_feeds(block: &[u8]) -> Vec<u8> {
-    let (mut fed, mut len, mut after_return) = (vec![0; block.len()], 0, false);
+    let mut fed = vec![0; block.len()];
+    let mut len = 0;
+    let mut after_return = false;
     for &byte in block {
         fed[len] = if byte == b'\r' { b'\n' } else { byte };
         len += usize::from(!(after_return & (byte == b'\n')));

@@ -36,7 +36,8 @@ impl Read for Transcoder {
             && let Some(decoder) = &mut self.decoder
         {
             let bytes = self.reader.fill_buf()?;
-            let (mut decoded, last) = (vec![0; 2 * bytes.len() + 16], bytes.is_empty());
+            let mut decoded = vec![0; 2 * bytes.len() + 16];
+            let last = bytes.is_empty();
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(bytes, &mut decoded, last);
             if let DecoderResult::Malformed(..) = result {

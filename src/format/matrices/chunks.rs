@@ -41,7 +41,8 @@ impl Chunk {
         quick: impl Fn(&mut S, &[u8]) -> Option<usize>,
         careful: impl Fn(&mut S, &str) -> Result<()>,
     ) -> Result<()> {
-        let (bytes, mut at) = (self.text.as_bytes(), 0);
+        let bytes = self.text.as_bytes();
+        let mut at = 0;
         while at < bytes.len() {
             if let Some(len) = quick(state, &bytes[at..]) {
                 at += len;
@@ -92,8 +93,11 @@ fn pipeline<T: Send>(
     // take four times the room of their text.
     let count =
         (4 * rayon::current_num_threads()).min(allowance.bytes / 48 / CHUNK_BYTES).clamp(1, 48);
-    let (mut next, mut batch, mut done) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut results, mut filled) = (Vec::new(), Ok(()));
+    let mut next = Vec::new();
+    let mut batch = Vec::new();
+    let mut done = Vec::new();
+    let mut results = Vec::new();
+    let mut filled = Ok(());
     // While one batch is parsed, the next is read and the last is consumed.
     rayon::scope(|_| {
         loop {
@@ -121,7 +125,9 @@ fn pipeline<T: Send>(
 
 fn fill(text: &mut Text, batch: &mut Vec<Chunk>, count: usize, prepare: Prepare) -> Result<()> {
     batch.resize_with(count, Chunk::default);
-    let (mut bytes, mut chunks, mut result) = (0, 0, Ok(true));
+    let mut bytes = 0;
+    let mut chunks = 0;
+    let mut result = Ok(true);
     while chunks < count && bytes < 2 * count * CHUNK_BYTES {
         let chunk = &mut batch[chunks];
         chunk.first_line = text.line() + 1;

@@ -68,11 +68,10 @@ pub fn read_operands(
 ) -> Result<([Matrix; 2], Labels)> {
     let left = read(a, options, listener)?;
     let right = if a == b { left.clone() } else { read(b, options, listener)? };
-    let (cols, rows) = (left.matrix.cols(), right.matrix.rows());
-    let (labels, fit) = (
-        Labels::of_product(&left.labels, &right.labels),
-        can_meet((cols, left.grows), (rows, right.grows)),
-    );
+    let cols = left.matrix.cols();
+    let rows = right.matrix.rows();
+    let labels = Labels::of_product(&left.labels, &right.labels);
+    let fit = can_meet((cols, left.grows), (rows, right.grows));
     let [a, b] = [a, b].map(|path| name_of(path).display().to_string());
     let operands = ((&left.matrix, &*a, &left.labels), (&right.matrix, &*b, &right.labels));
     if !options.by_position
@@ -98,7 +97,8 @@ pub fn decode(
     allowance: &Allowance,
     listener: &Listener,
 ) -> Result<(Understanding, Stream)> {
-    let (name, mut found) = (source.name().to_owned(), Understanding::new(source.can_reopen));
+    let name = source.name().to_owned();
+    let mut found = Understanding::new(source.can_reopen);
     let is_guessed = Arc::clone(&source.is_guessed);
     let mut stream = dispatch(source, options, allowance, listener, &mut found);
     if found.wants_names && found.can_read_again {
@@ -129,7 +129,8 @@ fn dispatch(
     let allowance = &source.share(allowance);
     let (format, skip) = detect::format_of(&mut source, options, found)?;
     let text = |source: Source| -> Result<Text> {
-        let (mut text, mut line) = (source.into_text()?, String::new());
+        let mut text = source.into_text()?;
+        let mut line = String::new();
         while text.line() < skip as u64 && text.read_line(&mut line, MAX_MATRIX_LINE)? {}
         Ok(text)
     };
@@ -158,7 +159,9 @@ fn read_bcm(source: Source, allowance: &Allowance) -> Result<Stream> {
     } else if allowance.is_unlimited() {
         return Ok(Stream::from(reader.matrix()?).labelled(labels));
     }
-    let (rows, cols, stripes) = (reader.rows(), reader.cols(), reader.outline().len());
+    let rows = reader.rows();
+    let cols = reader.cols();
+    let stripes = reader.outline().len();
     let stripe = move |number| {
         reader.release();
         reader.stripe(number)

@@ -35,7 +35,8 @@ pub fn quick_whole(bytes: &[u8], at: usize) -> Option<(usize, usize)> {
     if len == 0 {
         return None;
     }
-    let (mut value, mut end) = (spelled(word, len) as usize, at + len);
+    let mut value = spelled(word, len) as usize;
+    let mut end = at + len;
     while len == 8 && end < at + 12 && bytes.get(end)?.is_ascii_digit() {
         (value, end) = (value * 10 + usize::from(bytes[end] - b'0'), end + 1);
     }
@@ -225,7 +226,8 @@ mod tests {
     #[test]
     fn the_quick_readers_agree_with_the_standard_library() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut wholes, mut values) = (0, 0);
+        let mut wholes = 0;
+        let mut values = 0;
         for _ in 0..200_000 {
             let letters = [&b"0000123456789"[..], b"00000019..-+eE/:\xb9"][rng.usize(..2)];
             let text: Vec<u8> =

@@ -21,7 +21,8 @@ pub fn has_signature(head: &[u8]) -> bool {
 
 /// Reads the first picture. `listener` hears if others follow it, as Netpbm allows.
 pub fn read(mut source: Source, listener: &Listener) -> Result<Stream> {
-    let (len, listener) = (source.plain_len(), listener.clone());
+    let len = source.plain_len();
+    let listener = listener.clone();
     if source.starts_with(b"P4")? {
         let mut bytes = source.by_ref().bytes();
         let ((rows, cols), last) = header(b'4', || Ok(bytes.next().transpose()?))?;
@@ -49,7 +50,9 @@ fn not_a_bitmap() -> Error {
 
 /// The shape, and the byte that ends the header.
 fn header(kind: u8, mut next: impl FnMut() -> Result<Option<u8>>) -> Result<((usize, usize), u8)> {
-    let (mut words, mut word, mut in_comment) = (Vec::new(), Vec::new(), false);
+    let mut words = Vec::new();
+    let mut word = Vec::new();
+    let mut in_comment = false;
     for _ in 0..MAX_HEADER {
         // A picture without pixels may end with its height.
         let next = next()?;
@@ -149,7 +152,8 @@ impl Plain {
         let mut done = 0;
         while done < count {
             let text = self.text.peek()?;
-            let (mut used, mut stray) = (text.len(), None);
+            let mut used = text.len();
+            let mut stray = None;
             for (at, byte) in text.bytes().enumerate() {
                 match byte {
                     b'0' | b'1' if !self.in_comment => {

@@ -135,7 +135,8 @@ mod tests {
     #[test]
     fn permissions_are_ordinary_or_inherited() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, plain) = (folder.path().join("c"), folder.path().join("plain"));
+        let path = folder.path().join("c");
+        let plain = folder.path().join("plain");
         let mode = |path: &Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
         fs::write(&plain, "").unwrap();
         written(&path, "").commit().unwrap();

@@ -80,7 +80,8 @@ fn hidden_name(folder: &Path) -> PathBuf {
 pub fn publish(file: &File, from: &Path, to: &Path) -> io::Result<bool> {
     // No signal ends the process half way. And what a name that only we know stands for cannot change
     // between the check and the renaming.
-    let (_names, hidden) = (unfinished(), hidden_name(folder_of(from)));
+    let _names = unfinished();
+    let hidden = hidden_name(folder_of(from));
     let is_linked = fs::hard_link(from, &hidden).is_ok();
     if !(is_linked || is_at(file, from) && fs::rename(from, &hidden).is_ok()) {
         return Ok(false);
@@ -103,7 +104,8 @@ impl Temporary {
     ) -> io::Result<(T, Self)> {
         let mut names = unfinished();
         let path = hidden_name(folder);
-        let (made, name) = (make(&path)?, Name { path, removal: Removal::Always });
+        let made = make(&path)?;
+        let name = Name { path, removal: Removal::Always };
         names.push(name.clone());
         Ok((made, Self(name)))
     }

@@ -71,10 +71,11 @@ impl Automaton {
             sketch.join(0, alternative, end)?;
         }
         let Sketch { nodes, moves, skips, allowance } = sketch;
-        let (moves, skips) =
-            (Lists::grouped(nodes as usize, &moves), Lists::grouped(nodes as usize, &skips));
+        let moves = Lists::grouped(nodes as usize, &moves);
+        let skips = Lists::grouped(nodes as usize, &skips);
 
-        let (mut met_in, mut round) = (vec![0u32; nodes as usize], 0);
+        let mut met_in = vec![0u32; nodes as usize];
+        let mut round = 0;
         // The nodes that skips lead to, less those where nothing else can happen.
         let mut closure = |mut open: Vec<u32>, allowance: &mut Allowance| {
             let mut set = Vec::new();
@@ -91,7 +92,8 @@ impl Automaton {
             Some(Rc::<[u32]>::from(set))
         };
 
-        let (mut sets, mut numbers) = (vec![closure(vec![0], allowance)?], FxHashMap::default());
+        let mut sets = vec![closure(vec![0], allowance)?];
+        let mut numbers = FxHashMap::default();
         let mut states = Vec::new();
         while let Some(set) = sets.get(states.len()).cloned() {
             let mut all = Vec::from_iter(set.iter().flat_map(|&node| &moves[node as usize]));

@@ -140,7 +140,8 @@ impl<'a> Lowering<'a> {
         // For each state, symbols that derive just the lists of children that lead to it.
         let mut bodies = vec![Vec::new(); states.len()];
         // The head's bodies, each with the alternatives that it completes; and the hidden symbols' rules.
-        let (mut own, mut hidden) = (Vec::new(), Vec::new());
+        let mut own = Vec::new();
+        let mut hidden = Vec::new();
         for (from, state) in states.iter().enumerate() {
             if from == 0 || !state.moves.is_empty() {
                 own.push((&state.matched, bodies[from].clone()));
@@ -268,7 +269,9 @@ impl Letters for Alphabet {
         if let Some(known) = self.splits.get(letters) {
             return Some(Rc::clone(known));
         }
-        let (mut split, mut places, mut patterns) = (Split::new(), Vec::new(), Vec::new());
+        let mut split = Split::new();
+        let mut places = Vec::new();
+        let mut patterns = Vec::new();
         for (at, &letter) in letters.iter().enumerate() {
             match &*self.letters[letter as usize].0 {
                 Letter::Nonterminal(_) => split.push((letter, vec![at])),

@@ -46,7 +46,9 @@ impl Matching {
             (Spelling::Counted(_), _) => (onto, from),
             _ => (from, onto),
         };
-        let (index, mut digits, mut repeated) = (Index::new(other), itoa::Buffer::new(), None);
+        let index = Index::new(other);
+        let mut digits = itoa::Buffer::new();
+        let mut repeated = None;
         let places = Vec::from_iter((0..listed.len()).map(|at| {
             let (place, is_repeated) =
                 index.find(listed.spell(at, &mut digits)).unwrap_or((ABSENT, false));
@@ -111,7 +113,8 @@ impl Matching {
     ) -> Result<Option<Self>> {
         let both = format!("the columns of {} and the rows of {}", a.operand, b.operand);
         let kinds = [a, b].map(|side| side.names.map(|names| names.kind));
-        let (least, most) = (kinds[0].min(kinds[1]), kinds[0].max(kinds[1]));
+        let least = kinds[0].min(kinds[1]);
+        let most = kinds[0].max(kinds[1]);
         let has_order = most != Some(Kind::Vertices);
         let Some((left, right)) = a.names.zip(b.names) else {
             if fit && !has_order {
@@ -124,7 +127,8 @@ impl Matching {
             return Ok(None);
         }
         let matching = Self::new(left, right);
-        let (shared, lens) = (matching.shared, (left.len(), right.len()));
+        let shared = matching.shared;
+        let lens = (left.len(), right.len());
         if shared == 0 && has_order {
             if fit && lens.0 > 0 {
                 warn(

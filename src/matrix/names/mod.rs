@@ -131,7 +131,8 @@ impl Names {
         if let Some(numbers) = parts.iter().map(numbers).reduce(follow).flatten() {
             return Self::counted(numbers, parts[0].0.kind);
         }
-        let (mut list, mut digits) = (NameList::default(), itoa::Buffer::new());
+        let mut list = NameList::default();
+        let mut digits = itoa::Buffer::new();
         for (names, range) in parts {
             range.clone().for_each(|at| list.push(names.spell(at, &mut digits)));
         }

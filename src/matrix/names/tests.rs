@@ -29,8 +29,8 @@ fn decision(left: Option<Names>, right: Option<Names>) -> String {
 #[test]
 fn names_decide_where_they_can_and_a_guess_is_told() {
     use Kind::*;
-    let (names, ids) =
-        (|names, kind| Some(listed(names, kind)), |it, kind| Some(Names::counted(it, kind)));
+    let names = |names, kind| Some(listed(names, kind));
+    let ids = |it, kind| Some(Names::counted(it, kind));
     for (left, right, want) in [
         (names("x y z", Hidden), names("z y x", Hidden), "210: "),
         (names("x x y", Hidden), names("x x y", Hidden), "position: "),
@@ -55,7 +55,8 @@ fn names_decide_where_they_can_and_a_guess_is_told() {
 fn graph(edges: &BTreeSet<(String, String)>, bytes: usize) -> crate::Result<(Matrix, Labels)> {
     let mut vertices = Vertices::new(&Allowance { bytes, ..Allowance::unlimited() });
     for (from, to) in edges.iter().rev() {
-        let (i, j) = (vertices.number(from.as_bytes())?, vertices.number(to.as_bytes())?);
+        let i = vertices.number(from.as_bytes())?;
+        let j = vertices.number(to.as_bytes())?;
         vertices.join(i, j)?;
     }
     let stream = vertices.finish()?;
@@ -71,11 +72,12 @@ fn a_product_by_name_is_the_join_of_the_edges() {
             |from| format!("{}{}", ["", "é"][rng.usize(..2)], rng.usize(from..from + 60));
         let [left, right] =
             [0, 20].map(|from| BTreeSet::from_iter((0..count).map(|_| (name(from), name(from)))));
-        let ((a, a_labels), (b, b_labels)) =
-            (graph(&left, bytes).unwrap(), graph(&right, bytes).unwrap());
+        let (a, a_labels) = graph(&left, bytes).unwrap();
+        let (b, b_labels) = graph(&right, bytes).unwrap();
         let moved =
             align((&a, "A", &a_labels), (&b, "B", &b_labels), a.cols() == b.rows(), drop).unwrap();
-        let (rows, cols) = (a_labels.rows.unwrap(), b_labels.cols.unwrap());
+        let rows = a_labels.rows.unwrap();
+        let cols = b_labels.cols.unwrap();
         let c = product(&moved.unwrap_or(a), &b);
         let got = c
             .cells()

@@ -123,7 +123,8 @@ impl Vertices {
         };
         let mut order = Vec::from_iter(0..self.names.len() as u32);
         order.par_sort_unstable_by(|&a, &b| key(a).cmp(&key(b)));
-        let (mut sorted, mut places) = (NameList::default(), vec![0; order.len()]);
+        let mut sorted = NameList::default();
+        let mut places = vec![0; order.len()];
         for (place, at) in order.into_iter().enumerate() {
             sorted.push(self.names.get(at as usize));
             places[at as usize] = place as u32;

@@ -45,7 +45,8 @@ impl BitRows {
 
     /// A dense stripe for each part.
     pub fn into_stripes(self) -> Vec<Stripe> {
-        let (cols, stride) = (self.cols, row::words_for(self.cols));
+        let cols = self.cols;
+        let stride = row::words_for(self.cols);
         let stripe = |part: Zeroed<u64>| Stripe::Dense(Dense::new(part.len() / stride, cols, part));
         self.parts.into_iter().map(stripe).collect()
     }

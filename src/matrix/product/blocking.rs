@@ -82,9 +82,11 @@ fn cut<'a>(
     height: usize,
     kernel: Kernel,
 ) -> Vec<Task<'a>> {
-    let (rows, cols) = (sources.len(), b.cols());
+    let rows = sources.len();
+    let cols = b.cols();
     let (height, width) = task_shape([rows, b.rows(), cols], height, kernel);
-    let (mut tasks, mut targets) = (Vec::new(), targets.into_iter());
+    let mut tasks = Vec::new();
+    let mut targets = targets.into_iter();
     for sources in sources.chunks(height) {
         let mut parts: Vec<_> =
             targets.by_ref().take(height).map(|row| row.chunks_mut(width / 64)).collect();

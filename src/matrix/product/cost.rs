@@ -84,7 +84,8 @@ pub(super) fn bands(a: &Matrix, b: &Matrix) -> Vec<(Range<usize>, Method)> {
     let mut came_from = Vec::new();
     let costs: Vec<_> = a.stripes().par_iter().with_min_len(4).map(|it| model.costs(it)).collect();
     for (number, costs) in costs.into_iter().enumerate() {
-        let (before, cheapest) = (best, least(best));
+        let before = best;
+        let cheapest = least(best);
         came_from.push(std::array::from_fn::<_, 3, _>(|method| {
             let fresh = before[cheapest] + model.start[method];
             let goes_on = number > 0 && before[method] <= fresh;
@@ -93,7 +94,8 @@ pub(super) fn bands(a: &Matrix, b: &Matrix) -> Vec<(Range<usize>, Method)> {
         }));
     }
     let mut bands: Vec<(Range<usize>, Method)> = Vec::new();
-    let (mut method, mut end) = (least(best), a.rows());
+    let mut method = least(best);
+    let mut end = a.rows();
     for (stripe, came_from) in a.stripes().iter().zip(came_from).rev() {
         let start = end - stripe.rows();
         match bands.last_mut() {
@@ -129,8 +131,9 @@ struct Model<'a> {
 
 impl<'a> Model<'a> {
     fn new(a: &Matrix, b: &'a Matrix) -> Self {
-        let (inner, lines, rates) =
-            (b.rows() as f64, b.cols().div_ceil(512) as f64, Rates::current());
+        let inner = b.rows() as f64;
+        let lines = b.cols().div_ceil(512) as f64;
+        let rates = Rates::current();
         let (sparse, dense): (Vec<_>, Vec<_>) =
             b.stripes().iter().partition(|stripe| matches!(stripe, Stripe::Sparse(_)));
         let listed: u64 = sparse.into_iter().map(Stripe::ones).sum();
@@ -143,18 +146,22 @@ impl<'a> Model<'a> {
             true => (0.0, DENSE_ROW + lines * (FRESH + STORE)),
             false => (lines * FRESH, DENSE_ROW + lines * FRESH),
         };
-        let (start, is_narrow) =
-            ([pass(rates.prepare), pass(COPY), 0.0], gustavson::is_narrow(a, b));
+        let start = [pass(rates.prepare), pass(COPY), 0.0];
+        let is_narrow = gustavson::is_narrow(a, b);
         let samples = (ALL_SAMPLES / a.stripes().len().max(1)).clamp(ROW_SAMPLES / 4, ROW_SAMPLES);
         Self { b, rates, lines, dense_ones, is_narrow, samples, start, empty_row, stored_row }
     }
 
     /// The cost of a stripe by each method, in the order of [`Method::ALL`].
     fn costs(&self, stripe: &Stripe) -> [f64; 3] {
-        let (stored, sample) = (stripe.stored_count(), sample(stripe, self.samples));
+        let stored = stripe.stored_count();
+        let sample = sample(stripe, self.samples);
         let empty_rows = (stripe.rows() - stored) as f64 * self.empty_row;
-        let (inner, cols) = (self.b.rows() as f64, self.b.cols() as f64);
-        let (mut sums, mut chances, mut fixed) = ([0.0; 3], 0.0, 0.0);
+        let inner = self.b.rows() as f64;
+        let cols = self.b.cols() as f64;
+        let mut sums = [0.0; 3];
+        let mut chances = 0.0;
+        let mut fixed = 0.0;
         let weight = 1.0 / sample.len().max(1) as f64;
         for (turn, &row) in sample.iter().enumerate() {
             let ones = row.count();
@@ -190,10 +197,8 @@ impl<'a> Model<'a> {
             true => (positions::SHALLOW, positions::SHALLOW_DEPTH, rates.shallow),
             false => (positions::DEEP, WINDOW, rates.deep),
         };
-        let (blocks, lines) = (
-            (inner / depth as f64).ceil(),
-            self.b.cols().next_multiple_of(kernel.panel) as f64 / 512.0,
-        );
+        let blocks = (inner / depth as f64).ceil();
+        let lines = self.b.cols().next_multiple_of(kernel.panel) as f64 / 512.0;
         lines * (ones * add + ones.min(blocks) * VISIT)
             + blocks * SEEK
             + ones.min(inner / 8.0) * LIST
@@ -202,7 +207,8 @@ impl<'a> Model<'a> {
 
     fn by_unions(&self, row: Row<'_>, ones: usize, met: &Met) -> f64 {
         let Self { rates, lines, .. } = *self;
-        let (work, cols) = (met.listed as usize, self.b.cols());
+        let work = met.listed as usize;
+        let cols = self.b.cols();
         let scan = if let Row::Bits(bits) = row { bits.len() as f64 + ones as f64 } else { 0.0 };
         let union = match met.is_list(cols as f64) {
             _ if self.is_narrow => return ROW + scan + ones as f64 * FIND_NARROW,
@@ -220,7 +226,8 @@ impl<'a> Model<'a> {
     fn met(&self, row: Row<'_>, count: usize, turn: usize) -> Met {
         let gap = count.div_ceil(ONE_SAMPLES).max(1);
         let sample = (turn % gap..count).step_by(gap);
-        let (scale, mut met) = (count as f64 / sample.len().max(1) as f64, Met::default());
+        let scale = count as f64 / sample.len().max(1) as f64;
+        let mut met = Met::default();
         for k in sample.map(|nth| row.nth(nth)) {
             match self.b.row(k) {
                 Row::Ones(ones) => met.listed += scale * ones.len() as f64,

@@ -40,8 +40,8 @@ pub(super) fn group<'a>(
     }
     weighed.par_sort_by_key(|&(weight, _)| Reverse(weight));
     let by_weight: Vec<_> = weighed.iter().map(|&(_, row)| row).collect();
-    let ((given_cost, given_height), (cost, height)) =
-        (best_height(&as_given, cols, kernel), best_height(&by_weight, cols, kernel));
+    let (given_cost, given_height) = best_height(&as_given, cols, kernel);
+    let (cost, height) = best_height(&by_weight, cols, kernel);
     if cost < given_cost { (by_weight, height) } else { (as_given, given_height) }
 }
 

@@ -58,7 +58,8 @@ type Block = [u64; (WINDOW + 1) * ROW_WORDS];
 pub(super) fn kernel(rows: &[(usize, Row<'_>)], cols: usize) -> Kernel {
     const SAMPLES: usize = 64;
     let sample = rows.iter().step_by(rows.len().div_ceil(SAMPLES).max(1));
-    let (cells, ones) = (sample.len() * cols, sample.map(|(_, row)| row.count()).sum::<usize>());
+    let cells = sample.len() * cols;
+    let ones = sample.map(|(_, row)| row.count()).sum::<usize>();
     if ones as f64 >= SHALLOW_FROM * cells as f64 { SHALLOW } else { DEEP }
 }
 
@@ -76,7 +77,8 @@ fn add<const DEPTH: usize>(window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let panel: &mut [Sum] = scratch.take(rows);
     let room = Line::as_words_mut(scratch.take(list_lines(rows)));
     let mut is_cleared = false;
-    let (start, mut b_rows) = (window.columns.start, window.b_rows.to_vec());
+    let start = window.columns.start;
+    let mut b_rows = window.b_rows.to_vec();
     let rows_of = |list: &List<'_>| list.columns.start - start..list.columns.end - start;
     let mut rest = window.columns.clone();
     while !rest.is_empty() {
@@ -91,7 +93,8 @@ fn add<const DEPTH: usize>(window: Window<'_, '_>, mut scratch: Scratch<'_>) {
                     let next = &b_rows[rows_of(next)];
                     vectorized!(simd => add_to_panel(simd, list, block, panel, next, left));
                 } else {
-                    let (word, panel) = (window.word(left), (number > 0).then_some(&mut *panel));
+                    let word = window.word(left);
+                    let panel = (number > 0).then_some(&mut *panel);
                     vectorized!(simd => add_to_c(simd, list, block, panel, window.targets, word));
                 }
             }
@@ -123,7 +126,8 @@ fn add_to_panel<S: Simd>(
 ) {
     // A sum is fetched this many visits ahead, and a row of B once in this many.
     const TURN: usize = 4;
-    let (mut rest, visits) = (list.groups, busy(&list.visits));
+    let mut rest = list.groups;
+    let visits = busy(&list.visits);
     for (at, visit) in visits.iter().enumerate() {
         if let Some(later) = visits.get(at + TURN) {
             panel[usize::from(later.row)].iter().for_each(prefetch_near);
@@ -134,8 +138,8 @@ fn add_to_panel<S: Simd>(
         {
             (0..LINES).for_each(|line| row.prefetch_line(left + 512 * line));
         }
-        let (lines, sum) =
-            (unite(simd, block, *visit, &mut rest), &mut panel[usize::from(visit.row)]);
+        let lines = unite(simd, block, *visit, &mut rest);
+        let sum = &mut panel[usize::from(visit.row)];
         for line in 0..LINES {
             sum[line].store(sum[line].load(simd) | lines[line]);
         }
@@ -158,7 +162,8 @@ fn add_to_c<S: Simd>(
     let visits = if panel.is_some() { &list.visits } else { busy(&list.visits) };
     for (number, visit) in visits.iter().enumerate() {
         let later = visits.get(number + AHEAD).unwrap_or(visit);
-        let (i, later) = (usize::from(visit.row), usize::from(later.row));
+        let i = usize::from(visit.row);
+        let later = usize::from(later.row);
         let mut lines = unite(simd, block, *visit, &mut rest);
         for line in 0..LINES {
             let word = word + line * Line::WORDS;
@@ -211,7 +216,8 @@ fn lists<'a>(
     mut depth: usize,
     mut room: &'a mut [u64],
 ) -> Vec<List<'a>> {
-    let (mut lists, mut parts) = (Vec::new(), Vec::with_capacity(rows.len()));
+    let mut lists = Vec::new();
+    let mut parts = Vec::with_capacity(rows.len());
     while rest.start < rest.end {
         let columns = rest.start..rest.end.min(rest.start + depth);
         let mut visits = vectorized!(_ => visits(rows, &columns, &mut parts));
@@ -250,7 +256,8 @@ fn visits<'a>(rows: &[Row<'a>], columns: &Range<usize>, parts: &mut Vec<Row<'a>>
         if let Some(ahead) = rows.get(i + AHEAD) {
             ahead.prefetch_line(columns.start);
         }
-        let (part, mut ones) = (row.part(columns), 0);
+        let part = row.part(columns);
+        let mut ones = 0;
         match part {
             Row::Ones(list) => ones = list.len(),
             Row::Bits(bits) => {
@@ -267,9 +274,11 @@ fn visits<'a>(rows: &[Row<'a>], columns: &Range<usize>, parts: &mut Vec<Row<'a>>
 
 /// The positions of the ones in each byte.
 static IN_BYTE: [[u16; 8]; 256] = {
-    let (mut table, mut at) = ([[0; 8]; 256], 0);
+    let mut table = [[0; 8]; 256];
+    let mut at = 0;
     while at < 256 * 8 {
-        let (byte, bit) = (at / 8, at % 8);
+        let byte = at / 8;
+        let bit = at % 8;
         table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = (bit * ROW_WORDS) as u16;
         at += 1;
     }
@@ -292,7 +301,8 @@ fn list<S: Simd>(simd: S, part: Row<'_>, first: usize, positions: &mut [u16]) {
             let all = u8x64::from_fn(simd, |bit| bit as u8);
             for (at, &word) in bits.iter().enumerate() {
                 let (low, high) = all.compress(mask8x64::from_bitmask(simd, word)).widen();
-                let (ones, offset) = (word.count_ones() as usize, (64 * at * ROW_WORDS) as u16);
+                let ones = word.count_ones() as usize;
+                let offset = (64 * at * ROW_WORDS) as u16;
                 (low * ROW_WORDS as u16 + offset).store_slice(&mut positions[count..][..32]);
                 if ones > 32 {
                     (high * ROW_WORDS as u16 + offset)
@@ -304,7 +314,8 @@ fn list<S: Simd>(simd: S, part: Row<'_>, first: usize, positions: &mut [u16]) {
         Row::Bits(bits) => {
             let mut offset = u16x8::splat(simd, 0);
             for word in bits {
-                let (places, mut at) = (&mut positions[count..count + 64], 0);
+                let places = &mut positions[count..count + 64];
+                let mut at = 0;
                 for byte in word.to_le_bytes() {
                     let ones = u16x8::load_array_ref(simd, &IN_BYTE[usize::from(byte)]) + offset;
                     // The bound is never exceeded, but saying it saves the compiler a check.

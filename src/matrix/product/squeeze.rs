@@ -41,7 +41,9 @@ struct Part {
 impl Squeeze {
     /// A plan, if it at least halves the work and fits in the scratch.
     pub fn new(window: &Window<'_, '_>) -> Option<Self> {
-        let (mut places, mut width, mut filled) = (Vec::new(), 1, Line::ZERO);
+        let mut places = Vec::new();
+        let mut width = 1;
+        let mut filled = Line::ZERO;
         for (line, open) in window.open.iter().enumerate().filter(|(_, it)| **it != Line::ZERO) {
             let counts = open.0.map(|word| u64::from(word.count_ones()));
             if (0..Line::WORDS).any(|word| filled.0[word] + counts[word] > 64) {
@@ -81,7 +83,8 @@ impl Squeeze {
         let open = vec![Line::low(512); self.width];
         let mut sums: Vec<_> = c.chunks_mut(self.width).map(Line::as_words_mut).collect();
         // The window is cut wherever the room for B is full, at a multiple of 64 columns.
-        let (mut first, mut rest) = (0, live);
+        let mut first = 0;
+        let mut rest = live;
         while !rest.is_empty() {
             let end = rest.get(B_ROOM / self.width).map_or(columns.len(), |&k| k / 64 * 64);
             let live = rest.split_off(..rest.partition_point(|&k| k < end)).unwrap_or_default();
@@ -117,8 +120,10 @@ impl Squeeze {
     ) {
         for (number, &k) in live.iter().enumerate() {
             let ahead = live.get(number + 2).map_or(Row::EMPTY, |&k| b_rows[k]);
-            let (mut row, lines) = (b_rows[k], &mut b[number * self.width..][..self.width]);
-            let (mut sum, mut at) = (Line::ZERO.load(simd), 0);
+            let mut row = b_rows[k];
+            let lines = &mut b[number * self.width..][..self.width];
+            let mut sum = Line::ZERO.load(simd);
+            let mut at = 0;
             for part in &self.parts {
                 ahead.prefetch_line(left + 512 * part.line);
                 if part.squeezed != at {

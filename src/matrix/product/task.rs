@@ -35,7 +35,8 @@ impl Task<'_> {
 
     pub fn add(mut self, kernel: Kernel, b: &Matrix, goal: &[u64], scratch: &mut [Line]) {
         let goal: Vec<_> = self.cols.clone().step_by(512).map(|j| Line::at(goal, j / 64)).collect();
-        let (mut first, mut b_rows) = (0, Vec::new());
+        let mut first = 0;
+        let mut b_rows = Vec::new();
         while first < b.rows() {
             let lacking = vectorized!(simd => self.lacking(simd, &goal));
             if lacking.iter().all(|&line| line == Line::ZERO) {

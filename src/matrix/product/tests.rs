@@ -118,7 +118,8 @@ fn regrouped_rows_and_dropped_columns_come_back_in_place() {
 #[test]
 fn a_product_is_added_to_a_sum_of_either_form() {
     for density in [0.0005, 0.03, 0.4] {
-        let (a, b) = (mixed(300, 1100, density, 1), mixed(1100, 700, 0.002, 2));
+        let a = mixed(300, 1100, density, 1);
+        let b = mixed(1100, 700, 0.002, 2);
         let sum = mixed(300, 700, 0.1, 3);
         let parts = [((0, 0), &sum), ((0, 0), &reference::row_unions(&a, &b))];
         let want = Matrix::assemble(300, 700, &parts);
@@ -178,7 +179,8 @@ fn sparse_rows_are_right_whether_sorted_or_marked() {
 
 #[test]
 fn a_huge_product_costs_only_its_ones() {
-    let (side, last) = (u32::MAX as usize, u32::MAX - 1);
+    let side = u32::MAX as usize;
+    let last = u32::MAX - 1;
     let a = Matrix::from_cells(side, side, vec![(5, last), (last, 9), (last, 5)]);
     assert_eq!(product(&a, &a), Matrix::from_cells(side, side, vec![(5, 5), (5, 9), (last, last)]));
 }

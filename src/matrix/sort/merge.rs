@@ -54,7 +54,8 @@ impl Merge {
         self.bits.clear();
         while let Some(mut next) = self.queue.peek_mut().filter(|next| next.0.0 == i) {
             let cursor = &mut self.cursors[next.0.1 as usize];
-            let (left, width) = (cursor.tile.left, cursor.tile.stripe.cols());
+            let left = cursor.tile.left;
+            let width = cursor.tile.stripe.cols();
             match cursor.row() {
                 Row::Ones(ones) => self.ones.extend(ones.iter().map(|&j| j + left as u32)),
                 // A bit row costs the whole width, which a narrow tile is not worth.

@@ -94,7 +94,9 @@ impl Spill {
     /// Adds a tile to the last pile if its rows follow on, or else starts a pile with it.
     pub fn write(&mut self, tile: Tile) -> Result<()> {
         let Tile { top, left, ref stripe } = tile;
-        let (rows, cols, bytes) = (stripe.rows(), stripe.cols(), stripe.bytes());
+        let rows = stripe.rows();
+        let cols = stripe.cols();
+        let bytes = stripe.bytes();
         if bytes == 0 {
             return Ok(());
         }

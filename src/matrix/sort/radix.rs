@@ -70,7 +70,8 @@ impl Bands {
 
     /// The stripes from [`Self::top`] down. They are made a few at a time, as they are asked for.
     pub fn stripes(self) -> impl Iterator<Item = Stripe> {
-        let (bands, step) = (self.edges.len() - 1, (2 * rayon::current_num_threads()).min(32));
+        let bands = self.edges.len() - 1;
+        let step = (2 * rayon::current_num_threads()).min(32);
         let mut scratches: Vec<_> = (0..step / 2).map(|_| Scratch::default()).collect();
         (0..bands).step_by(step).flat_map(move |first| {
             let stripes = scratches.par_iter_mut().enumerate().flat_map_iter(|(at, scratch)| {
@@ -83,7 +84,8 @@ impl Bands {
 
     fn band(&self, band: usize, scratch: &mut Scratch) -> Vec<Stripe> {
         let parts = self.pages.iter().map(|(page, at)| &page.cells[at[band]..at[band + 1]]);
-        let (rows, cols) = (self.edges[band + 1] - self.edges[band], self.cols);
+        let rows = self.edges[band + 1] - self.edges[band];
+        let cols = self.cols;
         let corner = cell(self.edges[band], 0);
         if (1..=4 * parts.clone().map(<[u64]>::len).sum::<usize>())
             .contains(&Dense::bytes_for(rows, cols))
@@ -106,9 +108,12 @@ impl Bands {
 fn reach(pages: &[Page]) -> Option<(Range<usize>, usize)> {
     let of_page = |page: &Page| {
         vectorized!(_ => {
-            let (mut first, mut last, mut column) = (u32::MAX, 0, 0);
+            let mut first = u32::MAX;
+            let mut last = 0;
+            let mut column = 0;
             for &cell in &page.cells[..page.len] {
-                let (i, j) = ((cell >> 32) as u32, cell as u32);
+                let i = (cell >> 32) as u32;
+                let j = cell as u32;
                 (first, last, column) = (first.min(i), last.max(i), column.max(j));
             }
             [first, last, column]
@@ -168,7 +173,8 @@ impl Scratch {
             return self.cells.sort_unstable();
         }
         let bits = |size: usize| size.next_power_of_two().ilog2();
-        let (row_bits, col_bits) = (bits(rows), bits(cols));
+        let row_bits = bits(rows);
+        let col_bits = bits(cols);
         let packed = move |cell: u64| (cell >> 32) << col_bits | u64::from(cell as u32);
         // Many files are in order by columns, and then the rows' bits are enough.
         let by_columns = self.cells.is_sorted_by_key(|&cell| cell as u32);
@@ -198,7 +204,8 @@ impl Scratch {
 
 /// The stripes of sorted cells, which may repeat.
 fn sparse_stripes(mut cells: &[u64], rows: usize, cols: usize) -> Vec<Stripe> {
-    let (mut stripes, mut top) = (Vec::new(), 0);
+    let mut stripes = Vec::new();
+    let mut top = 0;
     while top < rows {
         let end = cells.get(STRIPE_BYTES / 8).map_or(rows, |&cell| row_of(cell) + 1);
         let (own, rest) = cells.split_at(cells.partition_point(|&cell| row_of(cell) < end));
@@ -213,7 +220,9 @@ fn sparse(cells: &[u64], rows: Range<usize>, cols: usize) -> Sparse {
     let mut lists = [most_rows, most_rows, cells.len()].map(|len| vec![0; len]);
     let [listed, ends, columns] = &mut lists;
     // Every cell is written, and counted only if it is new: there is no branch to guess wrong.
-    let (mut listed_len, mut len, mut last) = (0, 0, u64::MAX);
+    let mut listed_len = 0;
+    let mut len = 0;
+    let mut last = u64::MAX;
     for &cell in cells {
         listed_len += usize::from(row_of(cell) != row_of(last));
         len += usize::from(cell != last);

@@ -44,7 +44,8 @@ impl Arrays {
 
     /// Notes that the helper of `fan` was found.
     pub fn bring(&mut self, grammar: &Compiled, fan: usize, items: Chunk) {
-        let (array, place) = (grammar.written.fans[fan].array, &grammar.written.fans[fan].place);
+        let array = grammar.written.fans[fan].array;
+        let place = &grammar.written.fans[fan].place;
         if matches!(place, Place::Head { .. }) {
             for start in items.positions() {
                 self.pending.entry((start, array)).or_default().fans.push(fan);
@@ -56,9 +57,11 @@ impl Arrays {
 impl Recogniser<'_> {
     /// Brings the shortest pending entry up to date, and says whether there was one.
     pub(super) fn settle_array(&mut self) -> bool {
-        let (grammar, end) = (self.grammar, self.position() + 1);
-        let (written, entries, predictions) =
-            (&grammar.written, &mut self.chart.entries, &self.space.predictions);
+        let grammar = self.grammar;
+        let end = self.position() + 1;
+        let written = &grammar.written;
+        let entries = &mut self.chart.entries;
+        let predictions = &self.space.predictions;
         let Some(((start, array), sources)) = self.arrays.pending.pop_last() else { return false };
 
         let fans = sources.fans.iter().map(|&fan| written.fans[fan].block.clone());

@@ -183,7 +183,8 @@ impl Chains {
         can_start: impl Fn(Symbol) -> bool,
         mut woken: impl FnMut(Begun),
     ) {
-        let (column, mut wakes) = (self.leaps.count(), std::mem::take(&mut self.wakes));
+        let column = self.leaps.count();
+        let mut wakes = std::mem::take(&mut self.wakes);
         let known = wakes.len();
         wakes.extend(self.possible_wakes(column).filter(|wake| can_start(wake.awaited)));
         wakes[known..].sort_unstable();
@@ -207,7 +208,8 @@ impl Chains {
 
     /// The wakes of the sleepers that awaited `symbol` in `column`. Those that rejoin come last.
     pub fn wakes(&self, symbol: Symbol, column: usize) -> impl Iterator<Item = Wake> {
-        let (key, wanted) = (|wake: &Wake| (wake.column, wake.awaited), (column as u32, symbol));
+        let key = |wake: &Wake| (wake.column, wake.awaited);
+        let wanted = (column as u32, symbol);
         let wakes = &self.wakes[self.wakes.partition_point(|wake| key(wake) < wanted)..];
         wakes.iter().copied().take_while(move |wake| key(wake) == wanted)
     }

@@ -98,7 +98,8 @@ impl Recogniser<'_> {
         if waiting.link == Memo::UNKNOWN && waiting.then.bits.is_power_of_two() {
             self.link_up(place);
         }
-        let (chains, short) = (&mut self.chart.chains, self.space.linker.thresholds.short);
+        let chains = &mut self.chart.chains;
+        let short = self.space.linker.thresholds.short;
         let first = self.space.waiting.items[place].link.link();
         let Some(first) = first.filter(|&first| chains.link(first).length > short) else {
             return self.space.column.add(waiting.then);
@@ -109,8 +110,8 @@ impl Recogniser<'_> {
 
     /// Adds to the newest column the sleepers that `token` wakes.
     pub(super) fn wake(&mut self, token: Symbol) {
-        let (openers, columns) =
-            (self.space.openers.of(self.grammar, token), &mut self.chart.columns);
+        let openers = self.space.openers.of(self.grammar, token);
+        let columns = &mut self.chart.columns;
         let before = columns.items.len();
         self.chart.chains.wake(
             |awaited| row::get(openers, awaited.index()),
@@ -140,7 +141,8 @@ impl Recogniser<'_> {
             if let Some(known) = memo.link() {
                 break (Some(known), chains.link(known).top);
             }
-            let (item, kept) = (begun(at.items), (sleepers.len(), chains.branches.len()));
+            let item = begun(at.items);
+            let kept = (sleepers.len(), chains.branches.len());
             if memo == Memo::UNKNOWN
                 && let Some(onward) = uses.onward(item, sleepers, &mut chains.branches)
             {

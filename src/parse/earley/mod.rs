@@ -204,7 +204,8 @@ impl<'a> Recogniser<'a> {
 
     /// The symbols that could come next, in no order and perhaps repeated.
     pub fn awaited(&self) -> Vec<Symbol> {
-        let (grammar, position) = (self.grammar, self.position());
+        let grammar = self.grammar;
+        let position = self.position();
         let mut awaited = Vec::from_iter(self.goal.starts_at(position).then_some(self.goal.symbol));
         for &items in &self.chart.columns[position] {
             let pairs = grammar.pairs[items.symbol].iter();
@@ -238,7 +239,8 @@ impl<'a> Recogniser<'a> {
 
     /// Lists the items that `token` can advance, predicts what they await, and says if there are any.
     fn predict(&mut self, token: Symbol) -> bool {
-        let (grammar, position) = (self.grammar, self.position());
+        let grammar = self.grammar;
+        let position = self.position();
         let Workspace { openers, predictions, waiting, pairs, awaited, .. } = self.space;
         let openers = openers.of(grammar, token);
         awaited.clear();
@@ -266,7 +268,8 @@ impl<'a> Recogniser<'a> {
 
     /// Draws the consequences of all that is on the agenda.
     fn complete(&mut self) {
-        let (grammar, end) = (self.grammar, self.position() + 1);
+        let grammar = self.grammar;
+        let end = self.position() + 1;
         let may_leap = self.space.linker.thresholds.are_passed(grammar, end, self.work);
         while let Some(mut items) = self.space.column.agenda.pop() {
             items.bits &= self.band(items.word, end);
@@ -318,7 +321,8 @@ impl Table<Waiting> {
     /// The places of the items that await `symbol` at `position`.
     #[inline(always)]
     fn awaiting(&self, symbol: Symbol, position: usize) -> std::ops::Range<usize> {
-        let (list, base) = (&self[position], self.range(position).start);
+        let list = &self[position];
+        let base = self.range(position).start;
         let first = list.partition_point(|waiting| waiting.awaited < symbol);
         let count = list[first..].iter().take_while(|waiting| waiting.awaited == symbol).count();
         base + first..base + first + count

@@ -107,18 +107,20 @@ impl Predictions {
         position: usize,
         openers: &[u64],
     ) -> bool {
-        let (positions, bit) =
-            (&mut self.positions[position / 64 * self.symbols..], 1 << (position % 64));
+        let positions = &mut self.positions[position / 64 * self.symbols..];
+        let bit = 1 << (position % 64);
         openers.clone_into(&mut self.unpredicted);
         let unpredicted = &mut self.unpredicted[..];
         let mut take = |symbol: Symbol| {
-            let (word, bit) = (&mut unpredicted[symbol.index() / 64], symbol.0 % 64);
+            let word = &mut unpredicted[symbol.index() / 64];
+            let bit = symbol.0 % 64;
             let before = *word;
             *word &= !(1 << bit);
             before >> bit & 1 != 0
         };
         self.open.sift(symbols, &mut take);
-        let (mut any, terminals) = (false, grammar.written.terminals);
+        let mut any = false;
+        let terminals = grammar.written.terminals;
         while let Some(symbol) = self.open.pop() {
             any = true;
             positions[symbol.index()] |= bit;

@@ -22,7 +22,8 @@ impl<T: Copy> Sieve<T> {
         if self.slots.len() < self.len + items.len() {
             self.slots.extend_from_slice(items);
         }
-        let (slots, mut kept) = (&mut self.slots[self.len..][..items.len()], 0);
+        let slots = &mut self.slots[self.len..][..items.len()];
+        let mut kept = 0;
         for &item in items {
             slots[kept] = item;
             kept += usize::from(test(item));

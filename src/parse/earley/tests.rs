@@ -57,12 +57,14 @@ fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: Thresholds)
         &mut space,
         Default::default(),
     );
-    let (mut prefixes, longer) = (Vec::new(), [tokens, &[Symbol::NONE]].concat());
+    let mut prefixes = Vec::new();
+    let longer = [tokens, &[Symbol::NONE]].concat();
     while earley.position() < tokens.len() && earley.push(tokens[earley.position()]).unwrap() {
         let rejection = Stop::of(&earley, &longer).unwrap().rejection(grammar);
         prefixes.push((rejection.could_end, rejection.expected));
     }
-    let (accepted, work) = (earley.position() == tokens.len() && earley.accepts(), earley.work());
+    let accepted = earley.position() == tokens.len() && earley.accepts();
+    let work = earley.work();
     let chart = earley.finish();
     let forest = accepted.then(|| {
         let tables = [chart.columns.transposed(|_| true), chart.columns.sorted()];
@@ -96,7 +98,8 @@ fn check(rules: &str, input: &str) -> bool {
 
 /// A string that the grammar derives by random rules, if that comes to at most `longest` tokens.
 fn sentence(grammar: &Compiled, longest: usize, rng: &mut Rng) -> Option<String> {
-    let (written, mut text) = (&grammar.written, String::new());
+    let written = &grammar.written;
+    let mut text = String::new();
     let mut open = vec![written.start];
     for _ in 0..10 * longest {
         let Some(symbol) = open.pop() else { break };
@@ -140,7 +143,8 @@ fn one_token_may_wake_both_kinds_of_sleeper_on_one_chain() {
 
 #[test]
 fn random_chains_are_right() {
-    let (mut rng, mut checked) = (Rng::with_seed(1), 0);
+    let mut rng = Rng::with_seed(1);
+    let mut checked = 0;
     for case in 0..1200 {
         let parts: [&[&str]; 4] = [
             &["S:", "A:", "B:"],
@@ -161,7 +165,8 @@ fn random_chains_are_right() {
 
 #[test]
 fn random_grammars_are_right() {
-    let (mut rng, mut checked) = (Rng::with_seed(2), 0);
+    let mut rng = Rng::with_seed(2);
+    let mut checked = 0;
     for _ in 0..400 {
         checked += check_sentences(&(random_rules(&mut rng) + "S:aA A:b"), 9, &mut rng);
     }

@@ -70,7 +70,9 @@ impl Forest {
         }
         self.leash.ceiling.afford(self.nodes() * size_of::<Limbs>(), "counting", ADVICE)?;
         let mut counts = filled(Limbs::One(1), self.nodes());
-        let (mut sum, mut bytes, guard) = (Vec::new(), 0, self.leash.ceiling.guard());
+        let mut sum = Vec::new();
+        let mut bytes = 0;
+        let guard = self.leash.ceiling.guard();
         let mut last_users = Vec::new();
         self.bottom_up(|group| {
             let node = group[0];
@@ -125,7 +127,8 @@ impl Forest {
     #[inline(always)]
     fn add_up(&self, item: Item, counts: &[Limbs], sum: &mut Vec<u64>) {
         sum.clear();
-        let (mut small, mut overflows) = (0u128, 0u64);
+        let mut small = 0u128;
+        let mut overflows = 0u64;
         self.for_each_edge(
             item,
             #[inline(always)]
@@ -219,7 +222,8 @@ mod tests {
     #[test]
     fn products_carry_as_big_integers_do() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut sum, mut want) = (Vec::new(), BigUint::ZERO);
+        let mut sum = Vec::new();
+        let mut want = BigUint::ZERO;
         for longest in (1..2 * LONG).flat_map(|longest| [longest; 4]) {
             let [a, b] = [(); 2].map(|()| {
                 let limbs = 0..rng.usize(1..=longest);

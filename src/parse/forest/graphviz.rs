@@ -24,7 +24,9 @@ impl Forest {
         let mut dot = String::from("digraph forest {\n  ordering=out\n  node [shape=plaintext]\n");
         let mut nodes = Vec::from_iter(self.root().map(|root| root.item));
         let mut numbers = FxHashMap::from_iter(nodes.iter().map(|&root| (root, 0)));
-        let (mut next, mut room, guard) = (0, MAX_ARROWS, self.leash.ceiling.guard());
+        let mut next = 0;
+        let mut room = MAX_ARROWS;
+        let guard = self.leash.ceiling.guard();
         while let Some(&node) = nodes.get(next) {
             let _ = writeln!(dot, "  n{next} [{}]", self.attributes(node, leaves));
             guard.check_growing(dot.len() + 3 * size_of_val(&nodes[..]), WHAT, LIST)?;
@@ -52,7 +54,8 @@ impl Forest {
     }
 
     fn attributes(&self, Item { symbol, start, end }: Item, leaves: Option<&Leaves>) -> String {
-        let (is_leaf, mut label) = (self.grammar.written.is_leaf(symbol), String::new());
+        let is_leaf = self.grammar.written.is_leaf(symbol);
+        let mut label = String::new();
         let text = leaves.filter(|_| is_leaf).map(|leaves| leaves.text(start, end));
         for c in text.unwrap_or(self.grammar.written.name(symbol)).chars() {
             match c {
@@ -74,12 +77,15 @@ impl Forest {
     /// The children of `node` by each written rule and each set of splits. Their arrows are taken
     /// off `room`, and it is an error if too few are left.
     fn bodies(&self, node: Item, room: &mut usize) -> Result<Vec<Vec<Item>>> {
-        let (mut bodies, mut reversed) = (Vec::new(), Vec::new());
+        let mut bodies = Vec::new();
+        let mut reversed = Vec::new();
         // Each way still to follow, with the number of children to its right.
         let ways = |node: Item, after: usize| {
             self.ways(node).into_iter().rev().map(move |way| (node, way, after))
         };
-        let (written, guard, before) = (&self.grammar.written, self.leash.ceiling.guard(), *room);
+        let written = &self.grammar.written;
+        let guard = self.leash.ceiling.guard();
+        let before = *room;
         let is_inner = |it: Symbol| self.grammar.is_helper(it) || written.role(it) == Role::Hidden;
         let mut open =
             if written.is_leaf(node.symbol) { Vec::new() } else { ways(node, 0).collect() };

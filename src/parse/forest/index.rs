@@ -26,7 +26,8 @@ pub struct Index {
 
 impl Index {
     pub fn new(table: Table<Chunk>, symbols: usize) -> Self {
-        let (chunks, positions) = (table.items.len(), table.count());
+        let chunks = table.items.len();
+        let positions = table.count();
         let mut directory = Vec::new();
         if (positions * CROWDED.max(symbols / 32)..u32::MAX as usize).contains(&chunks) {
             for position in 0..positions {
@@ -63,7 +64,8 @@ impl Index {
             let at = position * self.symbols + symbol.index();
             return self.directory[at] as usize..self.directory[at + 1] as usize;
         }
-        let (list, base) = (&self.table[position], self.table.range(position).start);
+        let list = &self.table[position];
+        let base = self.table.range(position).start;
         if list.len() <= SHORT {
             let below = |bound: u32| list.iter().filter(|chunk| chunk.symbol.0 < bound).count();
             return base + below(symbol.0)..base + below(symbol.0 + 1);
@@ -114,9 +116,11 @@ pub fn for_each_meeting(
         return;
     }
     let mut row = rows.row(left, start);
-    let (rows, columns) = (&rows.table.items, &columns.table.items);
+    let rows = &rows.table.items;
+    let columns = &columns.table.items;
     while !row.is_empty() && !column.is_empty() {
-        let (a, b) = (rows[row.start], columns[column.start]);
+        let a = rows[row.start];
+        let b = columns[column.start];
         // A long row is met once for each of its spans, so stepping through it would be quadratic.
         match a.word.cmp(&b.word) {
             Ordering::Less => row.start += rows[row.clone()].partition_point(|a| a.word < b.word),

@@ -132,7 +132,8 @@ impl Walk<'_> {
         if symbol == Symbol::NONE || !self.empty.insert(symbol) {
             return;
         }
-        let (grammar, mut open) = (self.grammar, vec![symbol]);
+        let grammar = self.grammar;
+        let mut open = vec![symbol];
         while let Some(symbol) = open.pop() {
             for step in &grammar.steps[symbol] {
                 if step.children().all(|child| grammar.is_nullable(child)) {
@@ -179,7 +180,8 @@ impl Walk<'_> {
     /// Marks the sleepers that take the span of `symbol` into a marked parent, and their chains
     /// below them. The recogniser woke only some of these, so the others are not in the chart.
     fn mark_sleepers(&mut self, symbol: Symbol, start: usize, end: usize) {
-        let (chains, mut kind) = (self.chains, None);
+        let chains = self.chains;
+        let mut kind = None;
         for wake in chains.wakes(symbol, start) {
             // A climb for one kind of sleeper passes those of the other by, so each has its own round.
             if kind.replace(wake.rejoins) != Some(wake.rejoins) {

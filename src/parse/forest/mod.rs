@@ -70,7 +70,8 @@ impl Forest {
         leash: Leash,
     ) -> Result<Self> {
         let symbols = grammar.symbols();
-        let (mut rows, chart) = (Index::new(rows, symbols), Index::new(columns, symbols));
+        let mut rows = Index::new(rows, symbols);
+        let chart = Index::new(columns, symbols);
         let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &leash)?;
         drop(chart);
         if chains.is_some_and(Chains::has_wakes) {
@@ -79,7 +80,8 @@ impl Forest {
             rows = Index::new(marked.transposed(is_left_child), symbols);
         }
         empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
-        let (rows, columns) = (rows.numbered(), Index::new(marked, symbols).numbered());
+        let rows = rows.numbered();
+        let columns = Index::new(marked, symbols).numbered();
         let mut forest = Self { grammar, leash, columns, rows, row_nodes: Vec::new(), empty };
         if forest.nodes() > NodeId::MAX as usize {
             let cause = format!("the forest has over {} nodes; ", NodeId::MAX);

@@ -245,7 +245,8 @@ impl Automaton {
     #[cold]
     fn find_goto(&mut self, state: State, label: Label) -> State {
         let predicted = self.predicted(state);
-        let (rules, kernel) = (&self.rules, &self.kernels[state.index()].items);
+        let rules = &self.rules;
+        let kernel = &self.kernels[state.index()].items;
         let is_predicted = |head: &Symbol| row::get(&predicted, head.index());
         let heads = |symbol: Symbol| rules.units[symbol].iter().copied().filter(is_predicted);
         let found = rules.reached(self.labels.members(label).to_vec(), heads);
@@ -288,7 +289,8 @@ impl Automaton {
         if let Some(&known) = self.states.get(&items[..]) {
             return known;
         }
-        let (state, items) = (State(self.kernels.len() as u32), Arc::<[Item]>::from(items));
+        let state = State(self.kernels.len() as u32);
+        let items = Arc::<[Item]>::from(items);
         self.bytes += size_of_val(&*items) + 3 * size_of::<Kernel>();
         self.states.insert(Arc::clone(&items), state);
         self.kernels.push(Kernel { items, predicted: None });

@@ -95,7 +95,8 @@ impl Fragments {
             is_token: is_token(label),
         };
         let spans = Vec::from_iter(shapes.labels(shape).iter().map(span));
-        let (own, children) = (spans[0].symbols, &spans[1..]);
+        let own = spans[0].symbols;
+        let children = &spans[1..];
         let Self { of_tokens, work, .. } = self;
         let mut search =
             Search { grammar, labels, own, children, above: Vec::new(), of_tokens, work, limit };
@@ -118,7 +119,8 @@ impl Fragments {
     }
 
     fn add(&mut self, draft: &[Note]) {
-        let (mut marks, first_hole) = (Vec::with_capacity(draft.len()), self.holes.len() as u32);
+        let mut marks = Vec::with_capacity(draft.len());
+        let first_hole = self.holes.len() as u32;
         for &note in draft {
             match note {
                 Note::Mark(mark) => marks.push(mark),
@@ -197,7 +199,8 @@ impl Search<'_> {
             return Err(Halt::GaveUp);
         }
         self.above.push((symbol, cover));
-        let (grammar, mut all) = (self.grammar, Vec::new());
+        let grammar = self.grammar;
+        let mut all = Vec::new();
         for rule in grammar.steps[symbol].iter().map(|step| step.origin) {
             let body = &grammar.written.bodies[rule as usize];
             for covers in self.placements(body, cover)? {
@@ -237,8 +240,10 @@ impl Search<'_> {
             Cover::Child(child) => {
                 let key = (self.children[child as usize].symbols, symbol);
                 if !self.of_tokens.contains_key(&key) {
-                    let (own, above, of_tokens, work) =
-                        (key.0, Vec::new(), &mut *self.of_tokens, &mut *self.work);
+                    let own = key.0;
+                    let above = Vec::new();
+                    let of_tokens = &mut *self.of_tokens;
+                    let work = &mut *self.work;
                     let mut search = Search { own, children: &[], above, of_tokens, work, ..*self };
                     let ways = search.derivations(symbol, Cover::Whole)?;
                     self.of_tokens.insert(key, ways);
@@ -273,7 +278,9 @@ impl Search<'_> {
         let count = if cover == Cover::Nothing { 0 } else { self.children.len().max(1) as u32 };
         // A search in depth: `covers` is the start of a placement, and `tried` counts the options that
         // have been tried for the next symbol.
-        let (mut all, mut covers, mut tried) = (Vec::new(), Vec::new(), 0);
+        let mut all = Vec::new();
+        let mut covers = Vec::new();
+        let mut tried = 0;
         loop {
             spend(self.work, self.limit, 1)?;
             let used = covers.last().map_or(0, |&(_, used)| used);

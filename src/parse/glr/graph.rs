@@ -104,7 +104,9 @@ impl<E: Copy + Default> Graph<E> {
     /// Adds the node that `edges` lead to, which all have its state, and returns its number.
     #[inline(always)]
     pub fn push(&mut self, edges: &[Edge<E>]) -> u32 {
-        let (first, node, mut fork) = (edges[0], self.nodes.len() as u32, NONE);
+        let first = edges[0];
+        let node = self.nodes.len() as u32;
+        let mut fork = NONE;
         if edges.len() > 1 || first.below + 1 != node {
             fork = self.forks.len() as u32;
             edges.iter().for_each(|&edge| self.edges.push(edge));
@@ -142,7 +144,8 @@ impl<E: Copy + Default> Graph<E> {
             self.next_sweep = 2 * self.nodes.len();
             return;
         }
-        let (mut swept, mut numbers) = (Self::new(), vec![0; self.nodes.len()]);
+        let mut swept = Self::new();
+        let mut numbers = vec![0; self.nodes.len()];
         for node in (1..self.nodes.len()).filter(|&node| is_live[node]) {
             let mut edges = edges_of(node);
             edges.iter_mut().for_each(|edge| edge.below = numbers[edge.below as usize]);

@@ -63,7 +63,8 @@ impl Limits {
 
     /// The quota for `length` tokens, with tables that have taken `table_work` so far.
     pub(super) fn quota(&self, length: usize, effort: Effort, table_work: u64) -> Quota {
-        let (linear, table_bytes) = (self.linear_steps(length), self.table_bytes);
+        let linear = self.linear_steps(length);
+        let table_bytes = self.table_bytes;
         match effort {
             Effort::Linear => Quota {
                 steps: self.linear_steps(length / ADVANCE_PART),

@@ -146,7 +146,8 @@ impl Glr {
     /// long as it has been doing well on them.
     pub fn is_promising(&self, task: Task<'_, &Tokens>) -> bool {
         let warm_up = self.limits.warm_up + task.grammar.written.bodies.items.len() as u64;
-        let (length, warm_up) = (task.tokens.likely_length() as i64, warm_up as i64);
+        let length = task.tokens.likely_length() as i64;
+        let warm_up = warm_up as i64;
         // Credit stops growing, so that a turn for the worse is noticed soon.
         length >= warm_up
             || self.credit.load(Relaxed) >= 2 * warm_up
@@ -167,7 +168,8 @@ impl Glr {
 
     /// As [`Self::recognise`] in linear time, and with the answer to what is foreseen.
     pub fn parse(&self, task: Task<'_, &Tokens>, foreseen: Foreseen) -> Result<Option<Finding>> {
-        let (Task { grammar, tokens, leash, .. }, length) = (task, task.tokens.likely_length());
+        let Task { grammar, tokens, leash, .. } = task;
+        let length = task.tokens.likely_length();
         if foreseen == Foreseen::Nothing || length == 0 {
             return self.recognise(task, Effort::Linear);
         }
@@ -193,8 +195,10 @@ impl Glr {
 
     /// The finding of `stacks` that have refused a token or the end.
     fn rejected<R: Record>(&self, stacks: &mut Stacks<'_, R>) -> Result<Finding, Halt> {
-        let (mut awaited, end) = (stacks.awaited()?, stacks.automaton.rules.end);
-        let (position, could_end) = (stacks.position(), awaited.contains(&end));
+        let mut awaited = stacks.awaited()?;
+        let end = stacks.automaton.rules.end;
+        let position = stacks.position();
+        let could_end = awaited.contains(&end);
         awaited.retain(|&symbol| symbol != end);
         let is_linear = stacks.steps() <= self.limits.linear_steps(position);
         Ok(Finding::Rejected(is_linear.then_some(Stop { position, awaited, could_end })))
@@ -216,7 +220,8 @@ impl Glr {
     /// The chart of any grammar and goal.
     pub fn fill(&self, task: Task<'_>) -> Result<Option<ColumnChart>> {
         self.attempt(task, task.tokens.len(), Effort::Cubic, |tables, quota| {
-            let (end, spans) = (tables.automaton.rules.end, Spans::new(task.grammar, task.goal));
+            let end = tables.automaton.rules.end;
+            let spans = Spans::new(task.grammar, task.goal);
             let mut stacks = Stacks::new(&mut tables.automaton, spans, quota, task.leash);
             for &token in task.tokens.iter().chain([&end]) {
                 stacks.check_limits()?;
@@ -247,8 +252,8 @@ impl Glr {
                 && tables.bytes() <= self.limits.table_bytes
         });
         let mut tables = spare.unwrap_or_else(|| Tables::new(task.grammar, task.goal));
-        let (quota, before) =
-            (self.limits.quota(length, effort, tables.automaton.work()), tables.work());
+        let quota = self.limits.quota(length, effort, tables.automaton.work());
+        let before = tables.work();
         let result = work(&mut tables, quota);
         let wasted = if result.is_err() { self.limits.linear_steps(length) } else { 0 };
         let cost = tables.work() - before + wasted;

@@ -61,7 +61,8 @@ impl Derivations {
     }
 
     pub fn ways(&self, place: u32) -> impl Iterator<Item = Way<'_>> {
-        let (only, words) = (self.only_way(place), &self.0[place as usize + 2..]);
+        let only = self.only_way(place);
+        let words = &self.0[place as usize + 2..];
         let several = if only.is_some() { &[] } else { &words[1..][..2 * words[0] as usize] };
         let way = |&[way, ends]: &[u32; 2]| {
             Some(Way { ends: &self.0[ends as usize..], ..self.only_way(way)? })
@@ -90,9 +91,10 @@ impl<'a> Packed<'a> {
 
     /// A record for about `length` tokens.
     pub fn new(shapes: &'a mut Shapes, terminals: usize, length: usize, room: u64) -> Self {
-        let (words, links) = (roomy(4 * length.min(MAX_WORDS / 4)), vec![Link::default()]);
-        let (room, (labels, trail, ways)) =
-            (room.min(MAX_WORDS as u64) as usize, Default::default());
+        let words = roomy(4 * length.min(MAX_WORDS / 4));
+        let links = vec![Link::default()];
+        let room = room.min(MAX_WORDS as u64) as usize;
+        let (labels, trail, ways) = Default::default();
         Self { shapes, terminals: terminals as u32, words, links, room, labels, trail, ways }
     }
 
@@ -169,8 +171,10 @@ impl Record for Packed<'_> {
     }
 
     fn pack(&mut self, heads: Label, end: usize, paths: u32) -> Result<Entry, Halt> {
-        let (links, mut trail) = (std::mem::take(&mut self.links), std::mem::take(&mut self.trail));
-        let (mut next, mut entry) = (Some(paths), Entry::default());
+        let links = std::mem::take(&mut self.links);
+        let mut trail = std::mem::take(&mut self.trail);
+        let mut next = Some(paths);
+        let mut entry = Entry::default();
         self.ways.clear();
         while let Some(mut link) = next {
             while link != EMPTY {

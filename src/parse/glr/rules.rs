@@ -45,14 +45,18 @@ impl Rules {
     pub fn new(grammar: &Compiled, goal: Symbol) -> Self {
         let written = &grammar.written;
         let end = grammar.array_symbol(written.arrays.len());
-        let (accept, symbols) = (Symbol(end.0 + 1), end.index() + 2);
+        let accept = Symbol(end.0 + 1);
+        let symbols = end.index() + 2;
         let mut nullable = Vec::from_iter(grammar.nullable.iter().map(|&flag| flag != 0));
         let mut productive = grammar.productive();
         nullable.resize(symbols, false);
         productive.resize(symbols, true);
 
-        let (mut dots, mut openings) = (Vec::new(), Vec::new());
-        let (mut units, mut firsts, mut lasts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut dots = Vec::new();
+        let mut openings = Vec::new();
+        let mut units = Vec::new();
+        let mut firsts = Vec::new();
+        let mut lasts = Vec::new();
         let mut add = |head: Symbol, body: &[Symbol], is_guarded: bool| {
             if head != accept && !body.iter().all(|symbol| productive[symbol.index()]) {
                 return;
@@ -61,7 +65,8 @@ impl Rules {
             let first_solid = body.iter().position(is_solid).unwrap_or(body.len());
             let last_solid = body.iter().rposition(is_solid).unwrap_or(0);
             for (at, &next) in body.iter().enumerate() {
-                let (can_open, can_close) = (at <= first_solid, at >= last_solid);
+                let can_open = at <= first_solid;
+                let can_close = at >= last_solid;
                 let is_nonterminal = !written.is_terminal(next);
                 openings.extend(can_open.then_some((next.0, dots.len() as Dot)));
                 units.extend((can_open && can_close && !is_guarded).then_some((next.0, head)));
@@ -74,7 +79,8 @@ impl Rules {
         add(accept, &[goal, end], false);
         for_each_origin(written, |_, head, body| add(head, body, false));
         for (number, fan) in written.fans.iter().enumerate() {
-            let (array, helper) = (grammar.array_symbol(fan.array), grammar.fan_helper(number));
+            let array = grammar.array_symbol(fan.array);
+            let helper = grammar.fan_helper(number);
             match fan.place {
                 Place::Head { .. } => add(array, &[helper], false),
                 // This one holds only where the array's entry meets the fan's block.
@@ -137,7 +143,8 @@ impl Rules {
     /// follow the goal.
     pub fn followed_by(&self, symbols: &[Symbol], anywhere: bool) -> Box<[u64]> {
         let starters = self.reached(symbols.to_vec(), |symbol| self.opened_by(symbol));
-        let (mut before, mut one_can_come) = (Vec::from_iter(anywhere.then_some(self.goal)), false);
+        let mut before = Vec::from_iter(anywhere.then_some(self.goal));
+        let mut one_can_come = false;
         for &Dotted { next, .. } in self.dots.iter().rev() {
             before.extend((one_can_come && next != Symbol::NONE).then_some(next));
             one_can_come = next != Symbol::NONE

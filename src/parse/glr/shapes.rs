@@ -31,7 +31,8 @@ impl Shapes {
     #[inline(always)]
     pub fn of(&mut self, labels: &[Label]) -> u32 {
         // Up to seven labels of 16 bits fit in a key, after a one that tells how many they are.
-        let (mut key, mut all) = (1, 0);
+        let mut key = 1;
+        let mut all = 0;
         for label in labels {
             (key, all) = (key << 16 | u128::from(label.0), all | label.0);
         }
@@ -62,8 +63,8 @@ impl Shapes {
         if let Some(&known) = self.numbers.find(hash, |&shape| self.labels(shape) == labels) {
             return known;
         }
-        let (shape, mut numbers) =
-            (self.starts.len() as u32 - 1, std::mem::take(&mut self.numbers));
+        let shape = self.starts.len() as u32 - 1;
+        let mut numbers = std::mem::take(&mut self.numbers);
         self.labels.extend(labels);
         self.starts.push(self.labels.len() as u32);
         numbers.insert_unique(hash, shape, |&shape| FxBuildHasher.hash_one(self.labels(shape)));
@@ -84,10 +85,12 @@ mod tests {
 
     #[test]
     fn labels_too_many_or_too_large_for_a_key_still_get_their_own_shape() {
-        let (mut shapes, mut rng) = (Shapes::default(), fastrand::Rng::with_seed(1));
+        let mut shapes = Shapes::default();
+        let mut rng = fastrand::Rng::with_seed(1);
         let mut seen = std::collections::BTreeMap::new();
         for _ in 0..20_000 {
-            let (count, most) = (rng.usize(1..10), rng.usize(2..=4));
+            let count = rng.usize(1..10);
+            let most = rng.usize(2..=4);
             let labels = Vec::from_iter(
                 (0..count).map(|_| Label([0, 1, 0xffff, 0x1_0000][rng.usize(..most)])),
             );

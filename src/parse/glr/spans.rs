@@ -52,7 +52,8 @@ impl<'a> Spans<'a> {
     /// Adds the prefixes of rules to the open column. The parser has no use for them, but a forest
     /// is made of two-child rules.
     fn add_prefixes(&mut self) {
-        let (grammar, columns) = (self.grammar, &mut self.chart.columns);
+        let grammar = self.grammar;
+        let columns = &mut self.chart.columns;
         let mut found = BTreeMap::new();
         let add = |found: &mut BTreeMap<_, u64>, head: Symbol, starts: Chunk| {
             if head >= grammar.first_prefix() {
@@ -85,7 +86,8 @@ impl<'a> Spans<'a> {
 
     /// Records that `symbol` derives the newest span, or for an array that it might.
     fn record(&mut self, symbol: Symbol) {
-        let (grammar, (start, end)) = (self.grammar, self.span);
+        let grammar = self.grammar;
+        let (start, end) = self.span;
         let entries = &mut self.chart.entries;
         if let Some(array) = symbol.index().checked_sub(grammar.symbols()) {
             for &family in grammar.written.families.iter().filter(|family| family.head == array) {
@@ -110,8 +112,8 @@ impl<'a> Spans<'a> {
     /// The helper of a fan that is not in `known`, and whose block meets its array's newest entry.
     fn newly_met(&self, known: &[Symbol]) -> Option<Symbol> {
         self.readers.iter().find_map(|&number| {
-            let (fan, helper) =
-                (&self.grammar.written.fans[number], self.grammar.fan_helper(number));
+            let fan = &self.grammar.written.fans[number];
+            let helper = self.grammar.fan_helper(number);
             let entry = self.chart.entries.get(fan.array, self.span.0, self.span.1)?;
             (known.binary_search(&helper).is_err() && entry.meets(&fan.block)).then_some(helper)
         })

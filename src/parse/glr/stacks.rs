@@ -145,7 +145,8 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Takes tokens in the plain loop if there is one stack, and returns how many it took.
     fn take_plainly(&mut self, tokens: &[Symbol]) -> usize {
-        let (floor, nodes) = (self.graph.floor(), &mut self.graph.nodes);
+        let floor = self.graph.floor();
+        let nodes = &mut self.graph.nodes;
         let [top] = &mut self.tops[..] else { return 0 };
         if top.below as usize + 1 != nodes.len() {
             return 0;
@@ -277,7 +278,8 @@ impl<'a, R: Record> Stacks<'a, R> {
     /// Takes a descent down `edge`, and on until it ends or meets a fork. There it waits its turn.
     #[inline(always)]
     fn descend(&mut self, edge: Edge<R::Entry>, mut descent: Descent<R::Paths>) {
-        let (mut node, mut entry) = (edge.below as usize, edge.entry);
+        let mut node = edge.below as usize;
+        let mut entry = edge.entry;
         loop {
             self.steps += 1;
             descent.paths = self.record.prepend(entry, descent.paths);
@@ -287,7 +289,8 @@ impl<'a, R: Record> Stacks<'a, R> {
             }
             (node, entry) = (node - 1, self.graph.nodes[node].entry);
         }
-        let (mut before, mut place) = (NONE, self.graph.nodes[node].descents);
+        let mut before = NONE;
+        let mut place = self.graph.nodes[node].descents;
         if place == NONE {
             self.waiting.push(node as u32);
         }
@@ -355,11 +358,14 @@ fn plain_loop<R: Record>(
     tokens: &[Symbol],
     position: usize,
 ) -> usize {
-    let (mut shifted, mut rest) = (*top, tokens);
+    let mut shifted = *top;
+    let mut rest = tokens;
     'tokens: while let [token, others @ ..] = rest {
-        let (actions, position) = (automaton.actions(*token), position + tokens.len() - rest.len());
-        let (mut state, mut below, mut entry) =
-            (shifted.state, shifted.below as usize, shifted.entry);
+        let actions = automaton.actions(*token);
+        let position = position + tokens.len() - rest.len();
+        let mut state = shifted.state;
+        let mut below = shifted.below as usize;
+        let mut entry = shifted.entry;
         let next = loop {
             let action = actions.get(state.index());
             if let Some(&Action::Shift(next)) = action {

@@ -33,7 +33,8 @@ fn answers(parse: &Parse) -> String {
 /// A sentence, which half the time is then spoilt in one place.
 fn random_input(grammar: &Compiled, length: usize, rng: &mut Rng) -> Option<Vec<Symbol>> {
     let mut tokens = random_sentence(&grammar.written, length, rng)?;
-    let (at, terminals) = (rng.usize(..=tokens.len()), grammar.written.terminals as u32);
+    let at = rng.usize(..=tokens.len());
+    let terminals = grammar.written.terminals as u32;
     match rng.u8(..6) {
         0 => tokens.truncate(at),
         1 if terminals > 0 => tokens.insert(at, Symbol(rng.u32(..terminals))),
@@ -59,7 +60,8 @@ fn random_language(rng: &mut Rng) -> String {
 
 #[test]
 fn every_hand_over_gives_the_answers_of_the_reference() {
-    let (mut rng, mut choices) = (Rng::with_seed(1), BTreeSet::new());
+    let mut rng = Rng::with_seed(1);
+    let mut choices = BTreeSet::new();
     for case in 0..600 {
         let rules = if case % 3 == 0 { random_rules(&mut rng) } else { random_language(&mut rng) };
         let grammar = compiled(&rules);
@@ -98,12 +100,14 @@ fn every_hand_over_gives_the_answers_of_the_reference() {
 
 #[test]
 fn long_inputs_give_earleys_answers_under_the_shipped_limits() {
-    let (mut rng, mut by_glr) = (Rng::with_seed(2), 0);
+    let mut rng = Rng::with_seed(2);
+    let mut by_glr = 0;
     for _ in 0..60 {
         // Short sentences between separators keep the ambiguity, and so Earley's work, local.
         let item = random_language(&mut rng);
         let grammar = Arc::new(compiled(&format!("S:SkL S:L {}", item.replace('S', "L"))));
-        let (item, mut text) = (compiled(&item), String::new());
+        let item = compiled(&item);
+        let mut text = String::new();
         while text.len() < 5000 {
             let words = random_sentence(&item.written, rng.usize(..8), &mut rng);
             let Some(words) = words.filter(|words| words.len() < 16) else { continue };
@@ -128,8 +132,9 @@ fn an_ambiguous_corner_needs_no_forest() {
     let plain = "ixeoxixc".repeat(1000);
     // The last corner has a long block inside it, which its two trees share.
     let text = format!("{plain}iixex{plain}iiixex{plain}iio{plain}cex");
-    let (input, leash, glr) =
-        (Tokens::from(tokens(&grammar, &text)), Leash::default(), Glr::default());
+    let input = Tokens::from(tokens(&grammar, &text));
+    let leash = Leash::default();
+    let glr = Glr::default();
     let derive = |foreseen| match glr.parse(Task::whole(&grammar, &input, &leash, &glr), foreseen) {
         Ok(Some(Finding::Accepted(Some(derived)))) => derived,
         _ => panic!("it gave up"),
@@ -145,9 +150,11 @@ fn an_ambiguous_corner_needs_no_forest() {
 
 /// The steps that a sentence takes, and the most memory that the stacks hold at any of its tokens.
 fn cost(rules: &str, text: &str) -> (u64, usize) {
-    let (grammar, leash) = (compiled(rules), Leash::default());
+    let grammar = compiled(rules);
+    let leash = Leash::default();
     let mut automaton = Automaton::new(&grammar, grammar.written.start, false);
-    let (mut stacks, mut most) = (Stacks::new(&mut automaton, (), UNLIMITED, &leash), 0);
+    let mut stacks = Stacks::new(&mut automaton, (), UNLIMITED, &leash);
+    let mut most = 0;
     for token in tokens(&grammar, text) {
         assert!(matches!(stacks.feed(&[token]), Ok(true)));
         most = most.max(stacks.bytes());

@@ -38,7 +38,8 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     /// The tree that the forest would list first, of an input of `length` tokens.
     pub fn first_tree(&mut self, root: u32, length: usize) -> Result<Derived, Halt> {
-        let (mut open, mut is_only) = (vec![(root, self.grammar.written.start)], true);
+        let mut open = vec![(root, self.grammar.written.start)];
+        let mut is_only = true;
         // Most inputs have fewer than two fragments a token.
         self.leash.ceiling.afford(2 * length * size_of::<u32>(), "the tree", ADVICE)?;
         let mut fragments = roomy(length);
@@ -64,7 +65,8 @@ impl<'a> Walk<'a> {
 
     /// The number of trees: the product of those of the outermost ambiguous derivations.
     pub fn count(&mut self, root: u32) -> Result<BigUint, Halt> {
-        let (mut open, mut factors) = (vec![(root, self.grammar.written.start)], Vec::new());
+        let mut open = vec![(root, self.grammar.written.start)];
+        let mut factors = Vec::new();
         let mut bits = 0;
         while let Some(wanted) = open.pop() {
             if let Some((fragment, way)) = self.only_option(wanted)? {
@@ -88,14 +90,16 @@ impl<'a> Walk<'a> {
 
     /// The count of an ambiguous entry. Its options share parts, so each part's count is kept.
     fn count_corner(&mut self, corner: Wanted) -> Result<BigUint, Halt> {
-        let (mut counts, mut kept_bits) = (FxHashMap::<Wanted, BigUint>::default(), 0);
+        let mut counts = FxHashMap::<Wanted, BigUint>::default();
+        let mut kept_bits = 0;
         let mut open = vec![corner];
         while let Some(&wanted) = open.last() {
             if counts.contains_key(&wanted) {
                 open.pop();
                 continue;
             }
-            let (options, before) = (self.options(wanted)?, open.len());
+            let options = self.options(wanted)?;
+            let before = open.len();
             let holes = || options.iter().map(|&(fragment, way)| self.holes(fragment, way));
             open.extend(holes().flatten().filter(|hole| !counts.contains_key(hole)));
             if open.len() == before {

@@ -14,7 +14,8 @@ impl Input<'_> {
     /// the rows do not fit in memory, and when every tree weighs 0, which looks like no tree here.
     pub fn best(self) -> Result<Option<(f64, Tree)>> {
         let Self { grammar, tokens, leash } = self;
-        let (plan, mut room) = (Plan::new(self, Asking::Scores), Vec::new());
+        let plan = Plan::new(self, Asking::Scores);
+        let mut room = Vec::new();
         let Some(scores) = plan.as_ref().and_then(|plan| plan.run(Viterbi, self, &mut room)) else {
             return leash.check().map(|()| None);
         };

@@ -30,9 +30,11 @@ impl Input<'_> {
     }
 
     fn count_unless_stopped(self) -> Option<Count> {
-        let (plan, mut room) = (Plan::new(self, Asking::Root)?, Vec::new());
+        let plan = Plan::new(self, Asking::Root)?;
+        let mut room = Vec::new();
         let bounds = plan.run(Magnitude, self, &mut room)?;
-        let (bits, bytes) = (self.root_of(&bounds), bounds.bytes());
+        let bits = self.root_of(&bounds);
+        let bytes = bounds.bytes();
         let is_huge = |&bits: &f64| bits > MAX_BITS && bits < Magnitude::ENDLESS;
         // Empty spans that grow past all bounds pass through the huge ones on their way.
         if is_huge(&bits) || bounds.empties.numbers.iter().any(is_huge) {
@@ -105,7 +107,8 @@ fn power(base: u32, exponent: u32, modulus: u32) -> u32 {
 
 /// The least number with the given residue modulo each prime.
 fn chinese_remainder(residues: &[(u32, u32)]) -> BigUint {
-    let (mut number, mut modulus) = (BigUint::ZERO, BigUint::from(1u32));
+    let mut number = BigUint::ZERO;
+    let mut modulus = BigUint::from(1u32);
     for &(prime, residue) in residues {
         // Adding a multiple of the primes so far leaves their residues as they are.
         let modulo = |big: &BigUint| (big % prime).iter_u32_digits().next().unwrap_or(0);

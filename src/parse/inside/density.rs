@@ -63,7 +63,8 @@ impl Census {
 impl Input<'_> {
     /// Whether rows suit this input, given its chart, which accepts it.
     pub fn suits_rows(self, chart: &Chart) -> bool {
-        let (grammar, length) = (&**self.grammar, self.tokens.len());
+        let grammar = &**self.grammar;
+        let length = self.tokens.len();
         if length >= short::LIMIT {
             let is_quadratic = match &chart.spans {
                 Spans::Tiles(_) => true,
@@ -93,7 +94,8 @@ impl Input<'_> {
     /// A crowded chart may still have few spans that are in a parse, as that of a palindrome does.
     /// So this walks down from the root, longest spans first, and looks for items with many edges.
     fn has_dense_top(self, chart: &Chart) -> bool {
-        let (grammar, length) = (&**self.grammar, self.tokens.len());
+        let grammar = &**self.grammar;
+        let length = self.tokens.len();
         let root = Item::root(grammar, length);
         let mut open = BinaryHeap::from([(length, root.start, root.symbol)]);
         let mut seen = FxHashSet::from_iter([root]);
@@ -105,7 +107,8 @@ impl Input<'_> {
         let mut looks = length.saturating_mul(LOOKS_A_TOKEN + 8 * grammar.steps.items.len());
         let mut wanted = EDGES_A_TOKEN * length;
         while let Some((span, start, symbol)) = open.pop().filter(|item| item.0 >= length / 4) {
-            let (item, mut edges) = (Item { symbol, start, end: start + span }, 0);
+            let item = Item { symbol, start, end: start + span };
+            let mut edges = 0;
             for &step in &grammar.steps[symbol] {
                 let ways = item.ways_to_try(grammar, step);
                 let Some(rest) = looks.checked_sub(ways.len()) else { return false };

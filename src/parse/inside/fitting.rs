@@ -29,7 +29,8 @@ pub struct Fitting {
 impl Fitting {
     /// The rules for `tokens`, all of which must be terminals. Unless `weighted`, each weighs 1.
     pub fn new(grammar: &Compiled, tokens: &[Symbol], weighted: bool) -> Self {
-        let (terminals, prefixes) = (grammar.written.terminals, grammar.first_prefix().index());
+        let terminals = grammar.written.terminals;
+        let prefixes = grammar.first_prefix().index();
         let matcher = Matcher::new(grammar, tokens);
         // Where each symbol can end. A prefix is numbered after its left child.
         let written = (0..prefixes as u32).map(Symbol);
@@ -41,7 +42,8 @@ impl Fitting {
             ends[prefix] = matcher.after(ends[step.left.index()], step.right);
         }
 
-        let (mut rules, mut wanted) = (Vec::with_capacity(ends.len() / 4), vec![0; ends.len()]);
+        let mut rules = Vec::with_capacity(ends.len() / 4);
+        let mut wanted = vec![0; ends.len()];
         let mut keep = |head: usize, step: Step, splits, wanted: &mut [Positions]| {
             let head = Symbol(head as u32);
             let log_weight = if weighted { log_weight(grammar, head, step) } else { 0.0 };

@@ -103,7 +103,8 @@ fn height(end: usize) -> usize {
 /// A slot for each kept symbol, the number of the steady ones, and the number of them all.
 fn slots(input: Input<'_>, fitting: &Fitting, units: &Units) -> (Vec<u32>, usize, usize) {
     let grammar = input.grammar;
-    let (mut slots, mut count) = (vec![NONE; grammar.symbols()], 0);
+    let mut slots = vec![NONE; grammar.symbols()];
+    let mut count = 0;
     let mut add = |count: &mut usize, symbol: Symbol| {
         if slots[symbol.index()] == NONE {
             slots[symbol.index()] = *count as u32;
@@ -128,7 +129,8 @@ fn slots(input: Input<'_>, fitting: &Fitting, units: &Units) -> (Vec<u32>, usize
 impl Plan {
     /// None if its numbers would not fit in memory.
     pub fn new(input: Input<'_>, fitting: &Fitting) -> Option<Self> {
-        let (units, positions) = (Units::new(input.grammar, fitting), input.tokens.len() + 1);
+        let units = Units::new(input.grammar, fitting);
+        let positions = input.tokens.len() + 1;
         let (slots, steady, kept) = slots(input, fitting, &units);
         // Room for about half the rules at each end saves most of the growing.
         let room = fitting.rules.len() / 2;
@@ -138,7 +140,8 @@ impl Plan {
             terms: Vec::with_capacity(room),
             ..End::default()
         });
-        let (places, ends) = (vec![NONE; kept * positions], Vec::from_iter(ends));
+        let places = vec![NONE; kept * positions];
+        let ends = Vec::from_iter(ends);
         let mut plan = Self { slots, steady, places, ends, units };
         plan.list_prefixes(input, fitting);
         let rules = plan.stem_rules(fitting);
@@ -182,7 +185,9 @@ impl Plan {
 
     /// Lists at each end the stems of those `rules` that have a split there.
     fn list_stems(&mut self, rules: &[&Rule]) -> StemNumbers {
-        let (mut stems, mut ends, mut of_rules) = (Vec::<Stem>::new(), Vec::new(), Vec::new());
+        let mut stems = Vec::<Stem>::new();
+        let mut ends = Vec::new();
+        let mut of_rules = Vec::new();
         // For each right child, its latest stem. That is enough, as the rules come head by head.
         let mut latest = vec![usize::MAX; self.steady];
         for rule in rules {
@@ -211,7 +216,8 @@ impl Plan {
 
     /// Gives each column its place. None if they would not fit in memory.
     fn place_columns(&mut self, ceiling: Ceiling) -> Option<()> {
-        let (positions, mut next) = (self.ends.len(), 0);
+        let positions = self.ends.len();
+        let mut next = 0;
         for (end, work) in self.ends.iter_mut().enumerate() {
             work.first = next;
             for slot in
@@ -232,7 +238,8 @@ impl Plan {
         for (rule, &stem) in rules.iter().zip(&stems.of_rules) {
             let lefts = &self.places[self.slot(rule.step.left) as usize * positions..];
             for end in ones(rule.splits) {
-                let (work, place) = (&mut self.ends[end], stems.at_ends[stem * positions + end]);
+                let work = &mut self.ends[end];
+                let place = stems.at_ends[stem * positions + end];
                 let stem = (work.first_stem + place as usize * height(end)) as u32;
                 work.terms.push(Term { stem, left: lefts[end], log_weight: rule.log_weight });
             }

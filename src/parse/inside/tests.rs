@@ -53,7 +53,8 @@ fn by_rows(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64, S
 
 #[test]
 fn random_grammars_give_what_the_forest_and_the_reference_give() {
-    let (mut rng, mut accepted) = (Rng::with_seed(1), 0);
+    let mut rng = Rng::with_seed(1);
+    let mut accepted = 0;
     for _ in 0..600 {
         let rules = format!("{} A:a B:b S:AB", random_rules(&mut rng));
         let grammar = weighted(&rules, &[0.0, 0.25, 0.3, 0.3, 0.5, 0.5, 0.9, 1.0, 1.0], &mut rng);
@@ -121,7 +122,8 @@ fn the_magnitude_is_a_close_upper_bound() {
         let grammar = &Arc::new(compiled(rules));
         let tokens = &random_tokens(grammar, 150, &mut rng);
         let input = Input { grammar, tokens, leash: &Leash::default() };
-        let (plan, mut room) = (Plan::new(input, Asking::Root).unwrap(), Vec::new());
+        let plan = Plan::new(input, Asking::Root).unwrap();
+        let mut room = Vec::new();
         let bounds = plan.run(Magnitude, input, &mut room).unwrap();
         let bound = bounds.of(grammar.written.start, 0, tokens.len());
         let Count::Finite(count) = by_forest(grammar, tokens).0 else { panic!("{rules}") };
@@ -143,7 +145,8 @@ fn huge_counts_are_left_to_the_forest() {
 
 #[test]
 fn a_raised_flag_stops_the_rows() {
-    let (grammar, leash) = (&Arc::new(compiled("S:SS S:a")), &Leash::default());
+    let grammar = &Arc::new(compiled("S:SS S:a"));
+    let leash = &Leash::default();
     let input = Input { grammar, tokens: &[grammar.written.token("a"); 70], leash };
     leash.cancel.raise();
     for error in [input.count().err(), input.best().err()] {
@@ -154,7 +157,8 @@ fn a_raised_flag_stops_the_rows() {
 #[test]
 fn only_dense_forests_go_to_the_rows() {
     let suits = |rules: &str, text: String, algorithm| {
-        let (grammar, leash) = (&Arc::new(compiled(rules)), &Leash::default());
+        let grammar = &Arc::new(compiled(rules));
+        let leash = &Leash::default();
         let tokens =
             &Vec::from_iter(text.split_inclusive(|_| true).map(|c| grammar.written.token(c)));
         Input { grammar, tokens, leash }

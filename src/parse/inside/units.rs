@@ -32,7 +32,8 @@ impl Units {
     pub fn new(grammar: &Compiled, fitting: &Fitting) -> Self {
         let vanishes = |child: Symbol| child == Symbol::NONE || grammar.is_nullable(child);
         let rank = |symbol: Symbol| grammar.ranks[symbol.index()];
-        let (mut all, mut vanishing) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut vanishing = Vec::new();
         for &rule @ Rule { head, step, log_weight, .. } in &fitting.rules {
             let cycle = |child: Symbol| (rank(child) == rank(head)).then(|| rank(head));
             let mut add = |child: Symbol, beside| {
@@ -97,7 +98,8 @@ impl<R: Semiring> Empties<R> {
 
     /// Adds what `rule` gives to its head, and says whether that changed anything.
     fn apply(&mut self, rule: &Rule, on_cycle: bool) -> bool {
-        let (ring, sum) = (self.ring, self.of(rule.head));
+        let ring = self.ring;
+        let sum = self.of(rule.head);
         let left = ring.weighed(rule.log_weight, self.of(rule.step.left));
         let right = self.of(rule.step.right);
         if left == R::ZERO || right == R::ZERO {
@@ -128,10 +130,11 @@ pub fn close<R: Semiring>(
     (numbers, stride): (&mut [f64], usize),
     mut changed: impl FnMut(u32),
 ) {
-    let (mut next, mut again) = (0, false);
+    let mut next = 0;
+    let mut again = false;
     while let Some(unit) = units.get(next) {
-        let (child, head) =
-            (numbers[unit.child as usize * stride], &mut numbers[unit.head as usize * stride]);
+        let child = numbers[unit.child as usize * stride];
+        let head = &mut numbers[unit.head as usize * stride];
         // Most units have no empty child, and need only one product.
         let total = if unit.after == R::ONE {
             plus_product(ring, *head, unit.before, child)

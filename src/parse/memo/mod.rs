@@ -95,8 +95,10 @@ impl Memo {
         let table = self.table.get_or_insert_with(|| Box::new(Table::new(grammar)));
         let before = table.sets.work;
         let limit = before + (self.credit + FREE_STEPS).max(0) as u64;
-        let (max_bytes, guard) = (MAX_BYTES.min(leash.ceiling.share(8)), leash.ceiling.guard());
-        let (row, stack) = (table.first, Vec::new());
+        let max_bytes = MAX_BYTES.min(leash.ceiling.share(8));
+        let guard = leash.ceiling.guard();
+        let row = table.first;
+        let stack = Vec::new();
         let mut walk = Walk { row, stack, position: 0, limit, max_bytes, gave_up: false };
         let is_taken = tokens.all_stretches(|stretch| {
             guard.check_growing(size_of_val(&walk.stack[..]), "the parser's stack", SHORTEN)?;
@@ -137,7 +139,8 @@ impl Table {
 
     fn new(grammar: &Compiled) -> Self {
         let (cells, rows, filled) = Default::default();
-        let (sets, terminals) = (Sets::new(grammar), grammar.written.terminals);
+        let sets = Sets::new(grammar);
+        let terminals = grammar.written.terminals;
         let moves = vec![Move::Unknown, Move::Reject, Move::Pop];
         let mut table = Self { sets, cells, terminals, first: 0, rows, moves, filled };
         let first = table.sets.first();
@@ -237,7 +240,8 @@ impl Walk {
 /// cell of [`Symbol::NONE`] lies past the end of the table.
 #[inline(never)]
 fn follow(cells: &[u32], row: &mut u32, tokens: &[Symbol]) -> usize {
-    let (mut here, mut taken) = (*row, 0);
+    let mut here = *row;
+    let mut taken = 0;
     for token in tokens {
         // The column does not wait for the token before, so only one load stands between two rows.
         match cells.get(token.index()..).and_then(|column| column.get(here as usize)) {

@@ -72,7 +72,8 @@ impl Sets {
     /// The set before the first token.
     pub fn first(&mut self) -> Set {
         // The first rule is `accept -> goal end`. It is never completed, so its context is not needed.
-        let (goal, end) = (self.rules.goal, self.rules.end);
+        let goal = self.rules.goal;
+        let end = self.rules.end;
         let mut items = vec![Item { awaited: goal, then: 1, context: HOLE }];
         items.extend(self.rules.is_nullable(goal).then_some(Item {
             awaited: end,
@@ -89,14 +90,15 @@ impl Sets {
 
     /// The set after `token`, which is [`HOLE`] if no sentence goes on so.
     pub fn after(&mut self, set: Set, token: Symbol) -> Result<Set, NeedsHole> {
-        let (mut items, mut moved) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut moved = Vec::new();
         self.seen.clear();
         self.pass(token, set, &mut moved)?;
         while let Some((mut dot, context)) = moved.pop() {
             loop {
                 self.work += 2;
-                let (head, next) =
-                    (self.rules.dots[dot as usize].head, self.rules.dots[dot as usize].next);
+                let head = self.rules.dots[dot as usize].head;
+                let next = self.rules.dots[dot as usize].next;
                 if next == Symbol::NONE {
                     if self.seen.insert((head, context)) {
                         self.pass(head, context, &mut moved)?;
@@ -158,7 +160,9 @@ impl Sets {
     /// Under `list -> item list`, each item would add a context, and no set would come twice. But all
     /// that such a rule does after its last symbol is end, so its context can wait in its place.
     fn without_tail_calls(&mut self, mut open: Vec<Item>) -> Result<Vec<Item>, NeedsHole> {
-        let (mut items, mut seen, mut moved) = (Vec::new(), FxHashSet::default(), Vec::new());
+        let mut items = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut moved = Vec::new();
         while let Some(item @ Item { awaited, then, context }) = open.pop() {
             let dot = self.rules.dots[then as usize];
             if dot.next != Symbol::NONE
@@ -176,7 +180,8 @@ impl Sets {
     /// Where `set` is inside a symbol that is inside itself, it gives the outer context, and the set
     /// with a hole in the place of that. So a set says nothing of how deep it lies.
     pub fn cut(&mut self, set: Set) -> Option<(Set, Set)> {
-        let (mut open, mut inner) = (BinaryHeap::from([set]), FxHashSet::default());
+        let mut open = BinaryHeap::from([set]);
+        let mut inner = FxHashSet::default();
         while let Some(context) = open.pop().filter(|&context| context != HOLE) {
             while open.peek() == Some(&context) {
                 open.pop();
@@ -195,7 +200,8 @@ impl Sets {
 
     /// `set` with `new` in the place of the context `old`, which every way down from it goes through.
     pub fn replace(&mut self, set: Set, old: Set, new: Set) -> Set {
-        let (mut above, mut open) = (BTreeSet::new(), vec![set]);
+        let mut above = BTreeSet::new();
+        let mut open = vec![set];
         while let Some(context) = open.pop() {
             if context != old && above.insert(context) {
                 open.extend(self.items[context as usize].iter().map(|item| item.context));
@@ -217,7 +223,8 @@ impl Sets {
         if let Some(&known) = self.numbers.get(&items[..]) {
             return known;
         }
-        let (set, items) = (self.items.len() as Set, Arc::<[Item]>::from(items));
+        let set = self.items.len() as Set;
+        let items = Arc::<[Item]>::from(items);
         self.bytes += size_of_val(&*items) + 5 * size_of::<Arc<[Item]>>();
         self.numbers.insert(Arc::clone(&items), set);
         self.items.push(items);

@@ -14,11 +14,14 @@ fn answer(memo: &mut Memo, grammar: &Compiled, tokens: &[Symbol]) -> Option<Opti
 
 #[test]
 fn it_stops_where_earley_does() {
-    let (mut rng, mut answered, mut pushes) = (fastrand::Rng::with_seed(1), 0, 0);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut answered = 0;
+    let mut pushes = 0;
     for _ in 0..600 {
         let rules = random_rules(&mut rng) + ["", "S:aSb ", "A:aBb B:AS ", "A:aA "][rng.usize(..4)];
         let grammar = Arc::new(compiled(&rules));
-        let (mut memo, mut earley) = (Memo::default(), Parser::new(Arc::clone(&grammar)));
+        let mut memo = Memo::default();
+        let mut earley = Parser::new(Arc::clone(&grammar));
         earley.algorithm = Algorithm::Earley;
         for length in 0..12 {
             let mut tokens =

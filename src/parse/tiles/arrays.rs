@@ -39,7 +39,8 @@ pub(super) struct Ends {
 
 impl<'a, L: Lanes> Arrays<'a, L> {
     pub fn new(grammar: &'a Compiled, grid: &'a Grid<L>, stage: usize) -> Self {
-        let (fans, families) = (&grammar.written.fans, grammar.written.families.iter().copied());
+        let fans = &grammar.written.fans;
+        let families = grammar.written.families.iter().copied();
         let families = families.filter(|family| grammar.stages[family.head] == stage);
         let (settled, recursive) =
             families.partition(|&family| grammar.has_settled_children(family));
@@ -65,10 +66,8 @@ impl<'a, L: Lanes> Arrays<'a, L> {
         [rows, middle, columns]: [&Range<usize>; 3],
     ) -> Result<()> {
         for &family in families {
-            let (left, right) = (
-                self.blocks(family.left, rows, middle),
-                self.blocks(family.right, middle, columns),
-            );
+            let left = self.blocks(family.left, rows, middle);
+            let right = self.blocks(family.right, middle, columns);
             let sum = |axes: [&Axis; 2], shape| self.take_sum(family.head, axes, shape);
             for ((start, end), block) in self.product(left, right, sum)? {
                 let place = (start / L::BITS, end / L::BITS);
@@ -111,13 +110,16 @@ impl<'a, L: Lanes> Arrays<'a, L> {
         let (Some((_, first)), Some((_, second))) = (left.first(), right.first()) else {
             return Ok(Vec::new());
         };
-        let (rows, cols) = (first.rows, second.cols);
+        let rows = first.rows;
+        let cols = second.cols;
         let starts = Axis::new(left.iter().map(|((start, _), _)| *start));
         let ends = Axis::new(right.iter().map(|((_, end), _)| *end));
 
-        let (a, b) = (self.join(&left, &starts, &splits)?, self.join(&right, &splits, &ends)?);
+        let a = self.join(&left, &starts, &splits)?;
+        let b = self.join(&right, &splits, &ends)?;
         let inner = a.cols().min(b.rows());
-        let (a, b) = (a.crop(0..a.rows(), 0..inner), b.crop(0..inner, 0..b.cols()));
+        let a = a.crop(0..a.rows(), 0..inner);
+        let b = b.crop(0..inner, 0..b.cols());
         let pattern = |blocks: &[Spanned], down: &Axis, across: &Axis| {
             let cells = blocks.iter().filter_map(|&((from, to), _)| {
                 Some((down.place(from)? as u32, across.place(to)? as u32))
@@ -130,8 +132,8 @@ impl<'a, L: Lanes> Arrays<'a, L> {
                 (matrix::add_product(sum, &a, &b), all)
             }
             None => {
-                let (left, right) =
-                    (pattern(&left, &starts, &splits), pattern(&right, &splits, &ends));
+                let left = pattern(&left, &starts, &splits);
+                let right = pattern(&right, &splits, &ends);
                 (matrix::product(&a, &b), matrix::product(&left, &right))
             }
         };
@@ -232,10 +234,8 @@ impl<'a, L: Lanes> Arrays<'a, L> {
                 unite(&mut draft.entries, (fans[fan].array, start, end), fans[fan].block.clone());
             }
             let newly_met = self.readers.iter().filter_map(|&fan| {
-                let (entry, helper) = (
-                    draft.entries.get(&(fans[fan].array, start, end))?,
-                    self.grammar.fan_helper(fan),
-                );
+                let entry = draft.entries.get(&(fans[fan].array, start, end))?;
+                let helper = self.grammar.fan_helper(fan);
                 let known = draft.row(helper, start % L::BITS).has(end % L::BITS);
                 (!known && entry.meets(&fans[fan].block)).then_some(helper)
             });

@@ -14,7 +14,9 @@ pub(super) fn fill<L: Lanes>(pass: &Pass<'_, L>) -> Result<()> {
     for distance in 0..=band.reach {
         let fill_tile = |row: usize| {
             let column = row + distance;
-            let (rows, middle, columns) = (row..row + 1, row + 1..column, column..column + 1);
+            let rows = row..row + 1;
+            let middle = row + 1..column;
+            let columns = column..column + 1;
             pass.arrays.multiply(&pass.arrays.recursive, [&rows, &middle, &columns])?;
             pass.finish((row, column), middle)
         };

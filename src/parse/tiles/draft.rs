@@ -93,9 +93,11 @@ impl<L: Lanes> Draft<L> {
                 count += word.count_ones() as usize;
             }
         }
-        let (mut planes, mut rows) = (self.planes.clone(), Vec::with_capacity(count));
+        let mut planes = self.planes.clone();
+        let mut rows = Vec::with_capacity(count);
         for plane in &mut planes {
-            let (source, first) = (&mut self.rows[plane.first..], rows.len());
+            let source = &mut self.rows[plane.first..];
+            let first = rows.len();
             plane.first = first;
             for (word, &starts) in plane.starts.words().iter().enumerate() {
                 plane.before[word] = (rows.len() - first) as u16;

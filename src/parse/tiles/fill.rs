@@ -66,7 +66,8 @@ impl<'a, L: Lanes> Pass<'a, L> {
         done: &[[Symbol; 2]],
     ) {
         for split in middle {
-            let (left, right) = (self.grid.read((row, split)), self.grid.read((split, column)));
+            let left = self.grid.read((row, split));
+            let right = self.grid.read((split, column));
             if !left.planes.is_empty() && !right.planes.is_empty() {
                 draft.enter_right(&right);
                 vectorized!(simd => self.add_product(simd, draft, &left, &right, done));
@@ -116,8 +117,8 @@ impl<'a, L: Lanes> Pass<'a, L> {
             if place.0 == place.1 {
                 return vectorized!(simd => self.close(simd, draft, place, None));
             }
-            let (left, right) =
-                (self.grid.read((place.0, place.0)), self.grid.read((place.1, place.1)));
+            let left = self.grid.read((place.0, place.0));
+            let right = self.grid.read((place.1, place.1));
             // Away from the diagonal, closing only extends spans that the tile already has.
             if place.1 > place.0 + 1 && draft.planes() == 0 && draft.entries.is_empty() {
                 return Ok(());
@@ -153,7 +154,8 @@ impl<'a, L: Lanes> Pass<'a, L> {
         place: Place,
         corners: Option<[&Tile<L>; 2]>,
     ) -> Result<()> {
-        let (seeded, mut raised) = (draft.planes(), Raised::new());
+        let seeded = draft.planes();
+        let mut raised = Raised::new();
         for start in self.starts(place.0).rev() {
             let row = start % L::BITS;
             draft.begin_row(simd, row, seeded, corners.is_none());

@@ -178,7 +178,8 @@ fn a_chart_too_large_for_memory_is_refused() {
 
 #[test]
 fn a_raised_flag_stops_both_parsers() {
-    let (grammar, leash) = (compiled(BALANCED), Leash::default());
+    let grammar = compiled(BALANCED);
+    let leash = Leash::default();
     leash.cancel.raise();
     for parse in [cky, valiant] {
         assert_eq!(
@@ -224,8 +225,8 @@ fn random_compact(rng: &mut Rng) -> Grammar {
 }
 
 fn assert_same_chart_as_expansion(compact: Grammar, length: usize, rng: &mut Rng) {
-    let (plain, compact) =
-        (Compiled::new(compact.expanded()).unwrap(), Compiled::new(compact).unwrap());
+    let plain = Compiled::new(compact.expanded()).unwrap();
+    let compact = Compiled::new(compact).unwrap();
     let tokens = random_tokens(&compact, length, rng);
     let want = cky(&plain, &tokens, None, &Leash::default()).unwrap();
     if length < 12 {

@@ -52,7 +52,8 @@ impl<L: Lanes> Tile<L> {
 
     #[inline(always)]
     pub fn row(&self, plane: &Plane<L>, start: usize) -> Option<&L> {
-        let (word, bit) = (plane.starts.words()[start / 64], start % 64);
+        let word = plane.starts.words()[start / 64];
+        let bit = start % 64;
         let rank = usize::from(plane.before[start / 64])
             + (word & row::low_mask(bit)).count_ones() as usize;
         (word >> bit & 1 != 0).then(|| &self.rows[plane.first + rank])
@@ -91,7 +92,8 @@ impl<L: Lanes> Plane<L> {
             words &= words - 1;
             let rows = &rows
                 [self.first + if PACKED { usize::from(self.before[word]) } else { word * 64 }..];
-            let (mut bits, stored) = (splits.words()[word], self.starts.words()[word]);
+            let mut bits = splits.words()[word];
+            let stored = self.starts.words()[word];
             while bits != 0 {
                 let below = !bits & (bits - 1);
                 let row = if PACKED { stored & below } else { below }.count_ones();

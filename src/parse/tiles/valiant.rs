@@ -76,7 +76,8 @@ fn square<L: Lanes>(
         return pass.finish((rows.start, columns.start), last);
     }
     multiply(pass, &rows, &last, &columns)?;
-    let ((top, bottom), (left, right)) = (halves(&rows), halves(&columns));
+    let (top, bottom) = halves(&rows);
+    let (left, right) = halves(&columns);
     square(pass, bottom.clone(), left.clone(), [0..0, 0..0])?;
     both(
         || square(pass, top.clone(), left.clone(), [0..0, bottom.clone()]),
@@ -150,10 +151,8 @@ fn dense_pairs<L: Lanes>(pass: &Pass<'_, L>, sides: [&Tiles; 3]) -> Vec<[Symbol;
         return Vec::new();
     }
     let [rows, middle, columns] = sides;
-    let (left, right) = (
-        pass.grid.read((rows.end - 1, middle.start)),
-        pass.grid.read((middle.start, columns.start)),
-    );
+    let left = pass.grid.read((rows.end - 1, middle.start));
+    let right = pass.grid.read((middle.start, columns.start));
     let mut dense = Vec::new();
     for first in &left.planes {
         let seconds = pass.grammar.pairs[first.symbol].iter().map(|pair| pair.right);
@@ -187,7 +186,8 @@ fn is_dense<L: Lanes>(left: &Tile<L>, right: &Tile<L>, [first, second]: [Symbol;
 
 /// The planes of `symbol` in the tiles `rows` x `columns`, as one matrix.
 fn gather<L: Lanes>(pass: &Pass<'_, L>, symbol: Symbol, rows: &Tiles, columns: &Tiles) -> Matrix {
-    let (width, stride) = (L::BITS / 64, columns.len() * L::BITS / 64);
+    let width = L::BITS / 64;
+    let stride = columns.len() * L::BITS / 64;
     let mut words = Zeroed::new(rows.len() * L::BITS * stride);
     words.par_chunks_mut(L::BITS * stride).zip(rows.clone()).for_each(|(words, row)| {
         for (across, column) in

@@ -89,7 +89,8 @@ impl Closure {
 
     /// Gives `sink` the rows.
     pub fn write(self, matrix: Matrix, mut terms: Terms<'_>, sink: Sink<'_>) -> Result<()> {
-        let (side, hops) = (matrix.rows(), self.hops_in(&matrix));
+        let side = matrix.rows();
+        let hops = self.hops_in(&matrix);
         let diagonal = if self.reflexive { Diagonal::All } else { Diagonal::None };
         terms.budget.held += Output::bytes(side);
         if let Some(hops) = hops.filter(|&hops| hops == 0 || is_dense(&matrix)) {
@@ -131,7 +132,8 @@ fn afford(budget: Budget, bytes: usize) -> Result<()> {
 
 impl Prepared {
     fn new(matrix: Matrix, hops: Option<usize>, budget: Budget) -> Result<Self> {
-        let (side, ones) = (matrix.rows(), matrix.ones() as usize);
+        let side = matrix.rows();
+        let ones = matrix.ones() as usize;
         if is_dense(&matrix) {
             // The rows and the search's stack each hold a view of a row for every vertex.
             let views = 3 * size_of::<Row<'_>>();
@@ -176,10 +178,11 @@ impl Prepared {
     fn count<const W: usize>(&self, workers: usize, terms: Terms<'_>) -> Result<Tally> {
         let nodes = 0..self.graph.count() as u32;
         let sources = Vec::from_iter(nodes.filter(|&node| self.graph.has_paths(node)));
-        let (next, bands) = (AtomicUsize::new(0), sources.len().div_ceil(64 * W));
+        let next = AtomicUsize::new(0);
+        let bands = sources.len().div_ceil(64 * W);
         let work = |_| {
-            let (mut sweep, mut tally) =
-                (Sweep::<W>::new(&self.graph, self.hops), Tally::default());
+            let mut sweep = Sweep::<W>::new(&self.graph, self.hops);
+            let mut tally = Tally::default();
             loop {
                 let number = next.fetch_add(1, Relaxed);
                 let Some(band) = sources.chunks(64 * W).nth(number) else { return Ok(tally) };
@@ -198,7 +201,9 @@ impl Prepared {
         output: &mut Output<'_, '_>,
     ) -> Result<()> {
         let mut sweeps = Vec::from_iter((0..workers).map(|_| None));
-        let (mut bands, mut made, mut bytes) = (self.bands(64 * W).peekable(), Vec::new(), 0);
+        let mut bands = self.bands(64 * W).peekable();
+        let mut made = Vec::new();
+        let mut bytes = 0;
         while bands.peek().is_some() {
             let group = Vec::from_iter(bands.by_ref().take(workers));
             let swept = sweeps.par_iter_mut().zip(group).map(|(sweep, band)| {

@@ -61,7 +61,8 @@ fn only<const W: usize>(source: usize) -> [u64; W] {
 
 impl<'a, const W: usize> Sweep<'a, W> {
     pub fn new(graph: &'a Condensed, hops: Option<usize>) -> Self {
-        let (nodes, words) = (graph.count(), row::words_for(graph.count()));
+        let nodes = graph.count();
+        let words = row::words_for(graph.count());
         Self {
             graph,
             hops,
@@ -78,15 +79,18 @@ impl<'a, const W: usize> Sweep<'a, W> {
         let size = |node: u32| self.graph.members.range(node as usize).len() as u64;
         // A source stands for as many rows as its node has vertices. Plane p has the sources whose
         // size has bit p set, so a mask is weighed by one count of bits for each plane.
-        let (mut planes, mut on_diagonal) = ([[0; W]; 32], 0);
+        let mut planes = [[0; W]; 32];
+        let mut on_diagonal = 0;
         for (source, &node) in sources.iter().enumerate() {
             row::ones(&[size(node)]).for_each(|plane| row::set(&mut planes[plane], source));
             on_diagonal += size(node) * u64::from(row::get(&self.masks[node as usize], source));
         }
         let planes = Vec::from_iter((0..).zip(planes).filter(|&(_, plane)| !is_zero(plane)));
-        let (masks, mut ones) = (&mut *self.masks, 0);
+        let masks = &mut *self.masks;
+        let mut ones = 0;
         vectorized!(_ => for node in self.reached.drain(..) {
-            let (mask, mut rows) = (replace(&mut masks[node as usize], [0; W]), [0u64; W]);
+            let mask = replace(&mut masks[node as usize], [0; W]);
+            let mut rows = [0u64; W];
             for &(shift, plane) in &planes {
                 rows = from_fn(|at| rows[at] + (u64::from((mask[at] & plane[at]).count_ones()) << shift as u32));
             }
@@ -98,7 +102,8 @@ impl<'a, const W: usize> Sweep<'a, W> {
     /// One row for each of `sources`, which all have paths.
     pub fn rows(&mut self, sources: &[u32], cancel: &Cancel) -> Result<Stripe> {
         self.run(sources, cancel)?;
-        let (masks, members) = (&*self.masks, &self.graph.members);
+        let masks = &*self.masks;
+        let members = &self.graph.members;
         let mut ones = 0;
         vectorized!(_ => for &node in &self.reached {
             let rows: u32 = masks[node as usize].iter().map(|word| word.count_ones()).sum();
@@ -115,7 +120,8 @@ impl<'a, const W: usize> Sweep<'a, W> {
     }
 
     fn dense_rows(&self, rows: usize) -> Dense {
-        let (masks, nodes) = (&*self.masks, &self.graph.nodes);
+        let masks = &*self.masks;
+        let nodes = &self.graph.nodes;
         let columns = Vec::from_iter(nodes.iter().map(|&node| &masks[node as usize][..]));
         let mut words = Zeroed::new(rows * row::words_for(nodes.len()));
         transpose(&columns, 0..row::words_for(rows), &mut words);
@@ -123,8 +129,10 @@ impl<'a, const W: usize> Sweep<'a, W> {
     }
 
     fn sparse_rows(&self, rows: usize, ones: usize) -> Sparse {
-        let (masks, graph) = (&*self.masks, self.graph);
-        let (mut vertices, mut places) = (Vec::new(), vec![0; rows + 1]);
+        let masks = &*self.masks;
+        let graph = self.graph;
+        let mut vertices = Vec::new();
+        let mut places = vec![0; rows + 1];
         for &node in &self.reached {
             let members = &graph.members[node as usize];
             vertices
@@ -159,7 +167,9 @@ impl<'a, const W: usize> Sweep<'a, W> {
 
     #[inline(always)]
     fn in_order(&mut self, sources: &[u32]) {
-        let (graph, masks, [nodes, words]) = (self.graph, &mut *self.masks, &mut self.waiting);
+        let graph = self.graph;
+        let masks = &mut *self.masks;
+        let [nodes, words] = &mut self.waiting;
         for (source, &node) in sources.iter().enumerate() {
             let own = [node];
             let is_cyclic = graph.is_cyclic[node as usize];
@@ -191,7 +201,8 @@ impl<'a, const W: usize> Sweep<'a, W> {
     /// A breadth-first search, in which a node hands on only what reached it in the round before.
     #[inline(always)]
     fn by_rounds(&mut self, sources: &[u32], hops: usize, cancel: &Cancel) -> Result<()> {
-        let (masks, arrived) = (&mut *self.masks, &mut *self.arrived);
+        let masks = &mut *self.masks;
+        let arrived = &mut *self.arrived;
         let mut frontier = Vec::from_iter(sources.iter().copied().zip((0..).map(only::<W>)));
         let mut touched = Vec::new();
         for _ in 0..hops {

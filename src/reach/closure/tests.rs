@@ -11,7 +11,8 @@ fn by_definition(matrix: &Matrix, Closure { hops, reflexive }: Closure) -> Matri
     let lists = Vec::from_iter((0..side).map(|i| Vec::from_iter(matrix.row(i).columns())));
     let mut cells = Vec::new();
     for source in 0..side {
-        let (mut seen, mut frontier) = (vec![false; side], vec![source]);
+        let mut seen = vec![false; side];
+        let mut frontier = vec![source];
         for _ in 0..hops.unwrap_or(side).min(side) {
             let next = frontier.iter().flat_map(|&vertex| &lists[vertex]).copied();
             frontier = next.filter(|&it| !std::mem::replace(&mut seen[it], true)).collect();
@@ -23,7 +24,8 @@ fn by_definition(matrix: &Matrix, Closure { hops, reflexive }: Closure) -> Matri
 }
 
 fn check(matrix: &Matrix, closure: Closure) {
-    let (want, terms) = (by_definition(matrix, closure), terms(1 << 30));
+    let want = by_definition(matrix, closure);
+    let terms = terms(1 << 30);
     let got = collected(matrix.rows(), |sink| closure.write(matrix.clone(), terms, sink));
     assert_eq!(got, want, "{closure:?} of {matrix:?}");
     assert_eq!(closure.count(matrix.clone(), terms).unwrap(), want.ones(), "{closure:?}");
@@ -65,7 +67,8 @@ fn a_band_may_be_just_full_at_every_level_and_width() {
             let graph = Matrix::from_cells(side, side, chain.chain(ring(0)).collect());
             for hops in [None, Some(5)] {
                 let closure = Closure { hops, reflexive: false };
-                let (want, terms) = (by_definition(&graph, closure), terms(1 << 30));
+                let want = by_definition(&graph, closure);
+                let terms = terms(1 << 30);
                 let prepared = Prepared::new(graph.clone(), hops, terms.budget).unwrap();
                 let narrow = collected(side, |sink| {
                     let mut output = Output::new(&prepared.numbering, Diagonal::None, sink);
@@ -97,11 +100,12 @@ fn unused_ids_cost_nothing() {
 #[test]
 fn stripes_stay_small_whatever_the_rows() {
     // A ring whose rows are full, a long gap, and a chain whose rows are short.
-    let (side, ring) = (200_000, 3000);
+    let side = 200_000;
+    let ring = 3000;
     let cells = (0..ring).map(|i| (i, (i + 1) % ring));
     let cells = cells.chain((100_000..150_000).step_by(2).map(|i| (i, i + 1)));
-    let (graph, closure) =
-        (Matrix::from_cells(side, side, cells.collect()), Closure { hops: None, reflexive: true });
+    let graph = Matrix::from_cells(side, side, cells.collect());
+    let closure = Closure { hops: None, reflexive: true };
     let got = collected(side, |sink| closure.write(graph, terms(1 << 30), sink));
     assert!(got.stripes().iter().all(|stripe| stripe.bytes() <= 2 * STRIPE_BYTES));
     assert_eq!(got.ones(), u64::from(ring * ring) + 25_000 + (side as u64 - u64::from(ring)));

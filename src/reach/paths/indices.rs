@@ -29,8 +29,8 @@ pub fn carriers(grammar: &Grammar) -> Vec<bool> {
     let mut carries = Vec::from_iter(symbols.map(|it| is_named_so(grammar, it)));
     let hidden = grammar.rules().filter(|rule| grammar.role(rule.head) == Role::Hidden);
     let meeting = hidden.filter(|rule| rule.body.iter().any(|it| carries[it.index()]));
-    let (mut open, followers) =
-        (Vec::from_iter(meeting.map(|rule| rule.head.0)), followers(grammar));
+    let mut open = Vec::from_iter(meeting.map(|rule| rule.head.0));
+    let followers = followers(grammar);
     while let Some(symbol) = open.pop() {
         if !std::mem::replace(&mut carries[symbol as usize], true) {
             open.extend(&followers[symbol as usize]);

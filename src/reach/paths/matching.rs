@@ -73,15 +73,18 @@ fn leaves(grammar: &Compiled) -> impl Iterator<Item = Symbol> {
 
 impl Matching {
     pub fn new(grammar: &Compiled, labels: &LabelList, inverse: Option<&str>) -> Self {
-        let (mut named, mut patterns) = (FxHashMap::<&str, Vec<Symbol>>::default(), Vec::new());
+        let mut named = FxHashMap::<&str, Vec<Symbol>>::default();
+        let mut patterns = Vec::new();
         for symbol in leaves(grammar) {
             match grammar.written.pattern(symbol) {
                 Some(pattern) => patterns.push((symbol, pattern)),
                 None => named.entry(grammar.written.name(symbol)).or_default().push(symbol),
             }
         }
-        let (mut numbers, mut texts) = (FxHashMap::default(), Vec::<Box<str>>::new());
-        let (mut matches, mut name) = (Vec::new(), String::new());
+        let mut numbers = FxHashMap::default();
+        let mut texts = Vec::<Box<str>>::new();
+        let mut matches = Vec::new();
+        let mut name = String::new();
         let labelled = labels.all().iter().zip(0..);
         for ((label, column), place) in
             labelled.flat_map(|(it, place)| readings(it).map(move |it| (it, place)))

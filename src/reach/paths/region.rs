@@ -51,14 +51,17 @@ pub fn region(
     sources: &[u32],
 ) -> Vec<bool> {
     // Each vertex's edges form a linked list, which takes one pass to make and no sorting.
-    let (kinds, mut firsts, mut links) =
-        (kinds(rules), vec![0u32; vertices], vec![Link::default()]);
+    let kinds = kinds(rules);
+    let mut firsts = vec![0u32; vertices];
+    let mut links = vec![Link::default()];
     edges.for_each(|Pair { relation, index, from, to }| {
         let next = std::mem::replace(&mut firsts[from as usize], links.len() as u32);
         links.push(Link { to, next, index, kind: kinds[relation] });
     });
-    let (mut found, mut open) = (vec![false; vertices], sources.to_vec());
-    let (mut crossed, mut waiting) = (FxHashSet::default(), FxHashMap::<u32, Vec<u32>>::default());
+    let mut found = vec![false; vertices];
+    let mut open = sources.to_vec();
+    let mut crossed = FxHashSet::default();
+    let mut waiting = FxHashMap::<u32, Vec<u32>>::default();
     while let Some(vertex) = open.pop() {
         if std::mem::replace(&mut found[vertex as usize], true) {
             continue;

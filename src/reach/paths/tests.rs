@@ -101,12 +101,11 @@ fn answer(query: &Query<'_>, sources: Option<&[u32]>) -> Matrix {
 
 /// Checks all pairs, the pairs from some sources, and a few witnesses.
 fn check(rules: &str, side: usize, edges: &Edges, rng: &mut Rng) {
-    let (grammar, graph, want) =
-        (grammar(rules), graph(side, edges), by_definition(rules, side, edges));
-    let (query, case) = (
-        Query::new(&grammar, &graph, None),
-        format!("{rules} on {:?}", &edges[..edges.len().min(40)]),
-    );
+    let grammar = grammar(rules);
+    let graph = graph(side, edges);
+    let want = by_definition(rules, side, edges);
+    let query = Query::new(&grammar, &graph, None);
+    let case = format!("{rules} on {:?}", &edges[..edges.len().min(40)]);
     assert!(Pairs::from_iter(answer(&query, None).cells()) == want, "{case}");
 
     let sources = Vec::from_iter((0..side as u32).filter(|_| rng.usize(..side) < 2));
@@ -146,8 +145,8 @@ fn random_edges(side: usize, count: usize, labels: &[&str], rng: &mut Rng) -> Ed
 fn random_grammar(symbols: &[&str], rng: &mut Rng) -> String {
     let heads = Vec::from_iter(symbols.iter().filter(|it| it.starts_with(char::is_uppercase)));
     let rule = |_| {
-        let (head, length) =
-            (heads[rng.usize(..heads.len())], [0, 1, 1, 1, 2, 2, 2, 2, 3, 4][rng.usize(..10)]);
+        let head = heads[rng.usize(..heads.len())];
+        let length = [0, 1, 1, 1, 2, 2, 2, 2, 3, 4][rng.usize(..10)];
         // Rules that repeat their own head are the ones that are rewritten.
         let symbol = |_| if rng.u8(..5) == 0 { *head } else { symbols[rng.usize(..symbols.len())] };
         format!("{head}: {}", Vec::from_iter((0..length).map(symbol)).join(" "))
@@ -159,8 +158,8 @@ fn random_grammar(symbols: &[&str], rng: &mut Rng) -> String {
 fn random_grammars_agree_with_the_definition() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..400 {
-        let (rules, side) =
-            (random_grammar(&["S", "A", "B", "a", "b"], &mut rng), rng.usize(1..12));
+        let rules = random_grammar(&["S", "A", "B", "a", "b"], &mut rng);
+        let side = rng.usize(1..12);
         check(
             &rules,
             side,
@@ -213,10 +212,12 @@ fn repetitions_agree_with_the_definition_on_either_side_of_a_word() {
 
 #[test]
 fn work_that_is_shared_among_threads_agrees_too() {
-    let (side, mut rng) = (1200, Rng::with_seed(4));
+    let side = 1200;
+    let mut rng = Rng::with_seed(4);
     let edges = random_edges(side, 4 * side, &["a", "a", "b", "o_i", "c_i"], &mut rng);
     for rules in [SHAPES[10], "S: B S; S: S A; S: o_i c_i; A: A A; A: a; B: b"] {
-        let (grammar, graph) = (grammar(rules), graph(side, &edges));
+        let grammar = grammar(rules);
+        let graph = graph(side, &edges);
         let want =
             by_definition(rules, side, &edges).into_iter().map(|(i, j)| (i as u32, j as u32));
         let want = Matrix::from_cells(side, side, want.collect());
@@ -242,7 +243,8 @@ fn on_one_path_the_pairs_are_the_parsers_spans() {
         let tokens = Vec::from_iter(words.iter().map(|word| grammar.written.token(word)));
         let mut parser = Parser::new(Arc::clone(&grammar));
         parser.algorithm = crate::parse::Algorithm::Cky;
-        let (parse, start) = (parser.parse(tokens).unwrap(), Term::Plain(grammar.written.start));
+        let parse = parser.parse(tokens).unwrap();
+        let start = Term::Plain(grammar.written.start);
         let spans = (0..graph.side).flat_map(|i| (i..graph.side).map(move |j| (i, j)));
         let spans = spans.filter(|&(i, j)| parse.derives(start, i, j).unwrap());
         assert!(answer(&Query::new(&grammar, &graph, None), None).cells().eq(spans), "{words:?}");
@@ -258,10 +260,12 @@ fn chain(length: u32) -> Graph {
 /// The closure of this chain would take over 100 MiB as bits.
 #[test]
 fn few_answers_take_little_memory() {
-    let (length, terms) = (40_000, terms(48 << 20));
+    let length = 40_000;
+    let terms = terms(48 << 20);
     let graph = chain(length);
     let count = |rules, sources| Query::new(&grammar(rules), &graph, None).count(sources, terms);
-    let (inner, one) = (u64::from(length) - 2, Some(&[1][..]));
+    let inner = u64::from(length) - 2;
+    let one = Some(&[1][..]);
     assert_eq!(count("S: b A; A: A A; A: a", None).unwrap(), inner);
     assert_eq!(count("S: A b; A: A a; A: a", None).unwrap(), inner);
     assert_eq!(count("S: a S; S: a", one).unwrap(), inner);
@@ -279,16 +283,19 @@ fn indices_cost_by_their_edges() {
     let calls = 20_000;
     let edges = (0..calls)
         .flat_map(|i| [(i + 1, 0, format!("o_{i}")), (0, calls + i + 1, format!("c_{i}"))]);
-    let (grammar, graph) = (grammar(SHAPES[0]), graph(2 * calls as usize + 1, &edges.collect()));
+    let grammar = grammar(SHAPES[0]);
+    let graph = graph(2 * calls as usize + 1, &edges.collect());
     let count = Query::new(&grammar, &graph, None).count(None, terms(48 << 20)).unwrap();
     assert_eq!(count, u64::from(calls) + graph.side as u64);
 }
 
 #[test]
 fn unused_ids_cost_nothing_but_are_joined_by_an_empty_rule() {
-    let (side, [u, v]) = (u32::MAX as usize, [5, 4_000_000_000]);
+    let side = u32::MAX as usize;
+    let [u, v] = [5, 4_000_000_000];
     let graph = graph(side, &vec![(v, u, "a".into())]);
-    let (plus, star) = (grammar("S: S S; S: a"), grammar("S: S a; S:"));
+    let plus = grammar("S: S S; S: a");
+    let star = grammar("S: S a; S:");
     assert!(answer(&Query::new(&plus, &graph, None), None).cells().eq([(v as usize, 5)]));
     let query = Query::new(&star, &graph, None);
     assert_eq!(query.count(None, terms(32 << 20)).unwrap(), side as u64 + 1);

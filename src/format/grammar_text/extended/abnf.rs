@@ -117,7 +117,8 @@ impl Dialect for Abnf {
                     {
                         rules.places.insert(key.clone(), names.len());
                         names.push(known.name.clone());
-                        let (name, alternatives) = (known.name.clone(), known.alternatives.clone());
+                        let name = known.name.clone();
+                        let alternatives = known.alternatives.clone();
                         added.push(Definition { name, at: definition.at, alternatives });
                     }
                     rules.places.get(&key).inspect(|&&place| name.clone_from(&names[place]));

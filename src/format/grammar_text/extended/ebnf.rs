@@ -52,8 +52,10 @@ impl Ebnf<'_> {
             bracketed: FxHashSet::default(),
             unquoted: None,
         };
-        let (mut heads, mut scanner) = (FxHashSet::default(), Scanner::new(text));
-        let (mut rules, mut stops) = (0, [(b';', 0), (b'.', 0)]);
+        let mut heads = FxHashSet::default();
+        let mut scanner = Scanner::new(text);
+        let mut rules = 0;
+        let mut stops = [(b';', 0), (b'.', 0)];
         while ebnf.skip(&mut scanner).is_ok() && !scanner.is_done() {
             let is_bracketed = scanner.peek() == b'<';
             if let Some(head) = ebnf.head(&mut scanner) {
@@ -98,7 +100,8 @@ impl Ebnf<'_> {
             return scanner.enclosed(b'>').ok().map(String::from);
         }
         let mut name = word(scanner)?.to_owned();
-        let (mut ahead, mut longer) = (*scanner, name.clone());
+        let mut ahead = *scanner;
+        let mut longer = name.clone();
         for _ in (1..MAX_WORDS).filter(|_| self.is_iso) {
             ahead.take_while(is_blank);
             let Some(word) = word(&mut ahead) else { break };
@@ -294,7 +297,8 @@ pub(super) fn after(mut scanner: Scanner<'_>, bytes: usize) -> Scanner<'_> {
 
 /// Takes letters, digits and `_`, with any hyphens between them.
 pub(super) fn word<'a>(scanner: &mut Scanner<'a>) -> Option<&'a str> {
-    let (at, is_letter) = (scanner.at, |c: char| is_in_name(c) && !"/^<>-".contains(c));
+    let at = scanner.at;
+    let is_letter = |c: char| is_in_name(c) && !"/^<>-".contains(c);
     while !scanner.take_while(is_letter).is_empty() {
         let goes_on = scanner.rest().strip_prefix('-').is_some_and(|it| it.starts_with(is_letter));
         scanner.at += usize::from(goes_on);

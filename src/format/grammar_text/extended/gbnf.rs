@@ -51,7 +51,8 @@ impl Dialect for Gbnf {
 
     fn finish(self, rules: &mut Rules, trial: Trial) -> Result<()> {
         // A `root` that an earlier rule uses is more likely a square root.
-        let (place, mut is_used) = (rules.places.get(START).copied(), false);
+        let place = rules.places.get(START).copied();
+        let mut is_used = false;
         let earlier = rules.definitions[..place.unwrap_or(0)].iter_mut();
         for (expression, _) in earlier.flat_map(|it| &mut it.alternatives) {
             expression.for_each_leaf(&mut |leaf| {

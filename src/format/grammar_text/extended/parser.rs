@@ -30,12 +30,15 @@ type Nested = (Expression, usize);
 
 impl<'a, D: Dialect> Parser<'a, D> {
     pub fn new(text: &'a str, dialect: &'a mut D) -> Self {
-        let (scanner, token) = (Scanner::new(text), Token::End);
+        let scanner = Scanner::new(text);
+        let token = Token::End;
         Self { scanner, dialect, token, at: 0, depth: 0, prose: (None, 0) }
     }
 
     pub fn rules(mut self) -> Result<Rules> {
-        let (mut rules, mut weighing, mut repeated) = (Rules::default(), Weighing::default(), None);
+        let mut rules = Rules::default();
+        let mut weighing = Weighing::default();
+        let mut repeated = None;
         self.dialect.skip(&mut self.scanner)?;
         while !self.scanner.is_done() {
             let at = self.scanner.at;
@@ -93,7 +96,8 @@ impl<'a, D: Dialect> Parser<'a, D> {
     fn advance(&mut self) -> Result<Token> {
         let before = self.scanner.at;
         self.dialect.skip(&mut self.scanner)?;
-        let (gap, mut ahead) = (self.scanner.since(before), self.scanner);
+        let gap = self.scanner.since(before);
+        let mut ahead = self.scanner;
         let is_after_item =
             matches!(self.token, Token::Item(_) | Token::Prose | Token::Close(_) | Token::After(_));
         let starts_line = gap.contains(['\n', '\r']);
@@ -115,7 +119,8 @@ impl<'a, D: Dialect> Parser<'a, D> {
 
     /// Alternatives with their weights, and how deep the deepest is.
     fn choice(&mut self) -> Result<(Vec<Alternative>, usize)> {
-        let (mut alternatives, mut deepest) = (Vec::<(Expression, _)>::new(), 0);
+        let mut alternatives = Vec::<(Expression, _)>::new();
+        let mut deepest = 0;
         loop {
             // `"a" | ... | "z"`
             let dots = matches!(self.token, Token::Through).then_some(self.at);
@@ -144,7 +149,8 @@ impl<'a, D: Dialect> Parser<'a, D> {
     }
 
     fn sequence(&mut self) -> Result<Nested> {
-        let (mut terms, mut deepest) = (Vec::new(), 0);
+        let mut terms = Vec::new();
+        let mut deepest = 0;
         while self.is_at_factor() {
             let (term, depth) = self.term()?;
             terms.push(term);
@@ -163,7 +169,8 @@ impl<'a, D: Dialect> Parser<'a, D> {
     fn term(&mut self) -> Result<Nested> {
         let (mut left, mut depth) = self.factor()?;
         while matches!(self.token, Token::Except | Token::Through) {
-            let (at, is_range) = (self.at, matches!(self.advance()?, Token::Through));
+            let at = self.at;
+            let is_range = matches!(self.advance()?, Token::Through);
             if let (Expression::Repeat { min, .. }, false) = (&mut left, self.is_at_factor()) {
                 // ISO's `{a}-` leaves out the empty string.
                 *min = 1.max(*min);
@@ -186,7 +193,8 @@ impl<'a, D: Dialect> Parser<'a, D> {
             Token::Before(count) => self.repeat(count).map(Some)?,
             _ => None,
         };
-        let (at, mut depth) = (self.at, 0);
+        let at = self.at;
+        let mut depth = 0;
         let mut factor = match self.token {
             Token::Item(ref mut item) => {
                 // `advance` still needs to see what kind of token it was.
@@ -258,7 +266,8 @@ fn range(first: &Expression, last: &Expression) -> Option<Expression> {
         }
         _ => None,
     };
-    let (first, last) = (character(first)?, character(last)?);
+    let first = character(first)?;
+    let last = character(last)?;
     (first < last).then(|| Expression::class(Class::new([[first.into(), last.into()]])))
 }
 

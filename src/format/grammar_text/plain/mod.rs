@@ -34,7 +34,8 @@ pub(super) fn read(text: &str, expected: Notation, trial: Trial) -> Result<Draft
             reader.directive()?;
             continue;
         }
-        let (at, head) = (reader.scanner.at, reader.head()?);
+        let at = reader.scanner.at;
+        let head = reader.head()?;
         if first_head.is_none() && reader.style.map(Style::notation) != Some(expected) {
             let arrow = if expected == Notation::Nltk { "->" } else { "::=" };
             return Err(reader
@@ -130,7 +131,8 @@ impl Reader<'_> {
 
     /// A rule's head and its arrow.
     fn head(&mut self) -> Result<Symbol> {
-        let (at, bare) = (self.scanner.at, !matches!(self.scanner.peek(), b'<' | b'$'));
+        let at = self.scanner.at;
+        let bare = !matches!(self.scanner.peek(), b'<' | b'$');
         let Some(mut name) = nonterminal(&mut self.scanner)? else {
             return Err(self.unexpected("expected a nonterminal to begin a rule"));
         };
@@ -167,7 +169,8 @@ impl Reader<'_> {
 
     /// All that follows an arrow, up to the first word of the next rule.
     fn alternatives(&mut self, head: Symbol) -> Result<()> {
-        let (mut weight, mut at) = (None, self.scanner.at);
+        let mut weight = None;
+        let mut at = self.scanner.at;
         loop {
             if self.style == Some(Style::Bnf) {
                 let next = self.scanner.rest().trim_start_matches([' ', '\t']);

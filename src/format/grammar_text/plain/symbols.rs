@@ -14,7 +14,8 @@ pub const LIKE_ESCAPES: [&str; 4] = [r"\n", r"\t", r"\r", r"\\"];
 impl<'a> Reader<'a> {
     /// The next symbol of a body, or nothing for BNF's ways to write the empty string.
     pub(super) fn symbol(&mut self) -> Result<Option<Symbol>> {
-        let (at, bnf) = (self.scanner.at, self.style != Some(Style::Nltk));
+        let at = self.scanner.at;
+        let bnf = self.style != Some(Style::Nltk);
         let text = match *self.scanner.rest().as_bytes() {
             [quote @ (b'"' | b'\''), ..] => {
                 self.signs.quoted = true;
@@ -75,7 +76,8 @@ impl<'a> Reader<'a> {
 
     /// A terminal without quotes, as the ALGOL report has them.
     fn bare_terminal(&mut self) -> Result<&'a str> {
-        let (at, rest) = (self.scanner.at, self.scanner.rest());
+        let at = self.scanner.at;
+        let rest = self.scanner.rest();
         let ends = |&(at, c): &(usize, char)| {
             is_space(c) || matches!(c, '|' | '"') || opens_name(&rest[at..])
         };

@@ -40,8 +40,8 @@ impl Reader<'_> {
     fn is_at_fraction(&self, at: usize) -> bool {
         let mut ahead = self.scanner;
         ahead.at = at;
-        let (is_class, inside) =
-            (ahead.is_at_class(), ahead.take_while(|c| c != ']' && !c.is_whitespace()));
+        let is_class = ahead.is_at_class();
+        let inside = ahead.take_while(|c| c != ']' && !c.is_whitespace());
         let is_odd = |pair: &[u8]| matches!(pair, [b'.' | b'/', b'0'..=b'9'] | [b'0'..=b'9', b'%']);
         !is_class
             && !inside.contains(['"', '\'', '#'])

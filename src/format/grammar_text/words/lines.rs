@@ -34,9 +34,11 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn of(text: &'a str) -> Result<Self> {
-        let (mut scanner, mut rules, mut start) = (Scanner::new(text), Vec::<Line>::new(), None);
-        let (mut sign, mut is_open) =
-            ((detect::has_no_sign(text) && is_tabbed_grammar(text)).then_some(""), false);
+        let mut scanner = Scanner::new(text);
+        let mut rules = Vec::<Line>::new();
+        let mut start = None;
+        let mut sign = (detect::has_no_sign(text) && is_tabbed_grammar(text)).then_some("");
+        let mut is_open = false;
         loop {
             scanner.skip_space();
             let line = scanner.line().trim_end_matches(is_blank);
@@ -88,7 +90,8 @@ fn rule<'a>(
     line: &'a str,
     sign: &mut Option<&'static str>,
 ) -> Result<Option<Line<'a>>> {
-    let (at, end) = (scanner.at, scanner.at + line.len());
+    let at = scanner.at;
+    let end = scanner.at + line.len();
     // An arrow with spaces round it comes first, since a treebank's `S|<VP-->` has one in it.
     let signs = ARROWS.into_iter().chain(SIGNS);
     let spaced = line.split_whitespace().take(3).find_map(|word| {
@@ -105,7 +108,8 @@ fn rule<'a>(
         )
     }) {
         (scanner.at, *sign) = (end - body.len(), Some(""));
-        let (head, weight) = (head.into(), weight);
+        let head = head.into();
+        let weight = weight;
         return Ok(Some(Line { head, weight, body: scanner, end, is_tabbed: true }));
     }
     let Some((place, found)) = found else { return Ok(None) };

@@ -61,8 +61,11 @@ pub(super) fn read(text: &str, notation: Notation, trial: Trial) -> Result<Draft
     )));
 
     let cutter = Cutter::new(&heads, &alternatives);
-    let (mut builder, mut weighing) = (Builder::default(), Weighing::default());
-    let (mut as_empty, mut cut, mut body) = (None, None, Vec::new());
+    let mut builder = Builder::default();
+    let mut weighing = Weighing::default();
+    let mut as_empty = None;
+    let mut cut = None;
+    let mut body = Vec::new();
     for Alternative { head, at, body: words, weight } in &alternatives {
         let head = builder.nonterminal(head);
         body.clear();
@@ -161,7 +164,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn word(&self, scanner: &mut Scanner<'a>, is_tabbed: bool) -> Result<Word<'a>> {
-        let (at, rest) = (scanner.at, scanner.rest());
+        let at = scanner.at;
+        let rest = scanner.rest();
         let is_closed = |close: char| is_near(&rest[1..], &[close]);
         match rest.chars().next() {
             // A weighted grammar of English has such words as `'s`.

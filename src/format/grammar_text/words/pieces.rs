@@ -44,7 +44,8 @@ impl<'a, 'h> Cutter<'a, 'h> {
 
     /// The symbols of a word that is no head: the heads in it and what lies between, or just the word.
     pub fn pieces(&self, word: &'a str) -> Vec<&'a str> {
-        let (mut pieces, mut rest) = (Vec::new(), word);
+        let mut pieces = Vec::new();
+        let mut rest = word;
         while !rest.is_empty() {
             let piece;
             (piece, rest) = rest.split_at(self.first_piece(rest));

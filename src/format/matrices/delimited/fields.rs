@@ -71,14 +71,16 @@ impl<'a> Iterator for Fields<'a> {
     type Item = Result<&'a str>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (delimiter, rest) = (self.delimiter, std::mem::take(&mut self.rest));
+        let delimiter = self.delimiter;
+        let rest = std::mem::take(&mut self.rest);
         if rest.is_empty() {
             return None;
         }
         let is_blank = delimiter == Delimiter::BLANK;
         let rest = rest.trim_start_matches(|c| is_padding(c) && (is_blank || !delimiter.is(c)));
         // A doubled quote closes and opens again, so it needs no case of its own.
-        let (is_quoted, mut inside) = (rest.starts_with('"'), false);
+        let is_quoted = rest.starts_with('"');
+        let mut inside = false;
         let end = rest.char_indices().find(|&(_, c)| {
             inside ^= is_quoted && c == '"';
             !inside && delimiter.is(c)

@@ -26,7 +26,8 @@ fn remove_margin(lines: &mut [Line<'_>]) -> usize {
 
 /// Whether a line is a title or a header of names, above data of `width` fields.
 fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
-    let (values, first) = (line.values(), line.field(0));
+    let values = line.values();
+    let first = line.field(0);
     let words = line.fields.iter().filter(|field| is_word(field)).count();
     if values > 0 {
         // A title with a year in it, but not a row with a label.
@@ -66,7 +67,8 @@ pub fn are_binary(lines: &[Line<'_>], first: usize) -> bool {
 
 /// Whether a line that has numbers names the columns of the lines below it.
 fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>) -> bool {
-    let (corner, labels) = (line.field(0), || line.fields.iter().copied().skip(1));
+    let corner = line.field(0);
+    let labels = || line.fields.iter().copied().skip(1);
     if below.first().is_none_or(|next| next.width != line.width) || !are_distinct(labels()) {
         return false;
     }

@@ -46,7 +46,8 @@ pub fn other_ends(header: &[&str]) -> Option<[usize; 2]> {
 /// Two neighbouring columns whose names differ only as `gene1` and `gene2`, or `geneA` and `geneB`, do.
 pub fn twins(header: &[&str]) -> Option<[usize; 2]> {
     let are_twins = |[first, second]: &[&str; 2]| {
-        let (first, second) = (plain(first), plain(second));
+        let first = plain(first);
+        let second = plain(second);
         let stems = |(one, two)| first.strip_suffix(one).zip(second.strip_suffix(two));
         let is_stem = |(one, two): (&str, &str)| {
             one == two && one.len() > 1 && one.chars().all(char::is_alphabetic)

@@ -58,10 +58,8 @@ impl TableLabels {
             );
         }
         let kind = if options.names { Kind::Shown } else { Kind::Hidden };
-        let (mut rows, mut cols) = (
-            self.rows.map(|list| list.finish(kind)),
-            self.cols.map(|names| Names { kind, ..names }),
-        );
+        let mut rows = self.rows.map(|list| list.finish(kind));
+        let mut cols = self.cols.map(|names| Names { kind, ..names });
         let is_margin = |names: &Option<Names>| {
             !is_ours
                 && names.as_ref().is_some_and(|it| {

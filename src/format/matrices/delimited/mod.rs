@@ -59,8 +59,10 @@ pub fn read(
             .advising("if it is an edge list without edges, pass `{}`", &[AS_EDGES]));
     }
     let mut grid = Grid::find(&mut lines, delimiter, given.map(|it| it.0), options)?;
-    let (extension, comment) = (&extension(text.name()), &*sample.comment);
-    let (has_attributes, has_columns) = (sample.has_attributes(), options.columns.is_some());
+    let extension = &extension(text.name());
+    let comment = &*sample.comment;
+    let has_attributes = sample.has_attributes();
+    let has_columns = options.columns.is_some();
     let evidence = Evidence { grid: &grid, extension, comment, has_attributes, has_columns };
     let reason;
     (found.format, reason) = given.map_or_else(|| evidence.verdict(), Ok)?;

@@ -74,7 +74,8 @@ pub fn has_outside_quotes(line: &str, byte: u8) -> bool {
 /// A line end between quotes becomes `\r`, which decoded text never has otherwise. All later steps
 /// can then go by lines, and [`read`] turns it back.
 pub fn join_records(lines: &mut String, text: &mut Text) -> Result<()> {
-    let (mut at, mut more) = (0, String::new());
+    let mut at = 0;
+    let mut more = String::new();
     while let Some(open) = memchr(b'"', &lines.as_bytes()[at..]).map(|offset| at + offset) {
         let mut close = open + 1;
         // Most quotes close on their own line, and need no closer look.
@@ -123,7 +124,8 @@ fn opens_field(lines: &str, at: usize) -> bool {
     let near = at.saturating_sub(4096);
     let start = memrchr(b'\n', &lines.as_bytes()[near..at])
         .map_or(lines.ceil_char_boundary(near), |end| near + end + 1);
-    let (before, delimiters) = (&lines[start..at], [',', ';', '|', '\t']);
+    let before = &lines[start..at];
+    let delimiters = [',', ';', '|', '\t'];
     let is_blank_divided =
         before.ends_with(' ') && !delimiters.iter().any(|&it| has_outside_quotes(before, it as u8));
     let before = before.trim_matches(' ');

@@ -46,7 +46,9 @@ fn has_content(line: &str) -> bool {
 
 impl Sample {
     pub fn read(text: &mut Text) -> Result<Self> {
-        let (mut sample, mut line, mut count) = (Self::default(), String::new(), 0);
+        let mut sample = Self::default();
+        let mut line = String::new();
+        let mut count = 0;
         sample.chunk.first_line = text.line();
         while count < LINES
             && !matches!(sample.declared, Declared::NamedTable(_))

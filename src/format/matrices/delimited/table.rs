@@ -126,8 +126,10 @@ impl Columns {
         allowance: &Allowance,
         found: &mut Understanding,
     ) -> Result<Stream> {
-        let (mut sorter, mut builder) = (Sorter::new(allowance), Builder::new(self.cells));
-        let (mut rows, mut gathered) = (0, 0);
+        let mut sorter = Sorter::new(allowance);
+        let mut builder = Builder::new(self.cells);
+        let mut rows = 0;
+        let mut gathered = 0;
         let mut labels = TableLabels::new(names, self.labels > 0 && self.cells > 0, allowance);
         let mut consume = |_: &Chunk, chunk: Rows| {
             for bits in chunk.words.chunks(row::words_for(self.cells).max(1)) {
@@ -137,7 +139,8 @@ impl Columns {
                 labels.ends_in_sums = chunk.ends_in_sums;
             }
             labels.add_rows(&chunk.labels);
-            let (top, stripes) = (gathered, builder.take());
+            let top = gathered;
+            let stripes = builder.take();
             gathered += stripes.iter().map(|stripe| stripe.rows()).sum::<usize>();
             sorter.add_stripes(top, 0, stripes)
         };
@@ -179,7 +182,8 @@ impl Columns {
         let delimiter = self.delimiter.0;
         let mut at = if self.labels == 0 { 0 } else { self.label_len(rest)? + 1 };
         let four = u64::from_le_bytes(std::array::from_fn(|at| [b'1', delimiter][at % 2]));
-        let (mut column, mut word) = (0, 0);
+        let mut column = 0;
+        let mut word = 0;
         while column < self.cells && self.margin == 0 {
             // Four cells of one digit each differ from `1,1,1,1,` only in their digits' low bits.
             const LOW: u64 = 0x0001_0001_0001_0001;
@@ -235,7 +239,8 @@ impl Columns {
     fn row(&self, rows: &mut Rows, line: &str) -> Result<()> {
         let Rows { words, labels, ends_in_sums } = rows;
         *ends_in_sums = false;
-        let (start, skipped) = (words.len(), self.margin + self.labels);
+        let start = words.len();
+        let skipped = self.margin + self.labels;
         words.resize(start + row::words_for(self.cells), 0);
         let mut found = 0usize;
         for field in self.delimiter.split_quoted(line) {
@@ -261,7 +266,8 @@ impl Columns {
             found += 1;
         }
         if found != skipped + self.cells {
-            let (found, cells) = (found.saturating_sub(skipped), self.cells);
+            let found = found.saturating_sub(skipped);
+            let cells = self.cells;
             let cause = format!("this row has {found} values, but the first has {cells}");
             return Err(Error::malformed(cause));
         }

@@ -81,8 +81,10 @@ pub struct Head {
 impl Head {
     fn of(source: &mut Source) -> Result<Self> {
         let bytes = source.peek(SAMPLE + 1)?;
-        let (is_whole, bytes) = (bytes.len() <= SAMPLE, bytes[..bytes.len().min(SAMPLE)].to_vec());
-        let (mut lines, mut line) = (Vec::new(), String::new());
+        let is_whole = bytes.len() <= SAMPLE;
+        let bytes = bytes[..bytes.len().min(SAMPLE)].to_vec();
+        let mut lines = Vec::new();
+        let mut line = String::new();
         let text = Source::from_reader(source.name(), Cursor::new(bytes.clone()))
             .and_then(Source::into_text);
         if let Ok(mut text) = text {

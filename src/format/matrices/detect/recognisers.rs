@@ -70,7 +70,8 @@ fn foreign(head: &Head) -> Option<Verdict> {
     let lines = Vec::from_iter(
         head.filled_lines().filter(|line| !line.starts_with(['#', '%']) && !line.starts_with("//")),
     );
-    let (first, start) = (*lines.first()?, lines[..lines.len().min(40)].join(" "));
+    let first = *lines.first()?;
+    let start = lines[..lines.len().min(40)].join(" ");
     let opening = String::from_iter(start.split_whitespace().take(12));
     let opens_with = |words: &[&str]| words.iter().any(|word| opening.starts_with(word));
     let is_dot = opens_with(&["digraph", "graph", "strictdigraph", "strictgraph"])

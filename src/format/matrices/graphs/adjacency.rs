@@ -18,7 +18,8 @@ pub fn read(
     allowance: &Allowance,
     found: &mut Understanding,
 ) -> Result<Stream> {
-    let (mut vertices, mut delimiter) = (Vertices::new(allowance), None);
+    let mut vertices = Vertices::new(allowance);
+    let mut delimiter = None;
     for_each_line(&mut text, |line| {
         if delimited::is_comment(line) {
             return Ok(());

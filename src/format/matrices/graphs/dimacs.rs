@@ -32,7 +32,9 @@ pub fn read(
     allowance: &Allowance,
     found: &mut Understanding,
 ) -> Result<Stream> {
-    let (mut started, mut listed, mut has_edges) = (None, 0u64, false);
+    let mut started = None;
+    let mut listed = 0u64;
+    let mut has_edges = false;
     for_each_line(&mut text, |line| {
         let mut words = line.split_whitespace().peekable();
         let letter = words.next_if(|word| !word.starts_with(|c: char| c.is_ascii_digit()));
@@ -55,7 +57,8 @@ pub fn read(
             }
             (Some("e" | "a") | None, Some((_, graph))) => {
                 let is_edge = letter != Some("a");
-                let (i, j) = (graph.row(words.next())?, graph.row(words.next())?);
+                let i = graph.row(words.next())?;
+                let j = graph.row(words.next())?;
                 graph.join(i, j, options.mirrors(is_edge))?;
                 (listed, has_edges) = (listed + 1, has_edges || is_edge);
             }

@@ -99,7 +99,9 @@ pub fn read(
     allowance: &Allowance,
     found: &mut Understanding,
 ) -> Result<Stream> {
-    let (mut started, mut row, mut listed) = (None, 0, 0u64);
+    let mut started = None;
+    let mut row = 0;
+    let mut listed = 0u64;
     for_each_line(&mut text, |line| {
         match &mut started {
             _ if is_comment(line) => {}

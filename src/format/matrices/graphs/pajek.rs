@@ -160,7 +160,8 @@ impl Reader<'_> {
                 self.label(row, rest.trim_start())?;
             }
             Section::Pairs(is_mirrored) => {
-                let (i, j) = (graph.row(words.next())?, graph.row(words.next())?);
+                let i = graph.row(words.next())?;
+                let j = graph.row(words.next())?;
                 if self.options.structural
                     || words.next().and_then(number::is_nonzero) != Some(false)
                 {
@@ -172,7 +173,8 @@ impl Reader<'_> {
                 words.try_for_each(|word| graph.join(i, graph.row(Some(word))?, is_mirrored))?;
             }
             Section::Matrix(row) => {
-                let (cols, count) = (graph.vertices - left, words.clone().count());
+                let cols = graph.vertices - left;
+                let count = words.clone().count();
                 if row == rows || count != cols {
                     return Err(Error::malformed(format_args!(
                         "the matrix is {rows} x {cols}, but this is row {} and has {count} values",

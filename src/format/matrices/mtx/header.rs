@@ -129,7 +129,8 @@ fn sizes(line: &str, sides: usize, is_listed: bool) -> Result<Vec<u64>> {
     let words = super::words(line).take(4);
     let sizes: Result<Vec<_>, NotWhole> = words.map(whole).collect();
     sizes.ok().filter(|sizes| sizes.len() == names.len()).ok_or_else(|| {
-        let (line, names) = (quoted(line.trim()), names.join(", "));
+        let line = quoted(line.trim());
+        let names = names.join(", ");
         Error::malformed(format_args!("the size line is {line}, but should count: {names}"))
     })
 }

@@ -34,7 +34,8 @@ pub fn read(mut text: Text, options: &ReadOptions, allowance: &Allowance) -> Res
     }
 
     let parser = Parser { header: &header, structural: options.structural && header.indices > 0 };
-    let (mut sorter, mut count) = (Sorter::new(allowance), 0);
+    let mut sorter = Sorter::new(allowance);
+    let mut count = 0;
     let mut walk = ArrayWalk::new(&header);
     let consume = |chunk: &Chunk, entries: Entries| {
         if entries.count > header.entries - count {
@@ -121,7 +122,9 @@ impl Parser<'_> {
         window: Window<'_>,
     ) -> Option<usize> {
         let Header { rows, cols, .. } = *self.header;
-        let (mut at, mut place, mut nonzero) = (past_blanks(rest, 0), [0; 2], VALUES == 0);
+        let mut at = past_blanks(rest, 0);
+        let mut place = [0; 2];
+        let mut nonzero = VALUES == 0;
         if INDICES > 0 {
             let (i, end) = quick_whole(rest, at)?;
             let (j, end) = quick_whole(rest, next_word(rest, end)?)?;
@@ -152,12 +155,14 @@ impl Parser<'_> {
         // Some collections give a pattern's entries a weight. Only a zero makes that unclear.
         let values = if values == 0 && found == indices + 1 { 1 } else { values };
         if found != indices + values {
-            let (line, wanted) = (quoted(line.trim()), indices + values);
+            let line = quoted(line.trim());
+            let wanted = indices + values;
             let cause =
                 format!("by the banner an entry has {wanted} fields, but {line} has {found}");
             return Err(Error::malformed(cause));
         }
-        let (mut place, mut nonzero) = ([0; 2], values == 0);
+        let mut place = [0; 2];
+        let mut nonzero = values == 0;
         for (at, word) in words(line).enumerate() {
             if at < indices {
                 place[at] = index(word, ["row", "column"][at], [rows, cols][at])?;

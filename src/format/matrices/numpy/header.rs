@@ -115,7 +115,9 @@ impl<'a> Literal<'a> {
     }
 
     fn dictionary(&mut self) -> Option<(&'a str, bool, Vec<u64>)> {
-        let (mut descr, mut fortran, mut shape) = (None, None, None);
+        let mut descr = None;
+        let mut fortran = None;
+        let mut shape = None;
         self.eat("{")?;
         self.items("}", |this| {
             let key = this.string()?;

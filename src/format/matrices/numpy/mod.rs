@@ -18,7 +18,8 @@ use crate::{Error, Result};
 pub fn read_npy(source: Source, allowance: &Allowance) -> Result<Stream> {
     let len = source.plain_len();
     let array = Array::open(source, len, None)?;
-    let (shape, by_columns) = (array.stored_shape()?, array.header.fortran);
+    let shape = array.stored_shape()?;
+    let by_columns = array.header.fortran;
     let stream = Stream::new(shape.0, shape.1, bit_rows::stripes(shape, shape.1, array));
     if by_columns { stream.transposed(allowance) } else { Ok(stream) }
 }
@@ -32,8 +33,10 @@ pub fn read_npz(source: Source, options: &ReadOptions, allowance: &Allowance) ->
         }
         [name] if name.ends_with(".npy") => {
             let array = archive.array(name)?;
-            let (shape, by_columns) = (array.stored_shape()?, array.header.fortran);
-            let (mut sorter, mut top) = (Sorter::new(allowance), 0);
+            let shape = array.stored_shape()?;
+            let by_columns = array.header.fortran;
+            let mut sorter = Sorter::new(allowance);
+            let mut top = 0;
             for stripe in bit_rows::stripes(shape, shape.1, array) {
                 let stripe = stripe?;
                 let rows = stripe.rows();

@@ -45,7 +45,8 @@ fn shape(archive: &Archive) -> Result<(usize, usize)> {
     if sides.array.header.shape != [2] {
         return Err(sides.array.fault("the sparse array does not have two dimensions"));
     }
-    let (rows, cols) = (sides.index(1 << 63)?, sides.index(1 << 63)?);
+    let rows = sides.index(1 << 63)?;
+    let cols = sides.index(1 << 63)?;
     sides.array.end()?;
     checked_shape(rows as u64, cols as u64)
 }
@@ -57,7 +58,8 @@ fn walk(
     stored: u64,
     mut visit: impl FnMut(usize, usize) -> Result<()>,
 ) -> Result<()> {
-    let (mut first, mut second) = (archive.clone(), archive.clone());
+    let mut first = archive.clone();
+    let mut second = archive.clone();
     let mut ends = first.array("indptr.npy")?.integers()?;
     let mut indices = second.array("indices.npy")?.integers()?;
     if ends.array.header.shape != [majors as u64 + 1] || ends.take()? != 0 {
@@ -96,7 +98,8 @@ impl<R: Read> Reader<'_, R> {
     }
 
     fn coo(&mut self, stored: u64) -> Result<()> {
-        let (mut first, mut second) = (self.archive.clone(), self.archive.clone());
+        let mut first = self.archive.clone();
+        let mut second = self.archive.clone();
         let mut rows = first.array("row.npy")?.integers()?;
         let mut cols = second.array("col.npy")?.integers()?;
         if rows.array.header.shape != [stored] || cols.array.header.shape != [stored] {
@@ -109,7 +112,8 @@ impl<R: Read> Reader<'_, R> {
     }
 
     fn coords(&mut self, stored: u64) -> Result<()> {
-        let (mut first, mut second) = (self.archive.clone(), self.archive.clone());
+        let mut first = self.archive.clone();
+        let mut second = self.archive.clone();
         let mut rows = first.array(COORDS)?.integers()?;
         if rows.array.header.shape != [2, stored] {
             return Err(rows.array.fault("it should have two rows, each as long as data.npy"));
@@ -130,7 +134,8 @@ impl<R: Read> Reader<'_, R> {
         if !divides(self.rows, height) || !divides(self.cols, width) {
             return Err(self.data.array.fault("its blocks do not divide the matrix"));
         }
-        let (archive, blocks) = (self.archive, (self.rows / height, self.cols / width));
+        let archive = self.archive;
+        let blocks = (self.rows / height, self.cols / width);
         if !self.data.array.header.fortran || stored == 0 {
             return walk(archive, blocks, stored, |i, j| {
                 let mut cells = (0..height).flat_map(|p| (0..width).map(move |q| (p, q)));

@@ -19,7 +19,8 @@ fn described(source: Source, options: &ReadOptions) -> String {
         Ok((_, stream)) => stream,
         Err(error) => return error.to_string(),
     };
-    let (Labels { rows, cols }, matrix) = (stream.labels.clone(), stream.into_matrix().unwrap());
+    let Labels { rows, cols } = stream.labels.clone();
+    let matrix = stream.into_matrix().unwrap();
     let name = |names: &Option<Names>, at| names.as_ref().unwrap().get(at).unwrap().into_owned();
     let edges = Vec::from_iter(
         matrix.cells().map(|(i, j)| format!("{}>{}", name(&rows, i), name(&cols, j))),
@@ -115,7 +116,8 @@ fn a_name_may_come_late() {
     assert!(said.starts_with("5>7 5>-1 6>7 6>-1 7>7 7>-1 7>x in 5x5 ! g: line 150001"), "{said}");
 
     // A pipe cannot be read again for the zeros that were dropped, but a file can.
-    let (padded, folder) = (lines("07") + "7 x\n", tempfile::tempdir().unwrap());
+    let padded = lines("07") + "7 x\n";
+    let folder = tempfile::tempdir().unwrap();
     assert!(plainly("g", &padded).ends_with("were read as numbers; pass ReadOptions::names"));
     let path = folder.path().join("g");
     std::fs::write(&path, padded).unwrap();
@@ -223,7 +225,8 @@ fn any_names_read_back_as_themselves() {
         "\u{a0}",
         "u",
     ];
-    let (mut rng, folder) = (fastrand::Rng::with_seed(1), tempfile::tempdir().unwrap());
+    let mut rng = fastrand::Rng::with_seed(1);
+    let folder = tempfile::tempdir().unwrap();
     for round in 0..400 {
         let mut name =
             || String::from_iter((0..rng.usize(1..4)).map(|_| PARTS[rng.usize(..PARTS.len())]));

@@ -103,7 +103,8 @@ fn npz(layout: &str, data: Vec<u8>, indices: &[(&str, &[i32])]) -> Vec<u8> {
 }
 
 fn coords(coords: Vec<u8>) -> Vec<u8> {
-    let (format, data) = (npy("|S3", &[], b"coo"), integers(&[5, 0, 7, 1]));
+    let format = npy("|S3", &[], b"coo");
+    let data = integers(&[5, 0, 7, 1]);
     zipped(&[("format", format), ("shape", integers(&[2, 4])), ("data", data), ("coords", coords)])
 }
 

@@ -13,7 +13,8 @@ fn assert_reads_back(matrix: &Matrix, name: &str, format: Option<Format>) {
     assert_eq!(writer.finish().unwrap(), matrix.ones());
     let loaded = read(&path, &ReadOptions::default(), &Listener::default()).unwrap();
     assert_eq!((&loaded.matrix, loaded.grows), (matrix, false), "{name} as {format:?}");
-    let (source, allowance) = (Source::open(&path).unwrap(), small_allowance(1 << 20));
+    let source = Source::open(&path).unwrap();
+    let allowance = small_allowance(1 << 20);
     let (_, streamed) =
         decode(source, &ReadOptions::default(), &allowance, &Listener::default()).unwrap();
     assert_eq!(&streamed.into_matrix().unwrap(), matrix, "{name} as {format:?}");
@@ -61,7 +62,8 @@ fn a_file_of_ours_is_within_the_limit_on_expansion() {
 
 #[test]
 fn the_largest_shape_costs_only_its_ones() {
-    let (side, last) = (u32::MAX as usize, u32::MAX - 1);
+    let side = u32::MAX as usize;
+    let last = u32::MAX - 1;
     let matrix = Matrix::from_cells(side, side, vec![(0, last), (99_999_999, 7), (last, last)]);
     ["m.bcm", "m.mtx", "m.txt"].iter().for_each(|name| assert_reads_back(&matrix, name, None));
     assert_reads_back(&matrix.crop(0..2, 0..side), "m.npz", None);

@@ -81,7 +81,8 @@ impl Writer {
     ) -> Result<Self> {
         let format = Self::format(path, given)?;
         check_room(path, format, rows as u64, cols as u64).in_file(path)?;
-        let (output, folder) = (Output::create(path)?, Target::of(path)?.scratch_folder());
+        let output = Output::create(path)?;
+        let folder = Target::of(path)?.scratch_folder();
         let body = match Style::of(format, &extension(path)) {
             Some(_) if format.is_delimited() && labels.are_shown() => {
                 let named = Named::new(labels, (rows, cols), &extension(path));
@@ -179,7 +180,8 @@ fn check_room(path: &Path, format: Format, rows: u64, cols: u64) -> Result<()> {
     if bytes <= free {
         return Ok(());
     }
-    let (bytes, free) = (describe(bytes), describe(free));
+    let bytes = describe(bytes);
+    let free = describe(free);
     let cause = format!(
         "all {rows} x {cols} cells take {bytes}, and the disk has {free} free; .bcm, .mtx and .npz store only the ones"
     );

@@ -26,8 +26,8 @@ impl Named {
         let [rows, cols] = [(&labels.rows, rows), (&labels.cols, cols)].map(|(names, len)| {
             names.clone().unwrap_or(Names::counted(0..len as u64, Kind::Places))
         });
-        let (delimiter, longest) =
-            (if extension == "tsv" { b'\t' } else { b',' }, rows.longest() + cols.longest());
+        let delimiter = if extension == "tsv" { b'\t' } else { b',' };
+        let longest = rows.longest() + cols.longest();
         Self { rows, cols, delimiter, longest }
     }
 
@@ -55,7 +55,8 @@ impl Named {
 
     /// A line for each one in a segment of a stripe whose first row is row `first` of the matrix.
     pub fn pairs(&self, stripe: &Stripe, first: usize, segment: &Segment, text: &mut Vec<u8>) {
-        let (mut start, mut digits) = (Vec::new(), itoa::Buffer::new());
+        let mut start = Vec::new();
+        let mut digits = itoa::Buffer::new();
         text.clear();
         for (i, row) in stripe.rows_in(segment.rows.clone()) {
             start.clear();
@@ -125,7 +126,8 @@ impl Beside {
             warn("{} is ignored, since the matrix has no names", Advice::NamesBeside);
             return Ok(Self(Vec::new()));
         }
-        let (mut outputs, mut line) = (Vec::new(), Vec::new());
+        let mut outputs = Vec::new();
+        let mut line = Vec::new();
         for (side, names) in [("rows.csv", &labels.rows), ("cols.csv", &labels.cols)] {
             let Some(names) = names else { continue };
             let mut output = Output::create(out.with_added_extension(side))?;

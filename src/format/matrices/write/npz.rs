@@ -77,7 +77,8 @@ struct Arrays {
 
 impl Arrays {
     fn write(mut self, mut zip: ZipWriter<impl Write + Seek>) -> io::Result<()> {
-        let (rows, cols) = (self.shape.0 as u64, self.shape.1 as u64);
+        let rows = self.shape.0 as u64;
+        let cols = self.shape.1 as u64;
         let is_wide = rows.max(cols).max(self.ones) > i32::MAX as u64;
         let (descr, width) = if is_wide { ("<i8", 8) } else { ("<i4", 4) };
         array(&mut zip, "format", "|S3", &[], |to| to.write_all(b"csr"))?;
@@ -94,7 +95,8 @@ impl Arrays {
             false => io::copy(&mut self.columns, to).map(drop),
         })?;
         array(&mut zip, "indptr", descr, &[rows + 1], |to| {
-            let (mut written, mut ones) = (0, 0u64);
+            let mut written = 0;
+            let mut ones = 0u64;
             while written <= rows {
                 let (row, count) = match self.counts.fill_buf()? {
                     [] => (rows, 0),

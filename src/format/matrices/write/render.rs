@@ -125,7 +125,8 @@ fn fill(target: &mut [u8], mut groups: impl Iterator<Item = [u8; 8]>) {
 /// Makes a byte of each bit.
 fn spread(bits: &[u64], target: &mut [u8]) {
     const BYTES: [[u8; 8]; 256] = {
-        let (mut table, mut at) = ([[0; 8]; 256], 0);
+        let mut table = [[0; 8]; 256];
+        let mut at = 0;
         while at < 256 * 8 {
             table[at / 8][at % 8] = ((at / 8) >> (at % 8) & 1) as u8;
             at += 1;
@@ -171,11 +172,13 @@ fn spelled(index: usize, after: u8) -> ([u8; 16], usize) {
         let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
         tens | (pairs - 10 * tens) << 8
     };
-    let (high, low) = (index as u64 / 100_000_000, index as u64 % 100_000_000);
+    let high = index as u64 / 100_000_000;
+    let low = index as u64 % 100_000_000;
     let high = if high == 0 { 0 } else { eight_digits(high) };
     let digits = u128::from(high) | u128::from(eight_digits(low)) << 64;
     let zeros = (digits.trailing_zeros() as usize / 8).min(15);
-    let (len, text) = (16 - zeros, digits | u128::from_ne_bytes([b'0'; 16]));
+    let len = 16 - zeros;
+    let text = digits | u128::from_ne_bytes([b'0'; 16]);
     ((text >> (8 * zeros) | u128::from(after) << (8 * len)).to_le_bytes(), len + 1)
 }
 

@@ -49,7 +49,9 @@ fn by_cells(
 }
 
 fn by_ones(stripe: &Stripe, most: usize) -> Vec<Segment> {
-    let (mut segments, mut first, mut ones) = (Vec::new(), 0, 0);
+    let mut segments = Vec::new();
+    let mut first = 0;
+    let mut ones = 0;
     let whole = |rows| Segment { rows, cols: 0..stripe.cols() };
     for (i, row) in stripe.stored_rows() {
         let count = row.count();

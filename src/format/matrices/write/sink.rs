@@ -51,7 +51,9 @@ impl Sink {
         header: Option<Vec<u8>>,
     ) -> Result<Self> {
         let compression = Compression::of_extension(output.path());
-        let (state, ready, spare) = (State::Held(Vec::new()), Vec::new(), Vec::new());
+        let state = State::Held(Vec::new());
+        let ready = Vec::new();
+        let spare = Vec::new();
         let mut sink = Self { output, folder, compression, style, shape, state, ready, spare };
         if style != Style::Mtx {
             let mut header = header.unwrap_or_else(|| style.header(shape, 0, None));
@@ -74,7 +76,8 @@ impl Sink {
         mut segments: impl Iterator<Item = Segment>,
         render: impl Fn(&Segment, &mut Vec<u8>) + Sync,
     ) -> Result<()> {
-        let (count, compression) = ((4 * rayon::current_num_threads()).min(16), self.compression);
+        let count = (4 * rayon::current_num_threads()).min(16);
+        let compression = self.compression;
         loop {
             let batch: Vec<_> = segments.by_ref().take(count).collect();
             if batch.is_empty() {

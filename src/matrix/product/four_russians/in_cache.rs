@@ -76,7 +76,8 @@ fn multiply<S: Simd>(
         }
         let words = &words[..panel.len()];
         for i in 0..panel.len() {
-            let (line, word) = (&mut panel[i], words[i]);
+            let line = &mut panel[i];
+            let word = words[i];
             let mut sum = line.load(simd);
             for at in 0..TABLES {
                 sum |= tables[at][(word >> (at * BITS)) as usize % ENTRIES].load(simd);

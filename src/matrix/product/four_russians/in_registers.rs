@@ -76,7 +76,8 @@ fn add(mut window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let panel = |left| Panel { left, sums: scratch.take(tiles), begun: 0 };
     let mut panels: Vec<_> = window.panels::<1>().into_iter().map(panel).collect();
     vectorized!(simd => turn(simd, &window, octets.as_flattened_mut()));
-    let (mut b_rows, mut steps) = (Vec::new(), Vec::new());
+    let mut b_rows = Vec::new();
+    let mut steps = Vec::new();
     // The blocks are made equal, since a short last one would still cost a whole pass over the sums.
     let depth = window.live.len().div_ceil(window.live.len().div_ceil(DEPTH).max(1));
     for columns in window.live.chunks(depth.next_multiple_of(STEP).max(STEP)) {
@@ -97,7 +98,8 @@ fn add(mut window: Window<'_, '_>, mut scratch: Scratch<'_>) {
 /// Turns eight rows into a byte for each column, or those bytes back into rows.
 #[inline(always)]
 fn transposed<S: Simd>(simd: S, lines: &[Line; 8]) -> [Line; 8] {
-    let (mut vectors, mut result) = ([Line::ZERO.load(simd); 8], [Line::ZERO; 8]);
+    let mut vectors = [Line::ZERO.load(simd); 8];
+    let mut result = [Line::ZERO; 8];
     for at in 0..8 {
         vectors[at] = lines[at].load(simd);
     }
@@ -138,7 +140,8 @@ fn tabulate<S: Simd>(
 ) -> u64 {
     // Entry `index` of mask `bit` is all ones if that bit of the index is set.
     const MASKS: [[u8; 64]; BITS] = {
-        let (mut masks, mut at) = ([[0; 64]; BITS], 0);
+        let mut masks = [[0; 64]; BITS];
+        let mut at = 0;
         while at < 64 * BITS {
             masks[at / 64][at % 64] = 0xff * ((at % 64) >> (at / 64) & 1) as u8;
             at += 1;
@@ -153,7 +156,8 @@ fn tabulate<S: Simd>(
     }
     let mut used = 0;
     for tile in 0..tables.len() {
-        let (tables, mut all) = (&mut tables[tile], Line::ZERO);
+        let tables = &mut tables[tile];
+        let mut all = Line::ZERO;
         for step in 0..columns.len().div_ceil(STEP) {
             for half in 0..2 {
                 for octet in 0..OCTETS {
@@ -184,7 +188,8 @@ fn index<S: Simd>(
 ) {
     steps.clear();
     for (step, b_rows) in b_rows.chunks_mut(STEP).enumerate() {
-        let (indices, mut all) = (&mut indices[steps.len()], Line::ZERO);
+        let indices = &mut indices[steps.len()];
+        let mut all = Line::ZERO;
         for half in 0..2 {
             let mut lines = [Line::ZERO; 8];
             for bit in 0..BITS {
@@ -215,7 +220,8 @@ impl Block<'_> {
     /// The inner kernel.
     #[inline(always)]
     fn add_to<S: Simd>(&self, simd: S, panel: &mut Panel<'_>) {
-        let (indices, mut ahead) = (&self.indices[..self.steps.len()], self.b_rows.iter());
+        let indices = &self.indices[..self.steps.len()];
+        let mut ahead = self.b_rows.iter();
         for tile in row::ones(&[self.used]) {
             if panel.begun >> tile & 1 == 0 {
                 panel.sums[tile] = [[Line::ZERO; 8]; OCTETS];
@@ -229,7 +235,8 @@ impl Block<'_> {
                 if let Some(row) = ahead.next() {
                     row.prefetch_line(panel.left + 512);
                 }
-                let ([first, second], [low, high]) = (&tables[step % STEPS], &indices[at]);
+                let [first, second] = &tables[step % STEPS];
+                let [low, high] = &indices[at];
                 for part in 0..8 {
                     for octet in 0..OCTETS {
                         sums[octet][part] |= look_up(simd, &first[octet], &low[part])
@@ -252,10 +259,11 @@ impl Block<'_> {
 #[inline(always)]
 fn write_out<S: Simd>(simd: S, panels: &[Panel<'_>], window: &mut Window<'_, '_>) {
     for top in (0..window.targets.len()).step_by(8) {
-        let (tile, octet) = (top / TILE_ROWS, top / 8 % OCTETS);
+        let tile = top / TILE_ROWS;
+        let octet = top / 8 % OCTETS;
         for panel in panels.iter().filter(|panel| panel.begun >> tile & 1 == 1) {
-            let (lines, word) =
-                (transposed(simd, &panel.sums[tile][octet]), window.word(panel.left));
+            let lines = transposed(simd, &panel.sums[tile][octet]);
+            let word = window.word(panel.left);
             for i in 0..8 {
                 if let Some(target) = window.targets.get_mut(top + i) {
                     lines[i].add_to(simd, target, word);

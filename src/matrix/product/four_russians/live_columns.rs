@@ -20,8 +20,10 @@ impl<'a, const STEP: usize> LiveColumns<'a, STEP> {
     }
 
     pub fn new(window: &Window<'_, '_>, lines: &'a mut [Line]) -> Self {
-        let (rows, columns) = (window.sources, &window.columns);
-        let (layer, words) = (layer(rows.len()), row::words_for(columns.len()));
+        let rows = window.sources;
+        let columns = &window.columns;
+        let layer = layer(rows.len());
+        let words = row::words_for(columns.len());
         // The words are first laid out as they are, at the far end of `lines`. They are then packed
         // toward the near end, which never catches up with the words still to be read.
         let raw = lines.len() / layer - words;
@@ -48,7 +50,8 @@ impl<'a, const STEP: usize> LiveColumns<'a, STEP> {
         for live in window.live.chunk_by(|a, b| a / 64 == b / 64) {
             let mask = live.iter().fold(0, |mask, k| mask | 1 << (k % 64));
             let (targets, source) = lines.split_at_mut((raw + live[0] / 64) * layer);
-            let (targets, source) = (&mut targets[packed / STEP * layer..], &mut source[..layer]);
+            let targets = &mut targets[packed / STEP * layer..];
+            let source = &mut source[..layer];
             vectorized!(simd => append::<_, STEP>(simd, targets, packed % STEP, source, mask));
             packed += live.len();
         }
@@ -76,7 +79,8 @@ fn append<S: Simd, const STEP: usize>(
     source: &mut [Line],
     mask: u64,
 ) {
-    let (layer, bits) = (source.len(), mask.count_ones() as usize);
+    let layer = source.len();
+    let bits = mask.count_ones() as usize;
     if mask != row::low_mask(bits) {
         let extract = Extract::new(Line([mask; 8]));
         for line in source.iter_mut() {

@@ -89,7 +89,8 @@ pub(super) fn add<'a>(rows: &[Numbered<'a>], b: &Matrix, c: &mut [&'a mut [u64]]
     let index = RowIndex::new(b, usize::MAX);
     let mut pairs: Vec<_> = rows.iter().map(|&(i, row)| (row, std::mem::take(&mut c[i]))).collect();
     pairs.par_chunks_mut(BATCH).for_each(|pairs| {
-        let (mut named, mut found) = (Vec::new(), Vec::new());
+        let mut named = Vec::new();
+        let mut found = Vec::new();
         vectorized!(simd => for (source, target) in pairs {
             named.clear();
             source.append_to(&mut named);
@@ -122,20 +123,24 @@ fn multiply<S: Simd>(
     b: &RowIndex<'_>,
     cols: usize,
 ) -> Vec<Stripe> {
-    let (mut c, mut union, mut found) = (Builder::new(cols), Union::new(cols), Vec::new());
+    let mut c = Builder::new(cols);
+    let mut union = Union::new(cols);
+    let mut found = Vec::new();
     for (lists, places, top) in as_lists(a, rows.clone()) {
         let [listed, ends, columns] = lists.parts();
         let mut first = places.start;
         while first < places.end {
             // A batch is the rows `first..end`.
-            let (start, mut end) = (lists.start(first), first + 1);
+            let start = lists.start(first);
+            let mut end = first + 1;
             while end < places.end && (ends[end - 1] as usize) < start + BATCH {
                 end += 1;
             }
             let found = b.find(&columns[start..ends[end - 1] as usize], &mut found);
             let mut from = 0;
             for place in first..end {
-                let (i, to) = (top + listed[place] as usize, ends[place] as usize - start);
+                let i = top + listed[place] as usize;
+                let to = ends[place] as usize - start;
                 c.push(i - rows.start, union.of(simd, &found[from..to]));
                 from = to;
             }

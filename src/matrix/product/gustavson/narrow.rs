@@ -70,7 +70,8 @@ impl Narrow {
         let b = <[[T; WORDS]]>::ref_from_bytes(&self.bytes).unwrap_or_default();
         let stride = row::words_for(self.cols);
         if is_scattered(a.stored_count(), a.rows()) {
-            let (mut c, mut bits) = (Builder::new(self.cols), vec![0; stride]);
+            let mut c = Builder::new(self.cols);
+            let mut bits = vec![0; stride];
             for (i, row) in a.rows_in(rows.clone()) {
                 unite(b, row, &mut bits);
                 c.push(i - rows.start, Row::Bits(&bits));

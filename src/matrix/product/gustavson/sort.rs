@@ -55,7 +55,8 @@ fn by_network<S: Simd, const VECTORS: usize>(simd: S, list: &mut [u32], len: usi
     merge::<S, VECTORS, 4>(simd, &mut vectors);
     merge::<S, VECTORS, 8>(simd, &mut vectors);
 
-    let (mut kept, mut before) = (0, gaps);
+    let mut kept = 0;
+    let mut before = gaps;
     for vector in vectors {
         let is_new = vector.simd_ne(before.slide::<{ LANES - 1 }>(vector)) & vector.simd_ne(gaps);
         vector.compress(is_new).store_slice(&mut list[kept..kept + LANES]);
@@ -76,14 +77,16 @@ fn merge<S: Simd, const VECTORS: usize, const PART: usize>(
     for at in 0..VECTORS {
         let mirror = at ^ (PART - 1);
         if at < mirror {
-            let (a, b) = (vectors[at], vectors[mirror].reverse());
+            let a = vectors[at];
+            let b = vectors[mirror].reverse();
             (vectors[at], vectors[mirror]) = (a.min(b), a.max(b).reverse());
         }
     }
     for distance in [PART / 4, PART / 8] {
         for at in 0..VECTORS {
             if at < at ^ distance {
-                let (a, b) = (vectors[at], vectors[at ^ distance]);
+                let a = vectors[at];
+                let b = vectors[at ^ distance];
                 (vectors[at], vectors[at ^ distance]) = (a.min(b), a.max(b));
             }
         }

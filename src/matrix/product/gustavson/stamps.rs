@@ -37,7 +37,8 @@ impl Stamps {
     /// Marks `columns`, counting from the column `first`.
     #[inline(always)]
     pub fn mark(&mut self, columns: &[u32], first: u32) {
-        let (stamp, bytes) = (self.stamp, self.lines.as_mut_bytes());
+        let stamp = self.stamp;
+        let bytes = self.lines.as_mut_bytes();
         let (eights, rest) = columns.as_chunks::<8>();
         for eight in eights {
             for &j in eight {
@@ -74,12 +75,14 @@ impl Spread {
         // The last vector overlaps the one before, which does no harm.
         let (vectors, _) = columns.as_chunks::<LANES>();
         let tail = u32x16::from_slice(simd, &columns[columns.len() - LANES..]);
-        let (mut least, mut most) = (tail, tail);
+        let mut least = tail;
+        let mut most = tail;
         for vector in vectors {
             let vector = u32x16::load_array_ref(simd, vector);
             (least, most) = (least.min(vector), most.max(vector));
         }
-        let (first, last) = (least.reduce_min(), most.reduce_max());
+        let first = least.reduce_min();
+        let last = most.reduce_max();
         let shift = ((last - first) | 1).ilog2().saturating_sub(4).max(6);
         let one = u32x16::splat(simd, 1);
         let mut parts = one << ((tail - first) >> shift);

@@ -52,7 +52,8 @@ impl Union {
         if let [only] = rows {
             return only.row();
         }
-        let (mut work, mut has_bits) = (0, false);
+        let mut work = 0;
+        let mut has_bits = false;
         for row in rows {
             match *row {
                 Found::List { len, .. } => work += len as usize,
@@ -104,7 +105,8 @@ impl Union {
         if self.list.len() < work + NETWORK {
             self.list.resize(work + NETWORK, 0);
         }
-        let (list, mut at) = (&mut self.list[..], 0);
+        let list = &mut self.list[..];
+        let mut at = 0;
         for row in rows {
             let Found::List { columns, len } = *row else { continue };
             let len = len as usize;
@@ -129,7 +131,9 @@ impl Union {
     fn by_stamps<S: Simd>(&mut self, simd: S, work: usize, spread: &Spread) -> usize {
         self.stamps.begin(32 * spread.part_lines);
         self.stamps.mark(&self.list[..work], spread.first);
-        let (list, mut count, mut parts) = (&mut self.list[..], 0, spread.parts);
+        let list = &mut self.list[..];
+        let mut count = 0;
+        let mut parts = spread.parts;
         while parts != 0 {
             let start = parts.trailing_zeros() as usize * spread.part_lines;
             parts &= parts - 1;

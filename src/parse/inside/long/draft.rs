@@ -66,8 +66,10 @@ impl<R: Semiring> Draft<R> {
     /// Applies `unit` at all the ends of `child`.
     #[inline(always)]
     pub fn add_unit<S: Simd>(&mut self, simd: S, unit: &Scaling, child: Row<'_>) {
-        let (ring, sums) = (self.ring, &mut self.rows[unit.head as usize][Row::extent(child.ends)]);
-        let (before, after) = (f64x8::splat(simd, unit.before), f64x8::splat(simd, unit.after));
+        let ring = self.ring;
+        let sums = &mut self.rows[unit.head as usize][Row::extent(child.ends)];
+        let before = f64x8::splat(simd, unit.before);
+        let after = f64x8::splat(simd, unit.after);
         for (sum, child) in sums.iter_mut().zip(child.octets) {
             let left = ring.reduced(ring.times(before, child.load(simd)));
             sum.add_product(ring, left, after);
@@ -95,7 +97,9 @@ impl<R: Semiring> Draft<R> {
         right: &WholeRow,
         split: usize,
     ) -> bool {
-        let (ring, left, first) = (self.ring, f64x8::splat(simd, left), (split + 1) / 8);
+        let ring = self.ring;
+        let left = f64x8::splat(simd, left);
+        let first = (split + 1) / 8;
         for (sum, right) in self.rows[head as usize][first..].iter_mut().zip(&right[first..]) {
             sum.add_product(ring, left, right.load(simd));
         }
@@ -138,7 +142,8 @@ impl<R: Semiring> Draft<R> {
         right: &Plane<'_>,
         alike: &[Pair],
     ) {
-        let (ring, log_weight) = (self.ring, alike[0].log_weight);
+        let ring = self.ring;
+        let log_weight = alike[0].log_weight;
         for part in 0..SIDE / 8 / N {
             let mut sums = [f64x8::splat(simd, R::ZERO); N];
             for split in ones(left.ends & right.starts) {

@@ -92,8 +92,8 @@ impl<'a, R: Semiring> Pass<'a, R> {
         let each_tile = (rules.count() + rules.planes) * SIDE * SIDE / 8;
         // The end of a shelf goes to waste where a plane does not fit.
         let most = (side * (side + 1) / 2).saturating_mul(each_tile + each_tile / 3 + SHELF);
-        let (waves, store) =
-            (Vec::with_capacity(side), Store::new(room, most, input.leash.ceiling));
+        let waves = Vec::with_capacity(side);
+        let store = Store::new(room, most, input.leash.ceiling);
         let mut pass = Self { ring, input, rules, inner_units, outer_units, side, waves, store };
 
         let desks = Mutex::new(Vec::new());
@@ -129,7 +129,9 @@ impl<'a, R: Semiring> Pass<'a, R> {
     /// The number of `symbol` over a span that is not empty, if one was kept.
     pub fn number(&self, symbol: Symbol, start: usize, end: usize) -> Option<f64> {
         let rung = self.rules.rung(symbol)?;
-        let (tile, start, end) = (self.tile(start / SIDE, end / SIDE), start % SIDE, end % SIDE);
+        let tile = self.tile(start / SIDE, end / SIDE);
+        let start = start % SIDE;
+        let end = end % SIDE;
         match self.rules.plane_of[rung as usize] {
             Some(plane) => Some(numbers(tile.planes[plane as usize].rows.get(start)?)[end]),
             None => {
@@ -158,14 +160,16 @@ impl<'a, R: Semiring> Pass<'a, R> {
         last: usize,
         desk: &mut Desk<'a, R>,
     ) -> Option<Tile<'a>> {
-        let (tokens, mut tile) = (&self.input.tokens[first * SIDE..], Tile::new(self.rules.planes));
+        let tokens = &self.input.tokens[first * SIDE..];
+        let mut tile = Tile::new(self.rules.planes);
         let Desk { drafts, sweep, shelf } = desk;
         let mut unfilled = tokens.len().min(SIDE);
         while unfilled > 0 {
             let starts = unfilled.saturating_sub(drafts.len())..unfilled;
             unfilled = starts.start;
             for middle in first + 1..last {
-                let (left, right) = (self.tile(first, middle), self.tile(middle, last));
+                let left = self.tile(first, middle);
+                let right = self.tile(middle, last);
                 for (start, draft) in starts.clone().zip(&mut *drafts) {
                     if middle + 1 < last {
                         self.fetch_ahead(Place { first, last, start }, middle + 1);
@@ -254,7 +258,9 @@ impl<'a, R: Semiring> Pass<'a, R> {
         let diagonal = (first < last).then(|| self.tile(last, last));
         let ends = if first < last { 0 } else { start + 1 }
             ..SIDE.min(self.input.tokens.len() + 1 - last * SIDE);
-        let (mut whole, mut next, mut group_end) = (Draft::<R>::BLANK, 0, 0);
+        let mut whole = Draft::<R>::BLANK;
+        let mut next = 0;
+        let mut group_end = 0;
         while let Some(rung) = draft.first_touched(next..Rung::MAX) {
             let planes = &diagonal.unwrap_or(tile).planes[..];
             if rung >= group_end {
@@ -262,8 +268,9 @@ impl<'a, R: Semiring> Pass<'a, R> {
                 let group = &rules.groups[number];
                 (next, group_end) = (group.rungs.start, group.rungs.end);
                 if group.is_recursive {
-                    let (rungs, pairs, units) =
-                        (group.rungs.clone(), &rules.pairs, &self.inner_units[number]);
+                    let rungs = group.rungs.clone();
+                    let pairs = &rules.pairs;
+                    let units = &self.inner_units[number];
                     let recursion = Recursion { rungs, pairs, units, ends: ends.clone(), planes };
                     sweep.run(simd, self.ring, recursion, draft);
                     continue;

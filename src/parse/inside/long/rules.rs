@@ -49,7 +49,8 @@ pub struct Rules {
 
 impl Rules {
     pub fn new(grammar: &Compiled, fitting: &Fitting, keeps_all: bool) -> Self {
-        let (units, start) = (Units::new(grammar, fitting), grammar.written.start);
+        let units = Units::new(grammar, fitting);
+        let start = grammar.written.start;
         let corners = (fitting.pairs().map(|rule| (rule.head.0, rule.step.left.0)))
             .chain(units.all.iter().map(|unit| (unit.head.0, unit.child.0)));
         let corners = Lists::grouped(grammar.symbols(), &Vec::from_iter(corners));
@@ -60,8 +61,9 @@ impl Rules {
             Vec::from_iter(symbols.chain([start]).map(|s| (components[s.index()], s)));
         symbols.sort_unstable();
         symbols.dedup();
-        let (mut rungs, mut groups, mut group_of) =
-            (vec![None; grammar.symbols()], Vec::new(), Vec::new());
+        let mut rungs = vec![None; grammar.symbols()];
+        let mut groups = Vec::new();
+        let mut group_of = Vec::new();
         for members in symbols.chunk_by(|a, b| a.0 == b.0) {
             let first = group_of.len() as Rung;
             for (_, symbol) in members {
@@ -73,7 +75,8 @@ impl Rules {
         }
 
         let rung = |symbol: Symbol| rungs[symbol.index()].expect("every kept symbol has a rung");
-        let (mut plane_of, mut planes) = (vec![None; symbols.len()], 0);
+        let mut plane_of = vec![None; symbols.len()];
+        let mut planes = 0;
         let mut plane = |symbol: Symbol| {
             *plane_of[rung(symbol) as usize].get_or_insert_with(|| {
                 planes += 1;
@@ -81,9 +84,11 @@ impl Rules {
             })
         };
         plane(start);
-        let (mut far_ends, mut busy_planes) = (vec![0; symbols.len()], Vec::new());
+        let mut far_ends = vec![0; symbols.len()];
+        let mut busy_planes = Vec::new();
         let mut pairs = Vec::from_iter(fitting.pairs().map(|rule| {
-            let (head, plane) = (rung(rule.head), plane(rule.step.right));
+            let head = rung(rule.head);
+            let plane = plane(rule.step.right);
             let left = rung(rule.step.left);
             let is_token =
                 [rule.step.left, rule.step.right].map(|s| grammar.written.is_terminal(s));
@@ -94,7 +99,8 @@ impl Rules {
         pairs.sort_unstable_by_key(|(_, pair)| (pair.plane, pair.head));
         busy_planes.sort_unstable();
         busy_planes.dedup();
-        let (pairs, planes) = (Lists::grouped(symbols.len(), &pairs), planes as usize);
+        let pairs = Lists::grouped(symbols.len(), &pairs);
+        let planes = planes as usize;
         Self {
             rungs,
             pairs,
@@ -124,7 +130,8 @@ impl Rules {
         &self,
         ready: impl Fn(&Unit) -> T,
     ) -> [Lists<T>; 2] {
-        let (mut inner, mut outer) = (Vec::new(), Vec::new());
+        let mut inner = Vec::new();
+        let mut outer = Vec::new();
         for unit in &self.units.all {
             let [child, head] =
                 [unit.child, unit.head].map(|symbol| self.rung(symbol).unwrap_or_default());

@@ -76,7 +76,8 @@ mod tests {
 
     #[test]
     fn a_full_store_says_so_and_keeps_what_it_has() {
-        let (mut room, mut shelf) = (Vec::new(), Shelf::default());
+        let mut room = Vec::new();
+        let mut shelf = Shelf::default();
         let store = Store::new(&mut room, 2 * SHELF, Ceiling::default());
         let keep = |number| shelf.keep(&vec![Octet([f64::from(number); 8]); SHELF / 2 - 1], &store);
         let kept = Vec::from_iter((0..).map_while(keep));

@@ -61,7 +61,8 @@ impl Sweep {
                 );
             }
             for &(left, Pair { head, plane, log_weight }) in &self.begun {
-                let (left, right) = (draft.at(left, split), &planes[plane as usize]);
+                let left = draft.at(left, split);
+                let right = &planes[plane as usize];
                 if (left != R::ZERO) & (right.starts >> split & 1 != 0) {
                     let left = ring.weighed(log_weight, left);
                     if draft.add_split(simd, head, left, &right.rows[split], split) {

@@ -29,7 +29,8 @@ struct Cutter {
 
 /// The rules, and whether the start symbol derives the empty string.
 pub fn rules(grammar: &Compiled, matching: &Matching) -> (Rules, bool) {
-    let (written, carriers) = (&grammar.written, carriers(&grammar.written));
+    let written = &grammar.written;
+    let carriers = carriers(&grammar.written);
     let part = |symbol: Symbol| Part {
         plain: plain(symbol),
         indexed: carriers[symbol.index()].then_some(indexed(symbol)),
@@ -54,7 +55,8 @@ pub fn rules(grammar: &Compiled, matching: &Matching) -> (Rules, bool) {
         all.contains(&(head, body))
     };
     for rule in written.rules() {
-        let (head, body) = (part(rule.head), Vec::from_iter(rule.body.iter().map(|&it| part(it))));
+        let head = part(rule.head);
+        let body = Vec::from_iter(rule.body.iter().map(|&it| part(it)));
         match body[..] {
             [] => {}
             [only] => cutter.copy(head, only),

@@ -79,7 +79,8 @@ impl Planner<'_> {
 
     /// Has each rule of `head` start from its demand. `users` counts the uses of each relation.
     fn confine(&mut self, head: Id, users: &[usize]) {
-        let (demand, mut confined) = (self.demands[&head], FxHashMap::default());
+        let demand = self.demands[&head];
+        let mut confined = FxHashMap::default();
         let mut bodies = self.written[head].clone();
         for body in &mut bodies {
             let (One(first) | Two(first, _) | Ends(first)) = body;
@@ -123,7 +124,8 @@ impl Planner<'_> {
                 .flat_map(|it| it.children())
                 .for_each(|it| self.unfold(from, it, to));
         }
-        let (entry, mut exit) = (self.rules.fresh(false, vec![One(from)]), to);
+        let entry = self.rules.fresh(false, vec![One(from)]);
+        let mut exit = to;
         if bodies.iter().any(|body| matches!(*body, Two(left, _) if left == relation)) {
             exit = self.rules.fresh(false, Vec::new());
             self.rules.add(to, One(exit));

@@ -45,7 +45,8 @@ impl Sorted {
         if self.before.is_empty() == self.after.is_empty() {
             return false;
         }
-        let (others, mut repeated) = (FxHashSet::from_iter(&self.others), FxHashSet::default());
+        let others = FxHashSet::from_iter(&self.others);
+        let mut repeated = FxHashSet::default();
         for &step in self.before.iter().chain(&self.after) {
             let bodies = &rules[step].bodies;
             if !others.contains(&One(step))

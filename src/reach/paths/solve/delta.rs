@@ -106,7 +106,8 @@ impl Delta {
 
     /// About the size of the transpose. A few long rows have at least as many columns as they are long.
     pub fn turned_size(&self) -> Size {
-        let (size, mut ones) = (self.size(), 0);
+        let size = self.size();
+        let mut ones = 0;
         let weight = self.sample(|_, word| ones += { word.bits }.count_ones() as usize);
         let pieces = size.pieces.max(ones * weight / size.pieces.max(1));
         Size { pieces, words: size.words.max(pieces) }
@@ -230,7 +231,8 @@ fn shares<T>(
         return None;
     }
     let count = (8 * rayon::current_num_threads()).min(4 * steps / SHARED_FROM);
-    let (length, mut shares) = (items.len().div_ceil(count), Vec::new());
+    let length = items.len().div_ceil(count);
+    let mut shares = Vec::new();
     while !items.is_empty() {
         let end = (length..items.len()).find(|&at| !together(&items[at - 1], &items[at]));
         let share;
@@ -274,7 +276,8 @@ impl Writer<'_> {
         if self.rows.is_empty() {
             return Ok(());
         }
-        let (rows, mut words) = (std::mem::take(&mut self.rows), std::mem::take(&mut self.words));
+        let rows = std::mem::take(&mut self.rows);
+        let mut words = std::mem::take(&mut self.words);
         if words.capacity() > words.len() + words.len() / 4 + 64 {
             words.shrink_to_fit();
         }

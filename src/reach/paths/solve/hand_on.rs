@@ -17,7 +17,8 @@ impl Solver<'_> {
             return Ok(());
         };
         let mut choices = Vec::with_capacity(uses.len());
-        let (ours, other) = (have as usize, have.other() as usize);
+        let ours = have as usize;
+        let other = have.other() as usize;
         let turned = new[ours].turned_size();
         let turning = TRANSPOSE_STEPS * (new[ours].size().words + turned.words) + ROUND_STEPS / 2;
         for &it in uses {

@@ -39,7 +39,8 @@ pub fn unite(pieces: &[Piece<'_>], known: Option<&Table>, shop: &Workshop<'_>) -
         steps,
         |a, b| a.0 == b.0,
         |run, writer| {
-            let (key, known) = (run[0].0, known_row(known, run[0].0));
+            let key = run[0].0;
+            let known = known_row(known, run[0].0);
             if let [(_, words)] = run {
                 known.append_missing(words, &mut writer.words);
                 return writer.end_row(key);
@@ -81,9 +82,12 @@ impl Join<'_> {
     /// The delta suits the first way if it `gathers`; transposed, it would have the size `turned`.
     pub fn estimate(self, delta: &Delta, gathers: bool, turned: Size) -> [usize; 2] {
         let each_row = if self.spreads() { PIECE_STEPS } else { 2 };
-        let (mut gather, mut scatter, mut ones) = (0, 0, 0);
+        let mut gather = 0;
+        let mut scatter = 0;
+        let mut ones = 0;
         let weight = delta.sample(|(own, words), word| {
-            let (index, bits) = (self.index(own), { word.bits }.count_ones() as usize);
+            let index = self.index(own);
+            let bits = { word.bits }.count_ones() as usize;
             ones += bits;
             // A vertex may have very many indices, and a few of its rows say enough.
             let rows = |vertex| self.sibling.rows_at(vertex, index).take(64).map(|(_, row)| row);
@@ -111,7 +115,8 @@ impl Join<'_> {
 
     /// The product for a delta whose words hold the shared vertices. It takes about so many `steps`.
     pub fn gather(self, delta: &Delta, steps: usize, shop: &Workshop<'_>) -> Result<Delta> {
-        let (pieces, sibling) = (delta.pieces(), self.sibling);
+        let pieces = delta.pieces();
+        let sibling = self.sibling;
         let steps = steps + delta.size().words + 8 * pieces.len();
         shop.write_runs(
             &pieces,
@@ -119,7 +124,8 @@ impl Join<'_> {
             |_, _| false,
             |run, writer| {
                 let (own, words) = run[0];
-                let (index, vertex) = (self.index(own), own as u32);
+                let index = self.index(own);
+                let vertex = own as u32;
                 if !self.spreads() {
                     let union = &mut writer.union;
                     sibling.domain(index).meet(words, |shared| {
@@ -149,7 +155,8 @@ impl Join<'_> {
     pub fn scatter(self, delta: &Delta, shop: &Workshop<'_>) -> Result<Delta> {
         // The pieces that are sent only point at the delta's words, but there may be very many.
         let most = (shop.meter.limit() / 512).clamp(1 << 10, 1 << 20);
-        let (mut sent, mut product) = (Vec::new(), Delta::default());
+        let mut sent = Vec::new();
+        let mut product = Delta::default();
         let mut deliver = |sent: &mut Vec<Piece<'_>>| {
             sort(sent);
             product.append(unite(sent, self.known, shop)?);
@@ -158,7 +165,8 @@ impl Join<'_> {
         };
         for part in &delta.0 {
             for (own, range) in &part.rows {
-                let (index, words) = (self.index(*own), &part.words[range.clone()]);
+                let index = self.index(*own);
+                let words = &part.words[range.clone()];
                 for (other, row) in self.sibling.rows_at(*own as u32, index) {
                     let index = if self.is_head_indexed { index.unwrap_or(other) } else { 0 };
                     for vertex in row.vertices() {

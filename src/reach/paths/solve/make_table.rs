@@ -15,7 +15,8 @@ impl Solver<'_> {
         if self.states[id].tables[by as usize].is_some() {
             return Ok(());
         }
-        let (shop, mut table) = (&self.shop, Table::new(self.rules[id].is_indexed, &self.shop));
+        let shop = &self.shop;
+        let mut table = Table::new(self.rules[id].is_indexed, &self.shop);
         if self.rules[id].is_given {
             let given = self.given(id, by)?;
             table.insert(&given.pieces(), given.size().words, shop)?;

@@ -151,8 +151,8 @@ impl<'t> Solver<'t> {
                 }
             }
         }
-        let (schedule, shop) =
-            (Schedule::new(&rules), Workshop::new(vertices, meter, terms.cancel));
+        let schedule = Schedule::new(&rules);
+        let shop = Workshop::new(vertices, meter, terms.cancel);
         let mut solver =
             Self { rules, states, schedule, shop, terms, charge, found: 0, history: None };
         solver.find_passing();
@@ -216,7 +216,8 @@ impl<'t> Solver<'t> {
                 self.hand_on(id, &uses, &mut new)?;
             }
         }
-        let (mut reported, mut turns) = (0, 0);
+        let mut reported = 0;
+        let mut turns = 0;
         while let Some(id) = self.schedule.next().filter(|_| !self.has_met_goal()) {
             self.turn(id)?;
             turns += 1;
@@ -267,7 +268,8 @@ impl<'t> Solver<'t> {
     fn settle(&mut self, id: Id, home: By, mut offered: Delta) -> Result<Delta> {
         self.make_table(id, home)?;
         let step = self.states[id].step.filter(|&step| !self.is_empty(step));
-        let (mut all, mut spent) = (Delta::default(), 0);
+        let mut all = Delta::default();
+        let mut spent = 0;
         while !offered.is_empty() && !self.has_met_goal() {
             if let Some(step) = step {
                 self.make_table(step, home.other())?;
@@ -305,7 +307,8 @@ impl<'t> Solver<'t> {
         if !is_at_hand {
             self.states[id].condensed = None;
             self.make_table(step, home)?;
-            let (table, Workshop { vertices, meter, .. }) = (self.table(step, home), &self.shop);
+            let table = self.table(step, home);
+            let Workshop { vertices, meter, .. } = &self.shop;
             let room = meter.charge(2 * Condensed::BYTES_A_VERTEX * vertices)?;
             let condensed = Condensed::new(*vertices, |vertex| table.row(vertex as u64))?;
             drop(room);
@@ -317,7 +320,8 @@ impl<'t> Solver<'t> {
     }
 
     fn absorb(&mut self, id: Id, home: By, new: &Delta) -> Result<()> {
-        let (pieces, table) = (new.sorted(), self.states[id].tables[home as usize].as_mut());
+        let pieces = new.sorted();
+        let table = self.states[id].tables[home as usize].as_mut();
         let table = table.expect("the home is made first");
         self.found -= table.ones;
         let inserted = table.insert(&pieces, new.size().words, &self.shop);
@@ -337,8 +341,8 @@ impl<'t> Solver<'t> {
 
     /// The number of the start symbol's pairs, and of those among them that lie on the diagonal.
     pub fn size(&mut self) -> Result<(u64, u64)> {
-        let (start, by) =
-            (self.rules.start, self.states[self.rules.start].home.unwrap_or(By::Rows));
+        let start = self.rules.start;
+        let by = self.states[self.rules.start].home.unwrap_or(By::Rows);
         self.make_table(start, by)?;
         let table = self.table(start, by);
         let on_diagonal =

@@ -29,8 +29,10 @@ impl Schedule {
     pub fn new(rules: &Rules) -> Self {
         let children = |head: Id| rules[head].bodies.iter().flat_map(|body| body.children());
         // A relation's place is the moment at which a search from the start is done with it.
-        let (mut places, mut is_seen) = (vec![0; rules.count()], vec![false; rules.count()]);
-        let (mut path, mut done) = (vec![(rules.start, children(rules.start))], 0);
+        let mut places = vec![0; rules.count()];
+        let mut is_seen = vec![false; rules.count()];
+        let mut path = vec![(rules.start, children(rules.start))];
+        let mut done = 0;
         is_seen[rules.start] = true;
         while let Some((head, rest)) = path.last_mut() {
             match rest.find(|&child| !std::mem::replace(&mut is_seen[child], true)) {
@@ -60,7 +62,9 @@ impl Schedule {
         if std::mem::replace(&mut self.is_waiting[relation], true) {
             return;
         }
-        let (group, place, now) = (self.groups[relation], self.places[relation], self.current);
+        let group = self.groups[relation];
+        let place = self.places[relation];
+        let now = self.current;
         let round = if group == now.group { now.round + u64::from(place <= now.place) } else { 0 };
         self.waiting.push(Reverse(Turn { group, round, place, relation }));
     }

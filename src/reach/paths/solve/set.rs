@@ -119,7 +119,8 @@ impl Set {
                 *list = new.to_vec()
             }
             (Self::List(list), _) => {
-                let (mut place, mut missing) = (0, 0);
+                let mut place = 0;
+                let mut missing = 0;
                 for word in new {
                     place = seek(list, place, word.at);
                     match list.get_mut(place) {
@@ -311,10 +312,12 @@ mod tests {
     fn a_set_agrees_with_the_standard_one_through_all_its_forms() {
         let mut rng = fastrand::Rng::with_seed(1);
         for stride in [1, 2, 3, 9, 40, 200] {
-            let (mut set, mut want) = (Set::default(), BTreeSet::new());
+            let mut set = Set::default();
+            let mut want = BTreeSet::new();
             for round in 0..40 {
                 let new = BTreeSet::from_iter((0..=round / 6).map(|_| rng.u32(..64 * stride)));
-                let (mut missing, mut shared) = (Vec::new(), Vec::new());
+                let mut missing = Vec::new();
+                let mut shared = Vec::new();
                 set.view().append_missing(&words(&new), &mut missing);
                 set.view().meet(&words(&new), |vertex| shared.push(vertex));
                 assert!(

@@ -137,7 +137,8 @@ impl Table {
         if self.len().is_multiple_of(CHARGED_ROWS) {
             self.charge.add(CHARGED_ROWS * ROW_BYTES[usize::from(self.is_indexed())])?;
         }
-        let (place, vertex) = (self.sets.len() as u32, key as u32);
+        let place = self.sets.len() as u32;
+        let vertex = key as u32;
         self.sets.push(Set::default());
         self.keys.push(key);
         let next = match &mut self.firsts {
@@ -180,7 +181,8 @@ impl Table {
         let together = |a: &Piece<'_>, b: &Piece<'_>| a.0 == b.0;
         let is_shared = words >= SHARED_FROM && rayon::current_num_threads() > 1;
         // To share the work, the sets are taken out of the table, and put back when they have grown.
-        let (mut taken, mut growth) = (Vec::new(), Growth::new(shop));
+        let mut taken = Vec::new();
+        let mut growth = Growth::new(shop);
         for run in pieces.chunk_by(together) {
             let place = match self.place(run[0].0) {
                 NONE => self.add_row(run[0].0, shop)?,
@@ -229,7 +231,8 @@ impl Growth {
 
     #[inline]
     fn insert(&mut self, set: &mut Set, run: &[Piece<'_>], stride: usize) {
-        let (bytes, cost) = (set.bytes(), set.view().cost());
+        let bytes = set.bytes();
+        let cost = set.view().cost();
         for &(_, words) in run {
             set.insert(words, stride);
             self.ones += ones_in(words);

@@ -30,7 +30,8 @@ struct Cell {
 
 /// The transpose, which has one piece a row.
 pub fn transpose(delta: &Delta, shop: &Workshop<'_>) -> Result<Delta> {
-    let (pieces, size) = (delta.sorted(), delta.size());
+    let pieces = delta.sorted();
+    let size = delta.size();
     // Each range passes over all the pieces, so short pieces are cut into few.
     let shared = rayon::current_num_threads().min(8 * size.words / SHARED_FROM);
     let ranges = (size.words / CACHED_WORDS).min(size.words / (2 * size.pieces + 1)).max(shared);
@@ -71,7 +72,8 @@ fn sorted_by_place(
         cells.sort_by_key(|cell| cell.at);
         return Ok((cells, room));
     }
-    let (mut places, mut cells) = (vec![0; width + 1], vec![Cell::default(); count]);
+    let mut places = vec![0; width + 1];
+    let mut cells = vec![Cell::default(); count];
     for word in pieces.iter().flat_map(|(_, words)| *words) {
         places[(word.at - range.start) as usize + 1] += 1;
     }
@@ -107,8 +109,10 @@ fn write_strip<S: Simd>(
         });
     }
     // For each square: where its cells end, which of its columns are used, and how many bits it has.
-    let (mut squares, mut counts) = (Vec::with_capacity(cells.len().min(512)), [0u32; 64]);
-    let (mut used, mut ones) = (0, 0);
+    let mut squares = Vec::with_capacity(cells.len().min(512));
+    let mut counts = [0u32; 64];
+    let mut used = 0;
+    let mut ones = 0;
     for (at, cell) in cells.iter().enumerate() {
         (used, ones) = (used | cell.bits, ones + cell.bits.count_ones());
         if cells.get(at + 1).is_none_or(|next| next.vertex / 64 != cell.vertex / 64) {
@@ -119,12 +123,15 @@ fn write_strip<S: Simd>(
             squares.push((at + 1, take(&mut used), take(&mut ones)));
         }
     }
-    let (mut places, mut end) = ([0; 64], writer.words.len());
+    let mut places = [0; 64];
+    let mut end = writer.words.len();
     for (place, count) in places.iter_mut().zip(counts) {
         (*place, end) = (end, end + count as usize);
     }
     writer.words.resize(end, Word::default());
-    let (words, mut bits, mut start) = (&mut writer.words[..], [0u64; 64], 0);
+    let words = &mut writer.words[..];
+    let mut bits = [0u64; 64];
+    let mut start = 0;
     for (end, used, ones) in squares {
         let square = &cells[std::mem::replace(&mut start, end)..end];
         let at = square[0].vertex / 64;

@@ -56,7 +56,8 @@ impl Union {
 
     /// Appends to `out` the vertices that are not `known`, and leaves the union empty.
     pub fn drain(&mut self, known: View<'_>, out: &mut Vec<Word>) {
-        let (bits, used) = (&mut self.bits[..], std::mem::take(&mut self.used));
+        let bits = &mut self.bits[..];
+        let used = std::mem::take(&mut self.used);
         if std::mem::take(&mut self.is_wide) || used * SCAN_FROM >= bits.len() + 4 * known.cost() {
             return vectorized!(simd => scan(simd, bits, known, out));
         }

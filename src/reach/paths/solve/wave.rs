@@ -48,10 +48,14 @@ impl Wave<'_> {
     fn run(&self, range: Range<u32>) -> Result<Delta> {
         let Self { steps, table, shop, .. } = *self;
         let mut charge = shop.meter.charge(8 * steps.count() + 12 * shop.stride)?;
-        let (mut union, mut heard) = (Union::new(shop.stride), Vec::new());
-        let (mut rows, mut words, mut charged) = (Vec::new(), Vec::<Word>::new(), 0);
+        let mut union = Union::new(shop.stride);
+        let mut heard = Vec::new();
+        let mut rows = Vec::new();
+        let mut words = Vec::<Word>::new();
+        let mut charged = 0;
         // What each node hands on lies between its start and the next one's.
-        let (mut starts, mut of_cycles) = (Vec::with_capacity(steps.count() + 1), Delta::default());
+        let mut starts = Vec::with_capacity(steps.count() + 1);
+        let mut of_cycles = Delta::default();
         starts.push(0);
         for (node, (successors, seeds)) in
             steps.successors.iter().zip(self.seeds.iter()).enumerate()

@@ -25,7 +25,8 @@ pub struct History {
 impl History {
     pub fn record(&mut self, relation: Id, pieces: &[Piece<'_>]) -> Result<()> {
         self.now += 1;
-        let (found, now) = (&mut self.found[relation], self.now);
+        let found = &mut self.found[relation];
+        let now = self.now;
         let before = found.len();
         pieces
             .iter()
@@ -37,7 +38,8 @@ impl History {
 impl Solver<'_> {
     /// The edges of a path from `from` to `to` that the start symbol derives.
     pub fn witness(mut self, from: u32, to: u32) -> Result<Option<Vec<Pair>>> {
-        let (found, charge) = (vec![Vec::new(); self.rules.count()], self.shop.meter.open());
+        let found = vec![Vec::new(); self.rules.count()];
+        let charge = self.shop.meter.open();
         self.history = Some(History { goal: (from, to), found, now: 0, charge });
         self.states.iter_mut().for_each(|state| state.is_passing = false);
         self.run()?;
@@ -47,8 +49,8 @@ impl Solver<'_> {
         for found in self.history.iter_mut().flat_map(|history| &mut history.found) {
             found.sort_unstable_by_key(|&(key, word, _)| (key, word.at));
         }
-        let (mut open, mut path) =
-            (vec![Pair { relation: self.rules.start, index: 0, from, to }], Vec::new());
+        let mut open = vec![Pair { relation: self.rules.start, index: 0, from, to }];
+        let mut path = Vec::new();
         while let Some(pair) = open.pop() {
             self.terms.cancel.check()?;
             if !self.rules[pair.relation].is_given {
@@ -76,7 +78,8 @@ impl Solver<'_> {
             return 0;
         };
         let (own, other) = if home == By::Rows { (from, to) } else { (to, from) };
-        let (found, wanted) = (&history.found[relation], Word::of(other));
+        let found = &history.found[relation];
+        let wanted = Word::of(other);
         let place = (key(index, own), wanted.at);
         let first = found.partition_point(|&(key, word, _)| (key, word.at) < place);
         found[first..].iter().find(|(_, word, _)| word.bits & wanted.bits != 0).map_or(0, |it| it.2)
@@ -116,7 +119,8 @@ impl Solver<'_> {
     /// Two pairs of `left` and `right` that make up `pair`, and were found before `time`. The earliest
     /// are taken, since their paths tend to be the shortest.
     fn split(&self, pair: Pair, left: Id, right: Id, time: u64) -> Option<[Pair; 2]> {
-        let (wanted, mut best) = (self.index_of(pair), None);
+        let wanted = self.index_of(pair);
+        let mut best = None;
         for (first, row) in self.table(left, By::Rows).rows_at(pair.from, wanted) {
             let wanted = if self.rules[left].is_indexed { Some(first) } else { wanted };
             for (second, column) in self.table(right, By::Columns).rows_at(pair.to, wanted) {

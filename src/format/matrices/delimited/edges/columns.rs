@@ -92,7 +92,10 @@ impl Columns {
     pub fn edge<'a>(&self, line: &'a str, are_names: bool) -> Result<Option<Edge<'a>>> {
         let (bare, attributes) =
             if self.attributes.is_some() { fields::cut_attributes(line) } else { (line, None) };
-        let (mut ends, mut weight, mut is_mirrored, mut found) = ([""; 2], "", false, 0);
+        let mut ends = [""; 2];
+        let mut weight = "";
+        let mut is_mirrored = false;
+        let mut found = 0;
         for field in if are_names {
             self.delimiter.split_names(bare)
         } else {
@@ -158,7 +161,8 @@ fn column_name(grid: &Grid<'_>, at: usize) -> String {
 
 /// The columns that the user has named. A name in the header wins over a number.
 fn given_ends(grid: &Grid<'_>, given: &[String; 2]) -> Result<[usize; 2]> {
-    let (header, width) = (grid.whole_header(), grid.width.max(grid.header.len()));
+    let header = grid.whole_header();
+    let width = grid.width.max(grid.header.len());
     let find = |name: &String| {
         let by_name = header
             .iter()

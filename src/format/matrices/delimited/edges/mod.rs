@@ -138,8 +138,8 @@ impl Ids {
     ) -> Result<Self> {
         let says_undirected =
             matches!(declared, Declared::Undirected | Declared::Konect(Network::Undirected, _));
-        let (base, is_mirrored) =
-            (usize::from(options.one_based), options.mirrors(says_undirected));
+        let base = usize::from(options.one_based);
+        let is_mirrored = options.mirrors(says_undirected);
         let plain = Self {
             base,
             is_mirrored,
@@ -248,8 +248,10 @@ impl Reader<'_> {
         else {
             return Ok(());
         };
-        let (side, base) = (crate::matrix::MAX_DIMENSION, self.parser.base);
-        let (vertices, mut digits) = (&mut self.named().vertices, itoa::Buffer::new());
+        let side = crate::matrix::MAX_DIMENSION;
+        let base = self.parser.base;
+        let vertices = &mut self.named().vertices;
+        let mut digits = itoa::Buffer::new();
         sorter.finish(side, side)?.for_each_cell(|i, j| {
             let i = vertices.number(digits.format(base + i).as_bytes())?;
             let j = vertices.number(digits.format(base + j).as_bytes())?;
@@ -287,8 +289,8 @@ impl Reader<'_> {
             if let Some(at) =
                 parser.columns.weight.filter(|_| weightless > 0 && parser.columns.is_weight_assumed)
             {
-                let (column, were) =
-                    (at + 1, if weightless == 1 { "line was" } else { "lines were" });
+                let column = at + 1;
+                let were = if weightless == 1 { "line was" } else { "lines were" };
                 let what = format!(
                     "column {column} was taken for a weight, and {weightless} {were} left out for a weight of 0"
                 );
@@ -316,7 +318,8 @@ impl Reader<'_> {
             Kind::Shown => format!("the ids count from {}, and are kept as names", ids.base),
             _ => format!("the ids are row numbers from {}", ids.base),
         });
-        let (rows, cols) = (totals.sides[0].max(ids.shape.0), totals.sides[1].max(ids.shape.1));
+        let rows = totals.sides[0].max(ids.shape.0);
+        let cols = totals.sides[1].max(ids.shape.1);
         let (rows, cols) =
             if ids.is_square { (rows.max(cols), rows.max(cols)) } else { (rows, cols) };
         let mut stream =
@@ -332,7 +335,8 @@ fn is_counts(line: &Line<'_>, totals: &Edges, base: usize) -> bool {
     else {
         return false;
     };
-    let (below, side) = (totals.lines.saturating_sub(1), totals.sides[0].max(totals.sides[1]));
+    let below = totals.lines.saturating_sub(1);
+    let side = totals.sides[0].max(totals.sides[1]);
     let bounds = |at: usize| numbers[at].saturating_add(1) >= (base + side) as u64;
     // An undirected graph may be counted once and listed twice, or the other way round.
     let counts = |at: usize| {

@@ -135,7 +135,9 @@ impl Parser<'_> {
     }
 
     fn id(&self, field: &str, end: usize) -> Result<usize> {
-        let (size, base, shown) = (self.sizes()[end] as u64, self.base as u64, || quoted(field));
+        let size = self.sizes()[end] as u64;
+        let base = self.base as u64;
+        let shown = || quoted(field);
         let fault = |cause: &str| Error::malformed(format_args!("the id {} {cause}", shown()));
         let or_names =
             |error: Error| error.advising("; if the ids are names, pass {}", &[Advice::Names]);

@@ -54,7 +54,8 @@ impl Layout {
         found: &mut Understanding,
     ) -> Result<(Self, Chunk)> {
         let has_attributes = sample.has_attributes();
-        let (mut delimiter, fewest) = (sample.delimiter(), if has_attributes { 2 } else { 3 });
+        let mut delimiter = sample.delimiter();
+        let fewest = if has_attributes { 2 } else { 3 };
         let mut all = sample.lines(delimiter);
         // People line columns up with any mixture of tabs and spaces.
         let is_short = |line: &Line<'_>| line.width < fewest && line.text.contains(' ');
@@ -123,8 +124,8 @@ impl Layout {
 impl Lines<'_> {
     /// Whether a later line has the same field in the third column, where a label would come again.
     fn shares_label(&self, line: &Line<'_>) -> bool {
-        let (label, others) =
-            (line.field(self.margin + 2), self.all.iter().filter(|it| it.text != line.text));
+        let label = line.field(self.margin + 2);
+        let others = self.all.iter().filter(|it| it.text != line.text);
         !label.is_empty() && others.map(|it| it.field(self.margin + 2)).any(|it| it == label)
     }
 

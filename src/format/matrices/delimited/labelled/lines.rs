@@ -37,7 +37,8 @@ fn plain_number(bytes: &[u8], at: usize) -> Option<(u32, usize)> {
 impl Lines {
     pub fn parse(chunk: &Chunk, layout: &Layout) -> Result<Self> {
         let mut lines = Self { edges: Vec::with_capacity(chunk.lines), ..Self::default() };
-        let (bytes, mut at) = (chunk.text.as_bytes(), 0);
+        let bytes = chunk.text.as_bytes();
+        let mut at = 0;
         let after = |end: usize| {
             let byte = *bytes.get(end)?;
             let is_blank = byte == b'\t' && layout.delimiter == Delimiter::BLANK;
@@ -90,7 +91,9 @@ impl Lines {
         }
         let (bare, attributes) =
             if layout.label.is_none() { fields::cut_attributes(line) } else { (line, None) };
-        let (mut ends, mut index, mut found) = ([""; 2], "", 0);
+        let mut ends = [""; 2];
+        let mut index = "";
+        let mut found = 0;
         let mut label = attributes.and_then(fields::label_in).unwrap_or("");
         // Beside numbers, a ` # ` can only start a comment.
         let split =
@@ -108,8 +111,9 @@ impl Lines {
             }
             found += 1;
         }
-        let (ends, label, shown) =
-            (ends.map(quoting::read), quoting::read(label), || quoted(line.trim()));
+        let ends = ends.map(quoting::read);
+        let label = quoting::read(label);
+        let shown = || quoted(line.trim());
         if label.is_empty() || ends.iter().any(|id| id.is_empty()) {
             return Err(Error::malformed(format_args!(
                 "an edge needs two ids and a label, not {}",

@@ -39,7 +39,8 @@ pub fn read_graph(
     allowance: &Allowance,
     listener: &Listener,
 ) -> Result<Graph> {
-    let (name, mut found) = (source.name().to_owned(), Understanding::new(false));
+    let name = source.name().to_owned();
+    let mut found = Understanding::new(false);
     let allowance = &source.share(allowance);
     let graph = read(source, options, allowance, &mut found).in_file(&name)?;
     for warning in &found.warnings {
@@ -57,7 +58,8 @@ fn read(
     if options.skip == 0 {
         detect::check_edge_list(&mut source)?;
     }
-    let (mut text, mut line) = (source.into_text()?, String::new());
+    let mut text = source.into_text()?;
+    let mut line = String::new();
     while text.line() < options.skip as u64 && text.read_line(&mut line, MAX_MATRIX_LINE)? {}
     let sample = Sample::read(&mut text)?;
     let (layout, opening) = Layout::find(&sample, options, found)?;

@@ -19,7 +19,9 @@ pub struct Listed {
 
 /// Gives `visit` each line that is neither blank nor a comment.
 pub fn read_vertices(path: &Path, mut visit: impl FnMut(Listed) -> Result<()>) -> Result<()> {
-    let (mut text, mut line, mut is_first) = (Text::open(path)?, String::new(), true);
+    let mut text = Text::open(path)?;
+    let mut line = String::new();
+    let mut is_first = true;
     while text.read_line(&mut line, MAX_MATRIX_LINE)? {
         let number = text.line();
         line.push('\n');
