@@ -1,11 +1,11 @@
-//! GLR against the reference, on a grammar, limits and inputs that the bytes choose.
+//! GLR against the reference, on a grammar, tuning and inputs that the bytes choose.
 #![no_main]
 
 use std::sync::Arc;
 
 use bitchart::internal::grammar::{Builder, Compiled, Symbol};
 use bitchart::internal::parse::reference::Reference;
-use bitchart::internal::parse::{Algorithm, Count, Foreseen, Limits, Parse, Parser};
+use bitchart::internal::parse::{Algorithm, Count, Foreseen, Tuning, Parse, Parser};
 
 const TERMINALS: [&str; 4] = ["a", "b", "c", "d"];
 const NONTERMINALS: [&str; 5] = ["S", "A", "B", "C", "D"];
@@ -18,8 +18,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut bytes = bytes.iter();
     let mut below = |bound: usize| bytes.next().map_or(0, |&byte| usize::from(byte) % bound);
     let grammar = Arc::new(grammar(&mut below));
-    // Limits this small make a short input cross every hand-over.
-    let small = Limits {
+    // Tuning this small make a short input cross every hand-over.
+    let small = Tuning {
         warm_up: 0,
         steps_a_token: below(32) as u64,
         free_steps: below(64) as u64,
@@ -27,9 +27,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         table_bytes: 64 * below(256),
     };
     let setups =
-        [(Algorithm::Auto, small), (Algorithm::Glr, small), (Algorithm::Glr, Limits::default())];
+        [(Algorithm::Auto, small), (Algorithm::Glr, small), (Algorithm::Glr, Tuning::default())];
     let mut parsers = setups
-        .map(|(algorithm, limits)| Parser::new(Arc::clone(&grammar)).tuned(algorithm, limits));
+        .map(|(algorithm, tuning)| Parser::new(Arc::clone(&grammar)).tuned(algorithm, tuning));
     let mut earley = Parser::new(Arc::clone(&grammar)).tuned(Algorithm::Earley, small);
 
     for _ in 0..2 {

@@ -9,7 +9,7 @@ use bitchart::internal::format::input::Source;
 use bitchart::internal::format::matrices::{self, Format, ReadOptions};
 use bitchart::internal::grammar::{Compiled, Symbol, Term};
 use bitchart::internal::matrix::Matrix;
-use bitchart::internal::matrix::sort::Allowance;
+use bitchart::internal::matrix::sort::ReadBudget;
 use bitchart::internal::parse::{Algorithm, Parser};
 use bitchart::{Grammar, Graph, Paths, Reach, Result};
 
@@ -27,7 +27,7 @@ pub fn read_matrix(bytes: &[u8], from: Option<Format>) -> Result<()> {
         ReadOptions { from, structural, one_based, undirected, names, ..ReadOptions::default() };
     let source = Source::from_reader("input".as_ref(), Cursor::new(bytes.to_vec()))?;
     let (_, stream) =
-        matrices::decode(source, &options, &Allowance::unlimited(), &Default::default())?;
+        matrices::decode(source, &options, &ReadBudget::unlimited(), &Default::default())?;
     let sides = [(&stream.labels.rows, stream.rows), (&stream.labels.cols, stream.cols)];
     assert!(sides.iter().all(|(names, len)| names.iter().all(|names| names.len() == *len)));
     check_matrix(&stream.into_matrix()?);
@@ -39,7 +39,7 @@ pub fn query_graph(bytes: &[u8]) -> Result<()> {
     let options = ReadOptions { names: bytes.len() & 1 != 0, ..ReadOptions::default() };
     let source = Source::from_reader("input".as_ref(), Cursor::new(bytes.to_vec()))?;
     let read =
-        matrices::read_graph(source, &options, &Allowance::unlimited(), &Default::default())?;
+        matrices::read_graph(source, &options, &ReadBudget::unlimited(), &Default::default())?;
     let edges = read.edges.iter().map(|edge| {
         (edge.source as usize, edge.target as usize, &read.labels.all()[edge.label as usize].name)
     });

@@ -9,7 +9,7 @@ use super::parser::Memory;
 use super::{Parse, Parser, Reason, Tree};
 use crate::Result;
 use crate::batch::Shard;
-use crate::bits::memory::{Budget, Ceiling, MIB};
+use crate::bits::memory::{Budget, MIB, MemoryLimit};
 pub use crate::bits::memory::{address_space, describe, parse_size};
 use crate::bits::{level, threads};
 pub use crate::format::input::name_of;
@@ -42,19 +42,19 @@ pub fn foreseeing(mut parser: Parser, foreseen: Foreseen) -> Parser {
 /// As [`Parser::memory`], but `bytes` also cover what the process holds already.
 pub fn within(mut parser: Parser, bytes: u64) -> Result<Parser> {
     Budget::new(Some(bytes), 0)?;
-    let ceiling = Ceiling::at(bytes);
-    ceiling.afford(
-        MIB.max(ceiling.share(32)),
+    let memory_limit = MemoryLimit::at(bytes);
+    memory_limit.afford(
+        MIB.max(memory_limit.share(32)),
         "work beside the grammar",
         ("compile it to a .bcg first", &[]),
     )?;
-    parser.memory = Memory::Settled(ceiling);
+    parser.memory = Memory::Settled(memory_limit);
     Ok(parser)
 }
 
 /// Refuses a tree of `parse` that could be printed, but is too large to go through node by node.
 pub fn afford_nodes(parse: &Parse, tree: &Tree) -> Result<()> {
-    tree.afford_nodes(parse.parser.ceiling())
+    tree.afford_nodes(parse.parser.memory_limit())
 }
 
 /// [`Parse::reason`], without the cost of listing all that was expected.

@@ -45,7 +45,7 @@ impl Parser {
     ) -> Result<(), E> {
         let parser = self.settled();
         let mut threads = None;
-        inputs.keep_under(parser.ceiling());
+        inputs.keep_under(parser.memory_limit());
         loop {
             let mut batch = Vec::new();
             // What came before a fault in the file is answered first.
@@ -81,7 +81,7 @@ impl Parser {
             (0, None) => thread::available_parallelism().map_or(1, usize::from),
             (threads, _) => threads,
         };
-        wanted.min(self.ceiling().available() as usize / PER_THREAD).max(1)
+        wanted.min(self.memory_limit().available() as usize / PER_THREAD).max(1)
     }
 
     fn take_turns<T: Send, E: From<Error> + Send>(

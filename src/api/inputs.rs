@@ -6,7 +6,7 @@ use std::{fmt, vec};
 
 use super::{Grammar, Input};
 use crate::Result;
-use crate::bits::memory::Ceiling;
+use crate::bits::memory::MemoryLimit;
 use crate::format::sentences::Sentences;
 use crate::format::whole;
 
@@ -22,7 +22,7 @@ pub struct Inputs {
     listed: vec::IntoIter<Input>,
     /// The files that are each one input, with their numbers.
     wholes: vec::IntoIter<(PathBuf, u64)>,
-    ceiling: Ceiling,
+    memory_limit: MemoryLimit,
 }
 
 impl Inputs {
@@ -56,15 +56,15 @@ impl Inputs {
         self.reader.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn keep_under(&mut self, ceiling: Ceiling) {
-        self.ceiling = ceiling;
-        self.reader().iter_mut().for_each(|reader| reader.keep_under(ceiling));
+    pub(super) fn keep_under(&mut self, memory_limit: MemoryLimit) {
+        self.memory_limit = memory_limit;
+        self.reader().iter_mut().for_each(|reader| reader.keep_under(memory_limit));
     }
 
     /// The next input. If it is a long line, most of its text may still be in the file.
     fn read(&mut self) -> Option<Result<Input>> {
         if let Some((path, number)) = self.wholes.next() {
-            let input = whole::read(&path, self.ceiling).map(|input| input.placed(number, 1));
+            let input = whole::read(&path, self.memory_limit).map(|input| input.placed(number, 1));
             return Some(input.inspect_err(|_| self.wholes = vec::IntoIter::default()));
         }
         let Some(reader) = self.reader() else { return self.listed.next().map(Ok) };
@@ -81,8 +81,8 @@ impl Inputs {
         while let Some(input) = self.read().transpose()? {
             bytes += input.bytes();
             batch.push(input);
-            let is_full =
-                batch.len() == BATCH_INPUTS || bytes >= BATCH_BYTES.min(self.ceiling.share(16));
+            let is_full = batch.len() == BATCH_INPUTS
+                || bytes >= BATCH_BYTES.min(self.memory_limit.share(16));
             if is_full || !self.reader().as_mut().map_or(Ok(true), Sentences::is_ready)? {
                 return Ok(true);
             }
@@ -106,7 +106,13 @@ impl FromIterator<Input> for Inputs {
         let numbered = inputs.into_iter().zip(1..).map(|(input, at)| input.placed(at, at));
         let listed = Vec::from_iter(numbered).into_iter();
         let wholes = vec::IntoIter::default();
-        Self { file: None, reader: Mutex::new(None), listed, wholes, ceiling: Ceiling::default() }
+        Self {
+            file: None,
+            reader: Mutex::new(None),
+            listed,
+            wholes,
+            memory_limit: MemoryLimit::default(),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::engine::{Engine, remembered};
 use super::parser::SpanList;
 use super::{Choice, Count, Input, Parser, Reason, Rejection, Tree};
-use crate::bits::memory::Ceiling;
+use crate::bits::memory::MemoryLimit;
 use crate::parse::{self, Leaves, Reading};
 use crate::{Error, Result};
 
@@ -115,7 +115,7 @@ impl Parse {
     /// words, those that it c-derives.
     pub fn constituents(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
         let symbol = self.engine()?.symbol(symbol)?;
-        let mut list = SpanList::new(self.parser.ceiling());
+        let mut list = SpanList::new(self.parser.memory_limit());
         for (start, end) in self.inner.constituents(symbol)? {
             list.push(start..end)?;
         }
@@ -130,7 +130,7 @@ impl Parse {
     /// Every tree once, each made when it is asked for. If [`Self::count`] is infinite the iterator
     /// never ends, and need not reach every tree.
     pub fn trees(&self) -> Result<Trees> {
-        Ok(Trees(self.inner.trees()?, self.leaves()?.cloned(), self.parser.ceiling()))
+        Ok(Trees(self.inner.trees()?, self.leaves()?.cloned(), self.parser.memory_limit()))
     }
 
     /// The natural log of the greatest product of rule weights, and a tree that has it; `None` for
@@ -138,7 +138,8 @@ impl Parse {
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         let best = self.inner.best()?;
         let leaves = self.leaves()?;
-        let shown = |(weight, tree)| Ok((weight, Tree::new(tree, leaves, self.parser.ceiling())?));
+        let shown =
+            |(weight, tree)| Ok((weight, Tree::new(tree, leaves, self.parser.memory_limit())?));
         best.map(shown).transpose()
     }
 
@@ -177,7 +178,7 @@ impl fmt::Debug for Parse {
 }
 
 /// The iterator that [`Parse::trees`] gives. It may outlive its parse, and it ends after an error.
-pub struct Trees(parse::Trees, Option<Arc<Leaves>>, Ceiling);
+pub struct Trees(parse::Trees, Option<Arc<Leaves>>, MemoryLimit);
 
 impl Iterator for Trees {
     type Item = Result<Tree>;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::engine::Engine;
 use super::{Algorithm, Cancel, Choice, Grammar, Input, Parse, Prefix, reason};
-use crate::bits::Leash;
-use crate::bits::memory::{Ceiling, Guard};
+use crate::bits::ParseLimits;
+use crate::bits::memory::{Guard, MemoryLimit};
 use crate::grammar::Symbol;
 use crate::parse::{self, Folding, Foreseen, Reading, Tokens, Unit};
 use crate::{Advice, Error, Message, Result};
@@ -41,7 +41,7 @@ pub struct Parser {
 pub(super) enum Memory {
     /// So many bytes from the start of each call.
     EachCall(u64),
-    Settled(Ceiling),
+    Settled(MemoryLimit),
 }
 
 impl Parser {
@@ -53,7 +53,7 @@ impl Parser {
             cancel,
             threads,
             foreseen,
-            memory: Memory::Settled(Ceiling::default()),
+            memory: Memory::Settled(MemoryLimit::default()),
             algorithm,
             unit: Unit::Words,
             folding,
@@ -185,19 +185,19 @@ impl Parser {
 
     /// The same parser, with its memory counted from now on.
     pub(super) fn settled(&self) -> Self {
-        Self { memory: Memory::Settled(self.ceiling()), ..self.clone() }
+        Self { memory: Memory::Settled(self.memory_limit()), ..self.clone() }
     }
 
-    pub(super) fn ceiling(&self) -> Ceiling {
+    pub(super) fn memory_limit(&self) -> MemoryLimit {
         match self.memory {
-            Memory::EachCall(bytes) => Ceiling::above_now(bytes),
-            Memory::Settled(ceiling) => ceiling,
+            Memory::EachCall(bytes) => MemoryLimit::above_now(bytes),
+            Memory::Settled(memory_limit) => memory_limit,
         }
     }
 
     pub(super) fn reading<'a>(&'a self, input: &'a Input) -> Result<Reading<'a>> {
         let lexicon = self.engine(input)?.lexicon(self.folding);
-        Ok(Reading { input, lexicon, unit: self.unit, ceiling: self.ceiling() })
+        Ok(Reading { input, lexicon, unit: self.unit, memory_limit: self.memory_limit() })
     }
 
     pub(super) fn engine(&self, input: &Input) -> Result<&Engine> {
@@ -216,7 +216,7 @@ impl Parser {
         symbol: &str,
         max_span: Option<usize>,
     ) -> Result<Vec<Range<usize>>> {
-        let mut list = SpanList::new(self.ceiling());
+        let mut list = SpanList::new(self.memory_limit());
         self.each_span(input, tokens, symbol, max_span, |span| list.push(span))?;
         Ok(list.spans)
     }
@@ -247,7 +247,8 @@ impl Parser {
         self.engine(input)?.with_parser(|parser| {
             parser.is_by_characters = self.is_by_characters(input);
             parser.algorithm = self.algorithm;
-            parser.leash = Leash { cancel: self.cancel.clone(), ceiling: self.ceiling() };
+            parser.limits =
+                ParseLimits { cancel: self.cancel.clone(), memory: self.memory_limit() };
             work(parser)
         })
     }
@@ -260,8 +261,8 @@ pub(super) struct SpanList {
 }
 
 impl SpanList {
-    pub fn new(ceiling: Ceiling) -> Self {
-        Self { spans: Vec::new(), guard: ceiling.guard() }
+    pub fn new(memory_limit: MemoryLimit) -> Self {
+        Self { spans: Vec::new(), guard: memory_limit.guard() }
     }
 
     pub fn push(&mut self, span: Range<usize>) -> Result<()> {

@@ -8,7 +8,7 @@ use super::matrix::check_shape;
 use super::{Cancel, Format, Grammar, GrammarOptions, Matrix, ReadOptions, Summary};
 use crate::batch::{self, Feed, Pass};
 use crate::format::{grammars, input, matrices};
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Stream, random_stripes};
 use crate::message::Listener;
 use crate::{Error, Message, Result};
@@ -144,10 +144,10 @@ impl Source {
     /// If the file cannot be read, is malformed or is past a limit.
     pub fn into_matrix(self) -> Result<Matrix> {
         self.pass(|Pass { options, cancel, .. }, state| {
-            let allowance = Allowance { cancel: cancel.clone(), ..Allowance::unlimited() };
+            let reading = ReadBudget { cancel: cancel.clone(), ..ReadBudget::unlimited() };
             let stream = match state.open()? {
                 Feed::File(file) => {
-                    matrices::decode(file, &options.read, &allowance, &options.listener)?.1
+                    matrices::decode(file, &options.read, &reading, &options.listener)?.1
                 }
                 Feed::Made(stream) => stream,
             };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::Result;
-use crate::bits::memory::Ceiling;
+use crate::bits::memory::MemoryLimit;
 use crate::parse::{self, Constituent, Leaves};
 
 /// A parse tree in the grammar as written. It displays as `(S (NP ada) (VP sings))`, with a name
@@ -33,17 +33,17 @@ impl Tree {
     pub(super) fn new(
         mut inner: parse::Tree,
         leaves: Option<&Arc<Leaves>>,
-        ceiling: Ceiling,
+        memory_limit: MemoryLimit,
     ) -> Result<Self> {
         if let Some(leaves) = leaves {
-            inner.afford_nodes(ceiling)?;
+            inner.afford_nodes(memory_limit)?;
             inner = inner.shown_with(leaves);
         }
         Ok(Self { inner, ends: OnceLock::new() })
     }
 
-    pub(super) fn afford_nodes(&self, ceiling: Ceiling) -> Result<()> {
-        self.inner.afford_nodes(ceiling)
+    pub(super) fn afford_nodes(&self, memory_limit: MemoryLimit) -> Result<()> {
+        self.inner.afford_nodes(memory_limit)
     }
 
     /// For each node in preorder, the place just past its descendants.

@@ -10,7 +10,7 @@ use crate::format::input::Source;
 use crate::format::matrices::{self, Beside, Format, Writer};
 use crate::format::output::{Output, Target};
 use crate::matrix::names::Kind;
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Picture, Stream};
 use crate::{Advice, Error, Message, Result};
 
@@ -108,7 +108,7 @@ impl Pass<'_> {
         work: impl FnOnce(Stream, Summary, &Path) -> Result<T> + Send,
     ) -> Result<T> {
         Budget::new(self.options.memory, reserved)?.spend(self.options.threads, |budget| {
-            let allowance = Allowance {
+            let reading = ReadBudget {
                 bytes: budget.free().saturating_sub(writer_bytes()).max(2 * MIB),
                 folder: Target::of(out)?.scratch_folder(),
                 cancel: self.cancel.clone(),
@@ -118,7 +118,7 @@ impl Pass<'_> {
                 Feed::File(source) => {
                     let name = source.name().to_owned();
                     let Options { read, listener, .. } = self.options;
-                    let (found, stream) = matrices::decode(source, read, &allowance, listener)?;
+                    let (found, stream) = matrices::decode(source, read, &reading, listener)?;
                     self.warn_of_ignored_options(&name, found.format, &stream);
                     (name, Some(found.format), found.reasons, stream)
                 }

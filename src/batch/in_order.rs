@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use std::{fmt, mem, thread};
 
 use crate::bits::Cancel;
-use crate::bits::threads::{self, Home};
+use crate::bits::threads::{self, ParentCore};
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes of results that are worth a delivery.
@@ -115,7 +115,7 @@ fn on_threads(threads: usize, work: impl Fn() + Sync) {
     // new threads must not fall back on that, and so each gets a pool of one.
     let has_own_pool = rayon::current_thread_index().is_some();
     thread::scope(|scope| {
-        let home = Home::here();
+        let parent_core = ParentCore::current();
         let work = &work;
         for worker in 1..threads {
             // If the system has no thread to give, those that there are do the work.
@@ -123,7 +123,7 @@ fn on_threads(threads: usize, work: impl Fn() + Sync) {
                 if has_own_pool {
                     return threads::pool(1).map_or((), |pool| pool.install(work));
                 }
-                home.leave(worker - 1);
+                parent_core.move_worker(worker - 1);
                 work();
             });
         }

@@ -17,7 +17,7 @@ use crate::format::input::{Source, name_of};
 use crate::format::matrices::{self, ReadOptions, can_meet};
 use crate::matrix::Stream;
 use crate::matrix::names::Labels;
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stripe};
 use crate::{Error, Result};
 
@@ -176,11 +176,11 @@ impl<'a> Loader<'a> {
     }
 
     /// What a conversion may use, beside what is gathered from it.
-    fn share(&self) -> Allowance {
+    fn share(&self) -> ReadBudget {
         let gathering = self.budget.spare() + 2 * self.budget.window();
         // Freed memory does not all go back to the system at once.
         let bytes = self.budget.free().saturating_sub(gathering) / 3 * 2;
-        Allowance { bytes, folder: self.folder.clone(), cancel: self.control.flag() }
+        ReadBudget { bytes, folder: self.folder.clone(), cancel: self.control.flag() }
     }
 
     fn hold(&mut self, name: &Path, matrix: Matrix) -> Operand {

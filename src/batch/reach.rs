@@ -12,7 +12,7 @@ use crate::format::limits::MAX_EXPANDED_RULES;
 use crate::format::matrices::{self, Beside, Format, Writer, row_number};
 use crate::grammar::Compiled;
 use crate::matrix::names::{Kind, Labels, Matching, NameList, Names, shown};
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::reach::{Closure, Graph, Query, Sink, Terms};
 use crate::{Advice, Error, Message, Result};
@@ -71,15 +71,15 @@ impl Reacher<'_> {
         Pass { options, cancel: &cancel }.over(open, out, room, |stream, summary, name| {
             let named =
                 |error: Error| if summary.format.is_some() { error.in_file(name) } else { error };
-            let allowance = Allowance {
+            let reading = ReadBudget {
                 bytes: room.max(2 * MIB),
                 cancel: cancel.clone(),
-                ..Allowance::unlimited()
+                ..ReadBudget::unlimited()
             };
-            let stream = self.as_graph(stream, &allowance).map_err(named)?;
+            let stream = self.as_graph(stream, &reading).map_err(named)?;
             let side = stream.rows;
             let labels = stream.labels.clone();
-            let graph = self.gather(stream, allowance.bytes).map_err(named)?;
+            let graph = self.gather(stream, reading.bytes).map_err(named)?;
             budget.held += labels.bytes();
             self.with_terms(budget, Stage::Closing, |terms| match goal {
                 Goal::Count => Ok(Answer::counted(side, labels, closure.count(graph, terms)?)),
@@ -91,7 +91,7 @@ impl Reacher<'_> {
     }
 
     /// The matrix, if it is square, with its columns in the order of its rows' names.
-    fn as_graph(self, stream: Stream, allowance: &Allowance) -> Result<Stream> {
+    fn as_graph(self, stream: Stream, budget: &ReadBudget) -> Result<Stream> {
         let side = stream.rows;
         let cols = stream.cols;
         if side != cols {
@@ -117,7 +117,7 @@ impl Reacher<'_> {
             );
             return Err(error.advising("to ignore the names, pass {}", &[Advice::ByPosition]));
         }
-        let moved = stream.moved((side, side), |i, j| Some((i, matching.place(j)?)), allowance)?;
+        let moved = stream.moved((side, side), |i, j| Some((i, matching.place(j)?)), budget)?;
         Ok(moved.labelled(Labels::square(rows)))
     }
 
@@ -142,14 +142,14 @@ impl Reacher<'_> {
 
     pub fn read_graph(self, path: &Path) -> Result<Graph> {
         self.options.spend(|budget| {
-            let allowance = Allowance {
+            let reading = ReadBudget {
                 bytes: budget.free() / 2,
                 cancel: self.control.flag(),
-                ..Allowance::unlimited()
+                ..ReadBudget::unlimited()
             };
             let Options { read, listener, .. } = self.options;
             let source = Source::open(path)?;
-            awake(|| matrices::read_graph(source, read, &allowance, listener))
+            awake(|| matrices::read_graph(source, read, &reading, listener))
         })
     }
 

@@ -16,10 +16,10 @@ const ROOM_A_THREAD: u64 = 32 * MIB as u64;
 
 /// The core of a thread that is about to start others.
 #[derive(Clone, Copy)]
-pub struct Home(usize);
+pub struct ParentCore(usize);
 
-impl Home {
-    pub fn here() -> Self {
+impl ParentCore {
+    pub fn current() -> Self {
         #[cfg(target_os = "linux")]
         // SAFETY: the call has no preconditions. We avoid rustix's version, which crashes Valgrind.
         return Self(usize::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(0));
@@ -27,9 +27,9 @@ impl Home {
         Self(0)
     }
 
-    /// Moves the calling thread to the allowed core that lies `worker + 1` places on from home. If the
+    /// Moves the calling thread to the allowed core that lies `worker + 1` places on from this one. If the
     /// system refuses, the thread stays where it is, which is only slower.
-    pub fn leave(self, worker: usize) {
+    pub fn move_worker(self, worker: usize) {
         #[cfg(target_os = "linux")]
         if let Ok(allowed) = rustix::thread::sched_getaffinity(None) {
             use rustix::thread::{CpuSet, sched_setaffinity};
@@ -88,11 +88,11 @@ impl Workers {
         let wanted = if threads > 0 { threads } else { asked().unwrap_or_else(cores) };
         let most = under_ulimit().map_or(usize::MAX, |room| (room / ROOM_A_THREAD).max(1) as usize);
         let wanted = wanted.min(most);
-        let home = Home::here();
+        let parent_core = ParentCore::current();
         let start = |worker| {
             let (sender, receiver) = mpsc::channel::<ThreadBuilder>();
             let wait = move || {
-                home.leave(worker);
+                parent_core.move_worker(worker);
                 receiver.recv().map(ThreadBuilder::run)
             };
             thread::Builder::new().spawn(wait).ok().map(|thread| (sender, thread))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::input::Text;
 use super::limits::MAX_SENTENCE;
-use crate::bits::memory::{Ceiling, describe};
+use crate::bits::memory::{MemoryLimit, describe};
 use crate::grammar::{Grammar, Symbol};
 use crate::parse::{Input, Part};
 use crate::{Error, Result};
@@ -43,8 +43,8 @@ impl Sentences {
         Ok(Self { text: Text::open(path)?, headers_allowed, is_fasta, count: 0 })
     }
 
-    pub fn keep_under(&mut self, ceiling: Ceiling) {
-        self.text.keep_under(ceiling);
+    pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
+        self.text.keep_under(memory_limit);
     }
 
     /// What messages call this input.

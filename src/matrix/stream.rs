@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::names::Labels;
-use super::sort::{Allowance, Sorter};
+use super::sort::{ReadBudget, Sorter};
 use super::{Dense, Matrix, Stripe};
 use crate::Result;
 use crate::bits::Cancel;
@@ -69,29 +69,29 @@ impl Stream {
         self,
         (rows, cols): (usize, usize),
         to: impl Fn(usize, usize) -> Option<(usize, usize)>,
-        allowance: &Allowance,
+        budget: &ReadBudget,
     ) -> Result<Self> {
-        let mut sorter = Sorter::new(allowance);
+        let mut sorter = Sorter::new(budget);
         self.for_each_cell(|i, j| to(i, j).map_or(Ok(()), |(i, j)| sorter.add(i, j)))?;
         sorter.finish(rows, cols)
     }
 
-    /// The transpose, made from bands of rows that fit in the allowance.
-    pub fn transposed(self, allowance: &Allowance) -> Result<Self> {
+    /// The transpose, made from bands of rows that fit in the budget.
+    pub fn transposed(self, budget: &ReadBudget) -> Result<Self> {
         let rows = self.rows;
         let cols = self.cols;
         let grows = self.grows;
         let labels = self.labels.clone().transposed();
-        let mut sorter = Sorter::new(allowance);
+        let mut sorter = Sorter::new(budget);
         let mut top = 0;
         let mut band = Vec::new();
         let mut bytes = 0;
         let mut stripes = self.peekable();
         while let Some(stripe) = stripes.next().transpose()? {
-            allowance.cancel.check()?;
+            budget.cancel.check()?;
             bytes += stripe.bytes();
             band.push(stripe);
-            if bytes >= allowance.bytes / 8 || stripes.peek().is_none() {
+            if bytes >= budget.bytes / 8 || stripes.peek().is_none() {
                 let band = Matrix::from_stripes(cols, band.drain(..));
                 add_transposed(&mut sorter, top, &band)?;
                 (top, bytes) = (top + band.rows(), 0);

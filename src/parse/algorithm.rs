@@ -7,7 +7,7 @@ use super::chart::{Chart, Spans};
 use super::earley::{Goal, Recogniser, Workspace};
 use super::glr::Glr;
 use super::rejection::Stop;
-use super::{Leash, chooser, tiles};
+use super::{ParseLimits, chooser, tiles};
 use crate::Result;
 use crate::grammar::{Compiled, Symbol};
 use crate::named::named_enum;
@@ -48,9 +48,9 @@ pub fn parse(
     grammar: &Compiled,
     tokens: &[Symbol],
     algorithm: Algorithm,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<Chart> {
-    Task::whole(grammar, tokens, leash, &Glr::default()).fill(
+    Task::whole(grammar, tokens, limits, &Glr::default()).fill(
         algorithm,
         ASKED_FOR,
         &mut Workspace::default(),
@@ -63,14 +63,14 @@ pub(super) struct Task<'a, T = &'a [Symbol]> {
     pub grammar: &'a Compiled,
     pub tokens: T,
     pub goal: Goal,
-    pub leash: &'a Leash,
+    pub limits: &'a ParseLimits,
     pub glr: &'a Glr,
 }
 
 impl<'a, T> Task<'a, T> {
     /// The task of parsing all of `tokens` from the start symbol.
-    pub fn whole(grammar: &'a Compiled, tokens: T, leash: &'a Leash, glr: &'a Glr) -> Self {
-        Self { grammar, tokens, goal: Goal::whole(grammar.written.start), leash, glr }
+    pub fn whole(grammar: &'a Compiled, tokens: T, limits: &'a ParseLimits, glr: &'a Glr) -> Self {
+        Self { grammar, tokens, goal: Goal::whole(grammar.written.start), limits, glr }
     }
 }
 
@@ -82,12 +82,12 @@ impl Task<'_> {
         reason: &'static str,
         space: &mut Workspace,
     ) -> Result<Chart> {
-        let Self { grammar, tokens, goal, leash, glr } = self;
+        let Self { grammar, tokens, goal, limits, glr } = self;
         let max_span = Some(goal.max_span).filter(|&span| span < tokens.len());
         let spans = match algorithm {
             Algorithm::Auto => return chooser::fill(self, space),
-            Algorithm::Cky => Spans::Tiles(tiles::cky(grammar, tokens, max_span, leash)?),
-            Algorithm::Valiant => Spans::Tiles(tiles::valiant(grammar, tokens, max_span, leash)?),
+            Algorithm::Cky => Spans::Tiles(tiles::cky(grammar, tokens, max_span, limits)?),
+            Algorithm::Valiant => Spans::Tiles(tiles::valiant(grammar, tokens, max_span, limits)?),
             Algorithm::Glr => match glr.fill(self)? {
                 Some(chart) => Spans::Columns(Box::new(chart)),
                 None => return self.take_over(space),
@@ -114,10 +114,10 @@ impl Task<'_> {
         space: &mut Workspace,
         mut gives_up: impl FnMut(&Recogniser<'_>) -> bool,
     ) -> Result<Option<Chart>> {
-        let mut earley = Recogniser::new(self.grammar, self.goal, space, self.leash.ceiling);
+        let mut earley = Recogniser::new(self.grammar, self.goal, space, self.limits.memory);
         earley.reserve(self.tokens.len());
         for &token in self.tokens {
-            self.leash.check()?;
+            self.limits.check()?;
             if !earley.push(token)? {
                 break;
             }

@@ -167,13 +167,13 @@ impl Parse {
             return Ok(forest);
         }
         let grammar = Arc::clone(self.parser.grammar());
-        let leash = self.parser.leash.clone();
+        let limits = self.parser.limits.clone();
         let forest = if !self.accepted {
-            Arc::new(Forest::without_trees(grammar, leash))
+            Arc::new(Forest::without_trees(grammar, limits))
         } else if grammar.written.is_plain() {
             let chart = self.chart()?;
-            let tables = chart.tables(&grammar, self.tokens()?.len(), leash.ceiling)?;
-            Arc::new(Forest::new(grammar, tables, chart.chains(), leash)?)
+            let tables = chart.tables(&grammar, self.tokens()?.len(), limits.memory)?;
+            Arc::new(Forest::new(grammar, tables, chart.chains(), limits)?)
         } else {
             Arc::clone(self.parser.spelled_out()?.parse(self.tokens.clone())?.forest()?)
         };
@@ -186,7 +186,7 @@ impl Parse {
         let find = |parser: &Parser| {
             let mut stop = Stop::find(parser.task(&self.tokens))?;
             if stop.is_none() && parser.is_by_characters {
-                stop = Memo::find_stop(parser.grammar(), &self.tokens, &parser.leash)?;
+                stop = Memo::find_stop(parser.grammar(), &self.tokens, &parser.limits)?;
             }
             Ok(stop.map(|stop| stop.rejection(parser.grammar())))
         };
@@ -213,11 +213,11 @@ impl Parse {
     /// The input, if its forest is so dense that rows of numbers answer sooner.
     fn input_for_rows(&self) -> Result<Option<inside::Input<'_>>> {
         let grammar = self.parser.grammar();
-        let leash = &self.parser.leash;
+        let limits = &self.parser.limits;
         if !self.accepted || !grammar.written.is_plain() {
             return Ok(None);
         }
-        let input = inside::Input { grammar, tokens: self.tokens()?, leash };
+        let input = inside::Input { grammar, tokens: self.tokens()?, limits };
         Ok(input.suits_rows(self.chart()?).then_some(input))
     }
 

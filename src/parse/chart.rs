@@ -8,7 +8,7 @@ use super::table::{Chunk, Table};
 use super::tiles::TileChart;
 use super::{Algorithm, Choice};
 use crate::Result;
-use crate::bits::memory::Ceiling;
+use crate::bits::memory::MemoryLimit;
 use crate::grammar::{ArrayId, Compiled, Symbol, Term};
 use crate::matrix::Block;
 
@@ -105,19 +105,19 @@ impl Chart {
         &self,
         grammar: &Compiled,
         length: usize,
-        ceiling: Ceiling,
+        memory_limit: MemoryLimit,
     ) -> Result<[Table<Chunk>; 2]> {
         // The forest takes about this many times the chart: both tables, with indexes and marks.
         const COPIES: usize = 6;
         match &self.spans {
             Spans::Columns(chart) => {
-                ceiling.afford(COPIES * chart.columns.bytes(), "the forest", ADVICE)?;
+                memory_limit.afford(COPIES * chart.columns.bytes(), "the forest", ADVICE)?;
                 let is_left_child = |symbol: Symbol| !grammar.pairs[symbol].is_empty();
                 Ok([chart.columns.transposed(is_left_child), chart.columns.sorted()])
             }
             Spans::Tiles(chart) => {
                 let mut rows = Table::default();
-                let guard = ceiling.guard();
+                let guard = memory_limit.guard();
                 for start in 0..=length {
                     for symbol in (0..grammar.symbols() as u32).map(Symbol) {
                         chart.ends(symbol, start).for_each(|end| rows.insert(symbol, end));
@@ -125,7 +125,7 @@ impl Chart {
                     rows.close();
                     guard.check_growing(rows.bytes(), "the forest", ADVICE)?;
                 }
-                ceiling.afford(COPIES * rows.bytes(), "the forest", ADVICE)?;
+                memory_limit.afford(COPIES * rows.bytes(), "the forest", ADVICE)?;
                 let columns = rows.transposed(|_| true);
                 Ok([rows, columns])
             }

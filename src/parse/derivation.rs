@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Leash;
+use super::ParseLimits;
 use super::tree::{Constituent, Tree};
 use crate::bits::memory::Hint;
 use crate::grammar::{Compiled, Step, Symbol};
@@ -87,20 +87,20 @@ impl Item {
 pub fn tree(
     grammar: &Arc<Compiled>,
     root: Item,
-    leash: &Leash,
+    limits: &ParseLimits,
     mut choose: impl FnMut(Item) -> Way,
 ) -> Result<Tree> {
     let mut nodes = Vec::new();
     let mut open = vec![(root, 0)];
     let mut bytes = 0;
-    let guard = leash.ceiling.guard();
+    let guard = limits.memory.guard();
     while let Some((item @ Item { symbol, start, end }, mut depth)) = open.pop() {
         if !grammar.is_helper(symbol) {
             nodes.push(Constituent { symbol, start, end, depth });
             depth += 1;
         }
         if !grammar.written.is_terminal(symbol) {
-            leash.check()?;
+            limits.check()?;
             // The caller may keep each choice as well.
             bytes += size_of::<(Constituent, Item, Way)>();
             guard.check_growing(bytes, "the tree", ADVICE)?;
@@ -114,11 +114,11 @@ pub fn tree(
 pub fn first_tree<I: IntoIterator<Item = Way>>(
     grammar: &Arc<Compiled>,
     root: Item,
-    leash: &Leash,
+    limits: &ParseLimits,
     ways: impl Fn(Item) -> I,
 ) -> Result<Tree> {
     let mut exits = Exits::default();
-    tree(grammar, root, leash, |item| {
+    tree(grammar, root, limits, |item| {
         let first = ways(item).into_iter().next().expect("an item of a tree has a way");
         exits.instead_of(grammar, item, first, &ways)
     })

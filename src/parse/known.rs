@@ -3,7 +3,7 @@
 use super::algorithm::ASKED_FOR;
 use super::chart::{Chart, Spans};
 use super::tiles::{self, Known};
-use super::{Algorithm, Choice, Leash};
+use super::{Algorithm, Choice, ParseLimits};
 use crate::Result;
 use crate::grammar::{Compiled, Symbol};
 
@@ -17,9 +17,9 @@ pub fn parse_from(
     tokens: &[Symbol],
     known: Vec<Known>,
     algorithm: Algorithm,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<Chart> {
     let algorithm = if algorithm == Algorithm::Cky { algorithm } else { Algorithm::Valiant };
-    let spans = Spans::Tiles(tiles::from_known(grammar, tokens, known, algorithm, leash)?);
+    let spans = Spans::Tiles(tiles::from_known(grammar, tokens, known, algorithm, limits)?);
     Ok(Chart { spans, choice: Choice { algorithm, reason: ASKED_FOR }, stop: None })
 }

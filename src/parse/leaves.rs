@@ -19,7 +19,7 @@ impl Leaves {
             return Ok(None);
         }
         let mut leaves = Self { text: String::new(), starts: vec![0] };
-        let guard = reading.ceiling.guard();
+        let guard = reading.memory_limit.guard();
         reading.all_stretches(|stretch| {
             let bytes = leaves.text.len() + size_of_val(&leaves.starts[..]);
             guard.check_growing(bytes, "the leaves of the tree", SHORTEN)?;

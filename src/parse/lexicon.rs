@@ -252,7 +252,7 @@ mod tests {
                 for unit in [Unit::Words, Unit::Chars, Unit::Exact] {
                     let want = lexicon.spellings(&text, unit).map(|it| lexicon.find(it, folding));
                     assert_eq!(
-                        Reading { input, lexicon, unit, ceiling: Default::default() }
+                        Reading { input, lexicon, unit, memory_limit: Default::default() }
                             .tokens()
                             .unwrap(),
                         Vec::from_iter(want),

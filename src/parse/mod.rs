@@ -27,7 +27,6 @@ mod reading;
 #[cfg(any(test, feature = "internals"))]
 pub mod reference;
 mod rejection;
-mod roomy;
 mod search;
 mod table;
 mod terminals;
@@ -42,7 +41,7 @@ pub use chart::Chart;
 pub use forest::{Count, Forest};
 pub use glr::Foreseen;
 #[cfg(any(test, feature = "internals"))]
-pub use glr::Limits;
+pub use glr::Tuning;
 pub use input::{Input, Part};
 pub use known::parse_from;
 pub use leaves::Leaves;
@@ -52,4 +51,4 @@ pub use reading::{Reading, Tokens};
 pub use rejection::{Prefix, Rejection};
 pub use tree::{Constituent, Tree, quoted, word};
 
-use crate::bits::Leash;
+use crate::bits::ParseLimits;

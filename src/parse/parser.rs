@@ -8,7 +8,7 @@ use super::earley::{Goal, Recogniser, Workspace};
 use super::glr::{Effort, Foreseen, Glr};
 use super::memo::Memo;
 use super::rejection::Prefix;
-use super::{Algorithm, Leash, Parse, Tokens, chooser, inside, search};
+use super::{Algorithm, Parse, ParseLimits, Tokens, chooser, inside, search};
 use crate::grammar::{Compiled, Symbol, Term};
 use crate::{Advice, Error, Result};
 
@@ -22,7 +22,7 @@ const MAX_TOKENS: usize = u32::MAX as usize - 1;
 /// Parses one input after another with one grammar. Clone it for each thread.
 pub struct Parser {
     pub algorithm: Algorithm,
-    pub leash: Leash,
+    pub limits: ParseLimits,
     /// Whether the tokens are characters. A yes or no is then tried by [`Memo`] first.
     pub is_by_characters: bool,
     /// The least distance between the windows of a search.
@@ -38,7 +38,7 @@ impl Clone for Parser {
     fn clone(&self) -> Self {
         Self {
             algorithm: self.algorithm,
-            leash: self.leash.clone(),
+            limits: self.limits.clone(),
             is_by_characters: self.is_by_characters,
             min_stride: self.min_stride,
             glr: Arc::clone(&self.glr),
@@ -52,10 +52,10 @@ impl Clone for Parser {
 
 impl Parser {
     pub fn new(grammar: Arc<Compiled>) -> Self {
-        let (leash, glr, expansion, space, memo) = Default::default();
+        let (limits, glr, expansion, space, memo) = Default::default();
         Self {
             algorithm: Algorithm::Auto,
-            leash,
+            limits,
             is_by_characters: false,
             min_stride: search::MIN_STRIDE,
             glr,
@@ -66,10 +66,10 @@ impl Parser {
         }
     }
 
-    /// The same parser with other limits for GLR, so that short inputs can be made to reach them.
+    /// The same parser with other tuning for GLR, so that short inputs can be made to reach them.
     #[cfg(any(test, feature = "internals"))]
-    pub fn tuned(self, algorithm: Algorithm, limits: super::Limits) -> Self {
-        Self { algorithm, glr: Arc::new(Glr::new(limits)), ..self }
+    pub fn tuned(self, algorithm: Algorithm, tuning: super::Tuning) -> Self {
+        Self { algorithm, glr: Arc::new(Glr::new(tuning)), ..self }
     }
 
     pub fn grammar(&self) -> &Arc<Compiled> {
@@ -83,13 +83,13 @@ impl Parser {
 
     /// As [`Self::parse`], when the caller knows what it will ask next.
     pub fn parse_foreseeing(&mut self, tokens: Tokens, foreseen: Foreseen) -> Result<Parse> {
-        let Self { algorithm, grammar, leash, glr, space, memo, .. } = self;
-        let task = Task::whole(grammar, &tokens, leash, glr);
+        let Self { algorithm, grammar, limits, glr, space, memo, .. } = self;
+        let task = Task::whole(grammar, &tokens, limits, glr);
         let is_plain = grammar.written.is_plain();
         if (*algorithm, foreseen) == (Algorithm::Auto, Foreseen::Nothing)
             && is_plain
             && self.is_by_characters
-            && let Some(finding) = memo.try_to_recognise(grammar, &tokens, leash)?
+            && let Some(finding) = memo.try_to_recognise(grammar, &tokens, limits)?
         {
             let choice = Choice {
                 algorithm: Algorithm::Earley,
@@ -108,8 +108,8 @@ impl Parser {
             let choice = Choice { algorithm: Algorithm::Glr, reason };
             return Ok(Parse::of_finding(self.clone(), tokens, finding, choice));
         }
-        let task = Task::whole(grammar, checked(tokens.all()?)?, leash, glr);
-        let input = inside::Input { grammar, tokens: task.tokens, leash };
+        let task = Task::whole(grammar, checked(tokens.all()?)?, limits, glr);
+        let input = inside::Input { grammar, tokens: task.tokens, limits };
         let chart = match algorithm {
             Algorithm::Glr if is_plain => task.take_over(space)?,
             Algorithm::Auto if is_plain && input.can_skip_chart(foreseen) => {
@@ -152,10 +152,10 @@ impl Parser {
             return self.spelled_out()?.prefixes(read);
         }
         let goal = Goal::whole(self.grammar.written.start);
-        let mut earley = Recogniser::new(&self.grammar, goal, &mut self.space, self.leash.ceiling);
+        let mut earley = Recogniser::new(&self.grammar, goal, &mut self.space, self.limits.memory);
         let mut alive = true;
         read(&mut |token| {
-            self.leash.check()?;
+            self.limits.check()?;
             alive = alive && earley.push(token)?;
             Ok(match alive {
                 true if earley.accepts() => Prefix::Sentence,
@@ -167,13 +167,13 @@ impl Parser {
 
     pub(super) fn fill(&mut self, tokens: &[Symbol], goal: Goal) -> Result<Chart> {
         let tokens = checked(tokens)?;
-        let task = Task { goal, ..Task::whole(&self.grammar, tokens, &self.leash, &self.glr) };
+        let task = Task { goal, ..Task::whole(&self.grammar, tokens, &self.limits, &self.glr) };
         task.fill(self.algorithm, ASKED_FOR, &mut self.space)
     }
 
     /// The task of parsing `tokens` from the start symbol.
     pub(super) fn task<'a>(&'a self, tokens: &'a Tokens) -> Task<'a, &'a Tokens> {
-        Task::whole(&self.grammar, tokens, &self.leash, &self.glr)
+        Task::whole(&self.grammar, tokens, &self.limits, &self.glr)
     }
 
     /// A parser for the same grammar in plain rules, whose plain symbols have the same numbers.
@@ -187,10 +187,15 @@ impl Parser {
                 )).advising("a yes or no and {} work at any size", &[Advice::Search]));
             }
             let grammar = Compiled::new(self.grammar.written.expanded())?;
-            let _ = self.expansion.set((Arc::new(grammar), Arc::new(Glr::new(self.glr.limits()))));
+            let _ = self.expansion.set((Arc::new(grammar), Arc::new(Glr::new(self.glr.tuning()))));
         }
         let (grammar, glr) = self.expansion.wait().clone();
-        Ok(Self { algorithm: self.algorithm, leash: self.leash.clone(), glr, ..Self::new(grammar) })
+        Ok(Self {
+            algorithm: self.algorithm,
+            limits: self.limits.clone(),
+            glr,
+            ..Self::new(grammar)
+        })
     }
 }
 

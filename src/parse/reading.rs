@@ -6,10 +6,10 @@ use std::{mem, thread};
 
 use super::input::{Form, Input};
 use super::lexicon::{Lexicon, Unit, stretches};
-use super::roomy::roomy;
 use super::terminals::is_space;
-use crate::bits::memory::{Ceiling, Hint};
-use crate::bits::threads::Home;
+use crate::bits::huge_pages::huge_page_vec;
+use crate::bits::memory::{Hint, MemoryLimit};
+use crate::bits::threads::ParentCore;
 use crate::grammar::Symbol;
 use crate::{Error, Result};
 
@@ -36,7 +36,7 @@ pub struct Reading<'a> {
     /// What a token of plain text is.
     pub unit: Unit,
     /// The limit on whatever is kept for each token.
-    pub ceiling: Ceiling,
+    pub memory_limit: MemoryLimit,
 }
 
 /// Some tokens that follow each other in an input.
@@ -62,7 +62,7 @@ impl<'a> Stretch<'a> {
 
 impl<'a> Reading<'a> {
     pub fn by_words(input: &'a Input, lexicon: &'a Arc<Lexicon>) -> Self {
-        Self { input, lexicon, unit: Unit::Words, ceiling: Ceiling::default() }
+        Self { input, lexicon, unit: Unit::Words, memory_limit: MemoryLimit::default() }
     }
 
     /// What the input is cut into, unless it came as tokens.
@@ -73,7 +73,7 @@ impl<'a> Reading<'a> {
     /// The bytes of each token in the input. In a whole file, a byte-order mark counts.
     pub fn offsets(self) -> Result<Vec<Range<usize>>> {
         let bytes = self.input.bytes() + self.likely_length() * size_of::<Range<usize>>();
-        self.ceiling.afford(bytes, "the offsets of the tokens", SHORTEN)?;
+        self.memory_limit.afford(bytes, "the offsets of the tokens", SHORTEN)?;
         let text = self.input.text()?;
         let mark = if let Form::Whole { mark, .. } = self.input.form() { *mark } else { 0 };
         let bytes = |token: &str| {
@@ -99,10 +99,10 @@ impl<'a> Reading<'a> {
 
     /// The terminal of each token, or [`Symbol::NONE`] where the grammar has none.
     pub fn tokens(self) -> Result<Vec<Symbol>> {
-        let guard = self.ceiling.guard();
+        let guard = self.memory_limit.guard();
         let likely = self.likely_length();
         guard.check(0, likely * size_of::<Symbol>(), "the tokens", SHORTEN)?;
-        let mut tokens = roomy(likely);
+        let mut tokens = huge_page_vec(likely);
         self.all_texts(|text| {
             if tokens.len() + text.len() > likely.max(LONG) && self.cut_into() == Some(Unit::Words)
             {
@@ -120,10 +120,10 @@ impl<'a> Reading<'a> {
         mut each: impl FnMut(&[Symbol]) -> Result<bool, E>,
     ) -> Result<bool, E> {
         thread::scope(|scope| {
-            let home = Home::here();
+            let parent_core = ParentCore::current();
             let (sender, handfuls) = mpsc::sync_channel::<Result<Vec<Symbol>>>(HANDFULS_AHEAD);
             let cutter = thread::Builder::new().spawn_scoped(scope, move || {
-                home.leave(0);
+                parent_core.move_worker(0);
                 let mut tokens = Vec::new();
                 // Sending fails once the parser has stopped, and then so does this.
                 let read = self.all_texts(|text| {
@@ -214,7 +214,7 @@ impl<'a> Reading<'a> {
 #[derive(Clone)]
 pub struct Tokens {
     all: OnceLock<Vec<Symbol>>,
-    uncut: Option<(Input, Arc<Lexicon>, Unit, Ceiling)>,
+    uncut: Option<(Input, Arc<Lexicon>, Unit, MemoryLimit)>,
     /// Whether a second thread may cut them.
     is_overlapped: bool,
 }
@@ -227,11 +227,11 @@ impl From<Vec<Symbol>> for Tokens {
 
 impl Tokens {
     pub fn of(reading: Reading<'_>) -> Result<Self> {
-        let Reading { input, lexicon, unit, ceiling } = reading;
+        let Reading { input, lexicon, unit, memory_limit } = reading;
         if input.bytes() < LONG || reading.cut_into().is_none() {
             return reading.tokens().map(Self::from);
         }
-        let uncut = Some((input.clone(), Arc::clone(lexicon), unit, ceiling));
+        let uncut = Some((input.clone(), Arc::clone(lexicon), unit, memory_limit));
         Ok(Self { all: OnceLock::new(), uncut, is_overlapped: false })
     }
 
@@ -267,9 +267,9 @@ impl Tokens {
 
     /// The way to get the tokens, unless they are all here.
     fn uncut(&self) -> Option<Reading<'_>> {
-        let (input, lexicon, unit, ceiling) =
+        let (input, lexicon, unit, memory_limit) =
             self.uncut.as_ref().filter(|_| self.all.get().is_none())?;
-        Some(Reading { input, lexicon, unit: *unit, ceiling: *ceiling })
+        Some(Reading { input, lexicon, unit: *unit, memory_limit: *memory_limit })
     }
 }
 
@@ -301,10 +301,14 @@ mod tests {
             {
                 let want =
                     Vec::from_iter(lexicon.spellings(&text, unit).map(|it| lexicon.token(it)));
-                let tokens =
-                    Tokens::of(Reading { input, lexicon, unit, ceiling: Ceiling::default() })
-                        .unwrap()
-                        .overlapped(is_overlapped);
+                let tokens = Tokens::of(Reading {
+                    input,
+                    lexicon,
+                    unit,
+                    memory_limit: MemoryLimit::default(),
+                })
+                .unwrap()
+                .overlapped(is_overlapped);
                 let mut got = Vec::new();
                 let gather = |stretch: &[Symbol]| {
                     got.extend_from_slice(stretch);

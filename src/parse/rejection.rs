@@ -49,7 +49,7 @@ impl Stop {
         let position = earley.position();
         let could_end = earley.accepts();
         let is_rejected = position < tokens.len() || !could_end;
-        (is_rejected && earley.work() <= allowance(tokens)).then(|| Self {
+        (is_rejected && earley.work() <= work_limit(tokens)).then(|| Self {
             position,
             awaited: earley.awaited(),
             could_end,
@@ -60,10 +60,10 @@ impl Stop {
     pub fn find(task: Task<'_, &Tokens>) -> Result<Option<Self>> {
         let tokens = task.tokens.all()?;
         let mut space = Workspace::default();
-        let mut earley = Recogniser::new(task.grammar, task.goal, &mut space, task.leash.ceiling);
+        let mut earley = Recogniser::new(task.grammar, task.goal, &mut space, task.limits.memory);
         for &token in tokens {
-            task.leash.check()?;
-            if earley.work() > allowance(tokens) || !earley.push(token)? {
+            task.limits.check()?;
+            if earley.work() > work_limit(tokens) || !earley.push(token)? {
                 break;
             }
         }
@@ -88,6 +88,6 @@ impl Stop {
 }
 
 /// The work that a reason may take: some tens of milliseconds, and more in step with the input.
-fn allowance(tokens: &[Symbol]) -> u64 {
+fn work_limit(tokens: &[Symbol]) -> u64 {
     10_000_000 + 1000 * tokens.len() as u64
 }

@@ -2,8 +2,8 @@
 
 use std::ops::{Index, Range};
 
+use crate::bits::huge_pages::{filled_huge_page_vec, huge_page_vec};
 use crate::grammar::Symbol;
-use crate::parse::roomy::{filled, roomy};
 
 /// One word of a symbol's bit row of positions. A list of chunks belongs to one end of some spans,
 /// and its bits are their other ends.
@@ -63,9 +63,9 @@ impl<T> Default for Table<T> {
 
 impl<T> Table<T> {
     pub fn with_capacity(lists: usize, items: usize) -> Self {
-        let mut starts = roomy(lists + 1);
+        let mut starts = huge_page_vec(lists + 1);
         starts.push(0);
-        Self { starts, items: roomy(items) }
+        Self { starts, items: huge_page_vec(items) }
     }
 
     /// The number of closed lists.
@@ -180,9 +180,9 @@ impl Table<Chunk> {
     /// columns rows. The lists come out sorted.
     pub fn transposed(&self, keep: impl Fn(Symbol) -> bool) -> Self {
         // The positions of one word become bits of one chunk, so they are taken together.
-        let mut moved = roomy(self.items.len());
+        let mut moved = huge_page_vec(self.items.len());
         let mut group = Vec::new();
-        let mut starts = filled(0, self.starts.len());
+        let mut starts = filled_huge_page_vec(0, self.starts.len());
         let mut square = [0u64; 64];
         for (first, word) in (0..self.count()).step_by(64).zip(0..) {
             group.clear();
@@ -207,7 +207,7 @@ impl Table<Chunk> {
         for position in 1..starts.len() {
             starts[position] += starts[position - 1];
         }
-        let mut items = filled(Chunk::single(Symbol::NONE, 0), moved.len());
+        let mut items = filled_huge_page_vec(Chunk::single(Symbol::NONE, 0), moved.len());
         for &(position, chunk) in moved.iter().rev() {
             starts[position] -= 1;
             items[starts[position]] = chunk;

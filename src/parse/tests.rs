@@ -366,7 +366,7 @@ fn a_raised_flag_stops_each_kind_of_work() {
     let mut parser = Parser::new(Arc::clone(&grammar));
     let [early, late] = [(); 2].map(|()| parser.parse(tokens(&grammar, "aaa")).unwrap());
     let forest = early.forest().unwrap();
-    parser.leash.cancel.raise();
+    parser.limits.cancel.raise();
     let errors = [
         parser.parse(tokens(&grammar, "aaa")).err(),
         late.forest().err(),
@@ -375,6 +375,6 @@ fn a_raised_flag_stops_each_kind_of_work() {
         forest.trees().next().unwrap().err(),
     ];
     assert!(errors.into_iter().all(|error| error.unwrap().kind() == ErrorKind::Interrupted));
-    parser.leash.cancel.reset();
+    parser.limits.cancel.reset();
     assert_eq!(late.forest().unwrap().count().unwrap().to_string(), "2");
 }

@@ -7,7 +7,7 @@ use super::derivation::ADVICE;
 use super::leaves::Leaves;
 use super::mosaic::Mosaic;
 use crate::Result;
-use crate::bits::memory::Ceiling;
+use crate::bits::memory::MemoryLimit;
 use crate::grammar::{Compiled, Role, Symbol};
 
 /// A drawing indents at most this many levels. Deeper lines show their depth as a number instead, so
@@ -67,12 +67,12 @@ impl Tree {
     }
 
     /// Refuses a tree if its nodes, and as much again for work on them, would not fit.
-    pub fn afford_nodes(&self, ceiling: Ceiling) -> Result<()> {
+    pub fn afford_nodes(&self, memory_limit: MemoryLimit) -> Result<()> {
         let nodes = match (self.nodes.get(), &self.mosaic) {
             (None, Some(mosaic)) => 2 * mosaic.count_nodes(),
             _ => self.nodes().len(),
         };
-        ceiling.afford(nodes * size_of::<Constituent>(), "the tree", ADVICE)
+        memory_limit.afford(nodes * size_of::<Constituent>(), "the tree", ADVICE)
     }
 
     /// The nodes, in preorder.

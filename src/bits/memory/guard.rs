@@ -4,7 +4,7 @@ use std::fmt::{Arguments, Display};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::system::{self, Room};
-use super::{MIB, describe, promise};
+use super::{MIB, describe, grants};
 use crate::{Advice, Error, ErrorKind, Result};
 
 /// Less than this is taken without asking the system, since asking costs more than a short parse.
@@ -25,13 +25,13 @@ pub fn denied(what: impl Display, (words, advice): Hint) -> Error {
 
 /// A caller's own limit on resident memory, on top of the system's. By default there is none.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Ceiling {
+pub struct MemoryLimit {
     bytes: Option<u64>,
     /// The resident bytes that do not count.
     base: u64,
 }
 
-impl Ceiling {
+impl MemoryLimit {
     /// Lets the whole process have `bytes`.
     pub fn at(bytes: u64) -> Self {
         Self { bytes: Some(bytes), base: 0 }
@@ -61,7 +61,7 @@ impl Ceiling {
     }
 
     pub fn guard(self) -> Guard {
-        Guard { ceiling: self, cleared: self.small().into() }
+        Guard { memory_limit: self, cleared: self.small().into() }
     }
 
     /// Refuses to let `what` take `bytes` if they are not free.
@@ -73,7 +73,7 @@ impl Ceiling {
         SMALL.min(self.share(64))
     }
 
-    /// What is free, and the ceiling itself if that is the tightest limit.
+    /// What is free, and the memory limit itself if that is the tightest limit.
     fn room(self) -> (Room, Option<u64>) {
         let mut room = system::room();
         let mut binding = None;
@@ -90,20 +90,20 @@ impl Ceiling {
 /// Watches one thing that grows. A check costs a comparison, since the system is asked again only
 /// when the thing has grown by a good part. Threads may share one.
 pub struct Guard {
-    ceiling: Ceiling,
+    memory_limit: MemoryLimit,
     /// The size that is known to fit.
     cleared: AtomicUsize,
 }
 
 impl Default for Guard {
     fn default() -> Self {
-        Ceiling::default().guard()
+        MemoryLimit::default().guard()
     }
 }
 
 impl Guard {
-    pub fn ceiling(&self) -> Ceiling {
-        self.ceiling
+    pub fn memory_limit(&self) -> MemoryLimit {
+        self.memory_limit
     }
 
     /// Checks that `what`, which holds `held` bytes now, has room to reach `total`.
@@ -134,23 +134,24 @@ impl Guard {
 
     #[cold]
     fn ask(&self, held: usize, total: usize) -> Option<Shortfall> {
-        self.judge(held, total, self.ceiling.room())?;
+        self.judge(held, total, self.memory_limit.room())?;
         system::trim();
-        self.judge(held, total, self.ceiling.room())
+        self.judge(held, total, self.memory_limit.room())
     }
 
     fn judge(&self, held: usize, total: usize, room: (Room, Option<u64>)) -> Option<Shortfall> {
-        let (free, ceiling) = room;
+        let (free, memory_limit) = room;
         let more = total.saturating_sub(held) as u64;
-        let over = match promise::grant(more, free.bytes) {
+        let over = match grants::grant(more, free.bytes) {
             Ok(left) => left - more,
             Err(left) => {
-                let better = ceiling.map(|bytes| bytes.saturating_add((more - left).max(bytes)));
+                let better =
+                    memory_limit.map(|bytes| bytes.saturating_add((more - left).max(bytes)));
                 return Some(Shortfall { free: Room { bytes: left, ..free }, better });
             }
         };
         // Other threads may be growing into the same room, so the steps shorten as it fills.
-        let step = (total / 2).min(over as usize / 8).max(self.ceiling.small() / 8);
+        let step = (total / 2).min(over as usize / 8).max(self.memory_limit.small() / 8);
         self.cleared.store(total.saturating_add(step), Relaxed);
         None
     }
@@ -158,7 +159,7 @@ impl Guard {
 
 struct Shortfall {
     free: Room,
-    /// A higher ceiling to try, if that was what bound.
+    /// A higher memory limit to try, if that was what bound.
     better: Option<u64>,
 }
 
@@ -193,14 +194,14 @@ mod tests {
 
     #[test]
     fn no_machine_affords_everything() {
-        let refusal = Ceiling::default().afford(usize::MAX, "it", HINT);
+        let refusal = MemoryLimit::default().afford(usize::MAX, "it", HINT);
         assert_eq!(refusal.unwrap_err().kind(), ErrorKind::Memory);
     }
 
     #[test]
     fn a_ceiling_counts_what_is_resident() {
-        assert_eq!(Ceiling::at(1 << 20).available(), 0);
-        assert_eq!(Ceiling::at(1 << 20).spare(1000, 1000), 0);
-        assert_eq!(Ceiling::at(1 << 20).spare(10, 10), 10);
+        assert_eq!(MemoryLimit::at(1 << 20).available(), 0);
+        assert_eq!(MemoryLimit::at(1 << 20).spare(1000, 1000), 0);
+        assert_eq!(MemoryLimit::at(1 << 20).spare(10, 10), 10);
     }
 }

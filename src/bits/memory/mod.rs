@@ -1,22 +1,27 @@
 //! How much memory work may take, and the refusal when it would take more.
 //!
-//! The `system` says what is free. Work that can be cut into pieces, such as a product, plans them
-//! to fit a [`Budget`]. Work that cannot, such as a chart, has a [`Guard`] check it as it grows,
-//! against what is free and against its caller's [`Ceiling`].
-//! A fixed point cannot be cut either, but keeps to a budget: a [`Meter`] adds up its parts.
+//! Three words cover it:
+//!
+//! - A *budget* is the memory that a job may use, for work that can add up its own bytes. A product
+//!   plans its pieces to fit a [`Budget`]. The threads of a path query reserve bytes from a
+//!   [`SharedBudget`] as they go.
+//! - A *limit* is a caller's bound on the process's resident memory: a [`MemoryLimit`].
+//! - A *guard* checks one thing that grows and cannot be cut into pieces, such as a chart. It holds
+//!   that thing against the limit, and against what the `system` says is free.
+//!
 //! Every error of the kind [`ErrorKind::Memory`](crate::ErrorKind::Memory) is made in this folder.
 
 mod budget;
 mod cgroup;
+mod grants;
 mod guard;
-mod meter;
-mod promise;
+mod shared_budget;
 mod size;
 mod system;
 
 pub use budget::{Budget, MIB, PER_THREAD, outgrown};
-pub use guard::{Ceiling, Guard, Hint, denied};
-pub use meter::{Charge, Meter};
-pub use promise::beside_others;
+pub use grants::beside_others;
+pub use guard::{Guard, Hint, MemoryLimit, denied};
+pub use shared_budget::{Reservation, SharedBudget};
 pub use size::{describe, parse_size};
 pub use system::{address_space, available, under_ulimit};

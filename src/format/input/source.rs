@@ -8,10 +8,10 @@ use std::sync::atomic::AtomicBool;
 
 use super::Text;
 use super::compression::{Compression, Expansion, Reader};
-use crate::bits::memory::{Ceiling, Guard, Hint, describe};
+use crate::bits::memory::{Guard, Hint, MemoryLimit, describe};
 use crate::error::InFile;
 use crate::format::limits::{FREE_EXPANSION, MAX_HELD_EXPANSION};
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 const BUFFER: usize = 64 << 10;
@@ -150,18 +150,18 @@ impl Source {
         Ok(self.fill_until(decided)?.starts_with(signature))
     }
 
-    /// Has the text that is held in one piece, and the unpacking, count against `ceiling`.
-    pub fn keep_under(&mut self, ceiling: Ceiling) {
-        self.guard = ceiling.guard();
-        self.expansion.limit_window(ceiling.share(2));
+    /// Has the text that is held in one piece, and the unpacking, count against `memory limit`.
+    pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
+        self.guard = memory_limit.guard();
+        self.expansion.limit_window(memory_limit.share(2));
     }
 
-    /// Gives the unpacking its share of `allowance`, and returns the rest.
-    pub fn share(&self, allowance: &Allowance) -> Allowance {
+    /// Gives the unpacking its share of `budget`, and returns the rest.
+    pub fn share(&self, budget: &ReadBudget) -> ReadBudget {
         if !self.expansion.has_window() {
-            return allowance.clone();
+            return budget.clone();
         }
-        let half = allowance.share(2);
+        let half = budget.share(2);
         self.expansion.limit_window(half.bytes);
         half
     }

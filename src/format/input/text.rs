@@ -11,7 +11,7 @@ use memchr::{memchr, memchr3, memrchr, memrchr2};
 
 use super::Source;
 use super::utf16::{self, Transcoder};
-use crate::bits::memory::{Ceiling, describe};
+use crate::bits::memory::{MemoryLimit, describe};
 use crate::error::InFile;
 use crate::{Error, Result};
 
@@ -217,8 +217,8 @@ impl Text {
         }
     }
 
-    pub fn keep_under(&mut self, ceiling: Ceiling) {
-        self.source.keep_under(ceiling);
+    pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
+        self.source.keep_under(memory_limit);
     }
 
     /// As [`Source::check_held`].

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Allowance;
+use super::ReadBudget;
 use super::delimited::quoting;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
@@ -62,21 +62,21 @@ impl Chunk {
 /// is that of the first faulty chunk.
 pub fn for_each<T: Send>(
     text: &mut Text,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     parse: impl Fn(&Chunk) -> Result<T> + Sync,
     consume: impl FnMut(&Chunk, T) -> Result<()> + Send,
 ) -> Result<()> {
-    pipeline(text, allowance, |_, _| Ok(()), parse, consume)
+    pipeline(text, budget, |_, _| Ok(()), parse, consume)
 }
 
 /// As [`for_each`], for a text in which a quoted field may go on over several lines.
 pub fn for_each_record<T: Send>(
     text: &mut Text,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     parse: impl Fn(&Chunk) -> Result<T> + Sync,
     consume: impl FnMut(&Chunk, T) -> Result<()> + Send,
 ) -> Result<()> {
-    pipeline(text, allowance, quoting::join_records, parse, consume)
+    pipeline(text, budget, quoting::join_records, parse, consume)
 }
 
 /// What is done to each chunk's lines as they are read. It may read more.
@@ -84,7 +84,7 @@ type Prepare = fn(&mut String, &mut Text) -> Result<()>;
 
 fn pipeline<T: Send>(
     text: &mut Text,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     prepare: Prepare,
     parse: impl Fn(&Chunk) -> Result<T> + Sync,
     mut consume: impl FnMut(&Chunk, T) -> Result<()> + Send,
@@ -92,7 +92,7 @@ fn pipeline<T: Send>(
     // Three batches of text are in memory at once, and the cells parsed from two of them. Cells can
     // take four times the room of their text.
     let count =
-        (4 * rayon::current_num_threads()).min(allowance.bytes / 48 / CHUNK_BYTES).clamp(1, 48);
+        (4 * rayon::current_num_threads()).min(budget.bytes / 48 / CHUNK_BYTES).clamp(1, 48);
     let mut next = Vec::new();
     let mut batch = Vec::new();
     let mut done = Vec::new();

@@ -2,7 +2,7 @@
 //!
 //! Every reader gives a [`Stream`] of stripes, from top to bottom. Formats that store whole rows
 //! in order are decoded as they are read. The others go through `matrix::sort`, which puts what
-//! they hold in order and spills to a temporary file whatever does not fit in the [`Allowance`].
+//! they hold in order and spills to a temporary file whatever does not fit in the [`ReadBudget`].
 
 mod bit_rows;
 mod chunks;
@@ -38,7 +38,7 @@ use crate::bits::scratch::scratch_file;
 use crate::error::InFile;
 use crate::matrix::names::Names;
 use crate::matrix::names::{Labels, align, shown as quoted};
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::message::Listener;
 use crate::{Error, Message, Result};
@@ -54,7 +54,7 @@ pub struct Loaded {
 
 /// Reads a whole matrix; `-` is standard input.
 pub fn read(path: &Path, options: &ReadOptions, listener: &Listener) -> Result<Loaded> {
-    let (_, stream) = decode(Source::open(path)?, options, &Allowance::unlimited(), listener)?;
+    let (_, stream) = decode(Source::open(path)?, options, &ReadBudget::unlimited(), listener)?;
     Ok(Loaded { grows: stream.grows, labels: stream.labels.clone(), matrix: stream.into_matrix()? })
 }
 
@@ -94,18 +94,18 @@ pub fn can_meet((left, left_grows): (usize, bool), (right, right_grows): (usize,
 pub fn decode(
     source: Source,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     listener: &Listener,
 ) -> Result<(Understanding, Stream)> {
     let name = source.name().to_owned();
     let mut found = Understanding::new(source.can_reopen);
     let is_guessed = Arc::clone(&source.is_guessed);
-    let mut stream = dispatch(source, options, allowance, listener, &mut found);
+    let mut stream = dispatch(source, options, budget, listener, &mut found);
     if found.wants_names && found.can_read_again {
         let by_name = ReadOptions { names: true, ..options.clone() };
         let last = found.warnings.pop();
         found = Understanding::new(false);
-        stream = dispatch(Source::open(&name)?, &by_name, allowance, listener, &mut found);
+        stream = dispatch(Source::open(&name)?, &by_name, budget, listener, &mut found);
         found.warnings.extend(last.filter(|it| !found.warnings.contains(it)));
     }
     let stream = stream.in_file(&name)?;
@@ -122,11 +122,11 @@ pub fn decode(
 fn dispatch(
     mut source: Source,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     listener: &Listener,
     found: &mut Understanding,
 ) -> Result<Stream> {
-    let allowance = &source.share(allowance);
+    let budget = &source.share(budget);
     let (format, skip) = detect::format_of(&mut source, options, found)?;
     let text = |source: Source| -> Result<Text> {
         let mut text = source.into_text()?;
@@ -136,27 +136,27 @@ fn dispatch(
     };
     found.format = format.unwrap_or(Format::Edges);
     match found.format {
-        Format::Bcm => read_bcm(source, allowance),
-        Format::Mtx => mtx::read(text(source)?, options, allowance),
-        Format::Npy => numpy::read_npy(source, allowance),
-        Format::Npz => numpy::read_npz(source, options, allowance),
+        Format::Bcm => read_bcm(source, budget),
+        Format::Mtx => mtx::read(text(source)?, options, budget),
+        Format::Npy => numpy::read_npy(source, budget),
+        Format::Npz => numpy::read_npz(source, options, budget),
         Format::Pbm => pbm::read(source, listener),
-        Format::Edges | Format::Table => delimited::read(text(source)?, options, allowance, found),
-        Format::Metis => graphs::read_metis(text(source)?, options, allowance, found),
-        Format::Dimacs => graphs::read_dimacs(text(source)?, options, allowance, found),
-        Format::Pajek => graphs::read_pajek(text(source)?, options, allowance, found),
-        Format::Adjacency => graphs::read_adjacency(text(source)?, options, allowance, found),
+        Format::Edges | Format::Table => delimited::read(text(source)?, options, budget, found),
+        Format::Metis => graphs::read_metis(text(source)?, options, budget, found),
+        Format::Dimacs => graphs::read_dimacs(text(source)?, options, budget, found),
+        Format::Pajek => graphs::read_pajek(text(source)?, options, budget, found),
+        Format::Adjacency => graphs::read_adjacency(text(source)?, options, budget, found),
     }
 }
 
-fn read_bcm(source: Source, allowance: &Allowance) -> Result<Stream> {
+fn read_bcm(source: Source, budget: &ReadBudget) -> Result<Stream> {
     let name = source.name().to_owned();
-    let container = Container::from_file(seekable(source, allowance)?, name, &bcm::FORMAT)?;
+    let container = Container::from_file(seekable(source, budget)?, name, &bcm::FORMAT)?;
     let reader = bcm::Reader::new(container)?;
     let labels = reader.labels().clone();
-    if labels.bytes() > allowance.bytes {
+    if labels.bytes() > budget.bytes {
         return Err(outgrown("the names", labels.bytes()));
-    } else if allowance.is_unlimited() {
+    } else if budget.is_unlimited() {
         return Ok(Stream::from(reader.matrix()?).labelled(labels));
     }
     let rows = reader.rows();
@@ -170,11 +170,11 @@ fn read_bcm(source: Source, allowance: &Allowance) -> Result<Stream> {
 }
 
 /// The source's own file if it has one, or else a temporary copy of its bytes.
-fn seekable(mut source: Source, allowance: &Allowance) -> Result<File> {
+fn seekable(mut source: Source, budget: &ReadBudget) -> Result<File> {
     let mut file = match source.plain_file() {
         Some(file) => file.try_clone()?,
         None => {
-            let mut copy = scratch_file(&allowance.folder)?;
+            let mut copy = scratch_file(&budget.folder)?;
             io::copy(&mut source, &mut copy)?;
             copy
         }

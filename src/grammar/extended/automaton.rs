@@ -12,12 +12,12 @@ const STEPS_A_STATE: u64 = 24;
 
 /// What the rules of a grammar may still take. A few characters can ask for a million states, as in
 /// `1000(1000 a)`, or for far more, as in `(a | b)* a 40(a | b)`.
-pub struct Allowance {
+pub struct WorkLimit {
     states: u64,
     steps: u64,
 }
 
-impl Allowance {
+impl WorkLimit {
     pub fn new(states: u64) -> Self {
         Self { states, steps: STEPS_A_STATE * states }
     }
@@ -57,31 +57,30 @@ pub struct Automaton {
 }
 
 impl Automaton {
-    /// None if it is more than `allowance` has left.
+    /// None if it is more than `limit` has left.
     pub fn of(
         alternatives: &[Expression<u32>],
         letters: &mut impl Letters,
-        allowance: &mut Allowance,
+        limit: &mut WorkLimit,
     ) -> Option<Self> {
         // Node 0 is the start, and node `1 + k` is the end of alternative `k`.
         let ends = 1..1 + alternatives.len() as u32;
-        let mut sketch =
-            Sketch { nodes: ends.end, moves: Vec::new(), skips: Vec::new(), allowance };
+        let mut sketch = Sketch { nodes: ends.end, moves: Vec::new(), skips: Vec::new(), limit };
         for (alternative, end) in alternatives.iter().zip(ends.clone()) {
             sketch.join(0, alternative, end)?;
         }
-        let Sketch { nodes, moves, skips, allowance } = sketch;
+        let Sketch { nodes, moves, skips, limit } = sketch;
         let moves = Lists::grouped(nodes as usize, &moves);
         let skips = Lists::grouped(nodes as usize, &skips);
 
         let mut met_in = vec![0u32; nodes as usize];
         let mut round = 0;
         // The nodes that skips lead to, less those where nothing else can happen.
-        let mut closure = |mut open: Vec<u32>, allowance: &mut Allowance| {
+        let mut closure = |mut open: Vec<u32>, limit: &mut WorkLimit| {
             let mut set = Vec::new();
             round += 1;
             while let Some(node) = open.pop() {
-                allowance.take(0, 1)?;
+                limit.take(0, 1)?;
                 if std::mem::replace(&mut met_in[node as usize], round) != round {
                     open.extend(&skips[node as usize]);
                     let matters = ends.contains(&node) || !moves[node as usize].is_empty();
@@ -92,12 +91,12 @@ impl Automaton {
             Some(Rc::<[u32]>::from(set))
         };
 
-        let mut sets = vec![closure(vec![0], allowance)?];
+        let mut sets = vec![closure(vec![0], limit)?];
         let mut numbers = FxHashMap::default();
         let mut states = Vec::new();
         while let Some(set) = sets.get(states.len()).cloned() {
             let mut all = Vec::from_iter(set.iter().flat_map(|&node| &moves[node as usize]));
-            allowance.take(0, all.len() + 8)?;
+            limit.take(0, all.len() + 8)?;
             all.sort_by_key(|it| it.letter);
             let mut groups = Vec::from_iter(all.chunk_by(|a, b| a.letter == b.letter));
             groups.sort_by_key(|group| group.iter().map(|it| it.order).min());
@@ -106,11 +105,11 @@ impl Automaton {
             let matched = set.iter().filter(|node| ends.contains(node));
             let mut state =
                 State { moves: Vec::new(), matched: matched.map(|&it| it as usize - 1).collect() };
-            for (letter, members) in &*letters.split(&distinct, &mut allowance.steps)? {
+            for (letter, members) in &*letters.split(&distinct, &mut limit.steps)? {
                 let targets = members.iter().flat_map(|&at| groups[at]).map(|it| it.to);
-                let next = closure(targets.collect(), allowance)?;
+                let next = closure(targets.collect(), limit)?;
                 // Each move will be a rule, and so counts as a state does.
-                allowance.take(1, 0)?;
+                limit.take(1, 0)?;
                 let number = *numbers.entry(next).or_insert_with_key(|next| {
                     sets.push(Rc::clone(next));
                     sets.len() - 1
@@ -136,7 +135,7 @@ struct Sketch<'a> {
     nodes: u32,
     moves: Vec<(u32, Move)>,
     skips: Vec<(u32, u32)>,
-    allowance: &'a mut Allowance,
+    limit: &'a mut WorkLimit,
 }
 
 impl Sketch<'_> {
@@ -148,7 +147,7 @@ impl Sketch<'_> {
     /// Adds paths from `from` to `to` that spell what `expression` matches. None of them returns to
     /// `from` or goes on from `to`, so alternatives can share both.
     fn join(&mut self, mut from: u32, expression: &Expression<u32>, to: u32) -> Option<()> {
-        self.allowance.take(0, 8)?;
+        self.limit.take(0, 8)?;
         match *expression {
             Expression::One(letter) => {
                 self.moves.push((from, Move { letter, to, order: self.moves.len() as u32 }));

@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::automaton::{Allowance, Automaton, Letters, Split};
+use self::automaton::{Automaton, Letters, Split, WorkLimit};
 use super::{Builder, Class, Grammar, Pattern, Role, Symbol};
 
 /// The most states that the operators of one grammar may take, beyond a few for each symbol written.
@@ -108,7 +108,7 @@ pub fn lower(definitions: &[Definition], start: &str) -> Result<Grammar, Refusal
         definitions: definitions.iter().map(|it| (it.name.as_str(), it)).collect(),
         classes: FxHashMap::default(),
         alphabet: Alphabet::default(),
-        allowance: Allowance::new(MAX_STATES),
+        limit: WorkLimit::new(MAX_STATES),
     };
     for definition in definitions {
         lowering.add(definition)?;
@@ -123,7 +123,7 @@ struct Lowering<'a> {
     /// The nonterminals that an exception has asked about, and the characters of each that is a set.
     classes: FxHashMap<&'a str, Option<Class>>,
     alphabet: Alphabet,
-    allowance: Allowance,
+    limit: WorkLimit,
 }
 
 impl<'a> Lowering<'a> {
@@ -131,7 +131,7 @@ impl<'a> Lowering<'a> {
         let head = self.builder.nonterminal(&definition.name);
         let alternatives = definition.alternatives.iter().map(|(it, _)| self.lettered(it));
         let alternatives = alternatives.collect::<Result<Vec<_>, _>>()?;
-        let states = Automaton::of(&alternatives, &mut self.alphabet, &mut self.allowance)
+        let states = Automaton::of(&alternatives, &mut self.alphabet, &mut self.limit)
             .ok_or(Refusal::TooLarge(definition.at))?
             .states;
         let mut arrivals = vec![0; states.len()];
@@ -182,7 +182,7 @@ impl<'a> Lowering<'a> {
 
     /// The same expression over the numbers of its letters.
     fn lettered(&mut self, expression: &'a Expression) -> Result<Expression<u32>, Refusal> {
-        self.allowance.grant_for_a_symbol();
+        self.limit.grant_for_a_symbol();
         let mut all = |parts: &'a [Expression]| -> Result<Vec<_>, _> {
             parts.iter().map(|part| self.lettered(part)).collect()
         };

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::list::Index;
 use super::{Kind, Labels, Names, Spelling};
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::{Advice, Error, Message, Result};
 
@@ -178,7 +178,7 @@ pub fn align(
     let Some(matching) = Matching::of_product(left, right, fit, warn)? else { return Ok(None) };
     let to = |i, k| Some((i, matching.place(k)?));
     Stream::from(a.clone())
-        .moved((a.rows(), b.rows()), to, &Allowance::unlimited())?
+        .moved((a.rows(), b.rows()), to, &ReadBudget::unlimited())?
         .into_matrix()
         .map(Some)
 }

@@ -2,7 +2,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::matrix::sort::Allowance;
+use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, product};
 use crate::{Advice, ErrorKind};
 
@@ -53,7 +53,7 @@ fn names_decide_where_they_can_and_a_guess_is_told() {
 }
 
 fn graph(edges: &BTreeSet<(String, String)>, bytes: usize) -> crate::Result<(Matrix, Labels)> {
-    let mut vertices = Vertices::new(&Allowance { bytes, ..Allowance::unlimited() });
+    let mut vertices = Vertices::new(&ReadBudget { bytes, ..ReadBudget::unlimited() });
     for (from, to) in edges.iter().rev() {
         let i = vertices.number(from.as_bytes())?;
         let j = vertices.number(to.as_bytes())?;

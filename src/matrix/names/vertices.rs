@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::list::{NameList, hash, number};
 use super::{Kind, Labels, Names};
 use crate::bits::memory::{Guard, outgrown};
-use crate::matrix::sort::{Allowance, Sorter};
+use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::matrix::{MAX_DIMENSION, Stream};
 use crate::{Error, Result};
 
@@ -21,8 +21,8 @@ pub struct Vertices {
     names: NameList,
     numbers: HashTable<u32>,
     sorter: Sorter,
-    /// The allowance of each sort. There are two at the end, and the names may take twice as much.
-    allowance: Allowance,
+    /// The budget of each sort. There are two at the end, and the names may take twice as much.
+    budget: ReadBudget,
     guard: Guard,
     /// Once the names have outgrown their room, only one in `1 << thinning` is kept, chosen by its
     /// hash. The rest of the file is then read just to estimate the memory that would do.
@@ -30,10 +30,10 @@ pub struct Vertices {
 }
 
 impl Vertices {
-    pub fn new(allowance: &Allowance) -> Self {
-        let allowance = allowance.share(4);
+    pub fn new(budget: &ReadBudget) -> Self {
+        let budget = budget.share(4);
         let (names, numbers, guard) = Default::default();
-        Self { names, numbers, sorter: Sorter::new(&allowance), allowance, guard, thinning: 0 }
+        Self { names, numbers, sorter: Sorter::new(&budget), budget, guard, thinning: 0 }
     }
 
     /// Adds the edge between two numbers that [`Self::number`] gave.
@@ -56,7 +56,7 @@ impl Vertices {
         }
         self.insert(name, hash);
         self.guard.check_growing(self.bytes(), "the names", ("number the vertices first", &[]))?;
-        if self.bytes() / 2 > self.allowance.bytes {
+        if self.bytes() / 2 > self.budget.bytes {
             self.thin();
         }
         Ok(self.names.len().saturating_sub(1))
@@ -101,7 +101,7 @@ impl Vertices {
             return Ok(());
         }
         // Long names are few, and then the sample may have missed them all.
-        let sampled = self.bytes().max(self.allowance.bytes);
+        let sampled = self.bytes().max(self.budget.bytes);
         let bytes = sampled.saturating_mul(1 << self.thinning.min(40));
         Err(outgrown("the names", bytes))
     }
@@ -148,9 +148,9 @@ impl Vertices {
     }
 
     fn placed(self, side: usize, places: &[u32]) -> Result<Stream> {
-        let Self { sorter, allowance, names, .. } = self;
+        let Self { sorter, budget, names, .. } = self;
         drop(names);
         let to = |i: usize, j: usize| Some((places[i] as usize, places[j] as usize));
-        sorter.finish(places.len(), places.len())?.moved((side, side), to, &allowance)
+        sorter.finish(places.len(), places.len())?.moved((side, side), to, &budget)
     }
 }

@@ -32,13 +32,13 @@ const PAGE: usize = 256 << 10;
 
 /// The share of a budget that sorting may use, and the folder for what does not fit.
 #[derive(Clone, Debug)]
-pub struct Allowance {
+pub struct ReadBudget {
     pub bytes: usize,
     pub folder: PathBuf,
     pub cancel: Cancel,
 }
 
-impl Allowance {
+impl ReadBudget {
     pub fn unlimited() -> Self {
         Self { bytes: usize::MAX, folder: std::env::temp_dir(), cancel: Cancel::new() }
     }
@@ -58,7 +58,7 @@ impl Allowance {
 
 /// Takes cells and stripes in any order, and gives their union as a stream.
 pub struct Sorter {
-    allowance: Allowance,
+    budget: ReadBudget,
     /// Cells that came singly, and are not yet in a page.
     open: Vec<u64>,
     pages: Vec<Page>,
@@ -68,9 +68,9 @@ pub struct Sorter {
 }
 
 impl Sorter {
-    pub fn new(allowance: &Allowance) -> Self {
+    pub fn new(budget: &ReadBudget) -> Self {
         let (open, pages, held) = Default::default();
-        Self { allowance: allowance.clone(), open, pages, held, held_bytes: 0, spill: None }
+        Self { budget: budget.clone(), open, pages, held, held_bytes: 0, spill: None }
     }
 
     #[inline]
@@ -89,9 +89,9 @@ impl Sorter {
 
     /// Adds cells that [`cell`] made.
     pub fn add_cells(&mut self, mut cells: &[u64]) -> Result<()> {
-        self.allowance.cancel.check()?;
+        self.budget.cancel.check()?;
         // A cell takes 8 bytes, and up to 28 more while it is sorted.
-        let batch = (self.allowance.bytes / 56).clamp(1 << 10, MAX_BATCH);
+        let batch = (self.budget.bytes / 56).clamp(1 << 10, MAX_BATCH);
         let room = batch.min(PAGE);
         while !cells.is_empty() {
             if let Some(page) = self.pages.last_mut().filter(|page| page.len < room) {
@@ -109,7 +109,7 @@ impl Sorter {
 
     /// Adds stripes that lie one above another, with their corner at `(top, left)`.
     pub fn add_stripes(&mut self, mut top: usize, left: usize, stripes: Vec<Stripe>) -> Result<()> {
-        self.allowance.cancel.check()?;
+        self.budget.cancel.check()?;
         for stripe in stripes {
             let tile = Tile { top, left, stripe };
             top += tile.stripe.rows();
@@ -121,7 +121,7 @@ impl Sorter {
                 _ => self.held.push(vec![tile]),
             }
         }
-        if self.held_bytes > self.allowance.bytes / 4 {
+        if self.held_bytes > self.budget.bytes / 4 {
             self.spill_held()?;
         }
         Ok(())
@@ -138,7 +138,7 @@ impl Sorter {
     fn spill_held(&mut self) -> Result<()> {
         let spill = match &mut self.spill {
             Some(spill) => spill,
-            None => self.spill.insert(Spill::new(&self.allowance.folder)?),
+            None => self.spill.insert(Spill::new(&self.budget.folder)?),
         };
         self.held_bytes = 0;
         take(&mut self.held).into_iter().flatten().try_for_each(|tile| spill.write(tile))
@@ -156,7 +156,7 @@ impl Sorter {
             self.spill_held()?;
         }
         let piles = match (self.spill, &self.held[..]) {
-            (Some(spill), _) => merge_down(spill, (rows, cols), &self.allowance)?,
+            (Some(spill), _) => merge_down(spill, (rows, cols), &self.budget)?,
             (None, [pile]) if covers(pile, rows, cols) => {
                 let tiles = self.held.into_iter().flatten();
                 return Ok(Stream::new(rows, cols, tiles.map(|tile| Ok(tile.stripe))));
@@ -173,23 +173,23 @@ fn covers(pile: &[Tile], rows: usize, cols: usize) -> bool {
         && pile.iter().map(|tile| tile.stripe.rows()).sum::<usize>() == rows
 }
 
-/// Merges spilled piles until a tile of each fits in the allowance at once.
+/// Merges spilled piles until a tile of each fits in the budget at once.
 fn merge_down(
     spill: Spill,
     (rows, cols): (usize, usize),
-    allowance: &Allowance,
+    budget: &ReadBudget,
 ) -> Result<Vec<Pile>> {
-    let ways = (allowance.bytes / 2 / TILE_BYTES).max(8);
+    let ways = (budget.bytes / 2 / TILE_BYTES).max(8);
     let mut piles = spill.into_piles()?;
     while piles.len() > ways {
-        let mut spill = Spill::new(&allowance.folder)?;
+        let mut spill = Spill::new(&budget.folder)?;
         while !piles.is_empty() {
             let mut top = 0;
             for stripe in Merge::new(piles.split_off(piles.len().saturating_sub(ways)), rows, cols)?
             {
                 let tile = Tile { top, left: 0, stripe: stripe? };
                 top = tile.end();
-                allowance.cancel.check()?;
+                budget.cancel.check()?;
                 spill.write(tile)?;
             }
         }

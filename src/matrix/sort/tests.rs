@@ -8,8 +8,8 @@ use crate::matrix::testing::{mixed, samples};
 /// Enough for everything, for a few piles in memory or on disk, and for many rounds of merging.
 const BUDGETS: [usize; 3] = [usize::MAX, 4 << 20, 0];
 
-fn small_allowance(bytes: usize) -> Allowance {
-    Allowance { bytes, ..Allowance::unlimited() }
+fn small_budget(bytes: usize) -> ReadBudget {
+    ReadBudget { bytes, ..ReadBudget::unlimited() }
 }
 
 #[test]
@@ -27,7 +27,7 @@ fn cells_in_any_order_come_out_sorted() {
         let want: BTreeSet<_> = cells.iter().copied().collect();
         for order in ["shuffled", "by columns", "by rows"] {
             for bytes in BUDGETS {
-                let mut sorter = Sorter::new(&small_allowance(bytes));
+                let mut sorter = Sorter::new(&small_budget(bytes));
                 cells.iter().for_each(|&(i, j)| sorter.add(i, j).unwrap());
                 let got = sorter.finish(rows, cols).unwrap().into_matrix().unwrap();
                 let is_right = got.shape() == (rows, cols) && got.cells().eq(want.iter().copied());
@@ -43,7 +43,7 @@ fn a_transpose_is_the_same_in_any_budget() {
     let large = [mixed(1500, 1100, 0.4, 1), mixed(9000, 4000, 0.002, 2), mixed(5, 70_000, 0.5, 3)];
     for matrix in samples().chain(large) {
         for bytes in BUDGETS {
-            let stream = Stream::from(matrix.clone()).transposed(&small_allowance(bytes)).unwrap();
+            let stream = Stream::from(matrix.clone()).transposed(&small_budget(bytes)).unwrap();
             assert_eq!(stream.into_matrix().unwrap(), matrix.transposed(), "in {bytes} bytes");
         }
     }
@@ -52,10 +52,10 @@ fn a_transpose_is_the_same_in_any_budget() {
 #[test]
 fn a_missing_folder_or_a_cancellation_stops_the_work() {
     let stream = || Stream::from(Matrix::random(200, 200, 0.5, 1));
-    let allowance = Allowance { folder: "no/such/folder".into(), ..small_allowance(0) };
-    let error = stream().transposed(&allowance).err().unwrap();
+    let budget = ReadBudget { folder: "no/such/folder".into(), ..small_budget(0) };
+    let error = stream().transposed(&budget).err().unwrap();
     assert!(error.to_string().contains("no/such/folder"), "{error}");
-    let allowance = Allowance::unlimited();
-    allowance.cancel.raise();
-    assert_eq!(stream().transposed(&allowance).err().unwrap().kind(), ErrorKind::Interrupted);
+    let budget = ReadBudget::unlimited();
+    budget.cancel.raise();
+    assert_eq!(stream().transposed(&budget).err().unwrap().kind(), ErrorKind::Interrupted);
 }

@@ -26,7 +26,7 @@ use self::predictions::{Openers, Predictions};
 use self::sieve::Sieve;
 use super::columns::ColumnChart;
 use super::table::{Chunk, Table};
-use crate::bits::memory::{Ceiling, Guard};
+use crate::bits::memory::{Guard, MemoryLimit};
 use crate::bits::row;
 use crate::grammar::{Compiled, Pair, Symbol};
 use crate::{Advice, Result};
@@ -117,7 +117,7 @@ impl<'a> Recogniser<'a> {
         grammar: &'a Compiled,
         goal: Goal,
         space: &'a mut Workspace,
-        ceiling: Ceiling,
+        memory_limit: MemoryLimit,
     ) -> Self {
         space.predictions.reset(grammar);
         space.waiting.clear();
@@ -130,7 +130,7 @@ impl<'a> Recogniser<'a> {
             space,
             chart,
             arrays: Arrays::default(),
-            guard: ceiling.guard(),
+            guard: memory_limit.guard(),
             work: 0,
         }
     }
@@ -139,7 +139,7 @@ impl<'a> Recogniser<'a> {
     pub fn reserve(&mut self, tokens: usize) {
         let tokens = self
             .guard
-            .ceiling()
+            .memory_limit()
             .spare(tokens.min(1 << 22), 4 * size_of::<Chunk>() + 2 * size_of::<Waiting>());
         self.chart.columns = Table::with_capacity(tokens + 1, 4 * tokens + 1024);
         self.chart.columns.close();

@@ -11,7 +11,7 @@ use crate::grammar::testing::{compiled, random_rules};
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::reference::Reference;
 use crate::parse::rejection::Stop;
-use crate::parse::{Count, Forest, Leash};
+use crate::parse::{Count, Forest, ParseLimits};
 
 const ALWAYS: Thresholds = Thresholds { early: 0, short: 0, work_a_rule: 0 };
 const NEVER: Thresholds = Thresholds { early: usize::MAX, ..ALWAYS };
@@ -68,7 +68,8 @@ fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: Thresholds)
     let chart = earley.finish();
     let forest = accepted.then(|| {
         let tables = [chart.columns.transposed(|_| true), chart.columns.sorted()];
-        Forest::new(Arc::clone(grammar), tables, Some(&chart.chains), Leash::default()).unwrap()
+        Forest::new(Arc::clone(grammar), tables, Some(&chart.chains), ParseLimits::default())
+            .unwrap()
     });
     Outcome { forest, prefixes, work }
 }

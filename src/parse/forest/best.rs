@@ -2,10 +2,10 @@
 
 use super::{Edge, Forest, Node};
 use crate::Result;
+use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::bits::level::vectorized;
 use crate::parse::Tree;
 use crate::parse::derivation::{self, ADVICE, Item};
-use crate::parse::roomy::filled;
 
 /// Natural logs of weights.
 struct Scores {
@@ -30,13 +30,13 @@ impl Forest {
     /// trees, it is the one with the earlier rules and then the earlier splits, from the top.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         let Some(root) = self.root() else { return Ok(None) };
-        self.leash.ceiling.afford(
+        self.limits.memory.afford(
             self.nodes() * size_of::<f64>(),
             "finding the best tree",
             ADVICE,
         )?;
         let rules = self.grammar.written.weights.iter().map(|weight| weight.ln()).collect();
-        let mut scores = Scores { rules, nodes: filled(0.0, self.nodes()) };
+        let mut scores = Scores { rules, nodes: filled_huge_page_vec(0.0, self.nodes()) };
         if !scores.rules.is_empty() {
             let mut loops = Vec::new();
             self.bottom_up(|group| {
@@ -54,7 +54,7 @@ impl Forest {
             });
             ways
         };
-        let tree = derivation::first_tree(&self.grammar, root.item, &self.leash, best_ways)?;
+        let tree = derivation::first_tree(&self.grammar, root.item, &self.limits, best_ways)?;
         Ok(Some((scores.nodes[root.id as usize], tree)))
     }
 

@@ -6,10 +6,10 @@ use num_bigint::BigUint;
 use zerocopy::IntoBytes;
 
 use super::{Forest, NOTHING, NodeId};
+use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::bits::level::vectorized;
 use crate::grammar::Symbol;
 use crate::parse::derivation::{ADVICE, Item};
-use crate::parse::roomy::filled;
 use crate::{Error, Result};
 
 /// The 64-bit limbs of the longest count: about five million digits. A few dozen empty rules can
@@ -68,11 +68,11 @@ impl Forest {
         if self.has_cycle() {
             return Ok(Count::Infinite);
         }
-        self.leash.ceiling.afford(self.nodes() * size_of::<Limbs>(), "counting", ADVICE)?;
-        let mut counts = filled(Limbs::One(1), self.nodes());
+        self.limits.memory.afford(self.nodes() * size_of::<Limbs>(), "counting", ADVICE)?;
+        let mut counts = filled_huge_page_vec(Limbs::One(1), self.nodes());
         let mut sum = Vec::new();
         let mut bytes = 0;
-        let guard = self.leash.ceiling.guard();
+        let guard = self.limits.memory.guard();
         let mut last_users = Vec::new();
         self.bottom_up(|group| {
             let node = group[0];

@@ -26,7 +26,7 @@ impl Forest {
         let mut numbers = FxHashMap::from_iter(nodes.iter().map(|&root| (root, 0)));
         let mut next = 0;
         let mut room = MAX_ARROWS;
-        let guard = self.leash.ceiling.guard();
+        let guard = self.limits.memory.guard();
         while let Some(&node) = nodes.get(next) {
             let _ = writeln!(dot, "  n{next} [{}]", self.attributes(node, leaves));
             guard.check_growing(dot.len() + 3 * size_of_val(&nodes[..]), WHAT, LIST)?;
@@ -84,13 +84,13 @@ impl Forest {
             self.ways(node).into_iter().rev().map(move |way| (node, way, after))
         };
         let written = &self.grammar.written;
-        let guard = self.leash.ceiling.guard();
+        let guard = self.limits.memory.guard();
         let before = *room;
         let is_inner = |it: Symbol| self.grammar.is_helper(it) || written.role(it) == Role::Hidden;
         let mut open =
             if written.is_leaf(node.symbol) { Vec::new() } else { ways(node, 0).collect() };
         while let Some((node, way, after)) = open.pop() {
-            self.leash.check()?;
+            self.limits.check()?;
             // Each arrow is a child here, and then a line of text.
             guard.check_growing((before - *room) * 2 * size_of::<Item>(), WHAT, LIST)?;
             reversed.truncate(after);

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::bits::huge_pages::huge_page_vec;
 use crate::grammar::Symbol;
-use crate::parse::roomy::roomy;
 use crate::parse::table::{Chunk, Table};
 
 /// From this many chunks for each position, a directory is quicker than searching.
@@ -43,7 +43,7 @@ impl Index {
 
     /// Prepares [`Self::spans`] and [`Self::number`].
     pub fn numbered(mut self) -> Self {
-        self.before = roomy(self.table.items.len() + 1);
+        self.before = huge_page_vec(self.table.items.len() + 1);
         let mut spans = 0;
         for chunk in &self.table.items {
             self.before.push(spans);

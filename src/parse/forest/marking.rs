@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 
 use super::index::{Index, for_each_meeting};
 use crate::Result;
+use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::grammar::{Compiled, Step, Symbol};
-use crate::parse::Leash;
+use crate::parse::ParseLimits;
 use crate::parse::earley::{Begun, Chains, LinkId};
-use crate::parse::roomy::filled;
 use crate::parse::table::{Chunk, Table};
 
 /// The c-derived spans under their ends, and the symbols that c-derive the empty string somewhere.
@@ -21,7 +21,7 @@ pub fn c_derived(
     rows: &Index,
     columns: &Index,
     chains: Option<&Chains>,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<(Table<Chunk>, Vec<Symbol>)> {
     let no_chains = Chains::default();
     let chains = chains.unwrap_or(&no_chains);
@@ -30,13 +30,13 @@ pub fn c_derived(
         rows,
         columns,
         chains,
-        in_rows: filled(0, rows.table.items.len()),
-        in_columns: filled(0, columns.table.items.len()),
+        in_rows: filled_huge_page_vec(0, rows.table.items.len()),
+        in_columns: filled_huge_page_vec(0, columns.table.items.len()),
         unfolded: FxHashSet::default(),
         empty: FxHashSet::default(),
         open: Vec::new(),
         awaited: BinaryHeap::new(),
-        climbs: filled(0, chains.links.len()),
+        climbs: filled_huge_page_vec(0, chains.links.len()),
         round: 0,
     };
     let length = columns.table.count() - 1;
@@ -46,7 +46,7 @@ pub fn c_derived(
         walk.mark_empty(grammar.written.start);
     }
     loop {
-        leash.check()?;
+        limits.check()?;
         if let Some((symbol, start, end)) = walk.open.pop() {
             walk.visit(symbol, start, end);
         } else if let Some((end, symbol, start)) = walk.awaited.pop() {

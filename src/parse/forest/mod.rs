@@ -18,18 +18,18 @@ pub use count::Count;
 pub use trees::Trees;
 
 use self::index::{Index, for_each_meeting};
-use super::Leash;
+use super::ParseLimits;
 use super::derivation::{ADVICE, Item, Way};
 use super::earley::Chains;
 use super::table::{Chunk, Table};
+use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::roomy::filled;
 use crate::{Error, Result};
 
 /// All the parses of one input. It has no nodes if there are none.
 pub struct Forest {
     grammar: Arc<Compiled>,
-    leash: Leash,
+    limits: ParseLimits,
     /// The nodes that are not empty, under their ends. They are numbered in this order, after those
     /// of `empty`.
     columns: Index,
@@ -67,12 +67,12 @@ impl Forest {
         grammar: Arc<Compiled>,
         [rows, columns]: [Table<Chunk>; 2],
         chains: Option<&Chains>,
-        leash: Leash,
+        limits: ParseLimits,
     ) -> Result<Self> {
         let symbols = grammar.symbols();
         let mut rows = Index::new(rows, symbols);
         let chart = Index::new(columns, symbols);
-        let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &leash)?;
+        let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &limits)?;
         drop(chart);
         if chains.is_some_and(Chains::has_wakes) {
             // Sleepers are left children, and the marking may have found some that the chart lacks.
@@ -82,20 +82,20 @@ impl Forest {
         empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
         let rows = rows.numbered();
         let columns = Index::new(marked, symbols).numbered();
-        let mut forest = Self { grammar, leash, columns, rows, row_nodes: Vec::new(), empty };
+        let mut forest = Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty };
         if forest.nodes() > NodeId::MAX as usize {
             let cause = format!("the forest has over {} nodes; ", NodeId::MAX);
             return Err(Error::limit(cause).advising(ADVICE.0, ADVICE.1));
         }
 
-        forest.leash.ceiling.afford(
+        forest.limits.memory.afford(
             forest.rows.spans() * size_of::<NodeId>(),
             "the forest",
             ADVICE,
         )?;
-        let mut row_nodes = filled(NOTHING, forest.rows.spans());
+        let mut row_nodes = filled_huge_page_vec(NOTHING, forest.rows.spans());
         for end in 0..=forest.length() {
-            forest.leash.check()?;
+            forest.limits.check()?;
             forest.for_each_in_column(end, |Node { id, item: Item { symbol, start, .. } }| {
                 if !forest.grammar.pairs[symbol].is_empty()
                     && let Some(place) = forest.rows.find(symbol, start, end)
@@ -109,13 +109,13 @@ impl Forest {
     }
 
     /// The forest of a rejected input.
-    pub(super) fn without_trees(grammar: Arc<Compiled>, leash: Leash) -> Self {
+    pub(super) fn without_trees(grammar: Arc<Compiled>, limits: ParseLimits) -> Self {
         let [rows, columns] = [(); 2].map(|()| {
             let mut table = Table::default();
             table.close();
             Index::new(table, grammar.symbols()).numbered()
         });
-        Self { grammar, leash, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
+        Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
     }
 
     /// The spans, not empty, that `symbol` c-derives, in order.
@@ -246,7 +246,7 @@ impl Forest {
                 (Reverse(item.start), self.rank(item.symbol))
             });
             for group in column.chunk_by(|a, b| a.item.shares_cycle(&self.grammar, b.item)) {
-                self.leash.check()?;
+                self.limits.check()?;
                 visit(group)?;
             }
             column.clear();

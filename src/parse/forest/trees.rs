@@ -60,7 +60,7 @@ impl Iterator for Trees {
             choice.remaining -= 1;
         }
         let mut taken = 0;
-        let tree = derivation::tree(&forest.grammar, root, &forest.leash, |item| {
+        let tree = derivation::tree(&forest.grammar, root, &forest.limits, |item| {
             if taken == choices.len() {
                 let ways = forest.ordered_ways(item, exits);
                 choices.push(Choice { item, way: ways[0], remaining: ways.len() - 1 });

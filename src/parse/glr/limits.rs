@@ -2,7 +2,7 @@
 
 /// When the parser is tried, and when it gives up. A step takes a few nanoseconds.
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct Tuning {
     /// The tables are not begun until this many tokens have come, and one more for each symbol in
     /// the grammar's rules. Fewer would not repay them.
     pub warm_up: u64,
@@ -16,7 +16,7 @@ pub struct Limits {
     pub table_bytes: usize,
 }
 
-impl Default for Limits {
+impl Default for Tuning {
     fn default() -> Self {
         Self {
             warm_up: 2048,
@@ -55,7 +55,7 @@ pub enum Effort {
     Cubic,
 }
 
-impl Limits {
+impl Tuning {
     /// The steps in which `length` tokens are parsed sooner than by a chart.
     pub(super) fn linear_steps(&self, length: usize) -> u64 {
         self.free_steps + self.steps_a_token * length as u64

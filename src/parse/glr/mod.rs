@@ -30,7 +30,7 @@ mod walk;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub use self::limits::{Effort, Limits};
+pub use self::limits::{Effort, Tuning};
 
 use self::automaton::Automaton;
 use self::fragments::Fragments;
@@ -126,7 +126,7 @@ impl Tables {
 /// The parser for one grammar. Threads may share it. It holds nothing until it is used.
 #[derive(Default)]
 pub struct Glr {
-    limits: Limits,
+    tuning: Tuning,
     /// The tables that no thread is using.
     spare: Mutex<Vec<Tables>>,
     /// The tokens of the short inputs so far, less what the parser's attempts have cost.
@@ -134,18 +134,18 @@ pub struct Glr {
 }
 
 impl Glr {
-    pub fn new(limits: Limits) -> Self {
-        Self { limits, ..Self::default() }
+    pub fn new(tuning: Tuning) -> Self {
+        Self { tuning, ..Self::default() }
     }
 
-    pub fn limits(&self) -> Limits {
-        self.limits
+    pub fn tuning(&self) -> Tuning {
+        self.tuning
     }
 
     /// Whether to try this parser first. One long input is worth it, and so are many short ones, as
     /// long as it has been doing well on them.
     pub fn is_promising(&self, task: Task<'_, &Tokens>) -> bool {
-        let warm_up = self.limits.warm_up + task.grammar.written.bodies.items.len() as u64;
+        let warm_up = self.tuning.warm_up + task.grammar.written.bodies.items.len() as u64;
         let length = task.tokens.likely_length() as i64;
         let warm_up = warm_up as i64;
         // Credit stops growing, so that a turn for the worse is noticed soon.
@@ -158,7 +158,7 @@ impl Glr {
     /// parser gave up.
     pub fn recognise(&self, task: Task<'_, &Tokens>, effort: Effort) -> Result<Option<Finding>> {
         self.attempt(task, task.tokens.likely_length(), effort, |tables, quota| {
-            let mut stacks = Stacks::new(&mut tables.automaton, (), quota, task.leash);
+            let mut stacks = Stacks::new(&mut tables.automaton, (), quota, task.limits);
             match stacks.parse(task.tokens)? {
                 Some(()) => Ok(Finding::Accepted(None)),
                 None => self.rejected(&mut stacks),
@@ -168,21 +168,21 @@ impl Glr {
 
     /// As [`Self::recognise`] in linear time, and with the answer to what is foreseen.
     pub fn parse(&self, task: Task<'_, &Tokens>, foreseen: Foreseen) -> Result<Option<Finding>> {
-        let Task { grammar, tokens, leash, .. } = task;
+        let Task { grammar, tokens, limits, .. } = task;
         let length = task.tokens.likely_length();
         if foreseen == Foreseen::Nothing || length == 0 {
             return self.recognise(task, Effort::Linear);
         }
-        let steps = self.limits.linear_steps(length);
-        let room = leash.ceiling.spare(length, Packed::BYTES_A_TOKEN);
+        let steps = self.tuning.linear_steps(length);
+        let room = limits.memory.spare(length, Packed::BYTES_A_TOKEN);
         self.attempt(task, length, Effort::Linear, |tables, quota| {
             let packed = Packed::new(&mut tables.shapes, grammar.written.terminals, room, steps);
-            let mut stacks = Stacks::new(&mut tables.automaton, packed, quota, leash);
+            let mut stacks = Stacks::new(&mut tables.automaton, packed, quota, limits);
             let Some(root) = stacks.parse(tokens)? else { return self.rejected(&mut stacks) };
             let length = stacks.position() - 1;
             let (root, derivations) = &stacks.record.finish(root, length)?;
-            let limit = tables.fragments.work + steps + self.limits.free_table_steps;
-            let mut walk = Walk { grammar, tables, derivations, leash, limit };
+            let limit = tables.fragments.work + steps + self.tuning.free_table_steps;
+            let mut walk = Walk { grammar, tables, derivations, limits, limit };
             Ok(Finding::Accepted(Some(match foreseen {
                 Foreseen::Count => Derived::Count(match walk.count(*root) {
                     Err(Halt::Cycle) => Count::Infinite,
@@ -200,7 +200,7 @@ impl Glr {
         let position = stacks.position();
         let could_end = awaited.contains(&end);
         awaited.retain(|&symbol| symbol != end);
-        let is_linear = stacks.steps() <= self.limits.linear_steps(position);
+        let is_linear = stacks.steps() <= self.tuning.linear_steps(position);
         Ok(Finding::Rejected(is_linear.then_some(Stop { position, awaited, could_end })))
     }
 
@@ -208,9 +208,9 @@ impl Glr {
     /// given the place, whatever tables that had to start from.
     pub fn find_stop(task: Task<'_, &Tokens>) -> Result<Option<Stop>> {
         // While the tables are new, the plain loop leaves a few steps a token to the general one.
-        let free_steps = 2 * Limits::default().linear_steps(task.tokens.all()?.len());
+        let free_steps = 2 * Tuning::default().linear_steps(task.tokens.all()?.len());
         let glr =
-            Self::new(Limits { free_steps, free_table_steps: u64::MAX / 2, ..Limits::default() });
+            Self::new(Tuning { free_steps, free_table_steps: u64::MAX / 2, ..Tuning::default() });
         Ok(match glr.recognise(task, Effort::Linear)? {
             Some(Finding::Rejected(stop)) => stop,
             Some(Finding::Accepted(_)) | None => None,
@@ -222,7 +222,7 @@ impl Glr {
         self.attempt(task, task.tokens.len(), Effort::Cubic, |tables, quota| {
             let end = tables.automaton.rules.end;
             let spans = Spans::new(task.grammar, task.goal);
-            let mut stacks = Stacks::new(&mut tables.automaton, spans, quota, task.leash);
+            let mut stacks = Stacks::new(&mut tables.automaton, spans, quota, task.limits);
             for &token in task.tokens.iter().chain([&end]) {
                 stacks.check_limits()?;
                 // No span goes across an unknown token, so it acts as an end.
@@ -249,13 +249,13 @@ impl Glr {
         let spare = self.spare().pop().filter(|tables| {
             tables.automaton.rules.goal == task.goal.symbol
                 && tables.automaton.anywhere == task.goal.anywhere
-                && tables.bytes() <= self.limits.table_bytes
+                && tables.bytes() <= self.tuning.table_bytes
         });
         let mut tables = spare.unwrap_or_else(|| Tables::new(task.grammar, task.goal));
-        let quota = self.limits.quota(length, effort, tables.automaton.work());
+        let quota = self.tuning.quota(length, effort, tables.automaton.work());
         let before = tables.work();
         let result = work(&mut tables, quota);
-        let wasted = if result.is_err() { self.limits.linear_steps(length) } else { 0 };
+        let wasted = if result.is_err() { self.tuning.linear_steps(length) } else { 0 };
         let cost = tables.work() - before + wasted;
         if cost > 0 {
             self.credit.fetch_sub((cost / STEPS_A_CREDIT) as i64, Relaxed);

@@ -4,9 +4,9 @@ use super::Halt;
 use super::labels::Label;
 use super::record::Record;
 use super::shapes::Shapes;
+use crate::bits::huge_pages::huge_page_vec;
 use crate::bits::prefetch;
 use crate::grammar::Symbol;
-use crate::parse::roomy::roomy;
 
 /// The record is full at this many words, and ambiguity may add this many at once. That leaves room
 /// below 2^32 for the longest chain of reductions.
@@ -91,7 +91,7 @@ impl<'a> Packed<'a> {
 
     /// A record for about `length` tokens.
     pub fn new(shapes: &'a mut Shapes, terminals: usize, length: usize, room: u64) -> Self {
-        let words = roomy(4 * length.min(MAX_WORDS / 4));
+        let words = huge_page_vec(4 * length.min(MAX_WORDS / 4));
         let links = vec![Link::default()];
         let room = room.min(MAX_WORDS as u64) as usize;
         let (labels, trail, ways) = Default::default();

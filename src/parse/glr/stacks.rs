@@ -24,7 +24,7 @@ use super::{Halt, Quota};
 use crate::bits::memory::Guard;
 use crate::grammar::Symbol;
 use crate::parse::reading::SHORTEN;
-use crate::parse::{Leash, Tokens};
+use crate::parse::{ParseLimits, Tokens};
 
 /// The plain loop looks up from its work after this many tokens, to see if it should stop.
 const STRETCH: usize = 4096;
@@ -52,7 +52,7 @@ pub struct Stacks<'a, R: Record> {
     pub automaton: &'a mut Automaton,
     pub record: R,
     quota: Quota,
-    leash: &'a Leash,
+    limits: &'a ParseLimits,
     guard: Guard,
     /// The number of tokens taken.
     position: usize,
@@ -70,13 +70,18 @@ pub struct Stacks<'a, R: Record> {
 }
 
 impl<'a, R: Record> Stacks<'a, R> {
-    pub fn new(automaton: &'a mut Automaton, record: R, quota: Quota, leash: &'a Leash) -> Self {
+    pub fn new(
+        automaton: &'a mut Automaton,
+        record: R,
+        quota: Quota,
+        limits: &'a ParseLimits,
+    ) -> Self {
         let mut stacks = Self {
             automaton,
             record,
             quota,
-            leash,
-            guard: leash.ceiling.guard(),
+            limits,
+            guard: limits.memory.guard(),
             position: 0,
             steps: 0,
             graph: Graph::new(),
@@ -121,7 +126,7 @@ impl<'a, R: Record> Stacks<'a, R> {
             while !tokens.is_empty() {
                 let taken = self.take_plainly(tokens);
                 let Some((&token, rest)) = tokens[taken..].split_first() else { break };
-                self.leash.check()?;
+                self.limits.check()?;
                 if token == Symbol::NONE || !self.push(token)? {
                     return Ok(false);
                 }
@@ -330,13 +335,13 @@ impl<'a, R: Record> Stacks<'a, R> {
         let Quota { steps, steps_a_token, table_work, table_bytes } = self.quota;
         let is_spent = self.steps > steps + steps_a_token * self.position as u64
             || self.automaton.work() > table_work
-            || self.automaton.bytes() > table_bytes.min(self.leash.ceiling.share(8));
+            || self.automaton.bytes() > table_bytes.min(self.limits.memory.share(8));
         if is_spent { Err(Halt::GaveUp) } else { Ok(()) }
     }
 
     /// Stops if the caller has asked for that, or if memory is running out.
     pub fn check_limits(&self) -> Result<(), Halt> {
-        self.leash.check()?;
+        self.limits.check()?;
         if self.graph.nodes.len() >= MAX_NODES || self.record.is_full() {
             return Err(Halt::GaveUp);
         }

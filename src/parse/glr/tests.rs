@@ -10,7 +10,7 @@ use crate::grammar::testing::{compiled, random_rules, random_sentence};
 use crate::grammar::{Builder, Compiled};
 use crate::parse::reference::Reference;
 use crate::parse::tests::{tokens, with_weights};
-use crate::parse::{Algorithm, Count, Leash, Parse, Parser};
+use crate::parse::{Algorithm, Count, Parse, ParseLimits, Parser};
 
 /// Statements with a dangling else: `i` is "if", `e` is "else", and `o` and `c` are braces.
 const DANGLING: &str = "S:ST S:T T:x T:iT T:iTeT T:oSc";
@@ -18,8 +18,8 @@ const DANGLING: &str = "S:ST S:T T:x T:iT T:iTeT T:oSc";
 const UNLIMITED: Quota =
     Quota { steps: u64::MAX, steps_a_token: 0, table_work: u64::MAX, table_bytes: usize::MAX };
 
-fn parser(grammar: &Arc<Compiled>, algorithm: Algorithm, limits: Limits) -> Parser {
-    Parser::new(Arc::clone(grammar)).tuned(algorithm, limits)
+fn parser(grammar: &Arc<Compiled>, algorithm: Algorithm, tuning: Tuning) -> Parser {
+    Parser::new(Arc::clone(grammar)).tuned(algorithm, tuning)
 }
 
 /// Every answer that GLR can give without a forest, and the trees that come after its own.
@@ -67,7 +67,7 @@ fn every_hand_over_gives_the_answers_of_the_reference() {
         let grammar = compiled(&rules);
         let grammar = Arc::new(if rng.bool() { with_weights(grammar, &mut rng) } else { grammar });
         // These are small enough to run out at any point of a short input.
-        let small = Limits {
+        let small = Tuning {
             warm_up: 0,
             steps_a_token: rng.u64(..24),
             free_steps: rng.u64(..40),
@@ -78,7 +78,7 @@ fn every_hand_over_gives_the_answers_of_the_reference() {
         let mut others = [
             parser(&grammar, Algorithm::Auto, small),
             parser(&grammar, Algorithm::Glr, small),
-            parser(&grammar, Algorithm::Glr, Limits::default()),
+            parser(&grammar, Algorithm::Glr, Tuning::default()),
         ];
         for length in [2, 5, 9, 14, 20] {
             let input = random_input(&grammar, length, &mut rng).filter(|it| it.len() < 30);
@@ -118,7 +118,7 @@ fn long_inputs_give_earleys_answers_under_the_shipped_limits() {
             text.insert(rng.usize(4000..text.len()), 'h');
         }
         let [auto, earley] = [Algorithm::Auto, Algorithm::Earley].map(|algorithm| {
-            parser(&grammar, algorithm, Limits::default()).parse(tokens(&grammar, &text)).unwrap()
+            parser(&grammar, algorithm, Tuning::default()).parse(tokens(&grammar, &text)).unwrap()
         });
         assert!(answers(&auto) == answers(&earley), "{text}");
         by_glr += usize::from(auto.choice().algorithm == Algorithm::Glr);
@@ -133,9 +133,10 @@ fn an_ambiguous_corner_needs_no_forest() {
     // The last corner has a long block inside it, which its two trees share.
     let text = format!("{plain}iixex{plain}iiixex{plain}iio{plain}cex");
     let input = Tokens::from(tokens(&grammar, &text));
-    let leash = Leash::default();
+    let limits = ParseLimits::default();
     let glr = Glr::default();
-    let derive = |foreseen| match glr.parse(Task::whole(&grammar, &input, &leash, &glr), foreseen) {
+    let derive = |foreseen| match glr.parse(Task::whole(&grammar, &input, &limits, &glr), foreseen)
+    {
         Ok(Some(Finding::Accepted(Some(derived)))) => derived,
         _ => panic!("it gave up"),
     };
@@ -143,7 +144,7 @@ fn an_ambiguous_corner_needs_no_forest() {
         matches!(derive(Foreseen::Count), Derived::Count(count) if count == Count::Finite((2u8 * 3 * 2).into()))
     );
     let Derived::Tree { mosaic, is_only } = derive(Foreseen::Tree) else { panic!("no tree") };
-    let earley = parser(&grammar, Algorithm::Earley, Limits::default()).parse(input).unwrap();
+    let earley = parser(&grammar, Algorithm::Earley, Tuning::default()).parse(input).unwrap();
     let want = earley.trees().unwrap().next().unwrap().unwrap();
     assert!(!is_only && mosaic.nodes(&grammar.written) == want.nodes());
 }
@@ -151,9 +152,9 @@ fn an_ambiguous_corner_needs_no_forest() {
 /// The steps that a sentence takes, and the most memory that the stacks hold at any of its tokens.
 fn cost(rules: &str, text: &str) -> (u64, usize) {
     let grammar = compiled(rules);
-    let leash = Leash::default();
+    let limits = ParseLimits::default();
     let mut automaton = Automaton::new(&grammar, grammar.written.start, false);
-    let mut stacks = Stacks::new(&mut automaton, (), UNLIMITED, &leash);
+    let mut stacks = Stacks::new(&mut automaton, (), UNLIMITED, &limits);
     let mut most = 0;
     for token in tokens(&grammar, text) {
         assert!(matches!(stacks.feed(&[token]), Ok(true)));
@@ -211,13 +212,13 @@ fn an_automaton_with_exponentially_many_states_is_given_up() {
     let grammar = Arc::new(Compiled::new(builder.finish(start)).unwrap());
     let mut rng = Rng::with_seed(3);
     let input = Vec::from_iter((0..20_000).map(|_| if rng.bool() { a } else { b }));
-    let limits = Limits { table_bytes: 1 << 20, ..Limits::default() };
+    let tuning = Tuning { table_bytes: 1 << 20, ..Tuning::default() };
     for algorithm in [Algorithm::Auto, Algorithm::Glr] {
-        let mut parser = parser(&grammar, algorithm, limits);
+        let mut parser = parser(&grammar, algorithm, tuning);
         let parse = parser.parse(input.clone()).unwrap();
         assert_eq!(parse.accepted(), input[input.len() - 24] == a);
         assert_ne!(parse.choice().algorithm, Algorithm::Glr);
-        assert!(parser.glr.spare()[0].automaton.bytes() < 2 * limits.table_bytes);
+        assert!(parser.glr.spare()[0].automaton.bytes() < 2 * tuning.table_bytes);
     }
 }
 
@@ -265,7 +266,7 @@ fn a_reason_that_is_too_costly_for_earley_is_the_same_by_every_parser() {
     let grammar = Arc::new(Compiled::new(builder.finish(start)).unwrap());
     let input = tokens(&grammar, &format!("b{}b", "a".repeat(1200)));
     for algorithm in [Algorithm::Earley, Algorithm::Glr] {
-        let parse = parser(&grammar, algorithm, Limits::default()).parse(input.clone()).unwrap();
+        let parse = parser(&grammar, algorithm, Tuning::default()).parse(input.clone()).unwrap();
         assert_eq!(parse.rejection().unwrap().unwrap().position, 1201);
     }
 }

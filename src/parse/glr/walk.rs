@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 use super::fragments::Decision;
 use super::packed::{Derivations, Way};
 use super::{Derived, Halt, Tables};
+use crate::bits::huge_pages::huge_page_vec;
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::Leash;
+use crate::parse::ParseLimits;
 use crate::parse::derivation::ADVICE;
 use crate::parse::mosaic::Mosaic;
-use crate::parse::roomy::roomy;
 
 /// A count may have this many bits, and all that are kept for later this many together. Larger ones
 /// are left to the forest, which frees each after its last use and knows when to refuse.
@@ -30,7 +30,7 @@ pub struct Walk<'a> {
     pub grammar: &'a Compiled,
     pub tables: &'a mut Tables,
     pub derivations: &'a Derivations,
-    pub leash: &'a Leash,
+    pub limits: &'a ParseLimits,
     /// The most that the work on fragments may come to.
     pub limit: u64,
 }
@@ -41,8 +41,8 @@ impl<'a> Walk<'a> {
         let mut open = vec![(root, self.grammar.written.start)];
         let mut is_only = true;
         // Most inputs have fewer than two fragments a token.
-        self.leash.ceiling.afford(2 * length * size_of::<u32>(), "the tree", ADVICE)?;
-        let mut fragments = roomy(length);
+        self.limits.memory.afford(2 * length * size_of::<u32>(), "the tree", ADVICE)?;
+        let mut fragments = huge_page_vec(length);
         while let Some(wanted) = open.pop() {
             let (fragment, way) = match self.only_option(wanted)? {
                 Some(only) => only,
@@ -82,7 +82,7 @@ impl<'a> Walk<'a> {
         }
         // Multiplying in pairs keeps both factors of each product about the same size.
         while factors.len() > 1 {
-            self.leash.check()?;
+            self.limits.check()?;
             factors = factors.chunks(2).map(|pair| pair.iter().product()).collect();
         }
         Ok(factors.pop().unwrap_or(BigUint::from(1u8)))
@@ -140,7 +140,7 @@ impl<'a> Walk<'a> {
         Way { shape, .. }: Way<'_>,
         symbol: Symbol,
     ) -> Result<Range<u32>, Halt> {
-        self.leash.check()?;
+        self.limits.check()?;
         let Tables { automaton, shapes, fragments } = self.tables;
         match fragments.known(shape, symbol) {
             Some(known) => Ok(known),

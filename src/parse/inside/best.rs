@@ -13,11 +13,11 @@ impl Input<'_> {
     /// The same score and tree as the forest's `best`. None leaves the question to the forest: when
     /// the rows do not fit in memory, and when every tree weighs 0, which looks like no tree here.
     pub fn best(self) -> Result<Option<(f64, Tree)>> {
-        let Self { grammar, tokens, leash } = self;
+        let Self { grammar, tokens, limits } = self;
         let plan = Plan::new(self, Asking::Scores);
         let mut room = Vec::new();
         let Some(scores) = plan.as_ref().and_then(|plan| plan.run(Viterbi, self, &mut room)) else {
-            return leash.check().map(|()| None);
+            return limits.check().map(|()| None);
         };
         let root = Item::root(grammar, tokens.len());
         let score = scores.of(root.symbol, root.start, root.end);
@@ -25,7 +25,7 @@ impl Input<'_> {
             return Ok(None);
         }
         let ways = |item| best_ways(grammar, &scores, item);
-        Ok(Some((score, derivation::first_tree(grammar, root, leash, ways)?)))
+        Ok(Some((score, derivation::first_tree(grammar, root, limits, ways)?)))
     }
 }
 

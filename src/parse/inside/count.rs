@@ -26,7 +26,7 @@ impl Input<'_> {
     /// not fit in memory, and when the count is huge.
     pub fn count(self) -> Result<Option<Count>> {
         let count = self.count_unless_stopped();
-        self.leash.check().map(|()| count)
+        self.limits.check().map(|()| count)
     }
 
     fn count_unless_stopped(self) -> Option<Count> {
@@ -59,7 +59,7 @@ impl Input<'_> {
         drop(room);
         threads::start();
         let fits = |&passes: &usize| {
-            self.leash.ceiling.afford(2 * passes * bytes, "counting", ADVICE).is_ok()
+            self.limits.memory.afford(2 * passes * bytes, "counting", ADVICE).is_ok()
         };
         let at_once = (2..=rayon::current_num_threads()).rfind(fits).unwrap_or(1);
         let shares = primes.par_chunks(primes.len().div_ceil(at_once).max(1));

@@ -33,7 +33,7 @@ use std::sync::Arc;
 
 pub use density::Census;
 
-use super::{Count, Foreseen, Leash, Tree};
+use super::{Count, Foreseen, ParseLimits, Tree};
 use crate::Result;
 use crate::grammar::{Compiled, Symbol};
 
@@ -42,7 +42,7 @@ use crate::grammar::{Compiled, Symbol};
 pub struct Input<'a> {
     pub grammar: &'a Arc<Compiled>,
     pub tokens: &'a [Symbol],
-    pub leash: &'a Leash,
+    pub limits: &'a ParseLimits,
 }
 
 /// What the rows found out about a sentence.

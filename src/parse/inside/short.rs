@@ -25,11 +25,11 @@ use super::fitting::{Fitting, Positions, Rule};
 use super::octet::{Octet, numbers, numbers_mut, on_widest_vectors};
 use super::semiring::Semiring;
 use super::units::{self, Empties, Scaling, Units};
-use crate::bits::memory::Ceiling;
+use crate::bits::huge_pages::ask_for_huge_pages;
+use crate::bits::memory::MemoryLimit;
 use crate::bits::row;
 use crate::grammar::{Lists, Symbol};
 use crate::parse::derivation::ADVICE;
-use crate::parse::roomy::ask_for_huge_pages;
 use crate::parse::table::ones;
 
 /// Inputs must be shorter than this, so that a word has a bit for each position.
@@ -146,7 +146,7 @@ impl Plan {
         plan.list_prefixes(input, fitting);
         let rules = plan.stem_rules(fitting);
         let stems = plan.list_stems(&rules);
-        plan.place_columns(input.leash.ceiling)?;
+        plan.place_columns(input.limits.memory)?;
         plan.list_terms(&rules, &stems);
         Some(plan)
     }
@@ -215,7 +215,7 @@ impl Plan {
     }
 
     /// Gives each column its place. None if they would not fit in memory.
-    fn place_columns(&mut self, ceiling: Ceiling) -> Option<()> {
+    fn place_columns(&mut self, memory_limit: MemoryLimit) -> Option<()> {
         let positions = self.ends.len();
         let mut next = 0;
         for (end, work) in self.ends.iter_mut().enumerate() {
@@ -230,7 +230,7 @@ impl Plan {
             next += work.stems.len() * height(end);
         }
         (next < NONE as usize).then_some(())?;
-        ceiling.afford(next * size_of::<Octet>(), "the rows of numbers", ADVICE).ok()
+        memory_limit.afford(next * size_of::<Octet>(), "the rows of numbers", ADVICE).ok()
     }
 
     fn list_terms(&mut self, rules: &[&Rule], stems: &StemNumbers) {
@@ -262,7 +262,7 @@ impl Plan {
         room.reserve_exact(self.octets().next_power_of_two());
         ask_for_huge_pages(room);
         for (&token, end) in input.tokens.iter().zip(1..) {
-            input.leash.check().ok()?;
+            input.limits.check().ok()?;
             let work = &self.ends[end];
             room.resize(work.first_stem + work.stems.len() * height(end), Octet([R::ZERO; 8]));
             let token = work.first + self.slot(token) as usize * height(end);

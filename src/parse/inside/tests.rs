@@ -12,7 +12,7 @@ use crate::bits::level::at_every_level;
 use crate::grammar::testing::{compiled, random_rules};
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::reference::Reference;
-use crate::parse::{Algorithm, Count, Foreseen, Leash, Parser, parse};
+use crate::parse::{Algorithm, Count, Foreseen, ParseLimits, Parser, parse};
 
 /// Ambiguous grammars that derive every string of a and b that is not empty.
 const DENSE: [&str; 6] = [
@@ -46,7 +46,7 @@ fn by_forest(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64,
 }
 
 fn by_rows(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64, String)>) {
-    let input = Input { grammar, tokens, leash: &Leash::default() };
+    let input = Input { grammar, tokens, limits: &ParseLimits::default() };
     let best = input.best().unwrap().map(|(score, tree)| (score.to_bits(), tree.to_string()));
     (input.count().unwrap().unwrap(), best)
 }
@@ -121,7 +121,7 @@ fn the_magnitude_is_a_close_upper_bound() {
     for rules in &DENSE[..3] {
         let grammar = &Arc::new(compiled(rules));
         let tokens = &random_tokens(grammar, 150, &mut rng);
-        let input = Input { grammar, tokens, leash: &Leash::default() };
+        let input = Input { grammar, tokens, limits: &ParseLimits::default() };
         let plan = Plan::new(input, Asking::Root).unwrap();
         let mut room = Vec::new();
         let bounds = plan.run(Magnitude, input, &mut room).unwrap();
@@ -139,16 +139,16 @@ fn huge_counts_are_left_to_the_forest() {
     let squares = letters.windows(2).map(|pair| format!("{}:{1}{1} ", pair[0], pair[1]));
     let grammar = &Arc::new(compiled(&(String::from_iter(squares) + "Y: Y:Z Z: S:SS S:a S:aA")));
     let tokens = &vec![grammar.written.token("a"); 3];
-    let input = Input { grammar, tokens, leash: &Leash::default() };
+    let input = Input { grammar, tokens, limits: &ParseLimits::default() };
     assert_eq!(input.count().unwrap(), None);
 }
 
 #[test]
 fn a_raised_flag_stops_the_rows() {
     let grammar = &Arc::new(compiled("S:SS S:a"));
-    let leash = &Leash::default();
-    let input = Input { grammar, tokens: &[grammar.written.token("a"); 70], leash };
-    leash.cancel.raise();
+    let limits = &ParseLimits::default();
+    let input = Input { grammar, tokens: &[grammar.written.token("a"); 70], limits };
+    limits.cancel.raise();
     for error in [input.count().err(), input.best().err()] {
         assert_eq!(error.unwrap().kind(), ErrorKind::Interrupted);
     }
@@ -158,11 +158,11 @@ fn a_raised_flag_stops_the_rows() {
 fn only_dense_forests_go_to_the_rows() {
     let suits = |rules: &str, text: String, algorithm| {
         let grammar = &Arc::new(compiled(rules));
-        let leash = &Leash::default();
+        let limits = &ParseLimits::default();
         let tokens =
             &Vec::from_iter(text.split_inclusive(|_| true).map(|c| grammar.written.token(c)));
-        Input { grammar, tokens, leash }
-            .suits_rows(&parse(grammar, tokens, algorithm, leash).unwrap())
+        Input { grammar, tokens, limits }
+            .suits_rows(&parse(grammar, tokens, algorithm, limits).unwrap())
     };
     for algorithm in [Algorithm::Cky, Algorithm::Earley] {
         for rules in &DENSE[..3] {

@@ -18,7 +18,7 @@ use self::sets::{HOLE, NeedsHole, Set, Sets};
 use super::glr::Finding;
 use super::reading::SHORTEN;
 use super::rejection::Stop;
-use super::{Leash, Tokens};
+use super::{ParseLimits, Tokens};
 use crate::Result;
 use crate::grammar::{Compiled, Symbol};
 
@@ -67,7 +67,7 @@ impl Memo {
         &mut self,
         grammar: &Compiled,
         tokens: &Tokens,
-        leash: &Leash,
+        limits: &ParseLimits,
     ) -> Result<Option<Finding>> {
         self.credit += STEPS_A_TOKEN * tokens.likely_length() as i64;
         let warm_up =
@@ -75,12 +75,16 @@ impl Memo {
         if self.table.is_none() && self.credit < warm_up {
             return Ok(None);
         }
-        self.recognise(grammar, tokens, leash)
+        self.recognise(grammar, tokens, limits)
     }
 
     /// Where the tokens go wrong. It succeeds whenever a new parser would have told that.
-    pub fn find_stop(grammar: &Compiled, tokens: &Tokens, leash: &Leash) -> Result<Option<Stop>> {
-        Ok(match Self::default().try_to_recognise(grammar, tokens, leash)? {
+    pub fn find_stop(
+        grammar: &Compiled,
+        tokens: &Tokens,
+        limits: &ParseLimits,
+    ) -> Result<Option<Stop>> {
+        Ok(match Self::default().try_to_recognise(grammar, tokens, limits)? {
             Some(Finding::Rejected(stop)) => stop,
             Some(Finding::Accepted(_)) | None => None,
         })
@@ -90,19 +94,19 @@ impl Memo {
         &mut self,
         grammar: &Compiled,
         tokens: &Tokens,
-        leash: &Leash,
+        limits: &ParseLimits,
     ) -> Result<Option<Finding>> {
         let table = self.table.get_or_insert_with(|| Box::new(Table::new(grammar)));
         let before = table.sets.work;
         let limit = before + (self.credit + FREE_STEPS).max(0) as u64;
-        let max_bytes = MAX_BYTES.min(leash.ceiling.share(8));
-        let guard = leash.ceiling.guard();
+        let max_bytes = MAX_BYTES.min(limits.memory.share(8));
+        let guard = limits.memory.guard();
         let row = table.first;
         let stack = Vec::new();
         let mut walk = Walk { row, stack, position: 0, limit, max_bytes, gave_up: false };
         let is_taken = tokens.all_stretches(|stretch| {
             guard.check_growing(size_of_val(&walk.stack[..]), "the parser's stack", SHORTEN)?;
-            leash.check().map(|()| walk.take(table, stretch))
+            limits.check().map(|()| walk.take(table, stretch))
         })?;
         self.credit -= (table.sets.work - before) as i64;
         if walk.gave_up {

@@ -6,10 +6,12 @@ use crate::parse::{Algorithm, Parser};
 
 /// Whether it accepts, and where it stops; or None if it gives up.
 fn answer(memo: &mut Memo, grammar: &Compiled, tokens: &[Symbol]) -> Option<Option<Stop>> {
-    Some(match memo.recognise(grammar, &tokens.to_vec().into(), &Leash::default()).unwrap()? {
-        Finding::Accepted(_) => None,
-        Finding::Rejected(stop) => stop,
-    })
+    Some(
+        match memo.recognise(grammar, &tokens.to_vec().into(), &ParseLimits::default()).unwrap()? {
+            Finding::Accepted(_) => None,
+            Finding::Rejected(stop) => stop,
+        },
+    )
 }
 
 #[test]
@@ -68,7 +70,9 @@ fn it_gives_up_where_no_set_comes_back_and_then_waits_longer() {
     let tokens = Tokens::from(vec![grammar.written.token("a"); WARM_UP as usize]);
     let mut memo = Memo::default();
     for _ in 0..3 {
-        assert!(memo.try_to_recognise(&grammar, &tokens, &Leash::default()).unwrap().is_none());
+        assert!(
+            memo.try_to_recognise(&grammar, &tokens, &ParseLimits::default()).unwrap().is_none()
+        );
         assert_eq!(memo.failures, 1);
     }
 }

@@ -12,7 +12,7 @@ use crate::Result;
 use crate::bits::Lanes;
 use crate::bits::level::vectorized;
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::Leash;
+use crate::parse::ParseLimits;
 
 /// One pass over the chart. Only a grammar with product families needs more than one.
 pub(super) struct Pass<'a, L> {
@@ -20,7 +20,7 @@ pub(super) struct Pass<'a, L> {
     pub tokens: &'a [Symbol],
     pub grid: &'a Grid<L>,
     pub arrays: Arrays<'a, L>,
-    leash: &'a Leash,
+    limits: &'a ParseLimits,
 }
 
 impl<'a, L: Lanes> Pass<'a, L> {
@@ -29,10 +29,10 @@ impl<'a, L: Lanes> Pass<'a, L> {
         tokens: &'a [Symbol],
         grid: &'a Grid<L>,
         stage: usize,
-        leash: &'a Leash,
+        limits: &'a ParseLimits,
     ) -> Self {
         grid.begin_pass();
-        Self { grammar, tokens, grid, arrays: Arrays::new(grammar, grid, stage), leash }
+        Self { grammar, tokens, grid, arrays: Arrays::new(grammar, grid, stage), limits }
     }
 
     /// The starts in a row of tiles.
@@ -46,7 +46,7 @@ impl<'a, L: Lanes> Pass<'a, L> {
         place: Place,
         work: impl FnOnce(&mut Draft<L>) -> Result<()>,
     ) -> Result<usize> {
-        self.leash.check()?;
+        self.limits.check()?;
         let tile = std::mem::take(&mut *self.grid.write(place));
         let mut draft = Draft::open(tile, self.starts(place.0).len(), self.grammar.symbols());
         work(&mut draft)?;

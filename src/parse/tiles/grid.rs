@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::tile::Tile;
-use crate::bits::memory::{Ceiling, Guard, Hint};
+use crate::bits::memory::{Guard, Hint, MemoryLimit};
 use crate::bits::{Lanes, row};
 use crate::grammar::{ArrayId, Symbol};
 use crate::matrix::Block;
@@ -57,7 +57,7 @@ pub(super) struct Grid<L> {
 }
 
 impl<L: Lanes> Grid<L> {
-    pub fn new(tokens: usize, max_span: usize, ceiling: Ceiling) -> Result<Self> {
+    pub fn new(tokens: usize, max_span: usize, memory_limit: MemoryLimit) -> Result<Self> {
         let side = tokens / L::BITS + 1;
         let band = Band { tokens, max_span, side, reach: max_span.div_ceil(L::BITS).min(side - 1) };
         let mut grid = Self {
@@ -65,7 +65,7 @@ impl<L: Lanes> Grid<L> {
             tiles: Vec::new(),
             closed: Default::default(),
             sample: OnceLock::new(),
-            guard: ceiling.guard(),
+            guard: memory_limit.guard(),
         };
         let one_symbol = (L::BITS * size_of::<L>() + size_of::<RwLock<Tile<L>>>()) as u64;
         grid.afford((band.count() as u64).saturating_mul(one_symbol))?;
@@ -89,9 +89,9 @@ impl<L: Lanes> Grid<L> {
     pub fn count_closed(&self, bytes: usize) -> Result<()> {
         let bytes = self.closed[0].fetch_add(bytes as u64, Relaxed) + bytes as u64;
         let tiles = self.closed[1].fetch_add(1, Relaxed) + 1;
-        let ceiling = self.guard.ceiling();
-        if bytes <= LEAST_SAMPLE.min(ceiling.share(16) as u64)
-            || bytes <= *self.sample.get_or_init(|| ceiling.available() / 32)
+        let memory_limit = self.guard.memory_limit();
+        if bytes <= LEAST_SAMPLE.min(memory_limit.share(16) as u64)
+            || bytes <= *self.sample.get_or_init(|| memory_limit.available() / 32)
         {
             return Ok(());
         }

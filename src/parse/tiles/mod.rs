@@ -21,7 +21,7 @@ mod valiant;
 use rayon::iter::Either;
 
 use super::Algorithm;
-use super::Leash;
+use super::ParseLimits;
 use crate::Result;
 use crate::bits::{Lanes, Line, threads};
 use crate::grammar::{ArrayId, Compiled, Symbol};
@@ -50,9 +50,9 @@ pub fn cky(
     grammar: &Compiled,
     tokens: &[Symbol],
     max_span: Option<usize>,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<TileChart> {
-    TileChart::new(grammar, tokens, max_span, Order::Cky, Vec::new(), leash)
+    TileChart::new(grammar, tokens, max_span, Order::Cky, Vec::new(), limits)
 }
 
 /// Fills the chart by Valiant's recursion, which multiplies large squares of tiles at once.
@@ -60,9 +60,9 @@ pub fn valiant(
     grammar: &Compiled,
     tokens: &[Symbol],
     max_span: Option<usize>,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<TileChart> {
-    TileChart::new(grammar, tokens, max_span, Order::Valiant, Vec::new(), leash)
+    TileChart::new(grammar, tokens, max_span, Order::Valiant, Vec::new(), limits)
 }
 
 /// Fills the whole chart, starting from the entries `known`, by CKY or else by Valiant's recursion.
@@ -71,10 +71,10 @@ pub(super) fn from_known(
     tokens: &[Symbol],
     known: Vec<Known>,
     algorithm: Algorithm,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<TileChart> {
     let order = if algorithm == Algorithm::Cky { Order::Cky } else { Order::Valiant };
-    TileChart::new(grammar, tokens, None, order, known, leash)
+    TileChart::new(grammar, tokens, None, order, known, limits)
 }
 
 impl TileChart {
@@ -84,7 +84,7 @@ impl TileChart {
         max_span: Option<usize>,
         order: Order,
         known: Vec<Known>,
-        leash: &Leash,
+        limits: &ParseLimits,
     ) -> Result<Self> {
         let max_span = max_span.unwrap_or(usize::MAX).min(tokens.len());
         // A wide tile takes 32 KiB for each symbol while it is filled, which is too much for a large
@@ -93,8 +93,8 @@ impl TileChart {
             && grammar.symbols() <= 1024
             && grammar.written.is_plain();
         Ok(Self(match wide {
-            false => Either::Left(fill(grammar, tokens, max_span, order, known, leash)?),
-            true => Either::Right(fill(grammar, tokens, max_span, order, known, leash)?),
+            false => Either::Left(fill(grammar, tokens, max_span, order, known, limits)?),
+            true => Either::Right(fill(grammar, tokens, max_span, order, known, limits)?),
         }))
     }
 
@@ -128,16 +128,16 @@ fn fill<L: Lanes>(
     max_span: usize,
     order: Order,
     known: Vec<Known>,
-    leash: &Leash,
+    limits: &ParseLimits,
 ) -> Result<Filled<L>> {
-    let grid = Grid::new(tokens.len(), max_span, leash.ceiling)?;
+    let grid = Grid::new(tokens.len(), max_span, limits.memory)?;
     for Known { array, span: (start, end), block } in known {
         grid.write((start / L::BITS, end / L::BITS)).entries.insert((array, start, end), block);
     }
     let mut stages = 0..=grammar.stages.iter().copied().max().unwrap_or(0);
     let mut passes = || {
         stages.try_for_each(|stage| {
-            let pass = Pass::new(grammar, tokens, &grid, stage, leash);
+            let pass = Pass::new(grammar, tokens, &grid, stage, limits);
             // A family that cannot feed itself has all its children from an earlier pass. In either
             // order, it is one product over the whole chart.
             pass.arrays.multiply(&pass.arrays.settled, [&(0..grid.band.side); 3])?;

@@ -52,7 +52,8 @@ fn spans(
 }
 
 fn found<L: Lanes>(grammar: &Compiled, tokens: &[Symbol], max_span: usize, order: Order) -> Spans {
-    let chart = fill::<L>(grammar, tokens, max_span, order, Vec::new(), &Leash::default()).unwrap();
+    let chart =
+        fill::<L>(grammar, tokens, max_span, order, Vec::new(), &ParseLimits::default()).unwrap();
     let found =
         spans(&grammar.written, tokens, |symbol, start| chart.ends(symbol, start).collect());
     for (start, end) in
@@ -155,7 +156,8 @@ fn dense_planes_that_go_to_the_kernel_give_the_same_chart() {
     let mut tokens = vec![grammar.written.token("a"); 4700];
     tokens[1700] = grammar.written.token("b");
     let charts = ORDERS.map(|order| {
-        fill::<Line>(&grammar, &tokens, tokens.len(), order, Vec::new(), &Leash::default()).unwrap()
+        fill::<Line>(&grammar, &tokens, tokens.len(), order, Vec::new(), &ParseLimits::default())
+            .unwrap()
     });
     for name in ["S", "T"] {
         let symbol = grammar.written.nonterminal(name).unwrap();
@@ -171,7 +173,8 @@ fn dense_planes_that_go_to_the_kernel_give_the_same_chart() {
 #[test]
 fn a_chart_too_large_for_memory_is_refused() {
     let grammar = compiled(BALANCED);
-    let error = cky(&grammar, &vec![Symbol(0); 30_000_000], None, &Leash::default()).err().unwrap();
+    let error =
+        cky(&grammar, &vec![Symbol(0); 30_000_000], None, &ParseLimits::default()).err().unwrap();
     assert_eq!(error.kind(), crate::ErrorKind::Memory);
     assert!(error.to_string().contains("30000000 tokens would take about 51.4 TiB"), "{error}");
 }
@@ -179,11 +182,11 @@ fn a_chart_too_large_for_memory_is_refused() {
 #[test]
 fn a_raised_flag_stops_both_parsers() {
     let grammar = compiled(BALANCED);
-    let leash = Leash::default();
-    leash.cancel.raise();
+    let limits = ParseLimits::default();
+    limits.cancel.raise();
     for parse in [cky, valiant] {
         assert_eq!(
-            parse(&grammar, &[Symbol(0); 9], None, &leash).err().unwrap().kind(),
+            parse(&grammar, &[Symbol(0); 9], None, &limits).err().unwrap().kind(),
             crate::ErrorKind::Interrupted
         );
     }
@@ -228,7 +231,7 @@ fn assert_same_chart_as_expansion(compact: Grammar, length: usize, rng: &mut Rng
     let plain = Compiled::new(compact.expanded()).unwrap();
     let compact = Compiled::new(compact).unwrap();
     let tokens = random_tokens(&compact, length, rng);
-    let want = cky(&plain, &tokens, None, &Leash::default()).unwrap();
+    let want = cky(&plain, &tokens, None, &ParseLimits::default()).unwrap();
     if length < 12 {
         assert_eq!(
             found::<u64>(&plain, &tokens, length, Order::Cky),
@@ -236,7 +239,7 @@ fn assert_same_chart_as_expansion(compact: Grammar, length: usize, rng: &mut Rng
         );
     }
     for chart in
-        [cky, valiant].map(|parse| parse(&compact, &tokens, None, &Leash::default()).unwrap())
+        [cky, valiant].map(|parse| parse(&compact, &tokens, None, &ParseLimits::default()).unwrap())
     {
         for (start, end) in
             (0..length).flat_map(|start| (start + 1..=length).map(move |end| (start, end)))

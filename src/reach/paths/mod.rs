@@ -24,7 +24,7 @@ pub use graph::{Edge, Graph, LabelList};
 use super::Terms;
 use super::numbering::Numbering;
 use super::output::{Diagonal, Output, Sink};
-use crate::bits::memory::Meter;
+use crate::bits::memory::SharedBudget;
 use crate::grammar::Compiled;
 use crate::{Advice, Message, Result};
 use matching::Matching;
@@ -131,14 +131,16 @@ impl<'a> Query<'a> {
             || self.graph.edges.iter().filter(|edge| !matching[edge.label as usize].is_empty());
 
         terms.budget.held += self.graph.bytes();
-        let meter = match sources {
-            Some(_) => Meter::new(terms.budget, "the fixed point", ("", &[])),
-            None => Meter::new(terms.budget, "the fixed point", (", or {}", &[Advice::Sources])),
+        let budget = match sources {
+            Some(_) => SharedBudget::new(terms.budget, "the fixed point", ("", &[])),
+            None => {
+                SharedBudget::new(terms.budget, "the fixed point", (", or {}", &[Advice::Sources]))
+            }
         };
         let count: usize = edges().map(|edge| matching[edge.label as usize].len()).sum();
         let asked = sources.unwrap_or_default().iter().copied().chain(target);
         let ids = edges().flat_map(|edge| [edge.source, edge.target]).chain(asked.clone());
-        let room = meter.charge(24 * count)?;
+        let room = budget.reserve(24 * count)?;
         let numbering = Numbering::new(self.graph.side, 2 * count + asked.count(), ids);
 
         let arcs = || {
@@ -152,7 +154,8 @@ impl<'a> Query<'a> {
         let reached = (scope != Scope::AllPairs && count < u32::MAX as usize)
             .then(|| region::region(&rules, numbering.vertices(), arcs(), &sources));
         drop(room);
-        let mut solver = Solver::new(rules, numbering.vertices(), numbering.bytes(), meter, terms)?;
+        let mut solver =
+            Solver::new(rules, numbering.vertices(), numbering.bytes(), budget, terms)?;
         solver
             .give(arcs().filter(|it| reached.as_ref().is_none_or(|all| all[it.from as usize])))?;
         solver.start_from(&sources)?;

@@ -109,7 +109,6 @@ fn rule<'a>(
     }) {
         (scanner.at, *sign) = (end - body.len(), Some(""));
         let head = head.into();
-        let weight = weight;
         return Ok(Some(Line { head, weight, body: scanner, end, is_tabbed: true }));
     }
     let Some((place, found)) = found else { return Ok(None) };

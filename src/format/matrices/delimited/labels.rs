@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::super::number::whole;
-use super::super::{Allowance, ReadOptions, Stream, Understanding};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding};
 use super::fields::is_word;
 use super::headers;
 use crate::bits::memory::outgrown;
@@ -26,9 +26,9 @@ pub struct TableLabels {
 }
 
 impl TableLabels {
-    pub fn new(cols: Option<Names>, has_row_labels: bool, allowance: &Allowance) -> Self {
+    pub fn new(cols: Option<Names>, has_row_labels: bool, budget: &ReadBudget) -> Self {
         let rows = has_row_labels.then(NameList::default);
-        Self { cols, rows, bytes: 0, room: allowance.bytes / 4, ends_in_sums: false }
+        Self { cols, rows, bytes: 0, room: budget.bytes / 4, ends_in_sums: false }
     }
 
     pub fn add_rows(&mut self, labels: &NameList) {
@@ -45,7 +45,7 @@ impl TableLabels {
         mut table: Stream,
         is_ours: bool,
         options: &ReadOptions,
-        allowance: &Allowance,
+        budget: &ReadBudget,
         found: &mut Understanding,
     ) -> Result<Stream> {
         if self.bytes > self.room && options.names {
@@ -76,7 +76,7 @@ impl TableLabels {
             table = table.moved(
                 shape,
                 |i, j| (i < shape.0 && j < shape.1).then_some((i, j)),
-                &allowance.share(2),
+                &budget.share(2),
             )?;
             (rows, cols) =
                 (rows.map(|it| it.slice(0..shape.0)), cols.map(|it| it.slice(0..shape.1)));

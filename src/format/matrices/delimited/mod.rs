@@ -29,7 +29,7 @@ pub use labels::can_be_guessed;
 use sample::Sample;
 
 use super::detect::extension;
-use super::{Allowance, Format, ReadOptions, Stream, Understanding};
+use super::{Format, ReadBudget, ReadOptions, Stream, Understanding};
 use crate::format::input::Text;
 use crate::{Advice, Error, Result};
 
@@ -39,7 +39,7 @@ const AS_TABLE: Advice = Advice::InputFormat(Some("table"));
 pub fn read(
     mut text: Text,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let sample = Sample::read(&mut text)?;
@@ -50,7 +50,7 @@ pub fn read(
     let given = sample.declared.format().or(asked);
     if let Declared::NamedTable(shape) = sample.declared {
         found.format = Format::Table;
-        return table::read_named(text, shape, options, allowance, found);
+        return table::read_named(text, shape, options, budget, found);
     }
     let delimiter = sample.delimiter();
     let mut lines = sample.lines(delimiter);
@@ -73,8 +73,8 @@ pub fn read(
     ));
     found.note(format_args!("its fields are divided by {}", delimiter.name()));
     if is_table {
-        return table::read(text, &sample, &grid, options, allowance, found);
+        return table::read(text, &sample, &grid, options, budget, found);
     }
     grid.settle_for_edges(comment, options, found)?;
-    edges::read(text, &sample, &grid, options, allowance, found)
+    edges::read(text, &sample, &grid, options, budget, found)
 }

@@ -2,7 +2,7 @@
 
 use super::super::chunks::{self, Chunk};
 use super::super::number::quick_value;
-use super::super::{Allowance, ReadOptions, Stream, Understanding, checked_shape};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding, checked_shape};
 use super::fields::{self, Delimiter, in_margin};
 use super::grid::Grid;
 use super::labels::{MARGIN, TableLabels};
@@ -43,7 +43,7 @@ pub fn read(
     sample: &Sample,
     grid: &Grid<'_>,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let &Grid { delimiter, margin, width, .. } = grid;
@@ -74,7 +74,7 @@ pub fn read(
             None
         }
     };
-    columns.read(text, &sample.after(grid.heading), names, options, allowance, found)
+    columns.read(text, &sample.after(grid.heading), names, options, budget, found)
 }
 
 /// Reads a table that our comment says has names, from its header on.
@@ -82,7 +82,7 @@ pub fn read_named(
     mut text: Text,
     shape: (usize, usize),
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let mut header = String::new();
@@ -100,7 +100,7 @@ pub fn read_named(
         return Err(error.at(format_args!("line {}", text.line())));
     };
     found.note("it is a table, since its first comment says so");
-    columns.read(text, &Chunk::default(), Some(names), options, allowance, found)
+    columns.read(text, &Chunk::default(), Some(names), options, budget, found)
 }
 
 impl Columns {
@@ -123,14 +123,14 @@ impl Columns {
         first: &Chunk,
         names: Option<Names>,
         options: &ReadOptions,
-        allowance: &Allowance,
+        budget: &ReadBudget,
         found: &mut Understanding,
     ) -> Result<Stream> {
-        let mut sorter = Sorter::new(allowance);
+        let mut sorter = Sorter::new(budget);
         let mut builder = Builder::new(self.cells);
         let mut rows = 0;
         let mut gathered = 0;
-        let mut labels = TableLabels::new(names, self.labels > 0 && self.cells > 0, allowance);
+        let mut labels = TableLabels::new(names, self.labels > 0 && self.cells > 0, budget);
         let mut consume = |_: &Chunk, chunk: Rows| {
             for bits in chunk.words.chunks(row::words_for(self.cells).max(1)) {
                 checked_shape(rows as u64 + 1, 0)?;
@@ -145,7 +145,7 @@ impl Columns {
             sorter.add_stripes(top, 0, stripes)
         };
         consume(first, self.parse(first)?)?;
-        chunks::for_each_record(&mut text, allowance, |chunk| self.parse(chunk), consume)?;
+        chunks::for_each_record(&mut text, budget, |chunk| self.parse(chunk), consume)?;
         sorter.add_stripes(gathered, 0, builder.finish(rows))?;
         let read = (rows, self.cells);
         let (rows, cols) = self.shape.unwrap_or(read);
@@ -155,7 +155,7 @@ impl Columns {
                 read.0, read.1
             )));
         }
-        labels.finish(sorter.finish(rows, cols)?, self.shape.is_some(), options, allowance, found)
+        labels.finish(sorter.finish(rows, cols)?, self.shape.is_some(), options, budget, found)
     }
 
     fn parse(&self, chunk: &Chunk) -> Result<Rows> {

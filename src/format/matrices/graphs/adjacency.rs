@@ -6,7 +6,7 @@
 //! ```
 
 use super::super::delimited::{self, Delimiter, quoting};
-use super::super::{Allowance, ReadOptions, Stream, Understanding};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding};
 use super::for_each_line;
 use crate::format::input::Text;
 use crate::matrix::names::Vertices;
@@ -15,10 +15,10 @@ use crate::{Advice, Error, Result};
 pub fn read(
     mut text: Text,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
-    let mut vertices = Vertices::new(allowance);
+    let mut vertices = Vertices::new(budget);
     let mut delimiter = None;
     for_each_line(&mut text, |line| {
         if delimited::is_comment(line) {

@@ -7,7 +7,7 @@
 //! a 2 3 17        an arc, in one. Its number is a length or a capacity, so 0 is an arc too
 //! ```
 
-use super::super::{Allowance, ReadOptions, Stream, Understanding, quoted};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding, quoted};
 use super::{Numbered, for_each_line, whole};
 use crate::format::input::Text;
 use crate::{Error, Result};
@@ -29,7 +29,7 @@ pub fn is_dimacs<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
 pub fn read(
     mut text: Text,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let mut started = None;
@@ -49,7 +49,7 @@ pub fn read(
                 let vertices = whole(words.next(), "the number of vertices")?;
                 started = Some((
                     whole(words.next(), "the number of edges")?,
-                    Numbered::new(vertices, allowance)?,
+                    Numbered::new(vertices, budget)?,
                 ));
             }
             (_, None) => {

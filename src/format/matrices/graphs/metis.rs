@@ -9,7 +9,7 @@
 
 use std::collections::HashSet;
 
-use super::super::{Allowance, ReadOptions, Stream, Understanding};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding};
 use super::{Numbered, for_each_line, whole};
 use crate::format::input::Text;
 use crate::{Error, Result};
@@ -96,7 +96,7 @@ pub fn is_metis(lines: &[String], is_whole: bool, is_named: bool) -> bool {
 pub fn read(
     mut text: Text,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let mut started = None;
@@ -108,7 +108,7 @@ pub fn read(
             None if line.is_empty() => {}
             None => {
                 let header = Header::parse(line)?;
-                started = Some((header, Numbered::new(header.vertices, allowance)?));
+                started = Some((header, Numbered::new(header.vertices, budget)?));
             }
             Some((_, graph)) if row == graph.vertices && line.is_empty() => {}
             Some((_, graph)) if row == graph.vertices => {

@@ -12,7 +12,7 @@ pub use dimacs::{is_dimacs, read as read_dimacs};
 pub use metis::{is_metis, read as read_metis};
 pub use pajek::{is_pajek, read as read_pajek};
 
-use super::{Allowance, Stream, checked_shape, number, quoted};
+use super::{ReadBudget, Stream, checked_shape, number, quoted};
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
 use crate::matrix::names::{Kind, Labels};
@@ -44,8 +44,8 @@ struct Numbered {
 }
 
 impl Numbered {
-    fn new(vertices: u64, allowance: &Allowance) -> Result<Self> {
-        Ok(Self { vertices: checked_shape(vertices, 0)?.0, sorter: Sorter::new(allowance) })
+    fn new(vertices: u64, budget: &ReadBudget) -> Result<Self> {
+        Ok(Self { vertices: checked_shape(vertices, 0)?.0, sorter: Sorter::new(budget) })
     }
 
     /// The row of the vertex that `word` numbers from 1.

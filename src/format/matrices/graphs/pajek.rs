@@ -12,7 +12,7 @@
 use std::collections::HashSet;
 
 use super::super::delimited::value;
-use super::super::{Allowance, ReadOptions, Stream, Understanding, number, quoted};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding, number, quoted};
 use super::{Numbered, for_each_line, whole};
 use crate::bits::memory::outgrown;
 use crate::format::input::Text;
@@ -43,7 +43,7 @@ pub fn is_pajek<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
 
 struct Reader<'a> {
     options: &'a ReadOptions,
-    allowance: &'a Allowance,
+    budget: &'a ReadBudget,
     graph: Option<Numbered>,
     /// In a two-mode network, the vertices of the first mode.
     first_mode: Option<usize>,
@@ -60,14 +60,14 @@ struct Reader<'a> {
 pub fn read(
     mut text: Text,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let (graph, first_mode, has_ended, labels, labelled, label_bytes) = Default::default();
     let section = Section::Other;
     let mut reader = Reader {
         options,
-        allowance,
+        budget,
         graph,
         first_mode,
         section,
@@ -101,7 +101,7 @@ impl Reader<'_> {
             _ if self.has_ended => Section::Other,
             ("vertices", _) => {
                 let graph =
-                    Numbered::new(whole(words.next(), "the number of vertices")?, self.allowance)?;
+                    Numbered::new(whole(words.next(), "the number of vertices")?, self.budget)?;
                 self.first_mode = words
                     .next()
                     .and_then(|word| word.parse().ok())
@@ -209,7 +209,7 @@ impl Reader<'_> {
             None => rest.split_whitespace().next().unwrap_or(""),
         };
         self.label_bytes += 2 * label.len() + LABEL_OVERHEAD;
-        if !label.is_empty() && self.label_bytes <= self.allowance.bytes / 2 {
+        if !label.is_empty() && self.label_bytes <= self.budget.bytes / 2 {
             self.labels.push(label.as_bytes());
             self.labelled.push(row as u32);
         }
@@ -220,7 +220,7 @@ impl Reader<'_> {
         self.check_matrix_is_whole()?;
         let graph =
             self.graph.ok_or_else(|| Error::malformed("there is no line such as `*Vertices 3`"))?;
-        if self.label_bytes > self.allowance.bytes / 2 {
+        if self.label_bytes > self.budget.bytes / 2 {
             return Err(outgrown("the labels", self.label_bytes));
         }
         let stream = graph.finish()?;

@@ -7,7 +7,7 @@ use header::{Header, Symmetry};
 
 use super::chunks::{self, Chunk};
 use super::number::{self, Window, quick_whole};
-use super::{Allowance, ReadOptions, Stream, quoted};
+use super::{ReadBudget, ReadOptions, Stream, quoted};
 use crate::bits::level::vectorized;
 use crate::format::input::Text;
 use crate::matrix::sort::{Sorter, cell};
@@ -21,7 +21,7 @@ struct Entries {
     ones: Vec<u64>,
 }
 
-pub fn read(mut text: Text, options: &ReadOptions, allowance: &Allowance) -> Result<Stream> {
+pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Result<Stream> {
     let header = Header::read(&mut text)?;
     let promise = |cause: std::fmt::Arguments<'_>| {
         let cause = format!("the size line promises {} entries, but {cause}", header.entries);
@@ -34,7 +34,7 @@ pub fn read(mut text: Text, options: &ReadOptions, allowance: &Allowance) -> Res
     }
 
     let parser = Parser { header: &header, structural: options.structural && header.indices > 0 };
-    let mut sorter = Sorter::new(allowance);
+    let mut sorter = Sorter::new(budget);
     let mut count = 0;
     let mut walk = ArrayWalk::new(&header);
     let consume = |chunk: &Chunk, entries: Entries| {
@@ -54,7 +54,7 @@ pub fn read(mut text: Text, options: &ReadOptions, allowance: &Allowance) -> Res
             sorter.add(i, j)
         })
     };
-    chunks::for_each(&mut text, allowance, |chunk| parser.parse(chunk), consume)?;
+    chunks::for_each(&mut text, budget, |chunk| parser.parse(chunk), consume)?;
     if count < header.entries {
         return promise(format_args!("the file ends after {count}, at line {}", text.line()));
     }

@@ -10,32 +10,32 @@ use archive::Archive;
 use array::Array;
 pub use header::{MAGIC, header_bytes};
 
-use super::{Allowance, ReadOptions, Stream, bit_rows, quoted, seekable};
+use super::{ReadBudget, ReadOptions, Stream, bit_rows, quoted, seekable};
 use crate::format::input::Source;
 use crate::matrix::sort::Sorter;
 use crate::{Error, Result};
 
-pub fn read_npy(source: Source, allowance: &Allowance) -> Result<Stream> {
+pub fn read_npy(source: Source, budget: &ReadBudget) -> Result<Stream> {
     let len = source.plain_len();
     let array = Array::open(source, len, None)?;
     let shape = array.stored_shape()?;
     let by_columns = array.header.fortran;
     let stream = Stream::new(shape.0, shape.1, bit_rows::stripes(shape, shape.1, array));
-    if by_columns { stream.transposed(allowance) } else { Ok(stream) }
+    if by_columns { stream.transposed(budget) } else { Ok(stream) }
 }
 
-pub fn read_npz(source: Source, options: &ReadOptions, allowance: &Allowance) -> Result<Stream> {
-    let mut archive = Archive::open(seekable(source, allowance)?)?;
+pub fn read_npz(source: Source, options: &ReadOptions, budget: &ReadBudget) -> Result<Stream> {
+    let mut archive = Archive::open(seekable(source, budget)?)?;
     let names = archive.names();
     match &names[..] {
         _ if names.iter().any(|name| name == "format.npy") => {
-            sparse::read(&archive, options.structural, allowance)
+            sparse::read(&archive, options.structural, budget)
         }
         [name] if name.ends_with(".npy") => {
             let array = archive.array(name)?;
             let shape = array.stored_shape()?;
             let by_columns = array.header.fortran;
-            let mut sorter = Sorter::new(allowance);
+            let mut sorter = Sorter::new(budget);
             let mut top = 0;
             for stripe in bit_rows::stripes(shape, shape.1, array) {
                 let stripe = stripe?;
@@ -44,7 +44,7 @@ pub fn read_npz(source: Source, options: &ReadOptions, allowance: &Allowance) ->
                 top += rows;
             }
             let stream = sorter.finish(shape.0, shape.1)?;
-            if by_columns { stream.transposed(allowance) } else { Ok(stream) }
+            if by_columns { stream.transposed(budget) } else { Ok(stream) }
         }
         _ => {
             let shown: Vec<_> = names.iter().take(4).map(|name| quoted(name)).collect();

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::super::bit_rows::Bits;
-use super::super::{Allowance, Stream, checked_shape, quoted};
+use super::super::{ReadBudget, Stream, checked_shape, quoted};
 use super::archive::Archive;
 use super::array::Flags;
 use crate::format::limits::MAX_DIAGONALS;
@@ -13,12 +13,12 @@ use crate::{Error, Result};
 /// Where a coo array may have both its indices, in place of row.npy and col.npy.
 const COORDS: &str = "coords.npy";
 
-pub fn read(archive: &Archive, structural: bool, allowance: &Allowance) -> Result<Stream> {
+pub fn read(archive: &Archive, structural: bool, budget: &ReadBudget) -> Result<Stream> {
     let layout = archive.clone().array("format.npy")?.string()?;
     let (rows, cols) = shape(archive)?;
     let mut member = archive.clone();
     let data = member.array("data.npy")?.flags();
-    let sorter = Sorter::new(allowance);
+    let sorter = Sorter::new(budget);
     let mut reader = Reader { archive, rows, cols, data, structural, sorter };
     match (layout.as_str(), &reader.data.array.header.shape.clone()[..]) {
         ("csr", &[stored]) => walk(archive, (rows, cols), stored, |i, j| reader.entry(i, j))?,

@@ -178,7 +178,7 @@ fn the_options_change_an_edge_list() {
 fn only_an_edge_list_without_a_stated_shape_grows() {
     let grows = |file: &'static str| {
         let source = Source::from_reader(Path::new("m.csv"), file.as_bytes()).unwrap();
-        decode(source, &ReadOptions::default(), &Allowance::unlimited(), &Listener::default())
+        decode(source, &ReadOptions::default(), &ReadBudget::unlimited(), &Listener::default())
             .unwrap()
             .1
             .grows

@@ -15,7 +15,7 @@ fn described(source: Source, options: &ReadOptions) -> String {
     let warnings = Arc::new(Mutex::new(String::new()));
     let heard = Arc::clone(&warnings);
     let listener = Listener::new(move |it| *heard.lock().unwrap() += &format!(" ! {it}"));
-    let stream = match decode(source, options, &Allowance::unlimited(), &listener) {
+    let stream = match decode(source, options, &ReadBudget::unlimited(), &listener) {
         Ok((_, stream)) => stream,
         Err(error) => return error.to_string(),
     };

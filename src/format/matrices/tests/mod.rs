@@ -13,7 +13,7 @@ use super::*;
 
 fn read_with(name: &str, bytes: impl AsRef<[u8]>, options: ReadOptions) -> Result<Matrix> {
     let source = Source::from_reader(Path::new(name), Cursor::new(bytes.as_ref().to_vec()))?;
-    decode(source, &options, &Allowance::unlimited(), &Listener::default())?.1.into_matrix()
+    decode(source, &options, &ReadBudget::unlimited(), &Listener::default())?.1.into_matrix()
 }
 
 /// A small matrix as `010/001`, or the message that refuses it.
@@ -43,8 +43,8 @@ fn structural() -> ReadOptions {
     ReadOptions { structural: true, ..Default::default() }
 }
 
-fn small_allowance(bytes: usize) -> Allowance {
-    Allowance { bytes, ..Allowance::unlimited() }
+fn small_budget(bytes: usize) -> ReadBudget {
+    ReadBudget { bytes, ..ReadBudget::unlimited() }
 }
 
 #[test]

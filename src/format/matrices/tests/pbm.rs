@@ -24,7 +24,7 @@ fn of_several_pictures_the_first_is_read_with_a_warning() {
             let listener = Listener::new(move |it| sender.send(it.to_string()).unwrap());
             let source = Source::from_reader(Path::new("m"), Cursor::new([first, more].concat()));
             let read =
-                decode(source.unwrap(), &Default::default(), &Allowance::unlimited(), &listener);
+                decode(source.unwrap(), &Default::default(), &ReadBudget::unlimited(), &listener);
             assert_eq!(outcome(read.unwrap().1.into_matrix()), "110/001");
             let warning = "m: this file has several pictures; only the first is read";
             assert_eq!(Vec::from_iter(heard.try_iter()), vec![warning; warnings]);

@@ -14,9 +14,9 @@ fn assert_reads_back(matrix: &Matrix, name: &str, format: Option<Format>) {
     let loaded = read(&path, &ReadOptions::default(), &Listener::default()).unwrap();
     assert_eq!((&loaded.matrix, loaded.grows), (matrix, false), "{name} as {format:?}");
     let source = Source::open(&path).unwrap();
-    let allowance = small_allowance(1 << 20);
+    let budget = small_budget(1 << 20);
     let (_, streamed) =
-        decode(source, &ReadOptions::default(), &allowance, &Listener::default()).unwrap();
+        decode(source, &ReadOptions::default(), &budget, &Listener::default()).unwrap();
     assert_eq!(&streamed.into_matrix().unwrap(), matrix, "{name} as {format:?}");
 }
 

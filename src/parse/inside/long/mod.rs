@@ -93,7 +93,7 @@ impl<'a, R: Semiring> Pass<'a, R> {
         // The end of a shelf goes to waste where a plane does not fit.
         let most = (side * (side + 1) / 2).saturating_mul(each_tile + each_tile / 3 + SHELF);
         let waves = Vec::with_capacity(side);
-        let store = Store::new(room, most, input.leash.ceiling);
+        let store = Store::new(room, most, input.limits.memory);
         let mut pass = Self { ring, input, rules, inner_units, outer_units, side, waves, store };
 
         let desks = Mutex::new(Vec::new());
@@ -178,7 +178,7 @@ impl<'a, R: Semiring> Pass<'a, R> {
                 }
             }
             for (start, draft) in starts.zip(&mut *drafts).rev() {
-                self.input.leash.check().ok()?;
+                self.input.limits.check().ok()?;
                 if let Some(token) = self.rules.rung(tokens[start])
                     && first + (start + 1) / SIDE == last
                 {

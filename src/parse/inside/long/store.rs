@@ -8,10 +8,10 @@ use std::mem::MaybeUninit;
 use std::sync::Mutex;
 
 use crate::bits::HUGE_PAGE;
-use crate::bits::memory::{Ceiling, Guard};
+use crate::bits::huge_pages::ask_for_huge_pages;
+use crate::bits::memory::{Guard, MemoryLimit};
 use crate::parse::derivation::ADVICE;
 use crate::parse::inside::octet::Octet;
-use crate::parse::roomy::ask_for_huge_pages;
 
 /// The fewest octets that a thread takes at a time.
 pub const SHELF: usize = 2048;
@@ -25,16 +25,16 @@ pub struct Store<'a> {
 
 impl<'a> Store<'a> {
     /// A store in `room` for `most` octets, or for as many as can be spared.
-    pub fn new(room: &'a mut Vec<Octet>, most: usize, ceiling: Ceiling) -> Self {
+    pub fn new(room: &'a mut Vec<Octet>, most: usize, memory_limit: MemoryLimit) -> Self {
         // The room that an earlier pass left is not counted as free, but can be used again.
-        let mut most = ceiling.spare(most, size_of::<Octet>()).max(most.min(room.capacity()));
+        let mut most = memory_limit.spare(most, size_of::<Octet>()).max(most.min(room.capacity()));
         room.clear();
         while room.try_reserve_exact(most).is_err() {
             most /= 2;
         }
         ask_for_huge_pages(room);
         let free = room.spare_capacity_mut();
-        Self { capacity: free.len(), free: Mutex::new(free), guard: ceiling.guard() }
+        Self { capacity: free.len(), free: Mutex::new(free), guard: memory_limit.guard() }
     }
 
     /// The bytes handed out so far.
@@ -78,7 +78,7 @@ mod tests {
     fn a_full_store_says_so_and_keeps_what_it_has() {
         let mut room = Vec::new();
         let mut shelf = Shelf::default();
-        let store = Store::new(&mut room, 2 * SHELF, Ceiling::default());
+        let store = Store::new(&mut room, 2 * SHELF, MemoryLimit::default());
         let keep = |number| shelf.keep(&vec![Octet([f64::from(number); 8]); SHELF / 2 - 1], &store);
         let kept = Vec::from_iter((0..).map_while(keep));
         assert_eq!(Vec::from_iter(kept.iter().map(|octets| octets[0].0[0])), [0.0, 1.0, 2.0, 3.0]);

@@ -11,7 +11,7 @@ use super::union::Union;
 use crate::Result;
 use crate::bits::Cancel;
 use crate::bits::level::vectorized;
-use crate::bits::memory::{Charge, Meter};
+use crate::bits::memory::{Reservation, SharedBudget};
 
 /// The words at which a part is closed.
 const PART: usize = 16 << 10;
@@ -39,7 +39,7 @@ pub type Piece<'a> = (Key, &'a [Word]);
 pub struct Part {
     pub rows: Vec<(Key, Range<usize>)>,
     pub words: Vec<Word>,
-    pub _charge: Charge,
+    pub _reservation: Reservation,
 }
 
 /// Pieces of rows, in any order, and perhaps several of one row. Cloning shares them.
@@ -141,7 +141,7 @@ pub struct Workshop<'a> {
     pub vertices: usize,
     /// The words of a whole bit row.
     pub stride: usize,
-    pub meter: Meter,
+    pub budget: SharedBudget,
     pub cancel: &'a Cancel,
     /// Unions that no thread is using. Each is empty.
     idle: Mutex<Vec<Union>>,
@@ -157,8 +157,8 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Workshop<'a> {
-    pub fn new(vertices: usize, meter: Meter, cancel: &'a Cancel) -> Self {
-        Self { vertices, stride: vertices.div_ceil(64), meter, cancel, idle: Mutex::default() }
+    pub fn new(vertices: usize, budget: SharedBudget, cancel: &'a Cancel) -> Self {
+        Self { vertices, stride: vertices.div_ceil(64), budget, cancel, idle: Mutex::default() }
     }
 
     /// Runs `work` on one thread.
@@ -281,8 +281,9 @@ impl Writer<'_> {
         if words.capacity() > words.len() + words.len() / 4 + 64 {
             words.shrink_to_fit();
         }
-        let charge = self.shop.meter.charge(Part::bytes(rows.capacity(), words.capacity()))?;
-        self.done.0.push(Arc::new(Part { rows, words, _charge: charge }));
+        let reservation =
+            self.shop.budget.reserve(Part::bytes(rows.capacity(), words.capacity()))?;
+        self.done.0.push(Arc::new(Part { rows, words, _reservation: reservation }));
         Ok(())
     }
 }

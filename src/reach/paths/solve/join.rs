@@ -154,7 +154,7 @@ impl Join<'_> {
     /// The product for a delta whose keys are the shared vertices.
     pub fn scatter(self, delta: &Delta, shop: &Workshop<'_>) -> Result<Delta> {
         // The pieces that are sent only point at the delta's words, but there may be very many.
-        let most = (shop.meter.limit() / 512).clamp(1 << 10, 1 << 20);
+        let most = (shop.budget.limit() / 512).clamp(1 << 10, 1 << 20);
         let mut sent = Vec::new();
         let mut product = Delta::default();
         let mut deliver = |sent: &mut Vec<Piece<'_>>| {

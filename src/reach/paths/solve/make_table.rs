@@ -24,7 +24,7 @@ impl Solver<'_> {
             // A slice of the rows at a time, so that the copies in between stay small.
             let mut keys = other.keys().to_vec();
             keys.par_sort_unstable();
-            let words = (shop.meter.limit() / 512).max(other.cost / 16).max(1);
+            let words = (shop.budget.limit() / 512).max(other.cost / 16).max(1);
             for keys in keys.chunks((other.len() / other.cost.div_ceil(words).max(1)).max(64)) {
                 let rows = shop.write_runs(
                     keys,
@@ -46,7 +46,7 @@ impl Solver<'_> {
     /// All the pairs of a given relation, sorted.
     pub(super) fn given(&self, id: Id, by: By) -> Result<Delta> {
         let given = &self.states[id].given;
-        let _room = self.shop.meter.charge(size_of_val(&given[..]))?;
+        let _room = self.shop.budget.reserve(size_of_val(&given[..]))?;
         let mut pairs = Vec::from_iter(given.iter().map(|&[index, from, to]| match by {
             By::Rows => [index, from, to],
             By::Columns => [index, to, from],

@@ -25,7 +25,7 @@ mod witness;
 use super::super::Terms;
 use super::super::condensed::Condensed;
 use super::plan::{Body, Id, Rules};
-use crate::bits::memory::{Charge, Meter};
+use crate::bits::memory::{Reservation, SharedBudget};
 use crate::{ErrorKind, Result};
 use delta::{Delta, Size, Workshop};
 use join::unite;
@@ -100,7 +100,7 @@ struct State {
     /// The step of its loop.
     step: Option<Id>,
     /// The condensed graph of that step, and how many pairs the step had then.
-    condensed: Option<Box<(Condensed, u64, Charge)>>,
+    condensed: Option<Box<(Condensed, u64, Reservation)>>,
     /// Whether its pairs only pass through, because no rule will ever look them up.
     is_passing: bool,
 }
@@ -111,7 +111,7 @@ pub struct Solver<'t> {
     schedule: Schedule,
     shop: Workshop<'t>,
     terms: Terms<'t>,
-    charge: Charge,
+    reservation: Reservation,
     /// The pairs that have been found, in all the relations.
     found: u64,
     /// When each pair was found, if a witness is wanted.
@@ -124,11 +124,11 @@ impl<'t> Solver<'t> {
         rules: Rules,
         vertices: usize,
         held: usize,
-        meter: Meter,
+        budget: SharedBudget,
         terms: Terms<'t>,
     ) -> Result<Self> {
         let unions = rayon::current_num_threads() * vertices / 5;
-        let charge = meter.charge(held + unions + rules.count() * 2 * size_of::<State>())?;
+        let reservation = budget.reserve(held + unions + rules.count() * 2 * size_of::<State>())?;
         let mut states = Vec::from_iter((0..rules.count()).map(|_| State::default()));
         for (head, relation) in rules.relations.iter().enumerate() {
             for &body in &relation.bodies {
@@ -152,9 +152,9 @@ impl<'t> Solver<'t> {
             }
         }
         let schedule = Schedule::new(&rules);
-        let shop = Workshop::new(vertices, meter, terms.cancel);
+        let shop = Workshop::new(vertices, budget, terms.cancel);
         let mut solver =
-            Self { rules, states, schedule, shop, terms, charge, found: 0, history: None };
+            Self { rules, states, schedule, shop, terms, reservation, found: 0, history: None };
         solver.find_passing();
         Ok(solver)
     }
@@ -188,7 +188,7 @@ impl<'t> Solver<'t> {
             self.states[relation].given.push([index, from, to]);
             count += 1;
         });
-        self.charge.add(count * size_of::<[u32; 3]>())
+        self.reservation.add(count * size_of::<[u32; 3]>())
     }
 
     pub fn start_from(&mut self, sources: &[u32]) -> Result<()> {
@@ -308,12 +308,12 @@ impl<'t> Solver<'t> {
             self.states[id].condensed = None;
             self.make_table(step, home)?;
             let table = self.table(step, home);
-            let Workshop { vertices, meter, .. } = &self.shop;
-            let room = meter.charge(2 * Condensed::BYTES_A_VERTEX * vertices)?;
+            let Workshop { vertices, budget, .. } = &self.shop;
+            let room = budget.reserve(2 * Condensed::BYTES_A_VERTEX * vertices)?;
             let condensed = Condensed::new(*vertices, |vertex| table.row(vertex as u64))?;
             drop(room);
-            let charge = meter.charge(condensed.bytes())?;
-            self.states[id].condensed = Some(Box::new((condensed, table.ones, charge)));
+            let reservation = budget.reserve(condensed.bytes())?;
+            self.states[id].condensed = Some(Box::new((condensed, table.ones, reservation)));
         }
         let steps = &self.states[id].condensed.as_ref().expect("it was just made").0;
         wave::wave(steps, &offered, self.table(id, home), &self.shop)

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::delta::{Key, Piece, SHARED_FROM, Workshop, index_of, ones_in};
 use super::set::{Set, View, Word};
 use crate::Result;
-use crate::bits::memory::Charge;
+use crate::bits::memory::Reservation;
 
 /// Stands for no row.
 const NONE: u32 = u32::MAX;
@@ -17,7 +17,7 @@ const NONE: u32 = u32::MAX;
 const DIRECT_FROM: usize = 32;
 /// What a row takes beside its words, with room for the tables to grow.
 const ROW_BYTES: [usize; 2] = [64, 112];
-/// Rows are put on the meter so many at a time, before they are made.
+/// Rows are put on the budget so many at a time, before they are made.
 const CHARGED_ROWS: usize = 16;
 
 /// The place of a row for each vertex that has one.
@@ -36,7 +36,7 @@ pub struct Table {
     pub ones: u64,
     /// The sum of [`View::cost`] over the rows.
     pub cost: usize,
-    charge: Charge,
+    reservation: Reservation,
 }
 
 /// What a table with indices has besides.
@@ -59,7 +59,7 @@ impl Table {
             indexed: is_indexed.then(Indexed::default),
             ones: 0,
             cost: 0,
-            charge: shop.meter.open(),
+            reservation: shop.budget.empty_reservation(),
         }
     }
 
@@ -135,7 +135,7 @@ impl Table {
 
     fn add_row(&mut self, key: Key, shop: &Workshop<'_>) -> Result<u32> {
         if self.len().is_multiple_of(CHARGED_ROWS) {
-            self.charge.add(CHARGED_ROWS * ROW_BYTES[usize::from(self.is_indexed())])?;
+            self.reservation.add(CHARGED_ROWS * ROW_BYTES[usize::from(self.is_indexed())])?;
         }
         let place = self.sets.len() as u32;
         let vertex = key as u32;
@@ -162,7 +162,7 @@ impl Table {
         if let Firsts::Hashed(hashed) = &self.firsts
             && (hashed.len() + more) * DIRECT_FROM >= shop.vertices
         {
-            self.charge.add(4 * shop.vertices)?;
+            self.reservation.add(4 * shop.vertices)?;
             let mut places = vec![NONE; shop.vertices];
             hashed.iter().for_each(|(&vertex, &place)| places[vertex as usize] = place);
             self.firsts = Firsts::Direct(places);
@@ -211,7 +211,7 @@ impl Table {
     fn record(&mut self, growth: Growth) {
         self.ones += growth.ones;
         self.cost = self.cost.wrapping_add(growth.cost);
-        self.charge.merge(growth.charge);
+        self.reservation.merge(growth.reservation);
     }
 }
 
@@ -221,12 +221,12 @@ struct Growth {
     /// It wraps, since a row gets cheaper when it turns to bits.
     cost: usize,
     bytes: usize,
-    charge: Charge,
+    reservation: Reservation,
 }
 
 impl Growth {
     fn new(shop: &Workshop<'_>) -> Self {
-        Self { ones: 0, cost: 0, bytes: 0, charge: shop.meter.open() }
+        Self { ones: 0, cost: 0, bytes: 0, reservation: shop.budget.empty_reservation() }
     }
 
     #[inline]
@@ -242,6 +242,6 @@ impl Growth {
     }
 
     fn charged(mut self) -> Result<Self> {
-        self.charge.add(self.bytes).map(|()| self)
+        self.reservation.add(self.bytes).map(|()| self)
     }
 }

@@ -13,7 +13,7 @@ use super::delta::{Delta, Key, Piece, SHARED_FROM, Workshop, Writer, index_of, k
 use super::set::{Word, within};
 use crate::Result;
 use crate::bits::level::vectorized;
-use crate::bits::memory::Charge;
+use crate::bits::memory::Reservation;
 
 /// A square is transposed whole if that would take this many steps bit by bit.
 const WHOLE_FROM: u32 = 24;
@@ -58,11 +58,11 @@ fn sorted_by_place(
     pieces: &[Piece<'_>],
     range: &Range<u32>,
     shop: &Workshop<'_>,
-) -> Result<(Vec<Cell>, Charge)> {
+) -> Result<(Vec<Cell>, Reservation)> {
     let pieces = pieces.iter().map(|&(key, words)| (key as u32, within(words, range)));
     let pieces = Vec::from_iter(pieces.filter(|(_, words)| !words.is_empty()));
     let count: usize = pieces.iter().map(|(_, words)| words.len()).sum();
-    let room = shop.meter.charge(count * size_of::<Cell>() + size_of_val(&pieces[..]))?;
+    let room = shop.budget.reserve(count * size_of::<Cell>() + size_of_val(&pieces[..]))?;
     let width = (range.end as usize).min(shop.stride) - range.start as usize;
     let cell = |vertex, word: &Word| Cell { at: word.at, vertex, bits: word.bits };
     if 8 * count < width {

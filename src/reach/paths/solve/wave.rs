@@ -27,7 +27,7 @@ pub fn wave(
     shop: &Workshop<'_>,
 ) -> Result<Delta> {
     let pieces = offered.pieces();
-    let _room = shop.meter.charge(12 * pieces.len() + 4 * steps.count())?;
+    let _room = shop.budget.reserve(12 * pieces.len() + 4 * steps.count())?;
     let nodes = pieces.iter().map(|&(vertex, _)| steps.nodes[vertex as usize]);
     let seeds = Lists::grouped(steps.count(), &Vec::from_iter(nodes.zip(0u32..)));
     let wave = Wave { steps, pieces: &pieces, seeds: &seeds, table, shop };
@@ -47,7 +47,7 @@ struct Wave<'a> {
 impl Wave<'_> {
     fn run(&self, range: Range<u32>) -> Result<Delta> {
         let Self { steps, table, shop, .. } = *self;
-        let mut charge = shop.meter.charge(8 * steps.count() + 12 * shop.stride)?;
+        let mut reservation = shop.budget.reserve(8 * steps.count() + 12 * shop.stride)?;
         let mut union = Union::new(shop.stride);
         let mut heard = Vec::new();
         let mut rows = Vec::new();
@@ -92,12 +92,12 @@ impl Wave<'_> {
             starts.push(words.len());
             if node % CHECK_EVERY == 0 || node + 1 == steps.count() {
                 let bytes = Part::bytes(rows.len(), words.len());
-                charge.add(bytes - std::mem::replace(&mut charged, bytes))?;
+                reservation.add(bytes - std::mem::replace(&mut charged, bytes))?;
                 shop.cancel.check()?;
             }
         }
         if !rows.is_empty() {
-            of_cycles.0.push(Arc::new(Part { rows, words, _charge: charge }));
+            of_cycles.0.push(Arc::new(Part { rows, words, _reservation: reservation }));
         }
         Ok(of_cycles)
     }

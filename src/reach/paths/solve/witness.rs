@@ -9,7 +9,7 @@ use super::delta::{Key, Piece, key};
 use super::set::{View, Word};
 use super::{By, Pair, Solver};
 use crate::Result;
-use crate::bits::memory::Charge;
+use crate::bits::memory::Reservation;
 
 /// What an edge of the path may take by the time that its caller has spelled it.
 const EDGE_BYTES: usize = 256;
@@ -19,7 +19,7 @@ pub struct History {
     /// For each relation, the words that were added to its home, each with its row and its time.
     found: Vec<Vec<(Key, Word, u64)>>,
     now: u64,
-    charge: Charge,
+    reservation: Reservation,
 }
 
 impl History {
@@ -31,7 +31,7 @@ impl History {
         pieces
             .iter()
             .for_each(|&(key, words)| found.extend(words.iter().map(|&it| (key, it, now))));
-        self.charge.add((found.len() - before) * size_of::<(Key, Word, u64)>())
+        self.reservation.add((found.len() - before) * size_of::<(Key, Word, u64)>())
     }
 }
 
@@ -39,8 +39,8 @@ impl Solver<'_> {
     /// The edges of a path from `from` to `to` that the start symbol derives.
     pub fn witness(mut self, from: u32, to: u32) -> Result<Option<Vec<Pair>>> {
         let found = vec![Vec::new(); self.rules.count()];
-        let charge = self.shop.meter.open();
-        self.history = Some(History { goal: (from, to), found, now: 0, charge });
+        let reservation = self.shop.budget.empty_reservation();
+        self.history = Some(History { goal: (from, to), found, now: 0, reservation });
         self.states.iter_mut().for_each(|state| state.is_passing = false);
         self.run()?;
         if !self.has_met_goal() {
@@ -56,7 +56,7 @@ impl Solver<'_> {
             if !self.rules[pair.relation].is_given {
                 open.extend(self.reasons(pair)?.into_iter().rev().flatten());
             } else if Some(pair.relation) != self.rules.sources {
-                self.charge
+                self.reservation
                     .add(EDGE_BYTES)
                     .map_err(|it| it.at(format_args!("after {} edges of the path", path.len())))?;
                 path.push(pair);

@@ -15,7 +15,7 @@ use numbers::{Edges, Parser};
 
 use super::super::chunks::{self, Chunk};
 use super::super::number::whole;
-use super::super::{Allowance, ReadOptions, Stream, Understanding, quoted};
+use super::super::{ReadBudget, ReadOptions, Stream, Understanding, quoted};
 use super::declared::{Declared, Network};
 use super::grid::Grid;
 use super::headers;
@@ -39,7 +39,7 @@ enum Graph {
 
 struct Reader<'a> {
     parser: Parser<'a>,
-    allowance: &'a Allowance,
+    budget: &'a ReadBudget,
     graph: Graph,
     /// The sums over the chunks that were read as numbers, without their cells.
     totals: Edges,
@@ -51,7 +51,7 @@ pub fn read(
     sample: &Sample,
     grid: &Grid<'_>,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
     let columns = Columns::of(grid, sample.has_attributes(), options, found)?;
@@ -71,10 +71,10 @@ pub fn read(
         names::check_sample(grid, columns.ends.map(|at| at - grid.margin), found)?;
     }
     let graph = match starts_named {
-        true => Graph::Names(Box::new(NamedGraph::new(Vertices::new(allowance), ids.is_mirrored))),
-        false => Graph::Numbers(Sorter::new(allowance)),
+        true => Graph::Names(Box::new(NamedGraph::new(Vertices::new(budget), ids.is_mirrored))),
+        false => Graph::Numbers(Sorter::new(budget)),
     };
-    let mut reader = Reader { parser, allowance, graph, totals: Edges::default(), found };
+    let mut reader = Reader { parser, budget, graph, totals: Edges::default(), found };
 
     // The first line is read apart, since it may turn out to be counts, or a header of names.
     let first = grid.doubtful.or(grid.body.first());
@@ -97,7 +97,7 @@ pub fn read(
         consume(&opening, parse(&opening)?.without_sides())?;
     }
     consume(&rest, parse(&rest)?)?;
-    chunks::for_each_record(&mut text, allowance, parse, consume)?;
+    chunks::for_each_record(&mut text, budget, parse, consume)?;
     if let Some(line) = grid.doubtful {
         reader.settle_header(line, &opening)?;
     }
@@ -242,7 +242,7 @@ impl Reader<'_> {
             );
             return Err(Error::malformed(cause).advising("pass {}", &[Advice::Names]).at(place));
         }
-        let graph = NamedGraph::new(Vertices::new(self.allowance), self.parser.is_mirrored);
+        let graph = NamedGraph::new(Vertices::new(self.budget), self.parser.is_mirrored);
         let Graph::Numbers(sorter) =
             std::mem::replace(&mut self.graph, Graph::Names(Box::new(graph)))
         else {

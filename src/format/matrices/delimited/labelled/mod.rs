@@ -13,7 +13,7 @@ pub use vertices::read_vertices;
 
 use super::super::chunks::{self, Chunk};
 use super::super::number::whole;
-use super::super::{Allowance, ReadOptions, Understanding, detect, quoted};
+use super::super::{ReadBudget, ReadOptions, Understanding, detect, quoted};
 use super::declared::{Declared, Network};
 use super::sample::Sample;
 use crate::bits::memory::outgrown;
@@ -32,17 +32,17 @@ pub fn row_number(id: &str) -> Option<u32> {
     whole(id).ok().filter(|&number| number < MAX_DIMENSION as u64).map(|number| number as u32)
 }
 
-/// Reads a whole graph, which must fit in the allowance. Each guess about it is told to `listener`.
+/// Reads a whole graph, which must fit in the budget. Each guess about it is told to `listener`.
 pub fn read_graph(
     source: Source,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     listener: &Listener,
 ) -> Result<Graph> {
     let name = source.name().to_owned();
     let mut found = Understanding::new(false);
-    let allowance = &source.share(allowance);
-    let graph = read(source, options, allowance, &mut found).in_file(&name)?;
+    let budget = &source.share(budget);
+    let graph = read(source, options, budget, &mut found).in_file(&name)?;
     for warning in &found.warnings {
         listener.warn(Message::new(format_args!("{}: ", name.display())).then(warning));
     }
@@ -52,7 +52,7 @@ pub fn read_graph(
 fn read(
     mut source: Source,
     options: &ReadOptions,
-    allowance: &Allowance,
+    budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Graph> {
     if options.skip == 0 {
@@ -68,16 +68,16 @@ fn read(
     let mut gathered = Gathered {
         edges: Vec::new(),
         labels: LabelList::default(),
-        names: options.names.then(|| Vertices::new(allowance)),
+        names: options.names.then(|| Vertices::new(budget)),
         first_name: None,
         first_zero: None,
         is_mirrored: options.mirrors(says_undirected),
-        allowance,
+        budget,
         bytes: 0,
     };
     let parse = |chunk: &Chunk| Lines::parse(chunk, &layout);
     gathered.add(parse(&opening)?)?;
-    chunks::for_each_record(&mut text, allowance, parse, |_, lines| gathered.add(lines))?;
+    chunks::for_each_record(&mut text, budget, parse, |_, lines| gathered.add(lines))?;
     if let Some((line, id)) =
         gathered.first_name.as_ref().filter(|_| layout.has_numbers && !options.names)
     {
@@ -100,23 +100,23 @@ struct Gathered<'a> {
     first_name: Option<(u64, String)>,
     first_zero: Option<u64>,
     is_mirrored: bool,
-    allowance: &'a Allowance,
-    /// What the edges and labels take. Past the allowance they are only counted, for the refusal.
+    budget: &'a ReadBudget,
+    /// What the edges and labels take. Past the budget they are only counted, for the refusal.
     bytes: usize,
 }
 
 impl Gathered<'_> {
     fn add(&mut self, mut lines: Lines) -> Result<()> {
-        self.allowance.cancel.check()?;
+        self.budget.cancel.check()?;
         self.bytes += size_of_val(&lines.edges[..]) << u8::from(self.is_mirrored);
-        if self.bytes > self.allowance.bytes {
+        if self.bytes > self.budget.bytes {
             self.bytes += lines.labels.bytes();
             return Ok(());
         }
         self.first_name = self.first_name.take().or(lines.first_name.take());
         self.first_zero = self.first_zero.or(lines.first_zero);
         if self.names.is_none() && !lines.spelled.is_empty() {
-            let mut names = Vertices::new(self.allowance);
+            let mut names = Vertices::new(self.budget);
             self.edges.iter_mut().try_for_each(|edge| name_numbers(edge, &mut names))?;
             self.names = Some(names);
         }
@@ -147,7 +147,7 @@ impl Gathered<'_> {
 
     fn finish(self, options: &ReadOptions) -> Result<Graph> {
         let Self { mut edges, labels, .. } = self;
-        if self.bytes > self.allowance.bytes {
+        if self.bytes > self.budget.bytes {
             return Err(outgrown("the edges", self.bytes));
         }
         let mut renumber = |to: &dyn Fn(u32) -> u32| {

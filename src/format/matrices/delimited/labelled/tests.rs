@@ -7,7 +7,7 @@ use super::*;
 fn read_with(text: &str, options: &ReadOptions) -> Result<(String, Vec<String>)> {
     let source = Source::from_reader(Path::new("g"), Cursor::new(text.to_owned()))?;
     let mut found = Understanding::new(false);
-    let graph = read(source, options, &Allowance::unlimited(), &mut found)?;
+    let graph = read(source, options, &ReadBudget::unlimited(), &mut found)?;
     let name = |id: u32| graph.names.rows.as_ref().unwrap().get(id as usize).unwrap();
     let edge = |edge: &Edge| {
         let label = &graph.labels.all()[edge.label as usize];

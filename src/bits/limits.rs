@@ -1,17 +1,17 @@
 //! The two things that end a parse early: its caller, and a lack of memory.
 
 use super::Cancel;
-use super::memory::Ceiling;
+use super::memory::MemoryLimit;
 use crate::Result;
 
-/// What a caller holds a parser by. The default never stops it, unless the system's memory runs out.
+/// The cancel flag and the memory limit of one parse. By default only the system limits it.
 #[derive(Clone, Debug, Default)]
-pub struct Leash {
+pub struct ParseLimits {
     pub cancel: Cancel,
-    pub ceiling: Ceiling,
+    pub memory: MemoryLimit,
 }
 
-impl Leash {
+impl ParseLimits {
     /// Fails if the caller has asked the work to stop.
     #[inline]
     pub fn check(&self) -> Result<()> {
@@ -19,7 +19,7 @@ impl Leash {
     }
 }
 
-impl From<&Cancel> for Leash {
+impl From<&Cancel> for ParseLimits {
     fn from(cancel: &Cancel) -> Self {
         Self { cancel: cancel.clone(), ..Self::default() }
     }

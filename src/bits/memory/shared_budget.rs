@@ -9,7 +9,7 @@ use crate::{Advice, Error, ErrorKind, Result};
 
 /// The bytes that the parts of one thing hold together. Clones and threads share the sum.
 #[derive(Clone, Debug)]
-pub struct Meter(Arc<Account>);
+pub struct SharedBudget(Arc<Account>);
 
 #[derive(Debug)]
 struct Account {
@@ -20,15 +20,15 @@ struct Account {
     hint: Hint,
 }
 
-/// Some bytes on a meter, which are given back when this is dropped.
+/// Some bytes on a budget, which are given back when this is dropped.
 #[derive(Debug)]
-pub struct Charge {
-    meter: Meter,
+pub struct Reservation {
+    budget: SharedBudget,
     bytes: usize,
 }
 
-impl Meter {
-    /// A meter for `what`. Its refusal suggests more memory, and then whatever `hint` adds.
+impl SharedBudget {
+    /// A budget for `what`. Its refusal suggests more memory, and then whatever `hint` adds.
     pub fn new(budget: Budget, what: &'static str, hint: Hint) -> Self {
         // The allocator keeps some of what is given back, and short-lived lists are not charged.
         let limit = budget.free() / 3 * 2;
@@ -40,14 +40,14 @@ impl Meter {
         self.0.limit
     }
 
-    /// A charge of no bytes yet.
-    pub fn open(&self) -> Charge {
-        Charge { meter: self.clone(), bytes: 0 }
+    /// A reservation of no bytes yet.
+    pub fn empty_reservation(&self) -> Reservation {
+        Reservation { budget: self.clone(), bytes: 0 }
     }
 
-    pub fn charge(&self, bytes: usize) -> Result<Charge> {
-        let mut charge = self.open();
-        charge.add(bytes).map(|()| charge)
+    pub fn reserve(&self, bytes: usize) -> Result<Reservation> {
+        let mut reservation = self.empty_reservation();
+        reservation.add(bytes).map(|()| reservation)
     }
 
     #[cold]
@@ -65,25 +65,25 @@ impl Meter {
     }
 }
 
-impl Charge {
-    /// Adds to it, and fails if the meter is then past its limit.
+impl Reservation {
+    /// Adds to it, and fails if the budget is then past its limit.
     #[inline]
     pub fn add(&mut self, bytes: usize) -> Result<()> {
         self.bytes += bytes;
-        let held = self.meter.0.held.fetch_add(bytes, Relaxed) + bytes;
-        if held > self.meter.0.limit { Err(self.meter.refusal(held)) } else { Ok(()) }
+        let held = self.budget.0.held.fetch_add(bytes, Relaxed) + bytes;
+        if held > self.budget.0.limit { Err(self.budget.refusal(held)) } else { Ok(()) }
     }
 
-    /// Takes over another charge on the same meter.
+    /// Takes over another reservation on the same budget.
     pub fn merge(&mut self, mut other: Self) {
         self.bytes += std::mem::take(&mut other.bytes);
     }
 }
 
-impl Drop for Charge {
+impl Drop for Reservation {
     fn drop(&mut self) {
         if self.bytes > 0 {
-            self.meter.0.held.fetch_sub(self.bytes, Relaxed);
+            self.budget.0.held.fetch_sub(self.bytes, Relaxed);
         }
     }
 }
@@ -94,16 +94,16 @@ mod tests {
 
     #[test]
     fn only_what_is_still_held_counts() {
-        let meter = Meter::new(Budget { total: 30 * MIB, held: 0 }, "it", ("", &[]));
-        let mut kept = meter.charge(5 * MIB).unwrap();
-        kept.merge(meter.charge(5 * MIB).unwrap());
-        drop(meter.charge(10 * MIB).unwrap());
+        let budget = SharedBudget::new(Budget { total: 30 * MIB, held: 0 }, "it", ("", &[]));
+        let mut kept = budget.reserve(5 * MIB).unwrap();
+        kept.merge(budget.reserve(5 * MIB).unwrap());
+        drop(budget.reserve(10 * MIB).unwrap());
         assert_eq!(
-            meter.charge(11 * MIB).unwrap_err().to_string(),
+            budget.reserve(11 * MIB).unwrap_err().to_string(),
             "it has grown to 21.0 MiB and is not finished, which is too much for 30.0 MiB of \
              memory; try memory(60 << 20) or more"
         );
         drop(kept);
-        meter.charge(20 * MIB).unwrap();
+        budget.reserve(20 * MIB).unwrap();
     }
 }

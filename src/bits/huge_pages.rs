@@ -1,7 +1,7 @@
 //! Vectors for long inputs.
 
 /// An empty vector with room for `capacity` items, on huge pages if it is large.
-pub fn roomy<T>(capacity: usize) -> Vec<T> {
+pub fn huge_page_vec<T>(capacity: usize) -> Vec<T> {
     let mut items = Vec::with_capacity(capacity);
     ask_for_huge_pages(&mut items);
     items
@@ -22,9 +22,9 @@ pub fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
     }
 }
 
-/// `len` copies of `item`, in a [`roomy`] vector.
-pub fn filled<T: Clone>(item: T, len: usize) -> Vec<T> {
-    let mut items = roomy(len);
+/// `len` copies of `item`, in a [`huge_page_vec`] vector.
+pub fn filled_huge_page_vec<T: Clone>(item: T, len: usize) -> Vec<T> {
+    let mut items = huge_page_vec(len);
     items.resize(len, item);
     items
 }
