@@ -72,9 +72,11 @@ mod grammar;
 mod matrix;
 mod message;
 mod named;
+mod once;
 mod parse;
 mod reach;
 mod reduction;
+mod text;
 
 pub use api::*;
 pub use error::{Error, ErrorKind, Result};
@@ -90,7 +92,7 @@ pub mod internal {
     #[cfg(feature = "cli")]
     layers!(bench);
     #[cfg(feature = "internals")]
-    layers!(format, grammar, matrix, parse, reach, reduction);
+    layers!(format, grammar, matrix, parse, reach, reduction, text);
 }
 
 #[cfg(doctest)]

@@ -132,6 +132,9 @@ class Grammar:
         self,
         tokens: Tokens,
         *,
+        count: bool = False,
+        best: bool = False,
+        trees: bool = False,
         algorithm: Algorithm = "auto",
         ignore_case: bool = False,
         t_is_u: bool = False,
@@ -140,6 +143,8 @@ class Grammar:
         """All the parses of `tokens`. An unknown token is no error: the input is rejected.
 
         Args:
+            count, best, trees: the method of that name will be called on the result. Saying so
+                lets one pass over the input find both the yes or no and that answer.
             algorithm: the parser to use. No answer depends on it, only the time.
             ignore_case: a token that the grammar lacks may match a terminal in another letter case.
             t_is_u: DNA's T and RNA's U may match each other.
@@ -147,7 +152,8 @@ class Grammar:
                 process. Work that needs more, or more than is free, raises `MemoryError`.
         """
         how = _parsing(algorithm, ignore_case, t_is_u, memory)
-        return Parse(self._native.parse(_native_input(tokens), how), _if_input(tokens))
+        ahead = _ahead(count, best, trees)
+        return Parse(self._native.parse(_native_input(tokens), how, ahead), _if_input(tokens))
 
     def parse_all(
         self,
@@ -155,6 +161,7 @@ class Grammar:
         *,
         count: bool = False,
         best: bool = False,
+        trees: bool = False,
         threads: int | None = None,
         algorithm: Algorithm = "auto",
         ignore_case: bool = False,
@@ -164,10 +171,12 @@ class Grammar:
         """What `parse` gives for each input, in order. A batch of them is parsed at once.
 
         Args:
-            count, best: also work out `Parse.count` or `Parse.best` in parallel, and keep it.
+            count, best, trees: as for `parse`. The count and the best tree are worked out in
+                parallel, and kept.
             threads: the most inputs to work on at once. By default, one for each core.
         """
-        how, ahead = _parsing(algorithm, ignore_case, t_is_u, memory), (bool(count), bool(best))
+        how = _parsing(algorithm, ignore_case, t_is_u, memory)
+        ahead = _ahead(count, best, trees)
         threads = optional("threads", threads) or os.cpu_count() or 1
         for batch in _batches(inputs, threads):
             parses, error = self._native.parse_all([it for it, _ in batch], how, threads, ahead)
@@ -234,6 +243,10 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<bitchart.Grammar start={self.start!r}>"
+
+
+def _ahead(count: bool, best: bool, trees: bool) -> dict[str, bool]:
+    return {"count": bool(count), "best": bool(best), "trees": bool(trees)}
 
 
 def _listed(tokens: Iterable[str]) -> list[str]:

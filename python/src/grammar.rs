@@ -10,7 +10,7 @@ use crate::advice::worded;
 use crate::arguments::{self, Parsing};
 use crate::input::{Input, Inputs, Worker};
 use crate::matrix::Matrix;
-use crate::parse::{Parse, Spans, pairs};
+use crate::parse::{Ahead, Parse, Spans, pairs};
 use crate::search::Search;
 use crate::work::{brief, exception, watched};
 
@@ -112,13 +112,13 @@ impl Grammar {
         Ok(Inputs { inputs: Arc::new(Mutex::new(inputs)), chars, may_block })
     }
 
-    fn parse(&self, py: Python<'_>, input: Input, how: Parsing) -> PyResult<Parse> {
+    fn parse(&self, py: Python<'_>, input: Input, how: Parsing, ahead: Ahead) -> PyResult<Parse> {
         let cancel = Cancel::new();
-        let parser = input.suit(&how.parser(&self.0)?).cancel(&cancel);
+        let parser = input.suit(&how.parser(&self.0)?).prepare_for(ahead.question()).cancel(&cancel);
         let worker = input.worker(&cancel);
         worker
             .clone()
-            .work(py, move || Parse::new(parser.parse_input(&input.input)?, worker, false, false))
+            .work(py, move || Parse::new(parser.parse_input(&input.input)?, worker, ahead))
     }
 
     /// The parses in order, up to the first that fails, and then that one's exception.
@@ -128,10 +128,10 @@ impl Grammar {
         inputs: Vec<Input>,
         how: Parsing,
         threads: usize,
-        ahead: (bool, bool),
+        ahead: Ahead,
     ) -> PyResult<(Vec<Parse>, Option<PyErr>)> {
         let cancel = Cancel::new();
-        let parser = how.parser(&self.0)?.threads(threads).cancel(&cancel);
+        let parser = how.parser(&self.0)?.prepare_for(ahead.question()).threads(threads).cancel(&cancel);
         let (parses, failure) = watched(py, &cancel.clone(), move || {
             let mut parses = Vec::new();
             let outcome = parser.in_order(
@@ -140,7 +140,7 @@ impl Grammar {
                 |lent, numbered, reply| {
                     let input = &inputs[numbered.number() as usize - 1];
                     let parse = input.suit(lent).cancel(&cancel).parse_input(&input.input)?;
-                    reply.send(Parse::new(parse, input.worker(&cancel), ahead.0, ahead.1)?, 0)
+                    reply.send(Parse::new(parse, input.worker(&cancel), ahead)?, 0)
                 },
                 |ready| {
                     parses.extend(ready);

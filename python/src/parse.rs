@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bitchart::{Count, Reason};
+use bitchart::{Question, Reason};
 use pyo3::prelude::*;
 
 use crate::advice::worded;
@@ -28,25 +28,42 @@ type ReasonFields = (
     Option<String>,
 );
 
+/// The answers that are to be worked out together with the parse.
+#[derive(Clone, Copy, FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Ahead {
+    count: bool,
+    best: bool,
+    trees: bool,
+}
+
+impl Ahead {
+    /// The parser can prepare for only one of them.
+    pub fn question(self) -> Question {
+        match self {
+            Self { count: true, .. } => Question::Count,
+            Self { best: true, .. } => Question::Best,
+            Self { trees: true, .. } => Question::Trees,
+            _ => Question::Accepted,
+        }
+    }
+}
+
 #[pyclass(frozen, module = "bitchart._native")]
 pub struct Parse {
     parse: Arc<bitchart::Parse>,
     worker: Worker,
-    /// The answers that were worked out ahead, beside the parse.
-    count: Option<Count>,
+    /// The best tree, if it was worked out ahead. The library keeps a count by itself.
     best: Option<Option<(f64, bitchart::Tree)>>,
 }
 
 impl Parse {
-    pub fn new(
-        parse: bitchart::Parse,
-        worker: Worker,
-        count: bool,
-        best: bool,
-    ) -> bitchart::Result<Self> {
-        let count = count.then(|| parse.count()).transpose()?;
-        let best = best.then(|| parse.best()).transpose()?;
-        Ok(Self { parse: Arc::new(parse), worker, count, best })
+    pub fn new(parse: bitchart::Parse, worker: Worker, ahead: Ahead) -> bitchart::Result<Self> {
+        if ahead.count {
+            parse.count()?;
+        }
+        let best = ahead.best.then(|| parse.best()).transpose()?;
+        Ok(Self { parse: Arc::new(parse), worker, best })
     }
 
     fn ask<T: Send + 'static>(
@@ -98,8 +115,7 @@ impl Parse {
 
     /// The count's bytes, lowest first; None if it is infinite.
     fn count(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
-        let count = self.count.clone().map_or_else(|| self.ask(py, bitchart::Parse::count), Ok)?;
-        Ok(count.to_le_bytes())
+        Ok(self.ask(py, bitchart::Parse::count)?.to_le_bytes())
     }
 
     fn trees(&self, py: Python<'_>) -> PyResult<Trees> {

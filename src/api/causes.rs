@@ -8,7 +8,7 @@ use super::engine::Engine;
 use super::reason::shown;
 use crate::format::input::GUESSED;
 use crate::grammar::{Grammar, Symbol};
-use crate::parse::{Folding, Reading, Unit};
+use crate::text::{Folding, Reading, Unit};
 use crate::{Advice, Message};
 
 /// The terminals that look like some token and are not it.

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::causes::Lookalikes;
 use crate::Result;
 use crate::grammar::{Compiled, Term};
-use crate::parse::{self, Folding, Lexicon};
+use crate::parse;
+use crate::text::{Folding, Lexicon};
 
 pub(super) struct Engine {
     /// The parser that the others are cloned from.
@@ -69,12 +70,4 @@ impl Engine {
     fn idle(&self) -> MutexGuard<'_, Vec<parse::Parser>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-/// What `slot` holds, which `find` gives if it is empty. A failure is not remembered.
-pub(super) fn remembered<T>(slot: &OnceLock<T>, find: impl FnOnce() -> Result<T>) -> Result<&T> {
-    if slot.get().is_none() {
-        let _ = slot.set(find()?);
-    }
-    Ok(slot.wait())
 }

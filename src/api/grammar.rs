@@ -4,13 +4,14 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::{Engine, remembered};
+use super::engine::Engine;
 use super::{GrammarOptions, GrammarWriter, Parse, Parser, Reduction};
 use crate::format::bcg::Loaded;
 use crate::format::grammar_text::{self, Notation};
 use crate::format::grammars;
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT};
 use crate::grammar::{Compiled, Role};
+use crate::once::get_or_try_init;
 use crate::reduction::Layout;
 use crate::{Advice, Error, Message, Result};
 
@@ -224,7 +225,7 @@ impl Grammar {
             written.has_patterns()
                 || by_characters && written.is_plain() && written.has_long_terminals()
         };
-        let recoded = remembered(slot, || is_needed().then(recode).transpose())?;
+        let recoded = get_or_try_init(slot, || is_needed().then(recode).transpose())?;
         Ok(recoded.as_ref().unwrap_or(&self.0.own))
     }
 

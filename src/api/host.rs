@@ -15,7 +15,7 @@ use crate::bits::{level, threads};
 pub use crate::format::input::name_of;
 use crate::format::output::Target;
 pub use crate::format::output::{Output, abandon};
-pub use crate::parse::{Foreseen, quoted, word};
+pub use crate::parse::{quoted, word};
 pub use crate::reduction::MAX_D;
 
 /// Refuses a `BITCHART_SIMD` that names no vector level. The library alone would ignore it.
@@ -31,12 +31,6 @@ pub fn vector_level() -> &'static str {
 /// Starts the global pool with at most this many workers, each on a core of its own; 0 is one for each core.
 pub fn start_threads(count: usize) {
     threads::start_global(count);
-}
-
-/// Tells a parser what will be asked of each parse, which can save it a pass over the input.
-pub fn foreseeing(mut parser: Parser, foreseen: Foreseen) -> Parser {
-    parser.foreseen = foreseen;
-    parser
 }
 
 /// As [`Parser::memory`], but `bytes` also cover what the process holds already.

@@ -58,5 +58,6 @@ pub use crate::bits::Cancel;
 pub use crate::format::grammar_text::Notation;
 pub use crate::format::matrices::Format;
 pub use crate::matrix::names::Names;
-pub use crate::parse::{Algorithm, Choice, Input, Prefix};
+pub use crate::parse::{Algorithm, Choice, Prefix, Question};
 pub use crate::reduction::{Form, Split};
+pub use crate::text::Input;

@@ -4,18 +4,20 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::{Engine, remembered};
+use super::engine::Engine;
 use super::parser::SpanList;
 use super::{Choice, Count, Input, Parser, Reason, Rejection, Tree};
 use crate::bits::memory::MemoryLimit;
-use crate::parse::{self, Leaves, Reading};
+use crate::once::get_or_try_init;
+use crate::parse;
+use crate::text::{Leaves, Reading};
 use crate::{Error, Result};
 
 /// All the parses of one input. Tokens count from 0, and a span leaves out its end.
 ///
 /// Counts and trees are those of the grammar as written. The work for them is done at the
-/// first such question, so a yes or no pays nothing for it. Any question fails if its answer
-/// would not fit in memory.
+/// first such question, so a yes or no pays nothing for it; [`Parser::prepare_for`] has it done in
+/// the same pass instead. Any question fails if its answer would not fit in memory.
 ///
 /// ```
 /// let grammar = bitchart::Grammar::from_text("E -> E '+' E [0.4] | 'n' [0.6]")?;
@@ -85,7 +87,7 @@ impl Parse {
     /// # Errors
     /// If the input has no such span.
     pub fn bytes(&self, span: Range<usize>) -> Result<Range<usize>> {
-        let offsets = remembered(&self.offsets, || self.reading()?.offsets())?;
+        let offsets = get_or_try_init(&self.offsets, || self.reading()?.offsets())?;
         let tokens = offsets.get(span.clone()).ok_or_else(|| {
             Error::mismatch(format_args!("{span:?} is no span of {} tokens", offsets.len()))
         })?;
@@ -164,7 +166,8 @@ impl Parse {
         if !self.accepted() {
             return Ok(None);
         }
-        Ok(remembered(&self.leaves, || Ok(Leaves::of(self.reading()?)?.map(Arc::new)))?.as_ref())
+        Ok(get_or_try_init(&self.leaves, || Ok(Leaves::of(self.reading()?)?.map(Arc::new)))?
+            .as_ref())
     }
 }
 

@@ -7,7 +7,8 @@ use super::{Algorithm, Cancel, Choice, Grammar, Input, Parse, Prefix, reason};
 use crate::bits::ParseLimits;
 use crate::bits::memory::{Guard, MemoryLimit};
 use crate::grammar::Symbol;
-use crate::parse::{self, Folding, Foreseen, Reading, Tokens, Unit};
+use crate::parse::{self, Question};
+use crate::text::{Folding, Reading, Tokens, Unit};
 use crate::{Advice, Error, Message, Result};
 
 /// A grammar, and how to parse with it. It is cheap to make, and threads may share one.
@@ -29,8 +30,8 @@ pub struct Parser {
     pub(super) grammar: Grammar,
     pub(super) cancel: Cancel,
     pub(super) threads: usize,
-    pub(super) foreseen: Foreseen,
     pub(super) memory: Memory,
+    question: Question,
     algorithm: Algorithm,
     unit: Unit,
     folding: Folding,
@@ -47,22 +48,36 @@ pub(super) enum Memory {
 impl Parser {
     /// One that cuts text into words, and picks its algorithm for each input.
     pub fn new(grammar: &Grammar) -> Self {
-        let (cancel, threads, foreseen, algorithm, folding) = Default::default();
         Self {
             grammar: grammar.clone(),
-            cancel,
-            threads,
-            foreseen,
+            cancel: Cancel::new(),
+            threads: 0,
             memory: Memory::Settled(MemoryLimit::default()),
-            algorithm,
+            question: Question::Accepted,
+            algorithm: Algorithm::Auto,
             unit: Unit::Words,
-            folding,
+            folding: Folding::default(),
         }
     }
 
     /// The algorithm to use.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
+    }
+
+    /// Says what will be asked of each [`Parse`], so that the pass which finds the yes or no can find
+    /// that too. It saves a second pass over the input, at the price of the answer's memory even for an
+    /// input that is rejected late. A parse still answers every question, and in the same way.
+    ///
+    /// ```
+    /// use bitchart::{Grammar, Parser, Question};
+    ///
+    /// let parser = Parser::new(&Grammar::from_text("S -> S S | 'a'")?).prepare_for(Question::Count);
+    /// assert_eq!(parser.parse(["a"; 4])?.count()?.to_u128(), Some(5));
+    /// # Ok::<(), bitchart::Error>(())
+    /// ```
+    pub fn prepare_for(self, question: Question) -> Self {
+        Self { question, ..self }
     }
 
     /// Whether each character of an [`Input`]'s text is a token, and not each word. White space then
@@ -113,7 +128,7 @@ impl Parser {
     pub fn parse_input(&self, input: &Input) -> Result<Parse> {
         let this = self.settled();
         let tokens = Tokens::of(this.reading(input)?)?.overlapped(self.threads != 1);
-        let parse = this.lend(input, |parser| parser.parse_foreseeing(tokens, self.foreseen))?;
+        let parse = this.lend(input, |parser| parser.parse_for(tokens, self.question))?;
         Ok(Parse::new(this, input.clone(), parse))
     }
 

@@ -6,7 +6,8 @@ use super::causes::cause;
 use super::engine::Engine;
 use crate::format::excerpt::Excerpt;
 use crate::grammar::{Class, Grammar, Pattern, Symbol};
-use crate::parse::{self, Reading, quoted};
+use crate::parse::{self, quoted};
+use crate::text::Reading;
 use crate::{Error, Message, Result};
 
 /// The most tokens that a message lists.

@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use crate::Result;
 use crate::bits::memory::MemoryLimit;
-use crate::parse::{self, Constituent, Leaves};
+use crate::parse::{self, Constituent};
+use crate::text::Leaves;
 
 /// A parse tree in the grammar as written. It displays as `(S (NP ada) (VP sings))`, with a name
 /// that holds a space, a bracket or a quote written as a JSON string.

@@ -9,7 +9,7 @@ use super::workload::{Trial, trial};
 use crate::Result;
 use crate::format::grammars;
 use crate::grammar::Symbol;
-use crate::parse::{Count, Foreseen, Parser, Tree};
+use crate::parse::{Count, Parser, Question, Tree};
 
 /// The ways in which a strand of RNA can fold: an item is a free base, or a pair around a loop.
 const FOLDING: &str = "
@@ -21,12 +21,12 @@ Loop -> Item Strand [0.3]
 ";
 
 /// One random strand of `length` bases.
-pub fn folding(length: usize, question: Foreseen) -> Result<Trial> {
+pub fn folding(length: usize, question: Question) -> Result<Trial> {
     asking(FOLDING, &[length], question)
 }
 
 /// `count` sentences of 10 to 20 random tags.
-pub fn treebank(count: usize, question: Foreseen) -> Result<Trial> {
+pub fn treebank(count: usize, question: Question) -> Result<Trial> {
     asking(&treebank_text(), &Vec::from_iter((10..=20).cycle().take(count)), question)
 }
 
@@ -56,7 +56,7 @@ fn treebank_text() -> String {
 }
 
 /// Asks for the count, or else for the best tree, of random inputs. Their forests give the right answers.
-fn asking(grammar: &str, lengths: &[usize], question: Foreseen) -> Result<Trial> {
+fn asking(grammar: &str, lengths: &[usize], question: Question) -> Result<Trial> {
     let mut parser = Parser::new(Arc::new(grammars::compile(grammar)?.grammar));
     let terminals = parser.grammar().written.terminals as u32;
     let mut rng = Rng::with_seed(1);
@@ -69,8 +69,8 @@ fn asking(grammar: &str, lengths: &[usize], question: Foreseen) -> Result<Trial>
             best.map_or_else(String::new, |(score, tree)| format!("{score} {tree}"))
         };
         let answer = |tokens: &Vec<Symbol>| {
-            let parse = parser.parse_foreseeing(tokens.clone().into(), question)?;
-            match (question == Foreseen::Count, by_forest) {
+            let parse = parser.parse_for(tokens.clone().into(), question)?;
+            match (question == Question::Count, by_forest) {
                 (true, true) => parse.forest()?.count().map(count),
                 (true, false) => parse.count().map(count),
                 (false, true) => parse.forest()?.best().map(best),

@@ -19,8 +19,9 @@ use crate::format::sentences::Sentences;
 use crate::format::{bcg, bcm, grammars};
 use crate::grammar::{Compiled, Symbol, Term, synthetic_text};
 use crate::matrix::{self, Matrix, Method, reference};
-use crate::parse::{Algorithm, Count, Folding, Foreseen, Lexicon, Parser, Reading};
+use crate::parse::{Algorithm, Count, Parser, Question};
 use crate::reduction::{self, Reduction};
+use crate::text::{Folding, Lexicon, Reading};
 
 /// A name, a quick and a full size, and the way to prepare one size.
 type Entry = (&'static str, [usize; 2], fn(usize) -> Result<Trial>);
@@ -58,10 +59,10 @@ const CATALOGUE: &[Entry] = &[
     ("parse/program/tree", [20_000, 1_000_000], languages::printing),
     ("parse/program/count", [20_000, 1_000_000], languages::counting),
     ("parse/count", [80, 300], counting),
-    ("parse/folding/best", [400, 1500], |length| ambiguity::folding(length, Foreseen::Best)),
-    ("parse/folding/count", [150, 600], |length| ambiguity::folding(length, Foreseen::Count)),
-    ("parse/treebank/best", [10, 100], |count| ambiguity::treebank(count, Foreseen::Best)),
-    ("parse/treebank/count", [5, 100], |count| ambiguity::treebank(count, Foreseen::Count)),
+    ("parse/folding/best", [400, 1500], |length| ambiguity::folding(length, Question::Best)),
+    ("parse/folding/count", [150, 600], |length| ambiguity::folding(length, Question::Count)),
+    ("parse/treebank/best", [10, 100], |count| ambiguity::treebank(count, Question::Best)),
+    ("parse/treebank/count", [5, 100], |count| ambiguity::treebank(count, Question::Count)),
     ("parse/tails", [10_000, 1_000_000], tails),
     ("parse/search", [20_000, 1_000_000], searching),
     ("closure/count", [20_000, 200_000], reaching::counted),

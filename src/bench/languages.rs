@@ -8,35 +8,36 @@ use super::workload::{Trial, trial};
 use crate::Result;
 use crate::format::grammars;
 use crate::grammar::{Compiled, Grammar};
-use crate::parse::{Algorithm, Folding, Foreseen, Input, Lexicon, Parse, Parser, Reading, Tokens};
+use crate::parse::{Algorithm, Parse, Parser, Question};
+use crate::text::{Folding, Input, Lexicon, Reading, Tokens};
 
 const PROGRAMS: &str = include_str!("programs.pcfg");
 
 pub fn recognising(length: usize) -> Result<Trial> {
-    asking(PROGRAMS, length, Foreseen::Nothing, |parse| Ok(parse.accepted().to_string()))
+    asking(PROGRAMS, length, Question::Accepted, |parse| Ok(parse.accepted().to_string()))
 }
 
 /// The same programs before their type names are told from other names.
 pub fn unresolved(length: usize) -> Result<Trial> {
     let text = PROGRAMS.replace("'type'", "'name'");
-    asking(&text, length, Foreseen::Nothing, |parse| Ok(parse.accepted().to_string()))
+    asking(&text, length, Question::Accepted, |parse| Ok(parse.accepted().to_string()))
 }
 
 pub fn printing(length: usize) -> Result<Trial> {
-    asking(PROGRAMS, length, Foreseen::Tree, |parse| {
+    asking(PROGRAMS, length, Question::Trees, |parse| {
         parse.trees()?.take(1).map(|tree| Ok(tree?.to_string())).collect()
     })
 }
 
 pub fn counting(length: usize) -> Result<Trial> {
-    asking(PROGRAMS, length, Foreseen::Count, |parse| Ok(parse.count()?.to_string()))
+    asking(PROGRAMS, length, Question::Count, |parse| Ok(parse.count()?.to_string()))
 }
 
 /// Earley's parser gives the right answer.
 fn asking(
     grammar: &str,
     length: usize,
-    foreseen: Foreseen,
+    question: Question,
     ask: fn(&Parse) -> Result<String>,
 ) -> Result<Trial> {
     let grammar: Arc<Compiled> = Arc::new(grammars::compile(grammar)?.grammar);
@@ -46,7 +47,7 @@ fn asking(
         let tokens = Tokens::of(Reading::by_words(&input, &lexicon))?;
         let mut parser = Parser::new(Arc::clone(&grammar));
         parser.algorithm = algorithm;
-        ask(&parser.parse_foreseeing(tokens, foreseen)?)
+        ask(&parser.parse_for(tokens, question)?)
     };
     let want = answer(Algorithm::Earley)?;
     Ok(trial(move || answer(Algorithm::Auto), move |got| Ok(got == want)))

@@ -59,19 +59,22 @@ fn give_up(bytes: usize) -> ! {
     signal_hook::low_level::exit(2)
 }
 
-/// Keeps glibc from reserving 64 MiB of address space for each thread, if there is a cap on that.
-pub(super) fn spare_address_space() {
+/// Sets glibc's parameters. `counts_resident` says that the command holds its resident memory to a limit.
+///
+/// # Safety
+/// No other thread may have started, since glibc reads these parameters without a lock.
+#[cfg_attr(not(all(target_os = "linux", target_env = "gnu")), allow(unused_variables))]
+pub(super) unsafe fn configure(counts_resident: bool) {
+    // By default glibc reserves 64 MiB of address space for each thread.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if host::address_space().is_some() {
-        // SAFETY: the call only sets a parameter, and no other thread has started yet.
+        // SAFETY: the call only sets a parameter, and the caller has only one thread.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
-}
-
-/// Has glibc give back each large block when it is freed. It would otherwise keep tens of MiB for each
-/// thread, which a budget would count against the next input.
-pub(super) fn keep_no_large_blocks() {
+    // It also keeps tens of MiB of freed blocks for each thread, which would count against the next input.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: the call only sets a parameter, under the allocator's own lock.
-    let _ = unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20) };
+    if counts_resident {
+        // SAFETY: as above.
+        unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20) };
+    }
 }

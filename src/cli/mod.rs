@@ -8,6 +8,7 @@ mod flags;
 mod grammars;
 mod interrupt;
 mod manual;
+mod outcome;
 mod parse;
 mod print;
 mod products;
@@ -21,6 +22,7 @@ use clap::{Parser, Subcommand};
 
 use bitchart::{ErrorKind, host};
 
+use self::outcome::Outcome;
 use self::print::{say, tell};
 
 /// A general context-free parser, and a Boolean matrix multiplier built on it.
@@ -61,14 +63,6 @@ enum Command {
     Manual(manual::Command),
 }
 
-/// How a command that met no error ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Outcome {
-    Done,
-    /// An input rejected, a wrong product, a regression, a failed job.
-    Negative,
-}
-
 const MAX_THREADS: usize = 4096;
 
 fn threads(text: &str) -> Result<NonZeroUsize, String> {
@@ -100,7 +94,11 @@ fn arguments() -> Arguments<Command> {
 
 fn run(arguments: Arguments<Command>) -> anyhow::Result<Outcome> {
     host::check_environment()?;
-    allocator::spare_address_space();
+    let counts_resident =
+        matches!(&arguments.command, Command::Parse(parse) if parse.has_memory_limit());
+    // SAFETY: only the arguments and the environment have been read so far. The first threads are
+    // started below, for signals and for the pool.
+    unsafe { allocator::configure(counts_resident) };
 
     let alone =
         matches!(&arguments.command, Command::Bench(command) if command.prefers_one_thread());

@@ -6,7 +6,7 @@ use super::input::Text;
 use super::limits::MAX_SENTENCE;
 use crate::bits::memory::{MemoryLimit, describe};
 use crate::grammar::{Grammar, Symbol};
-use crate::parse::{Input, Part};
+use crate::text::{Input, Part};
 use crate::{Error, Result};
 
 /// At least this many bytes of a line are held in memory.

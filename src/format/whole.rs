@@ -8,7 +8,7 @@ use super::limits::MAX_SENTENCE;
 use crate::Result;
 use crate::bits::memory::MemoryLimit;
 use crate::error::InFile;
-use crate::parse::Input;
+use crate::text::Input;
 
 /// A stream is read this many bytes at a time, between the checks on its size.
 const BLOCK: u64 = 1 << 20;

@@ -1,54 +1,36 @@
-//! General context-free parsers, the charts that they fill, and the forests in those charts.
+//! General context-free parsing: from a grammar and tokens to a yes or no, counts and trees.
 //!
-//! A [`Parser`] turns each input into a [`Parse`], which answers questions about it. Where the input
-//! leaves few choices, `glr` does that without a chart. Otherwise `chooser` has one filled by `earley`,
-//! or by CKY or Valiant in `tiles`, and the answers come from its [`Forest`]. No answer depends on
-//! which parser ran.
+//! A [`Parser`] turns each input into a [`Parse`], which answers questions about it. Start at `route`,
+//! which says which engine answers which question. The engines are in three folders, each of which
+//! imports only from those before it:
+//!
+//! - `chart` holds the spans that each symbol derives.
+//! - `answers` has trees and counts, and the two engines that find them in a chart.
+//! - `recognisers` has the engines that read tokens: Earley, GLR, the memo, CKY and Valiant.
 
 mod algorithm;
 mod answers;
 mod chart;
-mod chooser;
-mod columns;
-mod derivation;
-mod earley;
-mod forest;
-mod glr;
-mod input;
-mod inside;
-mod known;
-mod leaves;
-mod lexicon;
-mod memo;
-mod mosaic;
+mod forecast;
 mod parser;
-mod patterns;
-mod reading;
+mod question;
+mod recognisers;
 #[cfg(any(test, feature = "internals"))]
 pub mod reference;
-mod rejection;
+mod result;
+mod route;
 mod search;
-mod table;
-mod terminals;
 #[cfg(test)]
 mod tests;
-pub mod tiles;
-mod tree;
 
-pub use algorithm::{Algorithm, Choice, parse};
-pub use answers::{Parse, Trees};
+pub use algorithm::{Algorithm, Choice};
+pub use answers::tree::{Constituent, Tree, quoted, word};
+pub use answers::{Count, Prefix, Rejection};
 pub use chart::Chart;
-pub use forest::{Count, Forest};
-pub use glr::Foreseen;
-#[cfg(any(test, feature = "internals"))]
-pub use glr::Tuning;
-pub use input::{Input, Part};
-pub use known::parse_from;
-pub use leaves::Leaves;
-pub use lexicon::{Folding, Lexicon, Unit};
 pub use parser::Parser;
-pub use reading::{Reading, Tokens};
-pub use rejection::{Prefix, Rejection};
-pub use tree::{Constituent, Tree, quoted, word};
-
-use crate::bits::ParseLimits;
+pub use question::Question;
+#[cfg(any(test, feature = "internals"))]
+pub use recognisers::glr::Tuning;
+pub use recognisers::tiles;
+pub use result::{Parse, Trees};
+pub use route::{parse, parse_from};

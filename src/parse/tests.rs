@@ -6,7 +6,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::earley::{Goal, Recogniser, Workspace};
+use super::recognisers::Goal;
+use super::recognisers::earley::{Recogniser, Workspace};
 use super::reference::{Item, Reference};
 use super::*;
 use crate::grammar::testing::{compiled, random_rules};
@@ -217,7 +218,7 @@ fn random_right_recursive_grammars_are_right_by_every_parser() {
 #[test]
 fn a_search_finds_the_spans_that_cross_from_one_window_to_the_next() {
     let grammar = Arc::new(compiled("S:aSb S:ab"));
-    for min_stride in [8, search::MIN_STRIDE] {
+    for min_stride in [8, parser::MIN_STRIDE] {
         let stride = min_stride.max(48);
         // One stem lies across the first window's end, and the input ends just past the second's.
         for (before, after) in (stride - 7..=stride).zip(stride - 3..) {

@@ -4,12 +4,23 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 10] =
-    ["bits", "matrix", "grammar", "parse", "reach", "reduction", "format", "batch", "bench", "api"];
+const LAYERS: [&str; 11] = [
+    "bits",
+    "matrix",
+    "grammar",
+    "text",
+    "parse",
+    "reach",
+    "reduction",
+    "format",
+    "batch",
+    "bench",
+    "api",
+];
 
 /// What lies at the crate's root below all the layers. Any other name there belongs to `api`.
-const GROUND: [&str; 8] =
-    ["Advice", "Error", "ErrorKind", "Message", "Result", "error", "message", "named"];
+const GROUND: [&str; 9] =
+    ["Advice", "Error", "ErrorKind", "Message", "Result", "error", "message", "named", "once"];
 
 /// The first name of each path that goes on from `root` in `code`, however the paths are grouped.
 fn names_under(root: &str, code: &str) -> Vec<String> {

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use anyhow::Context;
-use bitchart::host::{Foreseen, afford_nodes, quoted, why_not, word};
-use bitchart::{Choice, Input, Parse, Parser, Prefix, Reason, Tree};
+use bitchart::host::{afford_nodes, quoted, why_not, word};
+use bitchart::{Choice, Input, Parse, Parser, Prefix, Question, Reason, Tree};
 use serde_json::{Value, json};
 
 use super::offsets;
@@ -14,8 +14,9 @@ use super::spans::SpanList;
 use crate::cli::Outcome;
 use crate::cli::print::worded;
 
+/// What the flags ask to be printed for each input.
 #[derive(Clone, Copy)]
-pub enum Question<'a> {
+pub enum Request<'a> {
     Accepted,
     Count,
     Trees(usize),
@@ -28,19 +29,20 @@ pub enum Question<'a> {
     Prefixes,
 }
 
-impl Question<'_> {
-    pub fn foreseen(self) -> Foreseen {
+impl Request<'_> {
+    /// What the parser can prepare for.
+    pub fn question(self) -> Question {
         match self {
-            Self::Count => Foreseen::Count,
-            Self::Trees(_) => Foreseen::Tree,
-            Self::Best | Self::BestTree => Foreseen::Best,
-            _ => Foreseen::Nothing,
+            Self::Count => Question::Count,
+            Self::Trees(_) => Question::Trees,
+            Self::Best | Self::BestTree => Question::Best,
+            _ => Question::Accepted,
         }
     }
 }
 
 pub struct Answerer<'a> {
-    pub question: Question<'a>,
+    pub request: Request<'a>,
     pub max_span: Option<usize>,
     pub draw: bool,
     pub treebank: bool,
@@ -58,9 +60,9 @@ impl Answerer<'_> {
         input: &Input,
         out: &mut Out<'_, '_>,
     ) -> anyhow::Result<Outcome> {
-        let result = match self.question {
-            Question::Spans(symbol) => self.search(parser, input, symbol, out),
-            Question::Prefixes => self.prefixes(parser, input, out),
+        let result = match self.request {
+            Request::Spans(symbol) => self.search(parser, input, symbol, out),
+            Request::Prefixes => self.prefixes(parser, input, out),
             _ => self.parse(parser, input, out),
         };
         // Whatever came before an error is printed too.
@@ -113,24 +115,24 @@ impl Answerer<'_> {
         Ok(if parse.accepted() { Outcome::Done } else { Outcome::Negative })
     }
 
-    /// Writes what the question asks of a parse. Nothing is written until the answer is sure to come.
+    /// Writes what is requested of a parse. Nothing is written until the answer is sure to come.
     fn ask(&self, parse: &Parse, input: &Input, out: &mut Out<'_, '_>) -> anyhow::Result<()> {
         let opening = opening(input);
-        match (self.question, self.json) {
-            (Question::Count, false) => writeln!(out, "{}", parse.count()?)?,
-            (Question::Count, true) => write!(out, "{opening},\"count\":\"{}\"", parse.count()?)?,
-            (Question::Forest, false) => out.write_all(parse.to_graphviz()?.as_bytes())?,
-            (Question::Forest, true) => {
+        match (self.request, self.json) {
+            (Request::Count, false) => writeln!(out, "{}", parse.count()?)?,
+            (Request::Count, true) => write!(out, "{opening},\"count\":\"{}\"", parse.count()?)?,
+            (Request::Forest, false) => out.write_all(parse.to_graphviz()?.as_bytes())?,
+            (Request::Forest, true) => {
                 write!(out, "{opening},\"forest\":{}", quoted(&parse.to_graphviz()?))?
             }
-            (Question::Trees(most), false) => {
+            (Request::Trees(most), false) => {
                 for (number, tree) in parse.trees()?.take(most).enumerate() {
                     out.write_all(if self.draw && number > 0 { b"\n" } else { b"" })?;
                     self.tree(&tree?, parse, out)?;
                 }
                 writeln!(out)?;
             }
-            (Question::Trees(most), true) => {
+            (Request::Trees(most), true) => {
                 let trees = parse.trees()?.take(most);
                 write!(out, "{opening},\"trees\":[")?;
                 for (number, tree) in trees.enumerate() {
@@ -139,7 +141,7 @@ impl Answerer<'_> {
                 }
                 out.write_all(b"]")?;
             }
-            (Question::Best, json) => match parse.best()? {
+            (Request::Best, json) => match parse.best()? {
                 Some((weight, tree)) if json => {
                     write!(out, "{opening},\"log_weight\":{},\"tree\":", json!(weight))?;
                     self.tree(&tree, parse, out)?;
@@ -151,12 +153,12 @@ impl Answerer<'_> {
                 None if json => write!(out, "{opening},\"log_weight\":null,\"tree\":null")?,
                 None => out.write_all(b"no\n")?,
             },
-            (Question::BestTree, _) => match parse.best()? {
+            (Request::BestTree, _) => match parse.best()? {
                 Some((_, tree)) => self.tree(&tree, parse, out)?,
                 // Tools that score a parser match trees to sentences line by line.
                 None => out.write_all(b"(())\n")?,
             },
-            (Question::Constituents(symbol), _) => {
+            (Request::Constituents(symbol), _) => {
                 let mut list = self.span_list(input);
                 (parse.constituents(symbol)?.into_iter())
                     .filter(|span| self.max_span.is_none_or(|most| span.len() <= most))

@@ -13,10 +13,10 @@ use anyhow::{Context, ensure};
 use bitchart::{Algorithm, Input, Inputs, Parser, host};
 use clap::ArgGroup;
 
-use self::answer::{Answerer, Question};
+use self::answer::{Answerer, Request};
 use self::printer::Out;
+use super::Outcome;
 use super::flags::{GrammarArgs, one_of};
-use super::{Outcome, allocator};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -109,6 +109,11 @@ pub(super) struct Arguments {
 }
 
 impl Command {
+    pub(super) fn has_memory_limit(&self) -> bool {
+        let Self::Parse(arguments) = self;
+        arguments.memory.is_some()
+    }
+
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
         let Self::Parse(arguments) = self;
         arguments.run()
@@ -127,21 +132,20 @@ impl Arguments {
                 || !(is_standard(&self.grammar) && paths.iter().any(|it| is_standard(it))),
             "the grammar and the inputs cannot both come from standard input"
         );
-        if self.memory.is_some() {
-            allocator::keep_no_large_blocks();
-        }
         let grammar = self.read.load(&self.grammar)?;
         if let Some(symbol) = self.spans.as_ref().or(self.constituents.as_ref()) {
             grammar.check_symbol(symbol).with_context(|| self.grammar.display().to_string())?;
         }
-        let parser = Parser::new(&grammar)
+        let mut parser = Parser::new(&grammar)
+            .prepare_for(self.request().question())
             .algorithm(self.algorithm)
             .chars(self.chars)
             .ignore_case(self.ignore_case)
             .t_is_u(self.t_is_u)
             .threads(self.threads.map_or(0, usize::from));
-        let parser = host::foreseeing(parser, self.question().foreseen());
-        let parser = self.memory.into_iter().try_fold(parser, host::within)?;
+        if let Some(bytes) = self.memory {
+            parser = host::within(parser, bytes)?;
+        }
         let inputs = match &self.text {
             Some(text) if self.whole => Inputs::from_iter([Input::whole(text.as_str())]),
             Some(text) => Inputs::from_iter([Input::new(text)]),
@@ -149,7 +153,7 @@ impl Arguments {
             None => Inputs::open(&paths[0], &grammar)?,
         };
         let answerer = Answerer {
-            question: self.question(),
+            request: self.request(),
             max_span: self.max_span.map(usize::from),
             draw: self.draw,
             treebank: self.treebank,
@@ -173,17 +177,17 @@ impl Arguments {
         Ok(if any_rejected.into_inner() { Outcome::Negative } else { Outcome::Done })
     }
 
-    fn question(&self) -> Question<'_> {
+    fn request(&self) -> Request<'_> {
         match self {
-            Self { spans: Some(name), .. } => Question::Spans(name),
-            Self { constituents: Some(name), .. } => Question::Constituents(name),
-            Self { trees: Some(most), .. } => Question::Trees(*most),
-            Self { count: true, .. } => Question::Count,
-            Self { forest: true, .. } => Question::Forest,
-            Self { prefixes: true, .. } => Question::Prefixes,
-            Self { best: true, .. } | Self { draw: true, .. } => Question::Best,
-            Self { treebank: true, .. } => Question::BestTree,
-            _ => Question::Accepted,
+            Self { spans: Some(name), .. } => Request::Spans(name),
+            Self { constituents: Some(name), .. } => Request::Constituents(name),
+            Self { trees: Some(most), .. } => Request::Trees(*most),
+            Self { count: true, .. } => Request::Count,
+            Self { forest: true, .. } => Request::Forest,
+            Self { prefixes: true, .. } => Request::Prefixes,
+            Self { best: true, .. } | Self { draw: true, .. } => Request::Best,
+            Self { treebank: true, .. } => Request::BestTree,
+            _ => Request::Accepted,
         }
     }
 }

@@ -1,0 +1,190 @@
+//! From the ways to derive each span to a tree in the grammar as written.
+//!
+//! A tree is the way chosen at each of its items, from the top down. Whatever holds the ways, they
+//! come in one order: by rule, and then by split. The first tree takes the first way everywhere,
+//! with one exception. Under `A -> B | 'a'` and `B -> A`, the first ways lead from A to B and back
+//! for ever. So where the first way stays on such a cycle, [`Exits`] gives one that leaves it.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::ASK_FOR_LESS;
+use crate::Result;
+use crate::bits::ParseLimits;
+use crate::grammar::{Compiled, Step, Symbol};
+use crate::parse::answers::tree::{Constituent, Tree};
+
+/// A symbol of the compiled grammar over the tokens `start..end`, which may be none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Item {
+    pub symbol: Symbol,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// One way to derive an item: a rule, and the position where its two children meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Way {
+    pub step: Step,
+    pub split: usize,
+}
+
+impl Item {
+    /// The start symbol over an input of `length` tokens.
+    pub fn root(grammar: &Compiled, length: usize) -> Self {
+        Self { symbol: grammar.written.start, start: 0, end: length }
+    }
+
+    /// The ways by `step` that the lengths of its children allow, by split. The rest are no use.
+    #[inline(always)]
+    pub fn ways_to_try(self, grammar: &Compiled, step: Step) -> impl ExactSizeIterator<Item = Way> {
+        let longest = |child: Symbol| match child {
+            Symbol::NONE => 0,
+            _ if grammar.written.is_terminal(child) => 1,
+            _ => self.end - self.start,
+        };
+        let first = self.end.saturating_sub(longest(step.right)).max(self.start);
+        let last = (self.start + longest(step.left)).min(self.end);
+        (first..last + 1).map(move |split| Way { step, split })
+    }
+
+    /// Its left and right child by `way`. A missing child has the symbol [`Symbol::NONE`].
+    #[inline(always)]
+    pub fn halves(self, Way { step, split }: Way) -> [Self; 2] {
+        [
+            Self { symbol: step.left, end: split, ..self },
+            Self { symbol: step.right, start: split, ..self },
+        ]
+    }
+
+    #[inline(always)]
+    pub fn children(self, way: Way) -> impl DoubleEndedIterator<Item = Self> {
+        self.halves(way).into_iter().filter(|child| child.symbol != Symbol::NONE)
+    }
+
+    /// Whether `child` can derive this item in turn.
+    #[inline(always)]
+    pub fn shares_cycle(self, grammar: &Compiled, child: Self) -> bool {
+        (child.start, child.end) == (self.start, self.end)
+            && grammar.ranks[child.symbol.index()] == grammar.ranks[self.symbol.index()]
+            && !grammar.written.is_terminal(child.symbol)
+    }
+
+    /// Its children by `way` that can derive it in turn.
+    #[inline(always)]
+    pub fn children_on_cycle(self, grammar: &Compiled, way: Way) -> impl Iterator<Item = Self> {
+        self.children(way).filter(move |&child| self.shares_cycle(grammar, child))
+    }
+}
+
+/// The tree under `root`, with each prefix dissolved into its rule. `choose` is asked for the way to
+/// derive each item that is not a token, in preorder.
+pub fn tree(
+    grammar: &Arc<Compiled>,
+    root: Item,
+    limits: &ParseLimits,
+    mut choose: impl FnMut(Item) -> Way,
+) -> Result<Tree> {
+    let mut nodes = Vec::new();
+    let mut open = vec![(root, 0)];
+    let mut bytes = 0;
+    let guard = limits.memory.guard();
+    while let Some((item @ Item { symbol, start, end }, mut depth)) = open.pop() {
+        if !grammar.is_helper(symbol) {
+            nodes.push(Constituent { symbol, start, end, depth });
+            depth += 1;
+        }
+        if !grammar.written.is_terminal(symbol) {
+            limits.check()?;
+            // The caller may keep each choice as well.
+            bytes += size_of::<(Constituent, Item, Way)>();
+            guard.check_growing(bytes, "the tree", ASK_FOR_LESS)?;
+            open.extend(item.children(choose(item)).rev().map(|child| (child, depth)));
+        }
+    }
+    Ok(Tree::new(Arc::clone(grammar), nodes))
+}
+
+/// The first tree under `root`. `ways` lists those of an item in order, and must list at least one.
+pub fn first_tree<I: IntoIterator<Item = Way>>(
+    grammar: &Arc<Compiled>,
+    root: Item,
+    limits: &ParseLimits,
+    ways: impl Fn(Item) -> I,
+) -> Result<Tree> {
+    let mut exits = Exits::default();
+    tree(grammar, root, limits, |item| {
+        let first = ways(item).into_iter().next().expect("an item of a tree has a way");
+        exits.instead_of(grammar, item, first, &ways)
+    })
+}
+
+/// For each item met on a cycle, the way that leaves the cycle in the fewest steps. Of several such
+/// ways it is the earliest.
+#[derive(Default)]
+pub struct Exits(FxHashMap<Item, Way>);
+
+impl Exits {
+    /// The way to try first at `item`: `first` itself, unless that stays on a cycle.
+    pub fn instead_of<I: IntoIterator<Item = Way>>(
+        &mut self,
+        grammar: &Compiled,
+        item: Item,
+        first: Way,
+        ways: impl Fn(Item) -> I,
+    ) -> Way {
+        if item.children_on_cycle(grammar, first).next().is_none() {
+            return first;
+        }
+        // An empty item has the same ways at every position, so one answer serves them all.
+        let shift = if item.start == item.end { item.start } else { 0 };
+        let item = Item { start: item.start - shift, end: item.end - shift, ..item };
+        if !self.0.contains_key(&item) {
+            self.0.extend(exits_around(grammar, item, ways));
+        }
+        Way { split: self.0[&item].split + shift, ..self.0[&item] }
+    }
+}
+
+/// The exit of each item on the cycles through `first`. The search goes backwards, in rounds, from
+/// the ways that leave the cycles at once.
+fn exits_around<I: IntoIterator<Item = Way>>(
+    grammar: &Compiled,
+    first: Item,
+    ways: impl Fn(Item) -> I,
+) -> FxHashMap<Item, Way> {
+    // Each way met, with its item and the number of its children that have no exit yet.
+    let mut met = Vec::new();
+    // For each item, the places in `met` of the ways that have it as a child.
+    let mut users = FxHashMap::from_iter([(first, Vec::new())]);
+    let mut open = vec![first];
+    while let Some(item) = open.pop() {
+        for way in ways(item) {
+            for child in item.children_on_cycle(grammar, way) {
+                let users = users.entry(child).or_insert_with(|| {
+                    open.push(child);
+                    Vec::new()
+                });
+                users.push(met.len());
+            }
+            met.push((item, way, item.children_on_cycle(grammar, way).count()));
+        }
+    }
+    let mut exits = FxHashMap::default();
+    let mut ready = Vec::from_iter((0..met.len()).filter(|&place| met[place].2 == 0));
+    while !ready.is_empty() {
+        ready.sort_unstable();
+        for place in std::mem::take(&mut ready) {
+            let (item, way, _) = met[place];
+            let Entry::Vacant(exit) = exits.entry(item) else { continue };
+            exit.insert(way);
+            for &user in &users[&item] {
+                met[user].2 -= 1;
+                ready.extend((met[user].2 == 0).then_some(user));
+            }
+        }
+    }
+    exits
+}

@@ -1,0 +1,96 @@
+//! The tree of greatest weight, by Viterbi's method on the forest's edges.
+
+use super::{Edge, Forest, Node};
+use crate::Result;
+use crate::bits::huge_pages::filled_huge_page_vec;
+use crate::bits::level::vectorized;
+use crate::parse::Tree;
+use crate::parse::answers::ASK_FOR_LESS;
+use crate::parse::answers::derivation::{self, Item};
+
+/// Natural logs of weights.
+struct Scores {
+    /// Empty if the grammar has no weights.
+    rules: Vec<f64>,
+    /// That of each node's best tree.
+    nodes: Vec<f64>,
+}
+
+impl Scores {
+    /// The score of the best tree of `item` that begins with `edge`.
+    #[inline(always)]
+    fn of(&self, forest: &Forest, item: Item, edge: Edge) -> f64 {
+        let is_rule = !forest.grammar.is_helper(item.symbol);
+        let rule = self.rules.get(edge.way.step.origin as usize).filter(|_| is_rule);
+        rule.unwrap_or(&0.0) + self.nodes[edge.left as usize] + self.nodes[edge.right as usize]
+    }
+}
+
+impl Forest {
+    /// The natural log of the greatest product of rule weights, and a tree that has it. Of tied
+    /// trees, it is the one with the earlier rules and then the earlier splits, from the top.
+    pub fn best(&self) -> Result<Option<(f64, Tree)>> {
+        let Some(root) = self.root() else { return Ok(None) };
+        self.limits.memory.afford(
+            self.nodes() * size_of::<f64>(),
+            "finding the best tree",
+            ASK_FOR_LESS,
+        )?;
+        let rules = self.grammar.written.weights.iter().map(|weight| weight.ln()).collect();
+        let mut scores = Scores { rules, nodes: filled_huge_page_vec(0.0, self.nodes()) };
+        if !scores.rules.is_empty() {
+            let mut loops = Vec::new();
+            self.bottom_up(|group| {
+                vectorized!(_ => self.score(group, &mut scores, &mut loops));
+                Ok(())
+            })?;
+        }
+        let best_ways = |item: Item| {
+            let node = self.find(item.symbol, item.start, item.end).expect("a node of the forest");
+            let mut ways = Vec::new();
+            self.for_each_edge(item, |edge| {
+                if scores.of(self, item, edge) == scores.nodes[node as usize] {
+                    ways.push(edge.way);
+                }
+            });
+            ways
+        };
+        let tree = derivation::first_tree(&self.grammar, root.item, &self.limits, best_ways)?;
+        Ok(Some((scores.nodes[root.id as usize], tree)))
+    }
+
+    /// Scores one node, or all those of one cycle. `loops` is room for the edges within the cycle.
+    #[inline(always)]
+    fn score(&self, group: &[Node], scores: &mut Scores, loops: &mut Vec<(Node, Edge)>) {
+        group.iter().for_each(|node| scores.nodes[node.id as usize] = f64::NEG_INFINITY);
+        loops.clear();
+        for &node in group {
+            let mut best = f64::NEG_INFINITY;
+            self.for_each_edge(
+                node.item,
+                #[inline(always)]
+                |edge| {
+                    let score = scores.of(self, node.item, edge);
+                    best = if score > best { score } else { best };
+                    if group.len() > 1
+                        && node.item.children_on_cycle(&self.grammar, edge.way).next().is_some()
+                    {
+                        loops.push((node, edge));
+                    }
+                },
+            );
+            scores.nodes[node.id as usize] = best;
+        }
+        // No weight is above 1, so a trip round a cycle never raises a score, and this loop ends.
+        let mut gained = true;
+        while std::mem::take(&mut gained) {
+            for &(node, edge) in loops.iter() {
+                let score = scores.of(self, node.item, edge);
+                if score > scores.nodes[node.id as usize] {
+                    (scores.nodes[node.id as usize], gained) = (score, true);
+                }
+            }
+            loops.reverse();
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Which symbols derive which spans: the paper's oracle.
+//!
+//! A [`Chart`] has one of two layouts. CKY and Valiant find every span, and hold them in `tiles` of bit
+//! rows. Earley and GLR find only the spans that they predict, and hold them in sparse `columns`.
+
+pub mod chains;
+pub mod columns;
+mod stop;
+pub mod table;
+pub mod tile;
+pub mod tiles;
+
+pub use stop::Stop;
+
+use self::chains::Chains;
+use self::columns::ColumnChart;
+use self::table::{Chunk, Table};
+use self::tiles::TileChart;
+use super::algorithm::{Algorithm, Choice};
+use crate::grammar::{ArrayId, Symbol, Term};
+use crate::matrix::Block;
+
+pub struct Chart {
+    pub spans: Spans,
+    pub choice: Choice,
+    /// Where the input went wrong, if it did and the parser found that out on its way.
+    pub stop: Option<Stop>,
+}
+
+pub enum Spans {
+    Tiles(TileChart),
+    Columns(Box<ColumnChart>),
+}
+
+impl Chart {
+    /// The parser that filled the chart.
+    pub fn algorithm(&self) -> Algorithm {
+        self.choice.algorithm
+    }
+
+    /// Whether the chart has every span that each symbol derives, and not only the predicted ones.
+    pub fn is_complete(&self) -> bool {
+        match self.spans {
+            Spans::Tiles(_) => true,
+            Spans::Columns(_) => false,
+        }
+    }
+
+    /// Whether `symbol` was found to derive a span that is not empty. A yes is always right. A parser
+    /// that predicts finds only the spans that it expects, so its no is certain only for the start
+    /// symbol over the whole input. [`super::Parse::derives`] is always exact.
+    pub fn derives(&self, symbol: Symbol, start: usize, end: usize) -> bool {
+        match &self.spans {
+            Spans::Tiles(chart) => chart.derives(symbol, start, end),
+            Spans::Columns(chart) => chart.holds(symbol, start, end),
+        }
+    }
+
+    /// Some elements of `array` that derive a span. All those that have the span in a parse of the
+    /// whole input are among them. `None` stands for an empty block.
+    pub fn entry(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
+        match &self.spans {
+            Spans::Tiles(chart) => chart.entry(array, start, end),
+            Spans::Columns(chart) => chart.entries.get(array, start, end),
+        }
+    }
+
+    pub fn has(&self, term: Term, start: usize, end: usize) -> bool {
+        match term {
+            Term::Plain(symbol) => self.derives(symbol, start, end),
+            Term::Element(array, p, q) => {
+                self.entry(array, start, end).is_some_and(|block| block.get(p, q))
+            }
+        }
+    }
+
+    /// The ends of the spans of `term`, under each start from 0 to `length`.
+    pub fn rows_of(&self, term: Term, length: usize, max_span: usize) -> Table<Chunk> {
+        let mut table = Table::default();
+        for position in 0..=length {
+            match (&self.spans, term) {
+                (Spans::Tiles(chart), Term::Plain(symbol)) => {
+                    chart.ends(symbol, position).for_each(|end| table.insert(symbol, end));
+                }
+                (Spans::Columns(chart), Term::Plain(symbol)) => {
+                    table.items.extend(
+                        chart.columns[position].iter().filter(|chunk| chunk.symbol == symbol),
+                    );
+                }
+                (Spans::Tiles(_), Term::Element(..)) => {
+                    let ends = position + 1..=length.min(position.saturating_add(max_span));
+                    let ends = ends.filter(|&end| self.has(term, position, end));
+                    ends.for_each(|end| table.insert(Symbol::NONE, end));
+                }
+                (Spans::Columns(chart), Term::Element(array, ..)) => {
+                    let starts = chart.entries.starts(array, position).iter();
+                    let starts = starts.filter(|&&start| self.has(term, start, position));
+                    starts.for_each(|&start| table.insert(Symbol::NONE, start));
+                }
+            }
+            table.close();
+        }
+        match self.spans {
+            Spans::Tiles(_) => table,
+            Spans::Columns(_) => table.transposed(|_| true),
+        }
+    }
+
+    pub fn chains(&self) -> Option<&Chains> {
+        match &self.spans {
+            Spans::Tiles(_) => None,
+            Spans::Columns(chart) => Some(&chart.chains),
+        }
+    }
+}

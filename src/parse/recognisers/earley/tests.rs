@@ -1,0 +1,191 @@
+//! Leo's rule against the reference, with the shipped thresholds and with none at all.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::leo::Thresholds;
+use super::run::stop_of;
+use super::{Goal, Recogniser, Workspace};
+use crate::bits::ParseLimits;
+use crate::grammar::testing::{compiled, random_rules};
+use crate::grammar::{Compiled, Symbol};
+use crate::parse::Count;
+use crate::parse::answers::forest::Forest;
+use crate::parse::reference::Reference;
+
+const ALWAYS: Thresholds = Thresholds { early: 0, short: 0, work_a_rule: 0 };
+const NEVER: Thresholds = Thresholds { early: usize::MAX, ..ALWAYS };
+
+/// Right recursion with something optional behind it: the rules, a part of the input that repeats,
+/// and its end. However often the part repeats, there is one tree.
+const TAILS: [(&str, &str, &str); 12] = [
+    ("S:aSW S:a W:w W:", "a", ""),
+    ("S:aSWV S:a W:w W: V:v V:", "a", ""),
+    ("S:aS S:aSw S:a", "a", ""),
+    ("S:aS S:Sw S:a", "a", ""),
+    ("S:aS S:aTw S:a T:S", "a", ""),
+    ("S:aS S:aSwS S:a", "a", ""),
+    // Lists with white space, which comes after the commas, before them, or in their place.
+    ("S:IWcWSW S:I I:a W:wW W:", "acw", "a"),
+    ("S:IWcWSW S:I I:a W:wW W:", "awwcw", "a"),
+    ("S:IWcWSW S:I I:a W:Ww W:", "awc", "a"),
+    ("S:aWSW S:a W:wW W:", "aw", "a"),
+    ("S:awS S:awSw S:a", "aw", "a"),
+    // The one sleeper of this chain is at its top, and every other token wakes it.
+    ("S:aT T:A T:Aad A:baA A:b A:cS", "ab", ""),
+];
+
+fn tokens(grammar: &Compiled, text: &str) -> Vec<Symbol> {
+    text.split_inclusive(|_| true).map(|c| grammar.written.token(c)).collect()
+}
+
+/// What the recogniser makes of an input.
+struct Outcome {
+    /// None if the input was rejected.
+    forest: Option<Forest>,
+    /// After each token, whether the input could end there and which terminals could follow.
+    prefixes: Vec<(bool, Vec<Symbol>)>,
+    work: u64,
+}
+
+fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: Thresholds) -> Outcome {
+    let mut space = Workspace::default();
+    space.linker.thresholds = thresholds;
+    let mut earley = Recogniser::new(
+        grammar,
+        Goal::whole(grammar.written.start),
+        &mut space,
+        Default::default(),
+    );
+    let mut prefixes = Vec::new();
+    let longer = [tokens, &[Symbol::NONE]].concat();
+    while earley.position() < tokens.len() && earley.push(tokens[earley.position()]).unwrap() {
+        let rejection = stop_of(&earley, &longer).unwrap().rejection(grammar);
+        prefixes.push((rejection.could_end, rejection.expected));
+    }
+    let accepted = earley.position() == tokens.len() && earley.accepts();
+    let work = earley.work();
+    let chart = earley.finish();
+    let forest = accepted.then(|| {
+        let tables = [chart.columns.transposed(|_| true), chart.columns.sorted()];
+        Forest::new(Arc::clone(grammar), tables, Some(&chart.chains), ParseLimits::default())
+            .unwrap()
+    });
+    Outcome { forest, prefixes, work }
+}
+
+/// Checks `input` at each of the thresholds, and says whether it is a sentence.
+fn check(rules: &str, input: &str) -> bool {
+    let grammar = Arc::new(compiled(rules));
+    let tokens = tokens(&grammar, input);
+    let reference = Reference::new(&grammar.written, &tokens);
+    let count = reference.count().map_or(Count::Infinite, Count::Finite);
+    let spans = BTreeSet::from_iter(reference.c_derived.keys().copied().filter(|s| s.1 < s.2));
+    let plain = recognise(&grammar, &tokens, NEVER);
+    for thresholds in
+        [Thresholds::default(), Thresholds { early: 1, short: 1, work_a_rule: 1 }, ALWAYS]
+    {
+        let Outcome { forest, prefixes, .. } = recognise(&grammar, &tokens, thresholds);
+        assert_eq!(prefixes, plain.prefixes, "{rules} on {input}");
+        assert_eq!(forest.is_some(), reference.accepts(), "{rules} on {input}");
+        let Some(forest) = forest else { continue };
+        let symbols = (0..grammar.written.symbols() as u32).map(Symbol);
+        let found = symbols.flat_map(|s| forest.constituents(s).map(move |(i, j)| (s, i, j)));
+        assert_eq!(BTreeSet::from_iter(found), spans, "{rules} on {input}");
+        assert_eq!(forest.count().unwrap(), count, "{rules} on {input}");
+    }
+    reference.accepts()
+}
+
+/// A string that the grammar derives by random rules, if that comes to at most `longest` tokens.
+fn sentence(grammar: &Compiled, longest: usize, rng: &mut Rng) -> Option<String> {
+    let written = &grammar.written;
+    let mut text = String::new();
+    let mut open = vec![written.start];
+    for _ in 0..10 * longest {
+        let Some(symbol) = open.pop() else { break };
+        if written.is_terminal(symbol) {
+            text.push_str(written.name(symbol));
+        } else {
+            let rules = Vec::from_iter(written.rules().filter(|rule| rule.head == symbol));
+            open.extend(rng.choice(rules)?.body.iter().rev());
+        }
+    }
+    (open.is_empty() && text.len() <= longest).then_some(text)
+}
+
+/// Checks the two longest of some sentences, and returns how many there were.
+fn check_sentences(rules: &str, longest: usize, rng: &mut Rng) -> usize {
+    let grammar = compiled(rules);
+    let mut sentences = Vec::from_iter((0..40).filter_map(|_| sentence(&grammar, longest, rng)));
+    sentences.sort_by_key(String::len);
+    sentences.iter().rev().take(2).inspect(|sentence| assert!(check(rules, sentence))).count()
+}
+
+#[test]
+fn tails_are_right_either_side_of_the_thresholds() {
+    let early = Thresholds::default().early;
+    for (rules, part, last) in TAILS {
+        for length in [6, early - 1, early, early + 1, early + 8] {
+            let list = part.repeat(length / part.len()) + last;
+            assert!(check(rules, &list), "{rules} on {list}");
+            for tail in ["w", "wwv", "wa", "bd"] {
+                check(rules, &(list.clone() + tail));
+            }
+        }
+    }
+}
+
+#[test]
+fn one_token_may_wake_both_kinds_of_sleeper_on_one_chain() {
+    assert!(check("B:aWSw S:aWBV S:aBw B:aS V: W: B:a", "aaaaw"));
+    assert!(check("A:cSD B:A D:C B:cC D: S:DB S:dS S:DSb C:c", "cdccb"));
+}
+
+#[test]
+fn random_chains_are_right() {
+    let mut rng = Rng::with_seed(1);
+    let mut checked = 0;
+    for case in 0..1200 {
+        let parts: [&[&str]; 4] = [
+            &["S:", "A:", "B:"],
+            &["a", "a", "b", "ab", "", "W", "aW"],
+            &["S", "A", "B"],
+            &["", "", "", "W", "V", "WV", "w", "wv", "E", "a", "A"],
+        ];
+        let count = rng.usize(1..7);
+        let mut rule = |_| parts.map(|part| *rng.choice(part).unwrap()).concat() + " ";
+        let rules = String::from_iter((0..count).map(&mut rule))
+            + rng.choice(["W:w ", "W:wW ", "W:Ww ", "W:a ", "W:wS "]).unwrap()
+            + rng.choice(["V:v ", "V:v V: ", "V:W ", "V:vW V: "]).unwrap()
+            + "W: E: S:aA A:bB B:a";
+        checked += check_sentences(&rules, if case % 20 == 0 { 50 } else { 14 }, &mut rng);
+    }
+    assert!(checked > 2000, "{checked}");
+}
+
+#[test]
+fn random_grammars_are_right() {
+    let mut rng = Rng::with_seed(2);
+    let mut checked = 0;
+    for _ in 0..400 {
+        checked += check_sentences(&(random_rules(&mut rng) + "S:aA A:b"), 9, &mut rng);
+    }
+    assert!(checked > 700, "{checked}");
+}
+
+#[test]
+fn tails_take_linear_work() {
+    for (rules, part, last) in TAILS {
+        let grammar = Arc::new(compiled(rules));
+        let [short, long] = [300, 3000].map(|times| {
+            let tokens = tokens(&grammar, &(part.repeat(times) + last));
+            let outcome = recognise(&grammar, &tokens, Thresholds::default());
+            assert_eq!(outcome.forest.unwrap().count().unwrap().to_string(), "1", "{rules}");
+            outcome.work
+        });
+        assert!(long < 11 * short, "{rules} on {part}: {short}, then {long}");
+    }
+}

@@ -1,0 +1,124 @@
+//! What an item is used for, and so whether it is a link of one of Leo's chains.
+
+use super::predictions::Predictions;
+use super::{Goal, Waiting};
+use crate::grammar::{Compiled, Lists, Symbol, graph};
+use crate::parse::chart::chains::{Begun, Sleeper, begun, chunk};
+use crate::parse::chart::table::{Chunk, Table};
+
+/// The most uses that a link may have, and the most items on its side branches.
+pub const MAX_USES: usize = 8;
+
+/// The most sleepers that a link may have. More would cost more to list than a leap saves.
+const MAX_SLEEPERS: usize = 64;
+
+/// Items that some item completes, with their place in the waiting lists unless a unit gives them.
+#[derive(Clone, Copy)]
+pub struct Use {
+    pub items: Chunk,
+    pub place: Option<usize>,
+}
+
+/// The finished part of the recogniser's work, which says what uses an item has.
+pub struct Uses<'a> {
+    pub grammar: &'a Compiled,
+    pub goal: Goal,
+    pub predictions: &'a Predictions,
+    pub waiting: &'a Table<Waiting>,
+    pub recursions: &'a [u32],
+}
+
+impl Uses<'_> {
+    /// If `item` is a link, the use by which its chain goes on. Its other uses become sleepers.
+    pub fn onward(
+        &self,
+        item: Begun,
+        sleepers: &mut Vec<Sleeper>,
+        branches: &mut Vec<Begun>,
+    ) -> Option<Use> {
+        let recurs =
+            |to: &Use| self.recursions[to.items.symbol.index()] == self.recursions[item.0.index()];
+        let uses = self.of(item)?;
+        let onward = uses.clone().find(recurs).or(uses.clone().next())?;
+        let others = uses.filter(|other| other.items != onward.items);
+        let rank = |symbol: Symbol| self.grammar.ranks[symbol.index()];
+        // A chain that followed a cycle of units would have no top.
+        if onward.place.is_none() && rank(onward.items.symbol) <= rank(item.0) {
+            return None;
+        }
+        // Outside a recursion the chain ends within a few steps anyway, so sleepers would not pay.
+        if !recurs(&onward) {
+            return (others.count() == 0 && self.begun_rules(item).next().is_none())
+                .then_some(onward);
+        }
+        if others.clone().any(|other| recurs(&other)) {
+            return None;
+        }
+
+        let first = sleepers.len();
+        let mut list = |left: Begun, branch: (u32, u32)| {
+            sleepers.extend(self.begun_rules(left).take(MAX_SLEEPERS + 1).map(
+                |(awaited, then)| {
+                    let rejoins = then == item || then == begun(onward.items);
+                    Sleeper { item: left, awaited, then, rejoins, branch }
+                },
+            ));
+            (sleepers.len() - first <= MAX_SLEEPERS).then_some(())
+        };
+        list(item, (0, 0))?;
+        // Each item of a side branch, with the branch that leads to it.
+        let mut open = Vec::from_iter(others.map(|other| (begun(other.items), (0, 0))));
+        for _ in 0..MAX_USES {
+            let Some((side, (from, to))) = open.pop() else { break };
+            let start = branches.len() as u32;
+            branches.extend_from_within(from as usize..to as usize);
+            branches.push(side);
+            let branch = (start, branches.len() as u32);
+            list(side, branch)?;
+            open.extend(self.of(side)?.map(|other| (begun(other.items), branch)));
+        }
+        // The last sleeper of each kind counts as the lowest, so it must be the one to rejoin soonest.
+        sleepers[first..].sort_by_key(|sleeper| sleeper.then == item);
+        open.is_empty().then_some(onward)
+    }
+
+    /// The items that `item` completes. None if it may not be skipped: because somebody will look
+    /// for it in the chart, or because it completes too many.
+    fn of(&self, item @ (symbol, start): Begun) -> Option<impl Iterator<Item = Use> + Clone> {
+        let is_goal = symbol == self.goal.symbol && self.goal.starts_at(start as usize);
+        if is_goal || self.grammar.fan_of(symbol).is_some() {
+            return None;
+        }
+        let units = self.grammar.units[symbol].iter().filter_map(move |&head| {
+            let items = self.predictions.of(self.grammar, head, chunk(item));
+            (items.bits != 0).then_some(Use { items, place: None })
+        });
+        let waiting = (self.waiting.awaiting(symbol, start as usize))
+            .map(|place| Use { items: self.waiting.items[place].then, place: Some(place) });
+        let uses = units.chain(waiting);
+        let is_simple =
+            |(count, to): (usize, Use)| count < MAX_USES && to.items.bits.is_power_of_two();
+        uses.clone().enumerate().all(is_simple).then_some(uses)
+    }
+
+    /// For each predicted rule with `item` as its left child and tokens still to come, the symbol
+    /// that it awaits and the item that it makes.
+    fn begun_rules(&self, item: Begun) -> impl Iterator<Item = (Symbol, Begun)> {
+        let grammar = self.grammar;
+        let has_tokens =
+            |symbol| grammar.written.is_terminal(symbol) || !grammar.corners[symbol].is_empty();
+        (grammar.pairs[item.0].iter())
+            .filter(move |pair| {
+                has_tokens(pair.right)
+                    && self.predictions.of(grammar, pair.head, chunk(item)).bits != 0
+            })
+            .map(move |pair| (pair.right, (pair.head, item.1)))
+    }
+}
+
+/// A number for each symbol. Two symbols have the same one if each can end with the other.
+pub fn recursions(grammar: &Compiled) -> Vec<u32> {
+    let by_pairs = grammar.pairs.items.iter().map(|pair| (pair.right.0, pair.head.0));
+    let by_units = grammar.units.entries().map(|(child, head)| (child, head.0));
+    graph::components(&Lists::grouped(grammar.symbols(), &Vec::from_iter(by_pairs.chain(by_units))))
+}

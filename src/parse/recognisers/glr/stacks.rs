@@ -1,0 +1,396 @@
+//! The parser itself, which takes each token on all its stacks at once.
+//!
+//! While there is one stack and one action, a plain LR loop runs. At a conflict the stack splits,
+//! and stacks that come to the same state after the same token join again in one node. In
+//! `if if x else x`, the stack splits before `else`, where it may shift or reduce, and then joins:
+//!
+//! ```text
+//!       ┌── if ── x ──┐
+//! if ───┤             ├─── else ── x
+//!       └── (if x) ───┘
+//! ```
+//!
+//! Reductions go down the graph one edge at a time, from the newest node to the oldest, and those
+//! that meet at a node with the same way still to go continue as one. That is what makes Scott,
+//! Johnstone and Economopoulos's BRNGLR cubic for rules of any length.
+
+use std::collections::BinaryHeap;
+
+use super::automaton::{Action, Automaton, Reduction, State};
+use super::graph::{Edge, Graph, NONE, Node};
+use super::labels::Label;
+use super::record::Record;
+use super::{Halt, Quota};
+use crate::bits::ParseLimits;
+use crate::bits::memory::Guard;
+use crate::grammar::Symbol;
+use crate::text::SHORTEN;
+use crate::text::Tokens;
+
+/// The plain loop looks up from its work after this many tokens, to see if it should stop.
+const STRETCH: usize = 4096;
+
+/// The plain loop has room for this many more nodes each time that it starts.
+const HEADROOM: usize = 24;
+
+/// With more stacks than this, we do not look for a node that can stand in for a new one.
+const MAX_TWINS: usize = 16;
+
+/// Nodes are numbered in 32 bits, and so are the words that a record may write for each.
+const MAX_NODES: usize = 1 << 28;
+
+/// A reduction on its way down the graph, with `remaining` edges to go.
+#[derive(Clone, Copy)]
+struct Descent<P> {
+    remaining: u32,
+    heads: Label,
+    paths: P,
+    /// The next at the same node, which has further to go.
+    next: u32,
+}
+
+pub struct Stacks<'a, R: Record> {
+    pub automaton: &'a mut Automaton,
+    pub record: R,
+    quota: Quota,
+    limits: &'a ParseLimits,
+    guard: Guard,
+    /// The number of tokens taken.
+    position: usize,
+    /// The edges that have been followed or made outside the plain loop.
+    steps: u64,
+    graph: Graph<R::Entry>,
+    /// The top of each stack. It becomes a node only when a token is shifted onto it, so a token that
+    /// no stack can shift leaves them all as they were, to tell what could have come.
+    tops: Vec<Edge<R::Entry>>,
+    /// The tops that can shift the token.
+    shifting: Vec<Edge<R::Entry>>,
+    descents: Vec<Descent<R::Paths>>,
+    /// The nodes at which descents wait.
+    waiting: BinaryHeap<u32>,
+}
+
+impl<'a, R: Record> Stacks<'a, R> {
+    pub fn new(
+        automaton: &'a mut Automaton,
+        record: R,
+        quota: Quota,
+        limits: &'a ParseLimits,
+    ) -> Self {
+        let mut stacks = Self {
+            automaton,
+            record,
+            quota,
+            limits,
+            guard: limits.memory.guard(),
+            position: 0,
+            steps: 0,
+            graph: Graph::new(),
+            tops: Vec::new(),
+            shifting: Vec::new(),
+            descents: Vec::new(),
+            waiting: BinaryHeap::new(),
+        };
+        stacks.begin();
+        stacks
+    }
+
+    /// Adds a stack that looks for the goal from here on.
+    pub fn begin(&mut self) {
+        self.tops.push(Edge { state: State::FIRST, below: 0, entry: R::Entry::default() });
+    }
+
+    /// The number of tokens taken.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The steps taken outside the plain loop. They depend on the input alone.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The memory that the stacks and the record take now.
+    pub fn bytes(&self) -> usize {
+        self.graph.bytes() + self.record.bytes()
+    }
+
+    /// Takes all the tokens and the end, and gives the entry that covers them if they are a sentence.
+    pub fn parse(&mut self, tokens: &Tokens) -> Result<Option<R::Entry>, Halt> {
+        if tokens.all_stretches(|stretch| self.feed(stretch))? { self.finish() } else { Ok(None) }
+    }
+
+    /// Takes tokens until one comes that no sentence goes on with, and says whether it took all.
+    pub fn feed(&mut self, tokens: &[Symbol]) -> Result<bool, Halt> {
+        for mut tokens in tokens.chunks(STRETCH) {
+            self.check_limits()?;
+            while !tokens.is_empty() {
+                let taken = self.take_plainly(tokens);
+                let Some((&token, rest)) = tokens[taken..].split_first() else { break };
+                self.limits.check()?;
+                if token == Symbol::NONE || !self.push(token)? {
+                    return Ok(false);
+                }
+                tokens = rest;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Takes the end of the input, and gives the entry that covers all of it if it is a sentence.
+    pub fn finish(&mut self) -> Result<Option<R::Entry>, Halt> {
+        let is_sentence = self.push(self.automaton.rules.end)?;
+        Ok(is_sentence.then(|| self.graph.nodes[self.graph.nodes.len() - 1].entry))
+    }
+
+    /// The symbols that could come next, perhaps repeated. The end is one if the input could end.
+    pub fn awaited(&mut self) -> Result<Vec<Symbol>, Halt> {
+        self.reduce_all(None)?;
+        Ok(self.tops.iter().flat_map(|top| self.automaton.awaited(top.state)).collect())
+    }
+
+    /// Takes tokens in the plain loop if there is one stack, and returns how many it took.
+    fn take_plainly(&mut self, tokens: &[Symbol]) -> usize {
+        let floor = self.graph.floor();
+        let nodes = &mut self.graph.nodes;
+        let [top] = &mut self.tops[..] else { return 0 };
+        if top.below as usize + 1 != nodes.len() {
+            return 0;
+        }
+        nodes.resize(nodes.len() + HEADROOM, Node::new(State::DEAD, top.entry));
+        top.below -= floor as u32;
+        let taken = plain_loop(
+            self.automaton,
+            &mut self.record,
+            &mut nodes[floor..],
+            top,
+            tokens,
+            self.position,
+        );
+        top.below += floor as u32;
+        nodes.truncate(top.below as usize + 1);
+        self.position += taken;
+        taken
+    }
+
+    /// Takes a token on all the stacks, unless none can shift it.
+    pub fn push(&mut self, token: Symbol) -> Result<bool, Halt> {
+        let before = self.tops.len();
+        self.reduce_all(Some(token))?;
+        let entry = R::token(token, self.position);
+        let label = self.record.found(self.automaton, entry, Label::of(token), self.position + 1);
+        let label = label.expect("a token is never too long");
+        self.shifting.clear();
+        for &top in &self.tops {
+            if self.automaton.goto(top.state, label) != State::DEAD {
+                self.shifting.push(top);
+            }
+            self.check_quota()?;
+        }
+        if self.shifting.is_empty() && !self.automaton.anywhere {
+            self.tops.truncate(before);
+            return Ok(false);
+        }
+        self.shift(entry, label);
+        Ok(true)
+    }
+
+    /// Makes a node for each state among the tops that are `shifting`, and puts `entry` on each.
+    fn shift(&mut self, entry: R::Entry, label: Label) {
+        // No stack has a node above the highest on which one of these tops stands.
+        self.graph.truncate(self.shifting.iter().map(|top| top.below).max().unwrap_or(0));
+        self.shifting.sort_unstable_by_key(|top| (top.state, top.below));
+        self.shifting.dedup_by_key(|top| (top.state, top.below));
+        // An older node that has the same state and edges has the same future, and will do in place
+        // of a new one. So a run of spaces that either of two rules may take makes no more stacks.
+        let may_share = R::IS_BLIND && self.shifting.len() <= MAX_TWINS;
+        let older = self.shifting.iter().filter(|_| may_share).map(|top| top.below);
+        self.tops.clear();
+        for joining in self.shifting.chunk_by(|a, b| a.state == b.state) {
+            let twin = older.clone().find(|&node| self.graph.has_edges(node as usize, joining));
+            let below = twin.unwrap_or_else(|| self.graph.push(joining));
+            self.tops.push(Edge {
+                state: self.automaton.goto(joining[0].state, label),
+                below,
+                entry,
+            });
+        }
+        self.graph.tidy(&mut self.tops);
+        self.position += 1;
+    }
+
+    /// Adds the tops that reductions lead to before `token`, or before any token at all.
+    fn reduce_all(&mut self, token: Option<Symbol>) -> Result<(), Halt> {
+        self.descents.clear();
+        self.record.forget_paths();
+        for at in 0..self.tops.len() {
+            self.reduce(self.tops[at], token);
+            self.check_quota()?;
+        }
+        // Descents only go to older nodes, so all those that end at a node have come when it is met.
+        while let Some(node) = self.waiting.pop() {
+            while let Some(&descent) =
+                self.descents.get(self.graph.nodes[node as usize].descents as usize)
+            {
+                self.graph.nodes[node as usize].descents = descent.next;
+                if descent.remaining > 0 {
+                    self.fan_out(node, descent);
+                } else if let Some(top) = self.land(node, descent)? {
+                    self.tops.push(top);
+                    self.reduce(top, token);
+                }
+                self.check_quota()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts the reductions of `top`.
+    #[inline(always)]
+    fn reduce(&mut self, top: Edge<R::Entry>, token: Option<Symbol>) {
+        self.steps += 1;
+        let start = |stacks: &mut Self, Reduction { length, heads }| {
+            stacks.descend(
+                top,
+                Descent { remaining: length, heads, paths: R::Paths::default(), next: NONE },
+            );
+        };
+        let Some(token) = token else {
+            let reductions = self.automaton.reductions(top.state, None);
+            return reductions.into_iter().for_each(|reduction| start(self, reduction));
+        };
+        match self.automaton.action(top.state, token) {
+            Action::Unknown | Action::Shift(_) => {}
+            Action::Reduce { length, heads } => {
+                start(self, Reduction { length: length.into(), heads })
+            }
+            Action::Other { count, first } => {
+                for at in first..first + u32::from(count) {
+                    let reduction = self.automaton.reduction(at);
+                    start(self, reduction);
+                }
+            }
+        }
+    }
+
+    /// Sends a descent down each edge of the fork `node`.
+    #[inline(always)]
+    fn fan_out(&mut self, node: u32, descent: Descent<R::Paths>) {
+        for at in self.graph.edges_of(node as usize) {
+            self.descend(self.graph.edges[at], descent);
+        }
+    }
+
+    /// Takes a descent down `edge`, and on until it ends or meets a fork. There it waits its turn.
+    #[inline(always)]
+    fn descend(&mut self, edge: Edge<R::Entry>, mut descent: Descent<R::Paths>) {
+        let mut node = edge.below as usize;
+        let mut entry = edge.entry;
+        loop {
+            self.steps += 1;
+            descent.paths = self.record.prepend(entry, descent.paths);
+            descent.remaining -= 1;
+            if descent.remaining == 0 || self.graph.nodes[node].is_fork() {
+                break;
+            }
+            (node, entry) = (node - 1, self.graph.nodes[node].entry);
+        }
+        let mut before = NONE;
+        let mut place = self.graph.nodes[node].descents;
+        if place == NONE {
+            self.waiting.push(node as u32);
+        }
+        while let Some(other) = self.descents.get_mut(place as usize) {
+            if other.remaining == descent.remaining {
+                other.heads = self.automaton.labels.union(other.heads, descent.heads);
+                other.paths = self.record.merge(descent.paths, other.paths);
+                return;
+            } else if other.remaining > descent.remaining {
+                break;
+            }
+            (before, place) = (place, other.next);
+        }
+        let new = self.descents.len() as u32;
+        match self.descents.get_mut(before as usize) {
+            Some(before) => before.next = new,
+            None => self.graph.nodes[node].descents = new,
+        }
+        self.descents.push(Descent { next: place, ..descent });
+    }
+
+    /// The top that a finished descent puts on `node`.
+    #[inline(always)]
+    fn land(
+        &mut self,
+        node: u32,
+        descent: Descent<R::Paths>,
+    ) -> Result<Option<Edge<R::Entry>>, Halt> {
+        let entry = self.record.pack(descent.heads, self.position, descent.paths)?;
+        let label = self.record.found(self.automaton, entry, descent.heads, self.position);
+        let state = self.graph.nodes[node as usize].state;
+        Ok(label.map(|label| Edge { state: self.automaton.goto(state, label), below: node, entry }))
+    }
+
+    #[inline(always)]
+    fn check_quota(&self) -> Result<(), Halt> {
+        let Quota { steps, steps_a_token, table_work, table_bytes } = self.quota;
+        let is_spent = self.steps > steps + steps_a_token * self.position as u64
+            || self.automaton.work() > table_work
+            || self.automaton.bytes() > table_bytes.min(self.limits.memory.share(8));
+        if is_spent { Err(Halt::GaveUp) } else { Ok(()) }
+    }
+
+    /// Stops if the caller has asked for that, or if memory is running out.
+    pub fn check_limits(&self) -> Result<(), Halt> {
+        self.limits.check()?;
+        if self.graph.nodes.len() >= MAX_NODES || self.record.is_full() {
+            return Err(Halt::GaveUp);
+        }
+        // Tidying makes a copy of the graph, with a new number for each node.
+        let bytes = self.bytes() + 2 * self.graph.bytes();
+        Ok(self.guard.check_growing(bytes, "the parser's stack", SHORTEN)?)
+    }
+}
+
+/// The plain LR loop, on the stack whose `top` stands on one of `nodes`. It takes `tokens`, the first
+/// of which is at `position`, while there is one known action that stays within `nodes`. It returns
+/// how many it took, and leaves the stack as it was after the last of them.
+#[inline(never)]
+fn plain_loop<R: Record>(
+    automaton: &Automaton,
+    record: &mut R,
+    nodes: &mut [Node<R::Entry>],
+    top: &mut Edge<R::Entry>,
+    tokens: &[Symbol],
+    position: usize,
+) -> usize {
+    let mut shifted = *top;
+    let mut rest = tokens;
+    'tokens: while let [token, others @ ..] = rest {
+        let actions = automaton.actions(*token);
+        let position = position + tokens.len() - rest.len();
+        let mut state = shifted.state;
+        let mut below = shifted.below as usize;
+        let mut entry = shifted.entry;
+        let next = loop {
+            let action = actions.get(state.index());
+            if let Some(&Action::Shift(next)) = action {
+                break next;
+            }
+            let Some(&Action::Reduce { length, heads }) = action else { break 'tokens };
+            let base = (below + 1).wrapping_sub(length.into());
+            let next = nodes.get(base).and_then(|base| automaton.known_goto(base.state, heads));
+            let Some(next) = next else { break 'tokens };
+            let passed = nodes.get(base + 1..below + 1).unwrap_or_default();
+            entry = record.join(heads, position, passed.iter().map(|node| node.entry), entry);
+            (state, below) = (next, base);
+        };
+        let Some(node) = nodes.get_mut(below + 1) else { break };
+        // No node above the floor is a fork or has descents, so the rest of it is right already.
+        (node.state, node.entry) = (state, entry);
+        shifted = Edge { state: next, below: below as u32 + 1, entry: R::token(*token, position) };
+        rest = others;
+    }
+    *top = shifted;
+    tokens.len() - rest.len()
+}

@@ -1,0 +1,245 @@
+//! A tile while it is being filled: every row in place, in scratch that each thread reuses.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::collections::VecDeque;
+
+use fearless_simd::Simd;
+
+use crate::bits::{Lanes, row};
+use crate::grammar::{Pair, Symbol};
+use crate::parse::chart::tile::{Entries, Plane, Tile};
+
+/// Scratch larger than this is freed, not kept for the next tile.
+const KEPT_BYTES: usize = 32 << 20;
+
+thread_local! {
+    static SPARE: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
+}
+
+/// Finds a symbol's plane in one tile without hashing. It holds the plane's place plus one, or zero
+/// if the symbol has none.
+#[derive(Default)]
+struct Slots(Vec<u32>);
+
+impl Slots {
+    #[inline(always)]
+    fn get(&self, symbol: Symbol) -> Option<usize> {
+        (self.0[symbol.index()] as usize).checked_sub(1)
+    }
+
+    fn note<L>(&mut self, planes: &[Plane<L>]) {
+        planes.iter().zip(1..).for_each(|(plane, slot)| self.0[plane.symbol.index()] = slot);
+    }
+
+    fn forget<L>(&mut self, planes: &[Plane<L>]) {
+        planes.iter().for_each(|plane| self.0[plane.symbol.index()] = 0);
+    }
+}
+
+pub(super) struct Draft<L> {
+    planes: Vec<Plane<L>>,
+    slots: Slots,
+    /// `stride` rows for each plane, and zeros after them.
+    rows: Vec<L>,
+    stride: usize,
+    pub entries: Entries,
+    /// The planes of the finished tile that holds the right children.
+    right_slots: Slots,
+    /// For each plane, the ends in the current row whose consequences are still to be drawn.
+    fresh: Vec<L>,
+    agenda: VecDeque<u32>,
+    /// In a tile on the diagonal, the end of the span of one token that starts at the current row.
+    next_end: L,
+}
+
+impl<L: Lanes> Draft<L> {
+    /// A draft of `tile`, which has `height` starts.
+    pub fn open(tile: Tile<L>, height: usize, symbols: usize) -> Box<Self> {
+        let spare = SPARE.take().and_then(|spare| spare.downcast().ok());
+        let mut draft: Box<Self> = spare.unwrap_or_else(|| {
+            Box::new(Self {
+                planes: Vec::new(),
+                slots: Slots::default(),
+                rows: Vec::new(),
+                stride: 0,
+                entries: Entries::default(),
+                right_slots: Slots::default(),
+                fresh: Vec::new(),
+                agenda: VecDeque::new(),
+                next_end: L::NONE,
+            })
+        });
+        if draft.slots.0.len() < symbols {
+            (draft.slots, draft.right_slots) = (Slots(vec![0; symbols]), Slots(vec![0; symbols]));
+        }
+        // With an even stride, the same row of every plane would compete for one set of the cache.
+        (draft.stride, draft.next_end) = (height | 1, L::NONE);
+        for plane in &tile.planes {
+            let slot = draft.add_plane(plane.symbol);
+            let first = draft.planes[slot].first;
+            draft.planes[slot] = Plane { first, ..*plane };
+            tile.rows(plane).for_each(|(start, &row)| draft.rows[first + start] = row);
+        }
+        draft.entries = tile.entries;
+        draft
+    }
+
+    #[inline(always)]
+    pub fn finish(mut self: Box<Self>) -> Tile<L> {
+        let mut count = 0;
+        for plane in &self.planes {
+            for word in plane.starts.words() {
+                count += word.count_ones() as usize;
+            }
+        }
+        let mut planes = self.planes.clone();
+        let mut rows = Vec::with_capacity(count);
+        for plane in &mut planes {
+            let source = &mut self.rows[plane.first..];
+            let first = rows.len();
+            plane.first = first;
+            for (word, &starts) in plane.starts.words().iter().enumerate() {
+                plane.before[word] = (rows.len() - first) as u16;
+                for bit in row::ones(&[starts]) {
+                    rows.push(std::mem::replace(&mut source[word * 64 + bit], L::NONE));
+                }
+            }
+        }
+        let slots = planes.iter().map(|plane| plane.symbol).zip(0..).collect();
+        let entries = std::mem::take(&mut self.entries);
+        self.slots.forget(&planes);
+        self.planes.clear();
+        self.fresh.clear();
+        if size_of_val(&self.rows[..]) <= KEPT_BYTES {
+            SPARE.set(Some(self));
+        }
+        Tile { planes, slots, rows, entries }
+    }
+
+    pub fn planes(&self) -> usize {
+        self.planes.len()
+    }
+
+    #[inline(never)]
+    fn add_plane(&mut self, symbol: Symbol) -> usize {
+        let first = self.planes.len() * self.stride;
+        if self.rows.len() < first + self.stride {
+            self.rows.resize(first + self.stride, L::NONE);
+        }
+        self.planes.push(Plane {
+            starts: L::NONE,
+            ends: L::NONE,
+            symbol,
+            short: true,
+            first,
+            before: [0; 8],
+        });
+        self.fresh.push(L::NONE);
+        self.slots.0[symbol.index()] = self.planes.len() as u32;
+        self.planes.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn row(&self, symbol: Symbol, start: usize) -> L {
+        match self.slots.get(symbol) {
+            Some(slot) => self.rows[slot * self.stride + start],
+            None => L::NONE,
+        }
+    }
+
+    /// Records that `symbol` derives the spans from `start` to `ends`, of which there is at least
+    /// one. If `AGENDA`, the ends that are new go on the agenda for [`Self::next_fresh`].
+    #[inline(always)]
+    pub fn add<S: Simd, const AGENDA: bool>(
+        &mut self,
+        simd: S,
+        symbol: Symbol,
+        start: usize,
+        ends: L,
+    ) {
+        let slot = self.slots.get(symbol).unwrap_or_else(|| self.add_plane(symbol));
+        let row = &mut self.rows[slot * self.stride + start];
+        let new = ends.without(simd, *row);
+        if new.any(simd) {
+            *row = row.or(simd, new);
+            let plane = &mut self.planes[slot];
+            plane.starts = plane.starts.or(simd, L::only(simd, start));
+            plane.ends = plane.ends.or(simd, new);
+            plane.short &= !new.without(simd, self.next_end).any(simd);
+            if AGENDA {
+                self.schedule(simd, slot, new);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn schedule<S: Simd>(&mut self, simd: S, slot: usize, ends: L) {
+        let fresh = &mut self.fresh[slot];
+        if !fresh.any(simd) {
+            self.agenda.push_back(slot as u32);
+        }
+        *fresh = fresh.or(simd, ends);
+    }
+
+    /// Turns to row `start`, and puts on the agenda what the first `seeded` planes have there.
+    #[inline(always)]
+    pub fn begin_row<S: Simd>(&mut self, simd: S, start: usize, seeded: usize, on_diagonal: bool) {
+        self.next_end = if on_diagonal { L::only(simd, start).shifted(simd) } else { L::NONE };
+        for slot in 0..seeded {
+            if self.planes[slot].starts.has(start) {
+                self.schedule(simd, slot, self.rows[slot * self.stride + start]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn next_fresh(&mut self) -> Option<(Symbol, L)> {
+        let slot = self.agenda.pop_front()? as usize;
+        Some((self.planes[slot].symbol, std::mem::replace(&mut self.fresh[slot], L::NONE)))
+    }
+
+    /// Makes `tile` the one that [`Self::right_plane`] and [`Self::extend`] look in, until
+    /// [`Self::leave_right`].
+    pub fn enter_right(&mut self, tile: &Tile<L>) {
+        self.right_slots.note(&tile.planes);
+    }
+
+    pub fn leave_right(&mut self, tile: &Tile<L>) {
+        self.right_slots.forget(&tile.planes);
+    }
+
+    #[inline(always)]
+    pub fn right_plane<'a>(&self, tile: &'a Tile<L>, symbol: Symbol) -> Option<&'a Plane<L>> {
+        self.right_slots.get(symbol).map(|slot| &tile.planes[slot])
+    }
+
+    /// Applies `pairs`, whose left child derives the spans from `start` to `splits`. The right
+    /// children are in `right`, or else in this draft's later rows.
+    #[inline(always)]
+    pub fn extend<S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: &[Pair],
+        start: usize,
+        splits: L,
+        right: Option<&Tile<L>>,
+    ) {
+        for pair in pairs {
+            let plane = match right {
+                Some(tile) => self.right_plane(tile, pair.right),
+                None => self.slots.get(pair.right).map(|slot| &self.planes[slot]),
+            };
+            let Some(plane) = plane else { continue };
+            let splits = splits.and(simd, plane.starts);
+            if splits.any(simd) {
+                let known = self.row(pair.head, start);
+                let ends = match right {
+                    Some(tile) => plane.unite::<S, true>(simd, &tile.rows, splits, known),
+                    None => plane.unite::<S, false>(simd, &self.rows, splits, known),
+                };
+                self.add::<S, true>(simd, pair.head, start, ends);
+            }
+        }
+    }
+}

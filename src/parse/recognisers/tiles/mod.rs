@@ -1,0 +1,102 @@
+//! CKY and Valiant: two orders in which to fill one chart of bit rows.
+//!
+//! The chart is cut into square tiles of starts by ends. In a tile, each symbol that is present has
+//! a *plane*: for each start, a bit row of ends. A rule `X -> Y Z` is then a Boolean product of
+//! planes, and the work follows the symbols present, not the grammar's size.
+//!
+//! A tile is filled in two parts. Splits that fall in the tiles between its starts and its ends are
+//! products of finished tiles, which can be taken in any order. Then it is *closed*, row by row,
+//! under the splits among its own starts and ends. The parsers differ only in the first part.
+
+mod arrays;
+mod cky;
+mod draft;
+mod fill;
+mod grid;
+#[cfg(test)]
+mod tests;
+mod valiant;
+
+use rayon::iter::Either;
+
+use crate::Result;
+use crate::bits::ParseLimits;
+use crate::bits::{Lanes, threads};
+use crate::grammar::{ArrayId, Compiled, Symbol};
+use crate::matrix::Block;
+use crate::parse::chart::tiles::{Filled, TileChart};
+use fill::Pass;
+use grid::Grid;
+
+/// The elements of an array that derive a span.
+pub struct Known {
+    pub array: ArrayId,
+    pub span: (usize, usize),
+    pub block: Block,
+}
+
+/// An order in which to fill the tiles.
+#[derive(Clone, Copy, Debug)]
+pub enum Order {
+    /// Span length by span length, in waves of tiles.
+    Cky,
+    /// By Valiant's recursion, which multiplies large squares of tiles at once.
+    Valiant,
+}
+
+/// Every span of at most `max_span` tokens that each symbol derives, given the entries `known`.
+pub fn chart(
+    grammar: &Compiled,
+    tokens: &[Symbol],
+    max_span: Option<usize>,
+    order: Order,
+    known: Vec<Known>,
+    limits: &ParseLimits,
+) -> Result<TileChart> {
+    let max_span = max_span.unwrap_or(usize::MAX).min(tokens.len());
+    // A wide tile takes 32 KiB for each symbol while it is filled, which is too much for a large
+    // grammar. It is also slow for arrays, whose spans within one tile are visited one by one.
+    let wide = max_span >= 2 * u64::BITS as usize
+        && grammar.symbols() <= 1024
+        && grammar.written.is_plain();
+    Ok(TileChart(match wide {
+        false => Either::Left(fill(grammar, tokens, max_span, order, known, limits)?),
+        true => Either::Right(fill(grammar, tokens, max_span, order, known, limits)?),
+    }))
+}
+
+fn fill<L: Lanes>(
+    grammar: &Compiled,
+    tokens: &[Symbol],
+    max_span: usize,
+    order: Order,
+    known: Vec<Known>,
+    limits: &ParseLimits,
+) -> Result<Filled<L>> {
+    let grid = Grid::new(tokens.len(), max_span, limits.memory)?;
+    for Known { array, span: (start, end), block } in known {
+        grid.write((start / L::BITS, end / L::BITS)).entries.insert((array, start, end), block);
+    }
+    let mut stages = 0..=grammar.stages.iter().copied().max().unwrap_or(0);
+    let mut passes = || {
+        stages.try_for_each(|stage| {
+            let pass = Pass::new(grammar, tokens, &grid, stage, limits);
+            // A family that cannot feed itself has all its children from an earlier pass. In either
+            // order, it is one product over the whole chart.
+            pass.arrays.multiply(&pass.arrays.settled, [&(0..grid.band.side); 3])?;
+            match order {
+                Order::Cky => cky::fill(&pass),
+                Order::Valiant => valiant::fill(&pass),
+            }
+        })
+    };
+    // Starting the waves from a thread of the pool saves waking the pool for each. A chart of one
+    // tile needs no pool at all.
+    if grid.band.side > 1 {
+        threads::start();
+        rayon::scope(|_| passes())?;
+    } else {
+        passes()?;
+    }
+    Ok(grid.finish())
+}

@@ -1,0 +1,17 @@
+//! From an input to tokens, each of which is one of a grammar's terminals.
+//!
+//! An [`Input`] is some text, a FASTA record or a list of tokens. A [`Lexicon`] finds the terminal of a
+//! word or a character. A [`Reading`] puts the two together, and gives the [`Tokens`] that a parser
+//! takes. This layer knows nothing of parsing.
+
+mod input;
+mod leaves;
+mod lexicon;
+mod patterns;
+mod reading;
+mod terminals;
+
+pub use input::{Input, Part};
+pub use leaves::Leaves;
+pub use lexicon::{Folding, Lexicon, Unit};
+pub use reading::{Reading, SHORTEN, Tokens};
