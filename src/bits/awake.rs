@@ -8,32 +8,34 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// How long an idle thread looks without a break, and how long its naps are after that.
-const ALERT: Duration = Duration::from_millis(5);
-const NAP: Duration = Duration::from_micros(300);
+/// How long an idle thread looks for work without a break.
+const SPIN_TIME: Duration = Duration::from_millis(5);
+/// How long it sleeps between looks after that.
+const NAP_TIME: Duration = Duration::from_micros(300);
 
-/// Tells the other threads to go, also if the work panics.
-struct Dismissal<'a>(&'a AtomicBool);
+/// Sets a flag when it is dropped, so that the other threads stop even if the work panics.
+struct SetOnDrop<'a>(&'a AtomicBool);
 
-impl Drop for Dismissal<'_> {
+impl Drop for SetOnDrop<'_> {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
 }
 
-/// Runs `work` on this thread of a pool, which nothing else may be using.
+/// Runs `work` on this thread, and keeps the other threads of its pool awake meanwhile. Nothing
+/// else may be using the pool.
 pub fn awake<T>(work: impl FnOnce() -> T) -> T {
     let leader = rayon::current_thread_index();
     let is_done = AtomicBool::new(false);
     rayon::in_place_scope(|scope| {
-        let _dismissal = Dismissal(&is_done);
+        let _set_when_done = SetOnDrop(&is_done);
         scope.spawn_broadcast(|_, thread| {
             let mut idle_since = Instant::now();
             while Some(thread.index()) != leader && !is_done.load(Relaxed) {
                 match rayon::yield_now() {
                     Some(rayon::Yield::Executed) => idle_since = Instant::now(),
-                    _ if idle_since.elapsed() < ALERT => thread::yield_now(),
-                    _ => thread::sleep(NAP),
+                    _ if idle_since.elapsed() < SPIN_TIME => thread::yield_now(),
+                    _ => thread::sleep(NAP_TIME),
                 }
             }
         });
@@ -46,7 +48,7 @@ mod tests {
     use rayon::prelude::*;
 
     #[test]
-    fn the_threads_are_dismissed_however_the_work_ends() {
+    fn the_other_threads_stop_however_the_work_ends() {
         let pool = crate::bits::threads::pool(3).unwrap();
         let sum = pool.install(|| super::awake(|| (0..1000).into_par_iter().sum::<u32>()));
         assert_eq!(sum, 499_500);

@@ -55,6 +55,7 @@ impl Cancel {
             .any(|flag| flag.0.raised.load(Relaxed))
     }
 
+    /// Fails if this flag is raised, or any that it is a child of.
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_raised() {

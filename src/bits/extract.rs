@@ -9,9 +9,10 @@ use fearless_simd::u64x8;
 
 use super::{Line, row};
 
+/// A mask, with the moves that gather the bits it chooses.
 pub struct Extract {
     mask: Line,
-    /// For each digit, where the bits that have that digit stand when its turn comes.
+    /// For each binary digit of a distance, the places of the bits that fall by it, just before they do.
     moves: [Line; 6],
 }
 

@@ -1,4 +1,4 @@
-//! Vectors for long inputs.
+//! Large vectors on huge pages. On long input, a fault for every small page costs a third of the time.
 
 /// An empty vector with room for `capacity` items, on huge pages if it is large.
 pub fn huge_page_vec<T>(capacity: usize) -> Vec<T> {
@@ -7,12 +7,11 @@ pub fn huge_page_vec<T>(capacity: usize) -> Vec<T> {
     items
 }
 
-/// Asks for huge pages under a large vector. On long input, a fault for every small page costs a
-/// third of the time.
+/// Asks for huge pages under a vector, if it has room for two of them or more.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables, clippy::ptr_arg))]
 pub fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
     #[cfg(target_os = "linux")]
-    if items.capacity() * size_of::<T>() >= 4 << 20 {
+    if items.capacity() * size_of::<T>() >= 2 * super::HUGE_PAGE {
         let within_page = items.as_ptr().addr() % rustix::param::page_size();
         let first = items.as_mut_ptr().wrapping_byte_sub(within_page).cast();
         let bytes = within_page + items.capacity() * size_of::<T>();
@@ -22,7 +21,7 @@ pub fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
     }
 }
 
-/// `len` copies of `item`, in a [`huge_page_vec`] vector.
+/// `len` copies of `item`, on huge pages if they are many.
 pub fn filled_huge_page_vec<T: Clone>(item: T, len: usize) -> Vec<T> {
     let mut items = huge_page_vec(len);
     items.resize(len, item);

@@ -25,7 +25,7 @@ impl Line {
     #[inline(always)]
     pub fn at(row: &[u64], word: usize) -> Self {
         let rest = row.get(word..).unwrap_or_default();
-        // Either way there is one copy at the end, which compiles to whole vectors.
+        // Both arms give a reference, so that there is one copy, which compiles to whole vectors.
         let padded;
         Self(*match rest.first_chunk() {
             Some(words) => words,

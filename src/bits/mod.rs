@@ -1,4 +1,5 @@
-//! Bit rows, the vector level that works on them, and the memory and threads that they use.
+//! The lowest layer: bit rows and the choice of vector instructions, and beside them the memory,
+//! threads and cancellation that all other layers use.
 //!
 //! A bit row is a slice of `u64`. Bit `j` is bit `j % 64` of word `j / 64`, and the bits past the
 //! row's length are zero.

@@ -6,7 +6,8 @@ pub fn prefetch<T>(item: &T) {
     prefetch_at(std::slice::from_ref(item), 0);
 }
 
-/// The same for `items[index]`. An index past the end does no harm, so it is not checked.
+/// Starts to bring `items[index]` into the second-level cache. An index past the end does no harm,
+/// so it is not checked.
 #[inline(always)]
 pub fn prefetch_at<T>(items: &[T], index: usize) {
     hint::<T, false>(items.as_ptr().wrapping_add(index));
@@ -24,9 +25,10 @@ fn hint<T, const IS_NEAR: bool>(address: *const T) {
     // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever the address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-        match IS_NEAR {
-            true => _mm_prefetch::<_MM_HINT_T0>(address.cast()),
-            false => _mm_prefetch::<_MM_HINT_T1>(address.cast()),
+        if IS_NEAR {
+            _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        } else {
+            _mm_prefetch::<_MM_HINT_T1>(address.cast());
         }
     }
     #[cfg(not(target_arch = "x86_64"))]

@@ -11,6 +11,7 @@ pub fn scratch_file(folder: &Path) -> Result<File> {
     tempfile::tempfile_in(folder).map_err(|error| cannot_write_in(folder, &error))
 }
 
+/// The error for a temporary file in `folder` that could not be made or written.
 pub fn cannot_write_in(folder: &Path, error: &io::Error) -> Error {
     let cause = format!("cannot write in the folder {}: {error}", folder.display());
     Error::new(ErrorKind::Io(error.kind()), cause)

@@ -11,8 +11,10 @@ use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 use super::memory::{MIB, under_ulimit};
 use crate::{Error, ErrorKind, Result};
 
-/// Under a `ulimit`, a thread is started for each so many bytes, since its stack reserves two MiB.
-const ROOM_A_THREAD: u64 = 32 * MIB as u64;
+/// Under a `ulimit`, each thread needs this many bytes to be free, since its stack reserves two MiB.
+const ULIMIT_BYTES_PER_THREAD: u64 = 32 * MIB as u64;
+
+const NO_THREAD: &str = "the system would not start a thread; is ulimit -u, -v or -d too low?";
 
 /// The core of a thread that is about to start others.
 #[derive(Clone, Copy)]
@@ -34,11 +36,13 @@ impl ParentCore {
         if let Ok(allowed) = rustix::thread::sched_getaffinity(None) {
             use rustix::thread::{CpuSet, sched_setaffinity};
             let cores = (1..=CpuSet::MAX_CPU).map(|step| (self.0 + step) % CpuSet::MAX_CPU);
-            let mut one = CpuSet::new();
             if let Some(core) = cores.filter(|&core| allowed.is_set(core)).cycle().nth(worker) {
-                one.set(core);
-                let _ =
-                    sched_setaffinity(None, &one).and_then(|()| sched_setaffinity(None, &allowed));
+                let mut only_core = CpuSet::new();
+                only_core.set(core);
+                // Pinning moves the thread, and unpinning then leaves it where it is.
+                if sched_setaffinity(None, &only_core).is_ok() {
+                    let _ = sched_setaffinity(None, &allowed);
+                }
             }
         }
         #[cfg(not(target_os = "linux"))]
@@ -46,9 +50,10 @@ impl ParentCore {
     }
 }
 
-/// A pool of at most `threads` workers that start on different cores. 0 is one for each core.
+/// A pool of at most `threads` workers that start on different cores. If `threads` is 0, there is
+/// one for each core, or as many as `RAYON_NUM_THREADS` says.
 pub fn pool(threads: usize) -> Result<ThreadPool> {
-    let workers = Workers::start(threads);
+    let workers = WaitingThreads::start(threads);
     let refusal = || Error::new(ErrorKind::Io(io::ErrorKind::WouldBlock), NO_THREAD);
     if workers.0.is_empty() {
         return Err(refusal());
@@ -57,13 +62,12 @@ pub fn pool(threads: usize) -> Result<ThreadPool> {
     builder.spawn_handler(|work| workers.give(work)).build().map_err(|_| refusal())
 }
 
-const NO_THREAD: &str = "the system would not start a thread; is ulimit -u, -v or -d too low?";
-
-/// Makes such a pool the global one, unless there is one already. Rayon gets only one try at that.
+/// Starts the global pool as [`pool`] would, unless there is one already. Rayon allows only one try
+/// at that, so if no thread can be started, the calling thread becomes the pool.
 pub fn start_global(threads: usize) {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
-        let workers = Workers::start(threads);
+        let workers = WaitingThreads::start(threads);
         let builder = ThreadPoolBuilder::new().num_threads(workers.0.len().max(1));
         let builder = if workers.0.is_empty() { builder.use_current_thread() } else { builder };
         let _ = builder.spawn_handler(|work| workers.give(work)).build_global();
@@ -79,15 +83,22 @@ pub fn start() {
 
 /// Threads that wait to be told which worker they are. Rayon would give up on a whole pool if the
 /// system refused one thread, so they are started first.
-struct Workers(Vec<mpsc::Sender<ThreadBuilder>>);
+struct WaitingThreads(Vec<mpsc::Sender<ThreadBuilder>>);
 
-impl Workers {
+/// How many threads to try for, when the caller asks [`pool`] for `threads`.
+fn wanted_threads(threads: usize) -> usize {
+    let asked = || env::var("RAYON_NUM_THREADS").ok()?.parse().ok().filter(|&count| count > 0);
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    let wanted = if threads > 0 { threads } else { asked().unwrap_or_else(cores) };
+    match under_ulimit() {
+        Some(free) => wanted.min((free / ULIMIT_BYTES_PER_THREAD).max(1) as usize),
+        None => wanted,
+    }
+}
+
+impl WaitingThreads {
     fn start(threads: usize) -> Self {
-        let asked = || env::var("RAYON_NUM_THREADS").ok()?.parse().ok().filter(|&count| count > 0);
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
-        let wanted = if threads > 0 { threads } else { asked().unwrap_or_else(cores) };
-        let most = under_ulimit().map_or(usize::MAX, |room| (room / ROOM_A_THREAD).max(1) as usize);
-        let wanted = wanted.min(most);
+        let wanted = wanted_threads(threads);
         let parent_core = ParentCore::current();
         let start = |worker| {
             let (sender, receiver) = mpsc::channel::<ThreadBuilder>();
@@ -99,7 +110,7 @@ impl Workers {
         };
         let mut started = Vec::from_iter((0..wanted).map_while(start));
         if started.len() < wanted {
-            // Later work will want threads too.
+            // The system has no more threads to give, and later work will want some, so we keep a third.
             for (sender, thread) in started.split_off(started.len().div_ceil(3)) {
                 drop(sender);
                 let _ = thread.join();

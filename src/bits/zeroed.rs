@@ -11,6 +11,7 @@ use super::{Buffer, Line};
 
 /// From this size on, memory is mapped, so that it goes back to the system as soon as it is dropped.
 const MAP_FROM: usize = 128 << 10;
+/// The bytes in a huge page.
 pub const HUGE_PAGE: usize = 2 << 20;
 
 /// A type for which zero bytes are a valid value, and which threads may share.
@@ -32,15 +33,16 @@ enum Storage {
 impl<T: Plain> Zeroed<T> {
     pub fn new(len: usize) -> Self {
         let bytes = len * size_of::<T>();
-        let storage = match (bytes >= MAP_FROM).then(|| map(bytes)).flatten() {
+        let mapped = if bytes >= MAP_FROM { map(bytes) } else { None };
+        let storage = match mapped {
             Some(map) => Storage::Map(map),
             None => Storage::Heap(vec![Line::ZERO; bytes.div_ceil(size_of::<Line>())]),
         };
         Self { storage, len, items: PhantomData }
     }
 
-    /// The same, with all its pages in place. A page that is read before it is written would
-    /// otherwise fault twice.
+    /// Like [`Self::new`], but with all the pages in place. A page that is read before it is written
+    /// would otherwise fault twice.
     pub fn resident(len: usize) -> Self {
         let items = Self::new(len);
         #[cfg(target_os = "linux")]
@@ -51,6 +53,7 @@ impl<T: Plain> Zeroed<T> {
     }
 }
 
+/// Maps at least `bytes` of zeros, unless the system refuses.
 fn map(bytes: usize) -> Option<MmapMut> {
     if bytes < HUGE_PAGE {
         // Asking for all the pages at once costs less than taking a fault on each.

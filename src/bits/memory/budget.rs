@@ -1,83 +1,58 @@
 //! The memory that a job may use, and the threads that fit in it.
 
-use super::{available, describe, system};
+use super::system::{self, FreeMemory};
+use super::{MIB, available, describe};
 use crate::bits::threads;
 use crate::{Advice, Error, ErrorKind, Message, Result};
 
-pub const MIB: usize = 1 << 20;
-/// The program's own code, stacks and small allocations.
+/// The bytes of the program's own code, stacks and small allocations.
 const OVERHEAD: usize = 5 * MIB;
 /// The smallest budget. It is enough for any files whose rows are short.
 const LEAST: usize = 16 * MIB;
-/// A thread is started for each so many bytes, which keeps the threads' scratch to a small share.
+/// The largest budget. No machine has more, and sums of a few shares of it cannot overflow.
+const MOST: usize = usize::MAX >> 8;
+/// A job gets one thread for this many bytes, which keeps the threads' scratch to a small share.
 pub const PER_THREAD: usize = 24 * MIB;
+/// A budget must be this many times what a reader holds, since reading gets only a share of it.
+const READING_FACTOR: usize = 8;
 
-/// The most resident bytes that a job may have.
+/// The memory that a job may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
+    /// The most resident bytes that the job may have.
     pub total: usize,
     /// The bytes that stay resident throughout.
     pub held: usize,
 }
 
-/// A budget must be this many times what a reader holds, since reading gets only a share of it.
-const READING_FACTOR: usize = 8;
-
-/// The refusal of `what`, which takes about `bytes` and so has outgrown a reader's share of a budget.
-pub fn outgrown(what: &str, bytes: usize) -> Error {
-    let cause = format!(
-        "{what} take about {}, which is too much for this memory; ",
-        describe(bytes as u64)
-    );
-    let enough =
-        bytes.saturating_mul(READING_FACTOR).min(usize::MAX >> 8).next_multiple_of(MIB) + LEAST;
-    would_do(cause, enough)
-}
-
-fn would_do(cause: String, enough: usize) -> Error {
-    let error = Error::new(ErrorKind::Memory, cause);
-    noting_cap(error.advising("{} would do", &[Advice::Memory(enough as u64)]), enough as u64)
-}
-
-/// Adds to a refusal that it is no use asking for `wanted` bytes, if a cap on the process is lower.
-pub(super) fn noting_cap(error: Error, wanted: u64) -> Error {
-    match system::capped().filter(|cap| share_of_cap(cap.bytes) < wanted) {
-        Some(system::Room { bytes, under }) => error
-            .then(&Message::new(format_args!(" (but only {} is free{under})", describe(bytes)))),
-        None => error,
-    }
-}
-
-/// The most that a budget may be under a cap. The rest is for threads' stacks and mapped files.
-fn share_of_cap(free: u64) -> u64 {
-    free / 4 * 3
-}
-
 impl Budget {
-    /// A budget of `memory` bytes if no cap on the process is lower, or else of half of what is free.
-    /// Of those, `reserved` are held from the start, on top of the least that any job needs.
+    /// A budget of `memory` bytes, or less if a cap on the process is lower. Without `memory`, it is
+    /// half of what is free. The job holds `reserved` bytes from the start, and is refused unless
+    /// the smallest budget is left beside them.
     pub fn new(memory: Option<u64>, reserved: usize) -> Result<Self> {
         let least = LEAST + reserved;
         let total = match memory {
-            Some(bytes) => system::capped()
-                .map_or(bytes, |cap| bytes.min(share_of_cap(cap.bytes).max(least as u64))),
+            Some(bytes) => match system::free_under_caps() {
+                Some(free) => bytes.min(most_under_cap(free.bytes).max(least as u64)),
+                None => bytes,
+            },
             None => (available() / 2).max(least as u64),
         };
-        // No machine has more, and sums of a few shares then cannot overflow.
-        let total = total.min(usize::MAX as u64 >> 8) as usize;
+        let total = total.min(MOST as u64) as usize;
         let budget = Self { total, held: OVERHEAD + reserved };
         if total < least { Err(budget.too_small(least)) } else { Ok(budget) }
     }
 
-    /// Runs `work` on threads of its own: `threads` of them or as many as rayon has, if they fit.
+    /// Runs `work` on a pool of its own. The pool has `threads` threads, or else as many as rayon
+    /// has now, but no more than fit in the budget.
     pub fn spend<T: Send>(
         self,
         threads: Option<usize>,
         work: impl FnOnce(Self) -> Result<T> + Send,
     ) -> Result<T> {
         let threads = threads.unwrap_or_else(rayon::current_num_threads);
-        let pool = threads::pool(threads.min(self.total / PER_THREAD).max(1));
-        pool?.install(|| work(self))
+        let pool = threads::pool(threads.min(self.total / PER_THREAD).max(1))?;
+        pool.install(|| work(self))
     }
 
     pub fn free(self) -> usize {
@@ -89,14 +64,45 @@ impl Budget {
         self.total.saturating_sub(LEAST) / 5
     }
 
-    /// How much of a file to have in hand at once while merely passing through it.
+    /// How many bytes of a file to keep resident at once, while reading it from start to end.
     pub fn window(self) -> usize {
         (self.free() / 8).min(16 * MIB)
     }
 
-    /// The refusal of a job that `enough` bytes would do for.
+    /// The refusal of a job that needs a budget of `enough` bytes.
     pub fn too_small(self, enough: usize) -> Error {
         let cause = format!("{} is too little memory for this; ", describe(self.total as u64));
-        would_do(cause, enough.next_multiple_of(MIB))
+        refusal(cause, enough.next_multiple_of(MIB))
     }
+}
+
+/// The refusal of `what`, which takes about `bytes` and so has outgrown a reader's share of a budget.
+pub fn outgrown(what: &str, bytes: usize) -> Error {
+    let size = describe(bytes as u64);
+    let cause = format!("{what} take about {size}, which is too much for this memory; ");
+    let enough = bytes.saturating_mul(READING_FACTOR).min(MOST).next_multiple_of(MIB) + LEAST;
+    refusal(cause, enough)
+}
+
+/// An error that gives `cause`, and suggests a budget of `enough` bytes.
+fn refusal(cause: String, enough: usize) -> Error {
+    let advice = [Advice::Memory(enough as u64)];
+    let error = Error::new(ErrorKind::Memory, cause).advising("{} would do", &advice);
+    with_note_on_cap(error, enough as u64)
+}
+
+/// Adds to a refusal that it is no use asking for `wanted` bytes, if a cap on the process is lower.
+pub(super) fn with_note_on_cap(error: Error, wanted: u64) -> Error {
+    match system::free_under_caps() {
+        Some(FreeMemory { bytes, under }) if most_under_cap(bytes) < wanted => {
+            let free = describe(bytes);
+            error.then(&Message::new(format_args!(" (but only {free} is free{under})")))
+        }
+        _ => error,
+    }
+}
+
+/// The largest budget if a cap leaves `free` bytes. The rest is for threads' stacks and mapped files.
+fn most_under_cap(free: u64) -> u64 {
+    free / 4 * 3
 }

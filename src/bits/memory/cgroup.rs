@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-use super::system::value_of;
+use super::kernel_files::value_of;
 
-/// What one version of cgroups calls things.
-struct Files {
+/// The names of the files and lines in which one version of cgroups counts memory.
+struct FileNames {
     mount: &'static str,
     /// Past `memory.high` a process is not killed, but it all but stops.
     limits: &'static [&'static str],
@@ -15,14 +15,14 @@ struct Files {
     reclaimable: &'static [&'static str],
 }
 
-const VERSION_1: Files = Files {
+const VERSION_1: FileNames = FileNames {
     mount: "sys/fs/cgroup/memory",
     limits: &["memory.limit_in_bytes"],
     usage: "memory.usage_in_bytes",
     reclaimable: &["total_active_file", "total_inactive_file"],
 };
 
-const VERSION_2: Files = Files {
+const VERSION_2: FileNames = FileNames {
     mount: "sys/fs/cgroup",
     limits: &["memory.max", "memory.high"],
     usage: "memory.current",
@@ -32,11 +32,14 @@ const VERSION_2: Files = Files {
 /// Version 1 writes "no limit" as a number above this.
 const NO_LIMIT: u64 = 1 << 62;
 
-/// The least that any enclosing group has left, if any has a limit. This process holds `own` bytes.
+/// The least that any group around this process has left, if any has a limit. `own` is the bytes
+/// that this process holds, and `root` is the root of the file system.
 pub(super) fn free(root: &Path, own: u64) -> Option<u64> {
     let groups = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let free = groups.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        // A line is `number:controllers:group`, and version 2 names no controllers.
+        let (_, rest) = line.split_once(':')?;
+        let (controllers, group) = rest.split_once(':')?;
         let files = match controllers {
             "" => &VERSION_2,
             _ if controllers.split(',').any(|it| it == "memory") => &VERSION_1,
@@ -49,7 +52,7 @@ pub(super) fn free(root: &Path, own: u64) -> Option<u64> {
     free.min()
 }
 
-impl Files {
+impl FileNames {
     fn free_in(&self, group: &Path, own: u64) -> Option<u64> {
         let read = |file: &str| fs::read_to_string(group.join(file)).unwrap_or_default();
         let number = |file: &&str| read(file).trim().parse::<u64>().ok();
@@ -64,7 +67,7 @@ impl Files {
 
 #[cfg(test)]
 mod tests {
-    use super::super::system::root_with;
+    use super::super::kernel_files::root_with;
     use super::*;
 
     #[test]

@@ -3,12 +3,13 @@
 use std::fmt::{Arguments, Display};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::system::{self, Room};
+use super::system::{self, FreeMemory};
 use super::{MIB, describe, grants};
 use crate::{Advice, Error, ErrorKind, Result};
 
-/// Less than this is taken without asking the system, since asking costs more than a short parse.
-const SMALL: usize = 8 * MIB;
+/// Up to this many bytes are taken without asking the system, since asking costs more than a short
+/// parse does.
+const UNCHECKED_BYTES: usize = 8 * MIB;
 
 /// This much of what is free is left for the small things that nothing guards.
 const SLACK: u64 = 2 * MIB as u64;
@@ -18,7 +19,7 @@ pub type Hint = (&'static str, &'static [Advice]);
 
 /// The refusal of `what`, for which the system has just given no memory.
 pub fn denied(what: impl Display, (words, advice): Hint) -> Error {
-    let Room { bytes, under } = system::room();
+    let FreeMemory { bytes, under } = system::free_memory();
     let cause = format!("there is no room for {what}: {} is free{under}; ", describe(bytes));
     Error::new(ErrorKind::Memory, cause).advising(words, advice)
 }
@@ -27,7 +28,7 @@ pub fn denied(what: impl Display, (words, advice): Hint) -> Error {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MemoryLimit {
     bytes: Option<u64>,
-    /// The resident bytes that do not count.
+    /// The resident bytes that do not count against the limit.
     base: u64,
 }
 
@@ -42,26 +43,27 @@ impl MemoryLimit {
         Self { bytes: Some(bytes), base: system::resident() }
     }
 
-    /// One of so many equal parts of it. If there is none, that is more than anything takes.
+    /// One of `parts` equal shares of the limit, or `usize::MAX` if there is no limit.
     pub fn share(self, parts: usize) -> usize {
         self.bytes.map_or(usize::MAX, |bytes| bytes as usize / parts)
     }
 
+    /// The bytes that are free, both under this limit and in the system.
     pub fn available(self) -> u64 {
-        self.room().0.bytes
+        self.headroom().free.bytes
     }
 
-    /// How many of `count` items to make room for ahead of need. That takes at most a quarter of what
-    /// is free: it is only the quicker way, and should never crowd out other work.
+    /// How many of `count` items to allocate before they are needed. Doing so only saves time, and
+    /// should never crowd out other work, so it takes at most a quarter of what is free.
     pub fn spare(self, count: usize, item_bytes: usize) -> usize {
-        if count.saturating_mul(item_bytes) <= 2 * self.small() {
+        if count.saturating_mul(item_bytes) <= 2 * self.unchecked_bytes() {
             return count;
         }
         count.min(self.available() as usize / 4 / item_bytes)
     }
 
     pub fn guard(self) -> Guard {
-        Guard { memory_limit: self, cleared: self.small().into() }
+        Guard { memory_limit: self, known_to_fit: self.unchecked_bytes().into() }
     }
 
     /// Refuses to let `what` take `bytes` if they are not free.
@@ -69,30 +71,38 @@ impl MemoryLimit {
         self.guard().check(0, bytes, what, hint)
     }
 
-    fn small(self) -> usize {
-        SMALL.min(self.share(64))
+    fn unchecked_bytes(self) -> usize {
+        UNCHECKED_BYTES.min(self.share(64))
     }
 
-    /// What is free, and the memory limit itself if that is the tightest limit.
-    fn room(self) -> (Room, Option<u64>) {
-        let mut room = system::room();
-        let mut binding = None;
-        if let Some(bytes) = self.bytes {
-            let left = bytes.saturating_sub(system::resident().saturating_sub(self.base));
-            if left < room.bytes {
-                (room, binding) = (Room { bytes: left, under: " in the budget" }, self.bytes);
+    fn headroom(self) -> Headroom {
+        let mut free = system::free_memory();
+        let mut binding_limit = None;
+        if let Some(limit) = self.bytes {
+            let left = limit.saturating_sub(system::resident().saturating_sub(self.base));
+            if left < free.bytes {
+                free = FreeMemory { bytes: left, under: " in the budget" };
+                binding_limit = Some(limit);
             }
         }
-        (Room { bytes: room.bytes.saturating_sub(SLACK), ..room }, binding)
+        free.bytes = free.bytes.saturating_sub(SLACK);
+        Headroom { free, binding_limit }
     }
 }
 
-/// Watches one thing that grows. A check costs a comparison, since the system is asked again only
-/// when the thing has grown by a good part. Threads may share one.
+/// The memory that is free under both the system and a caller's limit.
+struct Headroom {
+    free: FreeMemory,
+    /// The caller's limit, if it leaves less than the system does.
+    binding_limit: Option<u64>,
+}
+
+/// Checks that one growing thing has room. Most checks cost one comparison, since the system is
+/// asked again only when the thing has grown by a good part. Threads may share a guard.
 pub struct Guard {
     memory_limit: MemoryLimit,
-    /// The size that is known to fit.
-    cleared: AtomicUsize,
+    /// Up to this size the thing passes without the system being asked.
+    known_to_fit: AtomicUsize,
 }
 
 impl Default for Guard {
@@ -115,7 +125,7 @@ impl Guard {
         Err(short.refusal(format_args!("{what} would take about {total}, and {room}"), hint))
     }
 
-    /// The check for something of unknown final size: it must have room to double, as a vector does.
+    /// Checks that `what`, whose final size is unknown, has room to double as a vector does.
     #[inline]
     pub fn check_growing(&self, held: usize, what: impl Display, hint: Hint) -> Result<()> {
         let Some(short) = self.shortfall(held, held.saturating_mul(2)) else { return Ok(()) };
@@ -129,38 +139,45 @@ impl Guard {
 
     #[inline]
     fn shortfall(&self, held: usize, total: usize) -> Option<Shortfall> {
-        if total <= self.cleared.load(Relaxed) { None } else { self.ask(held, total) }
+        if total <= self.known_to_fit.load(Relaxed) { None } else { self.ask_system(held, total) }
     }
 
+    /// If there is too little room, the allocator gives back what it can, and we ask once more.
     #[cold]
-    fn ask(&self, held: usize, total: usize) -> Option<Shortfall> {
-        self.judge(held, total, self.memory_limit.room())?;
+    fn ask_system(&self, held: usize, total: usize) -> Option<Shortfall> {
+        self.shortfall_in(self.memory_limit.headroom(), held, total)?;
         system::trim();
-        self.judge(held, total, self.memory_limit.room())
+        self.shortfall_in(self.memory_limit.headroom(), held, total)
     }
 
-    fn judge(&self, held: usize, total: usize, room: (Room, Option<u64>)) -> Option<Shortfall> {
-        let (free, memory_limit) = room;
-        let more = total.saturating_sub(held) as u64;
-        let over = match grants::grant(more, free.bytes) {
-            Ok(left) => left - more,
-            Err(left) => {
-                let better =
-                    memory_limit.map(|bytes| bytes.saturating_add((more - left).max(bytes)));
-                return Some(Shortfall { free: Room { bytes: left, ..free }, better });
+    /// If growing from `held` to `total` bytes fits in `headroom`, this gives `None`, and notes how
+    /// far the thing may grow before the system is asked again.
+    fn shortfall_in(&self, headroom: Headroom, held: usize, total: usize) -> Option<Shortfall> {
+        let Headroom { free, binding_limit } = headroom;
+        let growth = total.saturating_sub(held) as u64;
+        let left_over = match grants::grant(growth, free.bytes) {
+            Ok(obtainable) => obtainable - growth,
+            Err(obtainable) => {
+                let missing = growth - obtainable;
+                return Some(Shortfall {
+                    free: FreeMemory { bytes: obtainable, ..free },
+                    higher_limit: binding_limit.map(|it| it.saturating_add(missing.max(it))),
+                });
             }
         };
         // Other threads may be growing into the same room, so the steps shorten as it fills.
-        let step = (total / 2).min(over as usize / 8).max(self.memory_limit.small() / 8);
-        self.cleared.store(total.saturating_add(step), Relaxed);
+        let least_step = self.memory_limit.unchecked_bytes() / 8;
+        let step = (total / 2).min(left_over as usize / 8).max(least_step);
+        self.known_to_fit.store(total.saturating_add(step), Relaxed);
         None
     }
 }
 
+/// What a guard found when a thing had too little room.
 struct Shortfall {
-    free: Room,
-    /// A higher memory limit to try, if that was what bound.
-    better: Option<u64>,
+    free: FreeMemory,
+    /// A memory limit to suggest, if the caller's own was the cause.
+    higher_limit: Option<u64>,
 }
 
 impl Shortfall {
@@ -168,8 +185,10 @@ impl Shortfall {
     fn refusal(self, start: Arguments<'_>, (words, advice): Hint) -> Error {
         let cause = format!("{start} is free{}; ", self.free.under);
         let error = Error::new(ErrorKind::Memory, cause).advising(words, advice);
-        let better = self.better.into_iter().map(Advice::Memory);
-        better.fold(error, |error, better| error.advising("; or allow {} or more", &[better]))
+        match self.higher_limit {
+            Some(bytes) => error.advising("; or allow {} or more", &[Advice::Memory(bytes)]),
+            None => error,
+        }
     }
 }
 
@@ -182,10 +201,11 @@ mod tests {
     #[test]
     fn what_is_held_counts_as_room() {
         let guard = Guard::default();
-        let free = Room { bytes: 1 << 30, under: " here" };
-        assert!(guard.judge(1 << 30, 3 << 29, (free, None)).is_none());
-        assert!((3 << 29..2 << 30).contains(&guard.cleared.load(Relaxed)));
-        let short = guard.judge(1 << 30, 5 << 29, (free, Some(2 << 30))).unwrap();
+        let free = FreeMemory { bytes: 1 << 30, under: " here" };
+        let headroom = |binding_limit| Headroom { free, binding_limit };
+        assert!(guard.shortfall_in(headroom(None), 1 << 30, 3 << 29).is_none());
+        assert!((3 << 29..2 << 30).contains(&guard.known_to_fit.load(Relaxed)));
+        let short = guard.shortfall_in(headroom(Some(2 << 30)), 1 << 30, 5 << 29).unwrap();
         assert_eq!(
             short.refusal(format_args!("little"), HINT).to_string(),
             "little is free here; try max_span; or allow memory(4096 << 20) or more"
@@ -199,7 +219,7 @@ mod tests {
     }
 
     #[test]
-    fn a_ceiling_counts_what_is_resident() {
+    fn a_limit_counts_what_is_resident() {
         assert_eq!(MemoryLimit::at(1 << 20).available(), 0);
         assert_eq!(MemoryLimit::at(1 << 20).spare(1000, 1000), 0);
         assert_eq!(MemoryLimit::at(1 << 20).spare(10, 10), 10);

@@ -3,24 +3,27 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::budget::noting_cap;
+use super::budget::with_note_on_cap;
 use super::{Budget, Hint, MIB, describe};
 use crate::{Advice, Error, ErrorKind, Result};
 
-/// The bytes that the parts of one thing hold together. Clones and threads share the sum.
+/// A budget from which the parts of one job reserve bytes as they grow. Clones share it.
 #[derive(Clone, Debug)]
-pub struct SharedBudget(Arc<Account>);
+pub struct SharedBudget(Arc<SharedState>);
 
 #[derive(Debug)]
-struct Account {
-    held: AtomicUsize,
-    limit: usize,
-    budget: usize,
+struct SharedState {
+    /// The sum of all the reservations.
+    reserved: AtomicUsize,
+    /// The most that they may come to.
+    reservable: usize,
+    /// The job's whole budget, which a refusal names.
+    total: usize,
     what: &'static str,
     hint: Hint,
 }
 
-/// Some bytes on a budget, which are given back when this is dropped.
+/// Bytes that are reserved from a [`SharedBudget`], and are given back when this is dropped.
 #[derive(Debug)]
 pub struct Reservation {
     budget: SharedBudget,
@@ -30,14 +33,15 @@ pub struct Reservation {
 impl SharedBudget {
     /// A budget for `what`. Its refusal suggests more memory, and then whatever `hint` adds.
     pub fn new(budget: Budget, what: &'static str, hint: Hint) -> Self {
-        // The allocator keeps some of what is given back, and short-lived lists are not charged.
-        let limit = budget.free() / 3 * 2;
-        Self(Arc::new(Account { held: 0.into(), limit, budget: budget.total, what, hint }))
+        // The allocator keeps some of what is given back, and nobody reserves for short-lived lists.
+        let reservable = budget.free() / 3 * 2;
+        let state = SharedState { reserved: 0.into(), reservable, total: budget.total, what, hint };
+        Self(Arc::new(state))
     }
 
-    /// The most bytes that may be held.
+    /// The most bytes that may be reserved at once.
     pub fn limit(&self) -> usize {
-        self.0.limit
+        self.0.reservable
     }
 
     /// A reservation of no bytes yet.
@@ -47,31 +51,34 @@ impl SharedBudget {
 
     pub fn reserve(&self, bytes: usize) -> Result<Reservation> {
         let mut reservation = self.empty_reservation();
-        reservation.add(bytes).map(|()| reservation)
+        reservation.add(bytes)?;
+        Ok(reservation)
     }
 
     #[cold]
-    fn refusal(&self, held: usize) -> Error {
-        let Account { budget, what, hint: (words, advice), .. } = *self.0;
+    fn refusal(&self, reserved: usize) -> Error {
+        let SharedState { total, what, hint: (words, advice), .. } = *self.0;
         let cause = format!(
             "{what} has grown to {} and is not finished, which is too much for {} of memory; ",
-            describe(held as u64),
-            describe(budget as u64)
+            describe(reserved as u64),
+            describe(total as u64)
         );
-        let more = budget.max(held).saturating_mul(2).next_multiple_of(MIB) as u64;
+        let more = total.max(reserved).saturating_mul(2).next_multiple_of(MIB) as u64;
         let error = Error::new(ErrorKind::Memory, cause)
             .advising("try {} or more", &[Advice::Memory(more)]);
-        noting_cap(error.advising(words, advice), more)
+        with_note_on_cap(error.advising(words, advice), more)
     }
 }
 
 impl Reservation {
-    /// Adds to it, and fails if the budget is then past its limit.
+    /// Reserves `bytes` more, and fails if the budget is then exceeded. Even then they stay
+    /// reserved until this is dropped.
     #[inline]
     pub fn add(&mut self, bytes: usize) -> Result<()> {
         self.bytes += bytes;
-        let held = self.budget.0.held.fetch_add(bytes, Relaxed) + bytes;
-        if held > self.budget.0.limit { Err(self.budget.refusal(held)) } else { Ok(()) }
+        let state = &*self.budget.0;
+        let reserved = state.reserved.fetch_add(bytes, Relaxed) + bytes;
+        if reserved > state.reservable { Err(self.budget.refusal(reserved)) } else { Ok(()) }
     }
 
     /// Takes over another reservation on the same budget.
@@ -83,7 +90,7 @@ impl Reservation {
 impl Drop for Reservation {
     fn drop(&mut self) {
         if self.bytes > 0 {
-            self.budget.0.held.fetch_sub(self.bytes, Relaxed);
+            self.budget.0.reserved.fetch_sub(self.bytes, Relaxed);
         }
     }
 }
@@ -93,7 +100,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_what_is_still_held_counts() {
+    fn only_what_is_still_reserved_counts() {
         let budget = SharedBudget::new(Budget { total: 30 * MIB, held: 0 }, "it", ("", &[]));
         let mut kept = budget.reserve(5 * MIB).unwrap();
         kept.merge(budget.reserve(5 * MIB).unwrap());

@@ -2,6 +2,8 @@
 
 use crate::{Error, Result};
 
+pub const MIB: usize = 1 << 20;
+
 /// A size as people read it, such as `1.5 GiB`.
 pub fn describe(bytes: u64) -> String {
     const UNITS: [&str; 6] = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
@@ -24,10 +26,10 @@ pub fn parse_size(text: &str) -> Result<u64> {
         }
         _ => None,
     };
-    let number = number.trim().parse().ok().filter(|number: &f64| *number >= 0.0);
-    let bytes = number.zip(power).map(|(number, power)| (number * 1024f64.powi(power)) as u64);
-    bytes
-        .ok_or_else(|| Error::mismatch("write a size as a number and a unit, such as 512M or 1.5G"))
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => Ok((number * 1024f64.powi(power)) as u64),
+        _ => Err(Error::mismatch("write a size as a number and a unit, such as 512M or 1.5G")),
+    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
-//! How much memory this process can count on, and what holds it to that.
+//! How much memory the system has free for this process.
 //!
-//! Linux tells it all in files. They are read afresh each time, since other processes come and go.
+//! Beside the machine's own memory there may be *caps* on the process: a cgroup, a `ulimit`, or a
+//! ban on overcommitting. Linux shows most of this in files, which are read afresh each time, since
+//! other processes come and go.
 
 use std::fs;
 use std::path::Path;
@@ -8,36 +10,37 @@ use std::path::Path;
 use rustix::process::{Resource, getrlimit};
 
 use super::cgroup;
+use super::kernel_files::value_of;
 
-/// Some bytes that are free, and the limit under which they are.
+/// A number of free bytes, and what keeps it from being larger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Room {
+pub(super) struct FreeMemory {
     pub bytes: u64,
-    /// Words that can follow "is free".
+    /// The cap or limit, in words that can follow "is free". It is empty for the machine's own memory.
     pub under: &'static str,
 }
 
-/// The bytes that are free for us.
+/// The bytes that are free for this process.
 pub fn available() -> u64 {
-    room().bytes
+    free_memory().bytes
 }
 
 /// The least of what the machine has, and of what each cap on this process leaves.
-pub(super) fn room() -> Room {
-    let machine = Room { bytes: machine(Path::new("/")), under: "" };
-    capped().into_iter().fold(machine, Room::min)
+pub(super) fn free_memory() -> FreeMemory {
+    let machine = FreeMemory { bytes: machine(Path::new("/")), under: "" };
+    free_under_caps().into_iter().fold(machine, FreeMemory::min)
 }
 
 /// What the tightest cap leaves, if there is one. Past it the process is killed, or cannot allocate.
-pub(super) fn capped() -> Option<Room> {
+pub(super) fn free_under_caps() -> Option<FreeMemory> {
     let root = Path::new("/");
     let caps = [
-        (cgroup::free(root, Usage::now().own), " in this container or cgroup"),
+        (cgroup::free(root, Usage::now().anonymous), " in this container or cgroup"),
         (address_space(), " under ulimit -v"),
         (data_space(), " under ulimit -d"),
         (uncommitted(root), " on this machine, which does not overcommit"),
     ];
-    caps.into_iter().filter_map(|(bytes, under)| Some(Room { bytes: bytes?, under })).min()
+    caps.into_iter().filter_map(|(bytes, under)| Some(FreeMemory { bytes: bytes?, under })).min()
 }
 
 /// What a `ulimit` leaves, if there is one. It also counts memory that is only reserved, as a stack is.
@@ -45,6 +48,7 @@ pub fn under_ulimit() -> Option<u64> {
     address_space().into_iter().chain(data_space()).min()
 }
 
+/// The bytes that `ulimit -d` leaves, if it is set.
 fn data_space() -> Option<u64> {
     Some(getrlimit(Resource::Data).current?.saturating_sub(Usage::now().data))
 }
@@ -71,7 +75,7 @@ struct Usage {
     mapped: u64,
     resident: u64,
     /// Those of the resident bytes that no file holds.
-    own: u64,
+    anonymous: u64,
     data: u64,
 }
 
@@ -87,10 +91,10 @@ impl Usage {
         let resident = field(1)?;
         let shared = field(2)?;
         let data = field(5)?;
-        Some(Self { mapped, resident, own: resident.saturating_sub(shared), data })
+        Some(Self { mapped, resident, anonymous: resident.saturating_sub(shared), data })
     }
 
-    /// Without /proc, the most that has ever been resident stands for them all.
+    /// Without /proc, the most that has ever been resident stands in for every count.
     fn at_peak() -> Self {
         // SAFETY: zeros are a valid `rusage`, and the call only writes into it.
         let usage = unsafe {
@@ -98,8 +102,9 @@ impl Usage {
             libc::getrusage(libc::RUSAGE_SELF, &mut usage);
             usage
         };
-        let peak = usage.ru_maxrss as u64 * if cfg!(target_vendor = "apple") { 1 } else { 1024 };
-        Self { mapped: peak, resident: peak, own: peak, data: peak }
+        let unit_bytes = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+        let peak = usage.ru_maxrss as u64 * unit_bytes;
+        Self { mapped: peak, resident: peak, anonymous: peak, data: peak }
     }
 }
 
@@ -114,39 +119,25 @@ fn machine(root: &Path) -> u64 {
     })
 }
 
-/// What may still be allocated, if Linux is set to promise no more than it has.
+/// What may still be allocated, if Linux is set not to overcommit, which is its mode 2.
 fn uncommitted(root: &Path) -> Option<u64> {
     let read = |file| fs::read_to_string(root.join(file)).ok();
-    read("proc/sys/vm/overcommit_memory").filter(|mode| mode.trim() == "2")?;
+    if read("proc/sys/vm/overcommit_memory")?.trim() != "2" {
+        return None;
+    }
     let meminfo = read("proc/meminfo")?;
     let committed = in_meminfo(&meminfo, "Committed_AS:")?;
     Some(in_meminfo(&meminfo, "CommitLimit:")?.saturating_sub(committed))
 }
 
+/// The bytes that /proc/meminfo, which counts in KiB, gives for `key`.
 fn in_meminfo(meminfo: &str, key: &str) -> Option<u64> {
     Some(value_of(meminfo, key)? << 10)
 }
 
-/// The number after `key`, in a table that has a key and a number on each line.
-pub(super) fn value_of(table: &str, key: &str) -> Option<u64> {
-    let mut lines = table.lines().map(str::split_whitespace);
-    lines.find_map(|mut words| (words.next()? == key).then(|| words.next())?)?.parse().ok()
-}
-
-/// A stand-in for the root of the file system, which holds these files.
-#[cfg(test)]
-pub(super) fn root_with(files: &[(&str, &str)]) -> tempfile::TempDir {
-    let root = tempfile::tempdir().unwrap();
-    for (name, text) in files {
-        let path = root.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-    root
-}
-
 #[cfg(test)]
 mod tests {
+    use super::super::kernel_files::root_with;
     use super::*;
 
     #[test]
@@ -158,7 +149,7 @@ mod tests {
                 root_with(&[("proc/meminfo", meminfo), ("proc/sys/vm/overcommit_memory", mode)]);
             assert_eq!((machine(root.path()), uncommitted(root.path())), (3072, left));
         }
-        let usage = Usage { mapped: 900, resident: 70, own: 50, data: 400 };
+        let usage = Usage { mapped: 900, resident: 70, anonymous: 50, data: 400 };
         assert_eq!(Usage::from_statm("90 7 2 1 0 40 0\n", 10), Some(usage));
     }
 

@@ -1,12 +1,14 @@
 //! Operations on bit rows of any length, held as slices of words.
 
+mod listing;
+
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 use super::level::vectorized;
-use super::{Lanes, Line};
+pub use listing::{append_ones, drain_ones};
 
 /// The number of words that `bits` bits need.
 #[inline(always)]
@@ -37,6 +39,7 @@ pub fn word_at(row: &[u64], bit: usize) -> u64 {
     ((word(bit / 64) | word(bit / 64 + 1) << 64) >> (bit % 64)) as u64
 }
 
+/// The number of set bits.
 pub fn count(row: &[u64]) -> u64 {
     vectorized!(_ => {
         let mut ones = 0;
@@ -52,9 +55,12 @@ pub fn select(row: &[u64], mut before: usize) -> usize {
     vectorized!(_ => {
         let mut word = 0;
         while let Some(rest) = before.checked_sub(row[word].count_ones() as usize) {
-            (word, before) = (word + 1, rest);
+            word += 1;
+            before = rest;
         }
-        word * 64 + (0..before).fold(row[word], |bits, _| bits & (bits - 1)).trailing_zeros() as usize
+        // Each step clears the lowest set bit.
+        let remaining = (0..before).fold(row[word], |bits, _| bits & (bits - 1));
+        word * 64 + remaining.trailing_zeros() as usize
     })
 }
 
@@ -97,79 +103,21 @@ pub fn or_range(target: &mut [u64], at: usize, source: &[u64], range: Range<usiz
     or_bits(target, at + head + whole * 64, source, first + whole * 64..range.end);
 }
 
+/// Does what [`or_range`] does, one word at a time, which suits the short ends of a range.
 #[inline]
 fn or_bits(target: &mut [u64], mut at: usize, source: &[u64], range: Range<usize>) {
     let mut from = range.start;
     while from < range.end {
         let bits = (64 - at % 64).min(range.end - from);
         target[at / 64] |= (word_at(source, from) & low_mask(bits)) << (at % 64);
-        (at, from) = (at + bits, from + bits);
+        at += bits;
+        from += bits;
     }
 }
 
 /// Whether any bit of `range` is set.
 pub fn any_in(row: &[u64], range: Range<usize>) -> bool {
     range.clone().step_by(64).any(|bit| word_at(row, bit) & low_mask(range.end - bit) != 0)
-}
-
-/// Writing the positions of a row's ones may spoil this many places after them.
-pub const SPARE_PLACES: usize = 8;
-
-/// Appends the positions of the set bits, in order.
-pub fn append_ones(row: &[u64], list: &mut Vec<u32>) {
-    let mut end = list.len();
-    list.resize(end + count(row) as usize + SPARE_PLACES, 0);
-    vectorized!(simd => for first in (0..row.len()).step_by(64) {
-        for word in ones(&[used_words(simd, &row[first..])]) {
-            end += write_ones(row[first + word], (first + word) * 64, &mut list[end..]);
-        }
-    });
-    list.truncate(end);
-}
-
-/// Clears `row`, and writes the positions that were set into `list`, counting from `offset`.
-/// Returns their number.
-#[inline(always)]
-pub fn drain_ones<S: Simd>(simd: S, row: &mut [u64], offset: usize, list: &mut [u32]) -> usize {
-    let mut end = 0;
-    for first in (0..row.len()).step_by(64) {
-        for word in ones(&[used_words(simd, &row[first..])]) {
-            let bits = std::mem::take(&mut row[first + word]);
-            end += write_ones(bits, offset + (first + word) * 64, &mut list[end..]);
-        }
-    }
-    end
-}
-
-/// A mask of those among the first 64 words that are not zero.
-#[inline(always)]
-fn used_words<S: Simd>(simd: S, row: &[u64]) -> u64 {
-    let (lines, rest) = row[..row.len().min(64)].as_chunks::<{ Line::WORDS }>();
-    let mut used = 0;
-    for &word in rest.iter().rev() {
-        used = used << 1 | u64::from(word != 0);
-    }
-    for &line in lines.iter().rev() {
-        used = used << Line::WORDS | Line(line).used_words(simd);
-    }
-    used
-}
-
-/// Writes the positions of a word's ones, counting from `offset`, and returns their number. They go
-/// several at a time, wanted or not, which leaves few branches to mispredict.
-#[inline(always)]
-fn write_ones(mut bits: u64, offset: usize, list: &mut [u32]) -> usize {
-    const AT_ONCE: usize = 4;
-    let count = bits.count_ones() as usize;
-    let mut at = 0;
-    while at < count {
-        for position in &mut list[at..at + AT_ONCE] {
-            *position = (offset + bits.trailing_zeros() as usize) as u32;
-            bits &= bits.wrapping_sub(1);
-        }
-        at += AT_ONCE;
-    }
-    count
 }
 
 /// The positions of the set bits, in order.
@@ -181,6 +129,7 @@ pub fn ones(row: &[u64]) -> Ones<'_> {
 #[derive(Clone)]
 pub struct Ones<'a> {
     rest: std::slice::Iter<'a, u64>,
+    /// The bits of the current word that have not been given yet.
     word: u64,
     /// The position just past `word`.
     end: usize,
