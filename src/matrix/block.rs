@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::reshape::{Piece, clip};
+use super::reshape::{Placement, clip};
 use super::{Matrix, Stripe};
 
 /// A Boolean matrix that owns no cells, so that cloning it takes constant time.
@@ -12,6 +12,9 @@ pub struct Block {
     pub cols: usize,
     pub content: Content,
 }
+
+/// A block, with its row and its column on a grid of blocks.
+type BlockOnGrid<'a> = ((usize, usize), &'a Block);
 
 #[derive(Clone, Debug)]
 pub enum Content {
@@ -41,15 +44,11 @@ impl Block {
     }
 
     /// If this is a window, the part of its matrix that it shows, to be placed with its corner `at`.
-    fn piece(&self, at: (usize, usize)) -> Option<Piece<'_>> {
+    fn placement(&self, at: (usize, usize)) -> Option<Placement<'_>> {
         let Content::Window { matrix, top, left } = &self.content else { return None };
         let rows = clip(&(*top..top + self.rows), matrix.rows());
-        Some(Piece {
-            source: matrix,
-            rows,
-            cols: clip(&(*left..left + self.cols), matrix.cols()),
-            at,
-        })
+        let cols = clip(&(*left..left + self.cols), matrix.cols());
+        Some(Placement { source: matrix, rows, cols, at })
     }
 
     pub fn get(&self, p: usize, q: usize) -> bool {
@@ -64,21 +63,21 @@ impl Block {
 
     /// Whether the block has a one.
     pub fn any(&self) -> bool {
-        match self.piece((0, 0)) {
-            Some(Piece { source, rows, cols, .. }) => {
+        match self.placement((0, 0)) {
+            Some(Placement { source, rows, cols, .. }) => {
                 source.stripes_in(rows).any(|(_, stripe, rows)| match stripe {
                     Stripe::Sparse(sparse) if !sparse.may_meet(&cols) => false,
                     _ => stripe.rows_in(rows).any(|(_, row)| row.any_in(cols.clone())),
                 })
             }
-            None => matches!(self.content, Content::Full) && self.rows > 0 && self.cols > 0,
+            None => self.is_full() && self.rows > 0 && self.cols > 0,
         }
     }
 
     /// The ones, row by row.
     pub fn cells(&self) -> Box<dyn Iterator<Item = (usize, usize)> + '_> {
-        match self.piece((0, 0)) {
-            Some(Piece { source, rows, cols, .. }) => {
+        match self.placement((0, 0)) {
+            Some(Placement { source, rows, cols, .. }) => {
                 Box::new(source.rows_in(rows.clone()).flat_map(move |(i, row)| {
                     let p = i - rows.start;
                     let left = cols.start;
@@ -114,9 +113,9 @@ impl Block {
             (Content::Full, _) | (_, Content::Empty) => self.clone(),
             (_, Content::Full) | (Content::Empty, _) => other.clone(),
             _ => {
-                let pieces: Vec<_> =
-                    [self, other].iter().filter_map(|block| block.piece((0, 0))).collect();
-                Matrix::mosaic(self.rows, self.cols, &pieces).into()
+                let placements: Vec<_> =
+                    [self, other].iter().filter_map(|block| block.placement((0, 0))).collect();
+                Matrix::overlay(self.rows, self.cols, &placements).into()
             }
         }
     }
@@ -135,45 +134,55 @@ impl Block {
     /// gives them as one matrix. Past that matrix's edges the grid holds zeros.
     ///
     /// If the blocks are windows that already lie side by side in one matrix, nothing is copied.
-    pub fn join((down, across): (usize, usize), blocks: &[((usize, usize), &Self)]) -> Matrix {
-        let Some(&(_, first)) = blocks.first() else { return Matrix::zeros(0, 0) };
-        let rows = down * first.rows;
-        let cols = across * first.cols;
-        let corner = |(i, j): (usize, usize)| (i * first.rows, j * first.cols);
-        let origin = |&(place, block): &((usize, usize), &Self)| match &block.content {
-            Content::Window { matrix, top, left } if first.piece((0, 0))?.source.is(matrix) => {
-                top.checked_sub(corner(place).0).zip(left.checked_sub(corner(place).1))
-            }
-            _ => None,
-        };
-        if let (Some(Piece { source, .. }), Some((top, left))) =
-            (first.piece((0, 0)), origin(&blocks[0]))
-            && blocks.len() == down * across
-            && blocks.iter().all(|block| origin(block) == Some((top, left)))
-        {
-            return source.crop(
-                clip(&(top..top + rows), source.rows()),
-                clip(&(left..left + cols), source.cols()),
-            );
+    pub fn join(grid: (usize, usize), blocks: &[BlockOnGrid<'_>]) -> Matrix {
+        if blocks.is_empty() {
+            return Matrix::zeros(0, 0);
         }
-        let is_full = |block: &Self| matches!(block.content, Content::Full);
-        let full = blocks
-            .iter()
-            .find(|(_, block)| is_full(block))
-            .map(|(_, block)| Self::from(block.to_matrix()));
-        let pieces: Vec<_> = blocks
-            .iter()
-            .filter_map(|&(place, block)| {
-                if is_full(block) { full.as_ref()? } else { block }.piece(corner(place))
-            })
-            .collect();
-        let reach = |end: fn(&Piece<'_>) -> usize| pieces.iter().map(end).max().unwrap_or(0);
-        let shape = (
-            reach(|piece| piece.at.0 + piece.rows.len()),
-            reach(|piece| piece.at.1 + piece.cols.len()),
-        );
-        Matrix::mosaic(shape.0, shape.1, &pieces)
+        join_in_place(grid, blocks).unwrap_or_else(|| join_by_copying(blocks))
     }
+
+    fn is_full(&self) -> bool {
+        matches!(self.content, Content::Full)
+    }
+}
+
+/// The part of one matrix that the blocks show, if they fill the grid and lie on it just as they do
+/// in that matrix. There is at least one block.
+fn join_in_place((down, across): (usize, usize), blocks: &[BlockOnGrid<'_>]) -> Option<Matrix> {
+    let (_, first) = blocks[0];
+    let Content::Window { matrix: source, .. } = &first.content else { return None };
+    // Each block implies a cell of the source at which the grid starts, and they must all agree.
+    let origin = |&((i, j), block): &BlockOnGrid<'_>| match &block.content {
+        Content::Window { matrix, top, left } if source.is(matrix) => {
+            Some((top.checked_sub(i * first.rows)?, left.checked_sub(j * first.cols)?))
+        }
+        _ => None,
+    };
+    let (top, left) = origin(&blocks[0])?;
+    if blocks.len() != down * across || blocks.iter().any(|it| origin(it) != Some((top, left))) {
+        return None;
+    }
+    let rows = clip(&(top..top + down * first.rows), source.rows());
+    let cols = clip(&(left..left + across * first.cols), source.cols());
+    Some(source.crop(rows, cols))
+}
+
+/// Copies the blocks into a matrix that is just large enough. There is at least one block.
+fn join_by_copying(blocks: &[BlockOnGrid<'_>]) -> Matrix {
+    let (_, first) = blocks[0];
+    // Only windows can be placed, so one window onto a matrix of ones stands for all the full blocks.
+    let full_block = blocks.iter().find(|(_, block)| block.is_full());
+    let full_window = full_block.map(|(_, block)| Block::from(block.to_matrix()));
+    let placements: Vec<_> = blocks
+        .iter()
+        .filter_map(|&((i, j), block)| {
+            let window = if block.is_full() { full_window.as_ref()? } else { block };
+            window.placement((i * first.rows, j * first.cols))
+        })
+        .collect();
+    let rows = placements.iter().map(|it| it.at.0 + it.rows.len()).max().unwrap_or(0);
+    let cols = placements.iter().map(|it| it.at.1 + it.cols.len()).max().unwrap_or(0);
+    Matrix::overlay(rows, cols, &placements)
 }
 
 impl From<Matrix> for Block {

@@ -1,6 +1,6 @@
 //! Builds stripes from rows as they come, without knowing beforehand how dense they will be.
 
-use super::sparse::Growing;
+use super::sparse::SparseBuilder;
 use super::{Dense, Matrix, Row, STRIPE_BYTES, Sparse, Stripe};
 use crate::bits::row;
 
@@ -14,12 +14,16 @@ pub struct Builder {
     /// The open stripe holds the rows `first..next`.
     first: usize,
     next: usize,
-    open: Open,
+    open: OpenStripe,
 }
 
-enum Open {
-    Sparse(Growing),
-    Dense { words: Vec<u64>, sparse_bytes: usize },
+enum OpenStripe {
+    Sparse(SparseBuilder),
+    Dense {
+        words: Vec<u64>,
+        /// What the same rows would take as lists.
+        sparse_bytes: usize,
+    },
 }
 
 impl Builder {
@@ -29,7 +33,7 @@ impl Builder {
             finished: Vec::new(),
             first: 0,
             next: 0,
-            open: Open::Sparse(Growing::default()),
+            open: OpenStripe::Sparse(SparseBuilder::default()),
         }
     }
 
@@ -40,7 +44,8 @@ impl Builder {
         match (&mut self.open, row) {
             (_, Row::Ones([])) => {}
             // A row that is smaller as a list gives a sparse stripe no reason to change its form.
-            (Open::Sparse(lists), Row::Ones(ones)) if ones.len() + 2 <= self.cols / 32 => {
+            // A list takes 32 bits for each one, and twice that for the row's number and its end.
+            (OpenStripe::Sparse(lists), Row::Ones(ones)) if ones.len() + 2 <= self.cols / 32 => {
                 lists.columns.extend_from_slice(ones);
                 lists.end_row(i - self.first);
                 self.next = i + 1;
@@ -60,12 +65,12 @@ impl Builder {
         let row_bytes = Sparse::bytes_for(1, ones);
         self.choose_form(i, row_bytes);
         let bytes = match &mut self.open {
-            Open::Sparse(lists) => {
+            OpenStripe::Sparse(lists) => {
                 row.append_to(&mut lists.columns);
                 lists.end_row(i - self.first);
                 lists.bytes()
             }
-            Open::Dense { words, sparse_bytes } => {
+            OpenStripe::Dense { words, sparse_bytes } => {
                 let stride = row::words_for(self.cols);
                 let start = (i - self.first) * stride;
                 words.resize(start + stride, 0);
@@ -80,24 +85,27 @@ impl Builder {
         }
     }
 
+    /// Changes the open stripe's form, or starts another, if that suits row `i`, which would take
+    /// `row_bytes` as a list.
     fn choose_form(&mut self, i: usize, row_bytes: usize) {
         let dense_bytes = Dense::bytes_for(i + 1 - self.first, self.cols);
-        if let Open::Dense { sparse_bytes, .. } = self.open
+        if let OpenStripe::Dense { sparse_bytes, .. } = self.open
             && dense_bytes > (sparse_bytes + row_bytes + SLACK).min(STRIPE_BYTES)
         {
             self.close(self.next);
         }
+        // Closing the stripe moves `first`, so the size is worked out again.
         let dense_bytes = Dense::bytes_for(i + 1 - self.first, self.cols);
-        if let Open::Sparse(lists) = &mut self.open {
+        if let OpenStripe::Sparse(lists) = &mut self.open {
             if lists.bytes() + row_bytes > dense_bytes + SLACK {
                 let sparse_bytes = lists.bytes();
-                let so_far =
-                    Stripe::Sparse(std::mem::take(lists).finish(self.next - self.first, self.cols));
-                self.open = Open::Dense { words: so_far.to_dense().words().to_vec(), sparse_bytes };
+                let so_far = std::mem::take(lists).finish(self.next - self.first, self.cols);
+                let words = Stripe::Sparse(so_far).to_dense().words().to_vec();
+                self.open = OpenStripe::Dense { words, sparse_bytes };
             } else if row_bytes > Dense::bytes_for(1, self.cols) + STRIPE_BYTES {
                 // As a list this one row would waste more than a whole stripe, so it starts a dense one.
                 self.close(i);
-                self.open = Open::Dense { words: Vec::new(), sparse_bytes: 0 };
+                self.open = OpenStripe::Dense { words: Vec::new(), sparse_bytes: 0 };
             }
         }
     }
@@ -105,9 +113,10 @@ impl Builder {
     /// Ends the open stripe before row `end`, so that [`Self::take`] gives every row before it.
     pub fn close(&mut self, end: usize) {
         debug_assert!(end >= self.next);
-        let stripe = match std::mem::replace(&mut self.open, Open::Sparse(Growing::default())) {
-            Open::Sparse(lists) => Stripe::Sparse(lists.finish(end - self.first, self.cols)),
-            Open::Dense { mut words, .. } => {
+        let open = std::mem::replace(&mut self.open, OpenStripe::Sparse(SparseBuilder::default()));
+        let stripe = match open {
+            OpenStripe::Sparse(lists) => Stripe::Sparse(lists.finish(end - self.first, self.cols)),
+            OpenStripe::Dense { mut words, .. } => {
                 words.shrink_to_fit();
                 Stripe::Dense(Dense::new(self.next - self.first, self.cols, words))
             }
@@ -119,7 +128,8 @@ impl Builder {
         if gap > 0 {
             self.finished.push(Stripe::empty(gap, self.cols));
         }
-        (self.first, self.next) = (end, end);
+        self.first = end;
+        self.next = end;
     }
 
     /// The stripes finished since the last call, for a caller that streams them.

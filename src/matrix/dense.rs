@@ -21,9 +21,11 @@ impl Dense {
         dense
     }
 
+    /// Wraps words from a file, unless they are malformed.
     pub fn checked(rows: usize, cols: usize, words: Buffer<u64>) -> Result<Self> {
         let dense = Self { rows, cols, words };
-        dense.check().map(|()| dense)
+        dense.check()?;
+        Ok(dense)
     }
 
     fn check(&self) -> Result<()> {
@@ -32,8 +34,8 @@ impl Dense {
                 "the dense rows do not have the size that their shape needs",
             ));
         }
-        let spare = |i| self.row(i)[self.stride() - 1] >> (self.cols % 64) != 0;
-        if !self.cols.is_multiple_of(64) && (0..self.rows).any(spare) {
+        let overruns = |i| self.row(i)[self.stride() - 1] >> (self.cols % 64) != 0;
+        if !self.cols.is_multiple_of(64) && (0..self.rows).any(overruns) {
             return Err(Error::malformed("a dense row has ones past its last column"));
         }
         Ok(())

@@ -1,7 +1,8 @@
 //! Boolean matrices, windows onto them, and their product.
 //!
 //! A [`Matrix`] is a stack of [`Stripe`]s of rows, each dense or sparse, in memory or mapped. A
-//! [`Block`] is what a grammar or a chart holds: empty, full, or a window onto a matrix.
+//! [`Block`] is what a grammar or a chart holds: empty, full, or a window onto a matrix. A
+//! [`Stream`] gives a matrix one stripe at a time, so that it need not fit in memory.
 
 mod block;
 mod builder;
@@ -35,10 +36,7 @@ pub use row::Row;
 pub use sparse::Sparse;
 pub use stack::Matrix;
 pub use stream::Stream;
-pub use stripe::Stripe;
+pub use stripe::{STRIPE_BYTES, Stripe};
 
 /// The most rows or columns that a matrix can have: an index fits in 32 bits.
 pub const MAX_DIMENSION: usize = u32::MAX as usize;
-
-/// A stripe is closed once it reaches this size, so it exceeds it by at most one row.
-pub const STRIPE_BYTES: usize = 1 << 20;

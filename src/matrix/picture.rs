@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::Stream;
+use super::{Row, Stream};
+use crate::bits::level::vectorized;
 use crate::bits::row;
-use crate::matrix::Row;
 use crate::{Error, Result};
 
 /// The colours of the least density that is not zero, of a middle one, and of the greatest.
@@ -12,29 +12,33 @@ const RAMP: [[f64; 3]; 3] = [[150.0, 195.0, 230.0], [40.0, 105.0, 180.0], [5.0, 
 
 /// The matrix as a grid of bins, each a square of pixels whose colour shows its density.
 pub struct Picture {
-    down: Axis,
-    across: Axis,
-    /// The ones in each bin. Past 2^24 they round, which no colour shows.
+    down: BinnedAxis,
+    across: BinnedAxis,
+    /// The number of ones in each bin. Past 2^24 it is rounded, by too little to change a colour.
     ones: Vec<f32>,
 }
 
 /// One side of the matrix, cut into bins that differ by one cell at most.
 #[derive(Clone, Copy)]
-struct Axis {
+struct BinnedAxis {
     cells: usize,
     bins: usize,
-    /// The pixels of a bin.
+    /// The pixels along one side of a bin.
     zoom: usize,
 }
 
-impl Axis {
-    /// The axis of `cells` in a picture that shows `longest` in at most `size` pixels.
+impl BinnedAxis {
+    /// An axis of `cells` cells, in a picture that shows `longest` cells in at most `size` pixels.
     fn new(cells: usize, longest: usize, size: usize) -> Self {
         // A thin matrix is stretched until it can be seen.
         let least = size.div_ceil(16);
         let bins =
             if longest <= size { cells } else { (cells * size / longest).max(least).min(cells) };
         Self { cells, bins, zoom: (size / longest).max(least / bins).max(1) }
+    }
+
+    fn pixels(self) -> usize {
+        self.bins * self.zoom
     }
 
     fn bin_of(self, cell: usize) -> usize {
@@ -65,7 +69,7 @@ impl Picture {
                 "a {rows} x {cols} matrix has no cells to show"
             )));
         }
-        let [down, across] = [rows, cols].map(|cells| Axis::new(cells, rows.max(cols), size));
+        let [down, across] = [rows, cols].map(|cells| BinnedAxis::new(cells, rows.max(cols), size));
         let mut picture = Self { down, across, ones: vec![0.0; down.bins * across.bins] };
         let starts: Vec<_> = (0..=across.bins).map(|bin| across.start(bin)).collect();
         let mut first = 0;
@@ -75,7 +79,7 @@ impl Picture {
             let stripe = stripe?;
             for (i, row) in stripe.stored_rows() {
                 if down.bin_of(first + i) != band {
-                    picture.settle(band, &mut counts);
+                    picture.store_band(band, &mut counts);
                     band = down.bin_of(first + i);
                 }
                 match row {
@@ -87,22 +91,18 @@ impl Picture {
             }
             first += stripe.rows();
         }
-        picture.settle(band, &mut counts);
+        picture.store_band(band, &mut counts);
         Ok(picture)
     }
 
     /// Moves the counts of one row of bins into the picture.
-    fn settle(&mut self, band: usize, counts: &mut [u64]) {
+    fn store_band(&mut self, band: usize, counts: &mut [u64]) {
         for (ones, count) in self.ones[band * counts.len()..].iter_mut().zip(counts) {
             *ones = std::mem::take(count) as f32;
         }
     }
 
-    /// The width and the height in pixels.
-    fn size(&self) -> (usize, usize) {
-        (self.across.bins * self.across.zoom, self.down.bins * self.down.zoom)
-    }
-
+    /// The density of each bin in one row of bins.
     fn densities(&self, band: usize) -> impl Iterator<Item = f64> {
         let bins = self.ones[band * self.across.bins..][..self.across.bins].iter().enumerate();
         let height = self.down.len(band) as f64;
@@ -118,32 +118,37 @@ impl Picture {
             0.0 => 0,
             _ => 1 + (254.0 * (density / greatest).sqrt()) as u8,
         };
-        let mut encoder = png::Encoder::new(sink, self.size().0 as u32, self.size().1 as u32);
+        let width = self.across.pixels() as u32;
+        let height = self.down.pixels() as u32;
+        let mut encoder = png::Encoder::new(sink, width, height);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette(palette());
-        let mut png = encoder.write_header().map_err(unwritten)?;
-        let mut lines = png.stream_writer().map_err(unwritten)?;
+        let mut png = encoder.write_header().map_err(write_error)?;
+        let mut lines = png.stream_writer().map_err(write_error)?;
         for band in 0..self.down.bins {
             let shades = self.densities(band).map(shade);
             let line: Vec<_> =
                 shades.flat_map(|it| std::iter::repeat_n(it, self.across.zoom)).collect();
             (0..self.down.zoom).try_for_each(|_| lines.write_all(&line))?;
         }
-        lines.finish().map_err(unwritten)?;
-        png.finish().map_err(unwritten)
+        lines.finish().map_err(write_error)?;
+        png.finish().map_err(write_error)
     }
 }
 
+/// Adds the ones of a bit row to `counts`. Bin `n` has the columns `starts[n]..starts[n + 1]`.
 fn count_bits(bits: &[u64], starts: &[usize], counts: &mut [u64]) {
-    crate::bits::level::vectorized!(_ => {
+    vectorized!(_ => {
         for (count, bin) in counts.iter_mut().zip(starts.windows(2)) {
             for at in (bin[0]..bin[1]).step_by(64) {
-                *count += u64::from((row::word_at(bits, at) & row::low_mask(bin[1] - at)).count_ones());
+                let word = row::word_at(bits, at) & row::low_mask(bin[1] - at);
+                *count += u64::from(word.count_ones());
             }
         }
     });
 }
 
+/// The red, green and blue of each shade. Shade 0 is white, and shades 1 to 255 run along [`RAMP`].
 fn palette() -> Vec<u8> {
     let colour = |shade: u8| {
         let place = f64::from(shade - 1) / 127.0;
@@ -156,7 +161,7 @@ fn palette() -> Vec<u8> {
     [255; 3].into_iter().chain((1..=255).flat_map(colour)).collect()
 }
 
-fn unwritten(error: png::EncodingError) -> Error {
+fn write_error(error: png::EncodingError) -> Error {
     match error {
         png::EncodingError::IoError(error) => error.into(),
         other => io::Error::other(other).into(),

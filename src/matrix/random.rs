@@ -21,7 +21,7 @@ pub fn random_stripes(
     let mut rng = Rng::with_seed(seed);
     (0..rows).step_by(height).flat_map(move |first| {
         let draw = if density >= WORDS_FROM && cols > 0 { by_words } else { by_gaps };
-        draw(height.min(rows - first), cols, density, &mut rng).stripes().to_vec()
+        draw(height.min(rows - first), cols, density, &mut rng).into_stripes()
     })
 }
 
@@ -30,11 +30,14 @@ fn by_words(rows: usize, cols: usize, density: f64, rng: &mut Rng) -> Matrix {
     // p / 2. So we go up the density's binary digits, and OR for a 1 and AND for a 0.
     const DIGITS: u32 = 24;
     let digits = (density * f64::from(1 << DIGITS)).round() as u32;
-    let mut word = || match digits >> DIGITS {
-        0 => (digits.trailing_zeros()..DIGITS).fold(0, |word, at| {
+    let is_full = digits >> DIGITS != 0;
+    let mut word = || {
+        if is_full {
+            return !0;
+        }
+        (digits.trailing_zeros()..DIGITS).fold(0, |word, at| {
             if digits >> at & 1 == 1 { word | rng.u64(..) } else { word & rng.u64(..) }
-        }),
-        _ => !0,
+        })
     };
     let stride = row::words_for(cols);
     let mut words = Zeroed::new(rows * stride);
@@ -50,7 +53,9 @@ fn by_gaps(rows: usize, cols: usize, density: f64, rng: &mut Rng) -> Matrix {
     let mut cells = Vec::new();
     let mut next = 0u64;
     while density > 0.0 && next < total {
-        next = next.saturating_add(((1.0 - rng.f64()).ln() / (-density).ln_1p()) as u64);
+        // The number of zeros before the next one has a geometric distribution.
+        let gap = (1.0 - rng.f64()).ln() / (-density).ln_1p();
+        next = next.saturating_add(gap as u64);
         if next < total {
             cells.push(((next / width) as u32, (next % width) as u32));
             next += 1;

@@ -14,7 +14,7 @@ pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
     Matrix::from_fn(a.rows(), b.cols(), |i, j| (0..a.cols()).any(|k| left[i][k] && right[k][j]))
 }
 
-/// The same product as unions of rows of B: slow beside the kernels, but quick enough to check them
+/// The product as unions of rows of B. It is slow beside the kernels, but quick enough to check them
 /// on large operands.
 pub fn row_unions(a: &Matrix, b: &Matrix) -> Matrix {
     let mut c = Builder::new(b.cols());

@@ -1,4 +1,4 @@
-//! New matrices from the cells of old ones: parts, mosaics, transposes and permutations.
+//! New matrices from the cells of old ones: parts, unions, transposes and permutations.
 
 use std::ops::Range;
 
@@ -8,21 +8,26 @@ use super::stack::dense_stripes;
 use super::{Builder, Dense, Matrix, Row, STRIPE_BYTES, Stripe};
 use crate::bits::{self, HUGE_PAGE, Line, Zeroed, row};
 
+/// A sparse overlay is cut into this many bands of rows for each thread, so that uneven ones even out.
+const BANDS_PER_THREAD: usize = 8;
+/// A band with fewer rows than this is not worth giving to a thread.
+const LEAST_BAND_ROWS: usize = 1 << 12;
+
 /// The cells `rows` x `cols` of `source`, to be put with their corner at `at`.
 #[derive(Clone)]
-pub(super) struct Piece<'a> {
+pub(super) struct Placement<'a> {
     pub source: &'a Matrix,
     pub rows: Range<usize>,
     pub cols: Range<usize>,
     pub at: (usize, usize),
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Placement<'a> {
     fn whole(source: &'a Matrix) -> Self {
         Self { source, rows: 0..source.rows(), cols: 0..source.cols(), at: (0, 0) }
     }
 
-    /// The piece's stored rows that fall in the mosaic's rows `target`, numbered as in the mosaic.
+    /// The stored rows that land in the rows `target` of the new matrix, with their numbers there.
     fn landing_in(&self, target: Range<usize>) -> impl Iterator<Item = (usize, Row<'a>)> + use<'a> {
         let top = self.rows.start;
         let at = self.at.0;
@@ -32,7 +37,7 @@ impl<'a> Piece<'a> {
             .map(move |(i, row)| (i - top + at, row))
     }
 
-    /// About the bytes that the piece takes in its source.
+    /// About the bytes that these cells take in their source.
     fn bytes(&self) -> f64 {
         let stripes = self.source.stripes_in(self.rows.clone());
         let bytes = stripes.map(|(_, stripe, rows)| {
@@ -43,25 +48,25 @@ impl<'a> Piece<'a> {
 }
 
 impl Matrix {
-    /// The union of `pieces`, in a matrix of the given shape.
-    pub(super) fn mosaic(rows: usize, cols: usize, pieces: &[Piece<'_>]) -> Self {
-        if prefers_dense(rows, cols, pieces.iter().map(Piece::bytes).sum()) {
-            return dense_from(rows, cols, |band, words| {
+    /// The union of `placements`, in a matrix of the given shape.
+    pub(super) fn overlay(rows: usize, cols: usize, placements: &[Placement<'_>]) -> Self {
+        if prefers_dense(rows, cols, placements.iter().map(Placement::bytes).sum()) {
+            return dense_from(rows, cols, &|band, words| {
                 let stride = row::words_for(cols);
-                for piece in pieces {
-                    for (i, row) in piece.landing_in(band.clone()) {
-                        row.or_into(
-                            &mut words[(i - band.start) * stride..],
-                            piece.at.1,
-                            piece.cols.clone(),
-                        );
+                for placement in placements {
+                    for (i, row) in placement.landing_in(band.clone()) {
+                        let target = &mut words[(i - band.start) * stride..];
+                        row.or_into(target, placement.at.1, placement.cols.clone());
                     }
                 }
             });
         }
-        let height = rows.div_ceil(8 * rayon::current_num_threads()).max(1 << 12);
-        let band =
-            |band: usize| sparse_band(band * height..rows.min((band + 1) * height), cols, pieces);
+        let bands_wanted = BANDS_PER_THREAD * rayon::current_num_threads();
+        let height = rows.div_ceil(bands_wanted).max(LEAST_BAND_ROWS);
+        let band = |number: usize| {
+            let top = number * height;
+            sparse_band(top..rows.min(top + height), cols, placements)
+        };
         let stripes: Vec<_> =
             (0..rows.div_ceil(height)).into_par_iter().flat_map_iter(band).collect();
         Self::from_stripes(cols, stripes)
@@ -76,8 +81,9 @@ impl Matrix {
         let held_rows = clip(&rows, self.rows());
         let held_cols = clip(&cols, self.cols());
         if cols.start > 0 || cols.end < self.cols() {
-            let piece = Piece { source: self, rows: held_rows, cols: held_cols, at: (0, 0) };
-            return Self::mosaic(rows.len(), cols.len(), &[piece]);
+            let placement =
+                Placement { source: self, rows: held_rows, cols: held_cols, at: (0, 0) };
+            return Self::overlay(rows.len(), cols.len(), &[placement]);
         }
         let below = Stripe::empty(rows.len() - held_rows.len(), cols.len());
         let stripes =
@@ -86,9 +92,8 @@ impl Matrix {
                 dense if cols.len() == self.cols() => vec![dense],
                 dense => {
                     let narrow = Self::from_stripes(self.cols(), [dense]);
-                    Self::mosaic(narrow.rows(), cols.len(), &[Piece::whole(&narrow)])
-                        .stripes()
-                        .to_vec()
+                    let placement = Placement::whole(&narrow);
+                    Self::overlay(narrow.rows(), cols.len(), &[placement]).into_stripes()
                 }
             });
         Self::from_stripes(cols.len(), stripes.chain([below]))
@@ -96,25 +101,23 @@ impl Matrix {
 
     /// The union of matrices, each with its corner at a given cell, inside the given shape.
     pub fn assemble(rows: usize, cols: usize, parts: &[((usize, usize), &Self)]) -> Self {
-        let pieces: Vec<_> =
-            parts.iter().map(|&(at, part)| Piece { at, ..Piece::whole(part) }).collect();
-        Self::mosaic(rows, cols, &pieces)
+        let placements: Vec<_> =
+            parts.iter().map(|&(at, part)| Placement { at, ..Placement::whole(part) }).collect();
+        Self::overlay(rows, cols, &placements)
     }
 
     pub fn transposed(&self) -> Self {
         let (rows, cols) = self.shape();
         if !prefers_dense(cols, rows, self.bytes() as f64) {
-            return Self::from_cells(
-                cols,
-                rows,
-                self.cells().map(|(i, j)| (j as u32, i as u32)).collect(),
-            );
+            let cells = self.cells().map(|(i, j)| (j as u32, i as u32));
+            return Self::from_cells(cols, rows, cells.collect());
         }
         let dense: Vec<_> = self.stripes().par_iter().map(Stripe::to_dense).collect();
         let source: Vec<_> =
             dense.iter().flat_map(|dense| (0..dense.rows()).map(|i| dense.row(i))).collect();
         let stride = row::words_for(rows);
         let mut words = Zeroed::new(cols * stride);
+        // Each line of the source's columns becomes a band of 512 rows.
         words.par_chunks_mut(512 * stride).enumerate().for_each(|(band, target)| {
             let first = band * Line::WORDS;
             bits::transpose(&source, first..row::words_for(cols).min(first + Line::WORDS), target);
@@ -131,17 +134,15 @@ impl Matrix {
         col_to: impl Fn(usize) -> Option<usize>,
     ) -> Self {
         if prefers_dense(rows, cols, self.bytes() as f64) {
-            return self
-                .rows_moved(rows, row_to)
-                .transposed()
-                .rows_moved(cols, col_to)
-                .transposed();
+            let rows_moved = self.rows_moved(rows, &row_to);
+            return rows_moved.transposed().rows_moved(cols, &col_to).transposed();
         }
         let cells = self.cells().filter_map(|(i, j)| Some((row_to(i)? as u32, col_to(j)? as u32)));
         Self::from_cells(rows, cols, cells.collect())
     }
 
-    fn rows_moved(&self, rows: usize, row_to: impl Fn(usize) -> Option<usize>) -> Self {
+    /// The matrix of `rows` rows whose row `row_to(i)` is this one's row `i`.
+    fn rows_moved(&self, rows: usize, row_to: &dyn Fn(usize) -> Option<usize>) -> Self {
         let mut sources = vec![Row::EMPTY; rows];
         for (i, row) in self.stored_rows() {
             if let Some(i) = row_to(i) {
@@ -149,9 +150,9 @@ impl Matrix {
             }
         }
         let cols = self.cols();
-        dense_from(rows, cols, |band, words| {
-            for (source, target) in sources[band].iter().zip(words.chunks_mut(row::words_for(cols)))
-            {
+        dense_from(rows, cols, &|band, words| {
+            let targets = words.chunks_mut(row::words_for(cols));
+            for (source, target) in sources[band].iter().zip(targets) {
                 source.or_into(target, 0, 0..cols);
             }
         })
@@ -170,7 +171,11 @@ fn prefers_dense(rows: usize, cols: usize, bytes: f64) -> bool {
 }
 
 /// Makes a matrix by calling `fill`, in parallel, with the rows of each stripe and its zeroed words.
-fn dense_from(rows: usize, cols: usize, fill: impl Fn(Range<usize>, &mut [u64]) + Sync) -> Matrix {
+fn dense_from(
+    rows: usize,
+    cols: usize,
+    fill: &(dyn Fn(Range<usize>, &mut [u64]) + Sync),
+) -> Matrix {
     let stripe = |band: Range<usize>| {
         let mut words = Zeroed::new(band.len() * row::words_for(cols));
         if cols > 0 {
@@ -180,26 +185,28 @@ fn dense_from(rows: usize, cols: usize, fill: impl Fn(Range<usize>, &mut [u64]) 
     };
     // A stripe that fills a huge page is several times quicker to get, if there are enough to share out.
     let is_large = Dense::bytes_for(rows, cols) >= 4 * HUGE_PAGE;
-    let bands: Vec<_> =
-        dense_stripes(rows, cols, if is_large { HUGE_PAGE } else { STRIPE_BYTES }).collect();
+    let stripe_bytes = if is_large { HUGE_PAGE } else { STRIPE_BYTES };
+    let bands: Vec<_> = dense_stripes(rows, cols, stripe_bytes).collect();
     Matrix::from_stripes(cols, bands.into_par_iter().map(stripe).collect::<Vec<_>>())
 }
 
-/// Makes the rows `band` of a mosaic as lists, in time proportional to their ones.
-fn sparse_band(band: Range<usize>, cols: usize, pieces: &[Piece<'_>]) -> Vec<Stripe> {
-    let mut parts: Vec<_> = pieces
+/// Makes the rows `band` of an overlay as lists, in time proportional to their ones.
+fn sparse_band(band: Range<usize>, cols: usize, placements: &[Placement<'_>]) -> Vec<Stripe> {
+    let mut parts: Vec<_> = placements
         .iter()
-        .flat_map(|piece| piece.landing_in(band.clone()).map(move |(i, row)| (i, piece, row)))
-        .filter(|(_, piece, row)| row.any_in(piece.cols.clone()))
+        .flat_map(|placement| {
+            placement.landing_in(band.clone()).map(move |(i, row)| (i, placement, row))
+        })
+        .filter(|(_, placement, row)| row.any_in(placement.cols.clone()))
         .collect();
-    parts.sort_by_key(|&(i, piece, _)| (i, piece.at.1));
+    parts.sort_by_key(|&(i, placement, _)| (i, placement.at.1));
     let mut builder = Builder::new(cols);
     let mut columns = Vec::new();
     for parts in parts.chunk_by(|a, b| a.0 == b.0) {
         columns.clear();
-        for (_, piece, row) in parts {
-            let moved = |j: usize| (j - piece.cols.start + piece.at.1) as u32;
-            columns.extend(row.columns_in(piece.cols.clone()).map(moved));
+        for (_, placement, row) in parts {
+            let moved = |j: usize| (j - placement.cols.start + placement.at.1) as u32;
+            columns.extend(row.columns_in(placement.cols.clone()).map(moved));
         }
         // The stable sort merges runs that are already in order.
         columns.sort();

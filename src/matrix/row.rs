@@ -7,6 +7,7 @@ use rayon::iter::Either;
 
 use crate::bits::{Line, prefetch_at, row};
 
+/// A row that is borrowed from a dense stripe or from a sparse one.
 #[derive(Clone, Copy, Debug)]
 pub enum Row<'a> {
     /// A bit row as long as the matrix is wide.
@@ -25,6 +26,7 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// The number of ones.
     pub fn count(self) -> usize {
         match self {
             Self::Bits(bits) => row::count(bits) as usize,
@@ -56,7 +58,8 @@ impl<'a> Row<'a> {
         columns.filter(move |column| range.contains(column))
     }
 
-    /// The words, or the ones, that hold the columns `range`. Words are counted from the first kept.
+    /// The part of the row that holds the columns `range`. A list keeps its column numbers. Bits are
+    /// cut at whole words, so their columns then count from the start of the first word that is kept.
     #[inline(always)]
     pub(super) fn part(self, range: &Range<usize>) -> Self {
         match self {
@@ -68,8 +71,8 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Copies the columns from `first` on, which is a multiple of 64, into `lines`. A list drops its
-    /// ones up to their end, so that reading a row from left to right needs no searching.
+    /// Copies the columns from `first` on, which is a multiple of 64, into `lines`. A list then drops
+    /// every one up to the last column copied, so that reading from left to right needs no searching.
     #[inline(always)]
     pub fn take_lines<const LINES: usize>(&mut self, first: usize, lines: &mut [Line; LINES]) {
         if let Self::Bits(bits) = self
@@ -82,7 +85,8 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// The same for any row and any number of `words`, which are zeros.
+    /// The slow path of [`Self::take_lines`], for a list or the end of a bit row. The `words`
+    /// must start as zeros.
     #[inline(never)]
     fn take_words(&mut self, first: usize, words: &mut [u64]) {
         match self {
@@ -98,14 +102,15 @@ impl<'a> Row<'a> {
                 while let [column, later @ ..] = rest
                     && let Some(word) = words.get_mut((*column as usize - first) / 64)
                 {
-                    (*word, rest) = (*word | 1 << (column % 64), later);
+                    *word |= 1 << (column % 64);
+                    rest = later;
                 }
                 *ones = rest;
             }
         }
     }
 
-    /// One line's worth of [`Self::take_lines`].
+    /// Does what [`Self::take_lines`] does, for one line.
     #[inline(always)]
     pub fn take_line(&mut self, first: usize) -> Line {
         let mut copy;
@@ -181,7 +186,7 @@ impl PartialEq for Row<'_> {
 
 /// The part of a rising list that lies in `range`.
 #[inline]
-pub(super) fn within<'a>(list: &'a [u32], range: &Range<usize>) -> &'a [u32] {
+fn within<'a>(list: &'a [u32], range: &Range<usize>) -> &'a [u32] {
     &list[places(list, range)]
 }
 

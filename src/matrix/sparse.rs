@@ -8,6 +8,13 @@ use crate::bits::level::vectorized;
 use crate::{Error, Result};
 
 /// Doubly compressed sparse rows. Empty rows take no space, so the size depends only on the ones.
+///
+/// ```text
+/// . 1 . . 1      listed   0 3
+/// . . . . .      ends     2 3
+/// . . . . .      columns  1 4 0
+/// 1 . . . .
+/// ```
 #[derive(Clone, Debug)]
 pub struct Sparse {
     rows: usize,
@@ -18,7 +25,7 @@ pub struct Sparse {
     ends: Buffer<u32>,
     /// The columns of the ones, rising within each row.
     columns: Buffer<u32>,
-    /// No one lies outside these columns. Often that is all of them, for want of knowing better.
+    /// All the ones lie in these columns. Unless a [`SparseBuilder`] made the lists, it is every column.
     span: Range<usize>,
 }
 
@@ -31,13 +38,15 @@ impl Sparse {
         sparse
     }
 
+    /// Wraps `[listed, ends, columns]` from a file, unless they are malformed.
     pub fn checked(
         rows: usize,
         cols: usize,
         [listed, ends, columns]: [Buffer<u32>; 3],
     ) -> Result<Self> {
         let sparse = Self { rows, cols, listed, ends, columns, span: 0..cols };
-        sparse.check().map(|()| sparse)
+        sparse.check()?;
+        Ok(sparse)
     }
 
     pub fn empty(rows: usize, cols: usize) -> Self {
@@ -88,6 +97,18 @@ impl Sparse {
         [&self.listed, &self.ends, &self.columns]
     }
 
+    /// The numbers of the rows that are not empty, rising.
+    #[inline]
+    pub fn listed(&self) -> &[u32] {
+        &self.listed
+    }
+
+    /// The columns of all the ones, row after row.
+    #[inline]
+    pub fn columns(&self) -> &[u32] {
+        &self.columns
+    }
+
     /// The places in `listed` of the rows `range`.
     pub(super) fn places(&self, range: &Range<usize>) -> Range<usize> {
         places(&self.listed, range)
@@ -99,8 +120,9 @@ impl Sparse {
         place.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
     }
 
+    /// The columns of the row at `place` in `listed`.
     #[inline]
-    fn listed_row(&self, place: usize) -> &[u32] {
+    pub(super) fn listed_row(&self, place: usize) -> &[u32] {
         &self.columns[self.start(place)..self.ends[place] as usize]
     }
 
@@ -117,7 +139,7 @@ impl Sparse {
             .map(|place| (self.listed[place] as usize, self.listed_row(place)))
     }
 
-    /// False only if there is certainly no one in the columns `range`.
+    /// Whether the columns `range` may have a one. If this is false, they certainly have none.
     pub fn may_meet(&self, range: &Range<usize>) -> bool {
         self.span.start < range.end && range.start < self.span.end
     }
@@ -145,12 +167,13 @@ impl Sparse {
 /// How often `list` fails to rise, and the least number that is above all of its values.
 fn falls_and_bound(list: &[u32]) -> (usize, usize) {
     let Some((&first, later)) = list.split_first() else { return (0, 0) };
-    let mut falls = 0;
+    const CHUNK: usize = 1 << 30;
+    let mut total_falls = 0;
     let mut most = first;
-    // The loop has no early exit, so that it vectorises, and its counts stay within 32 bits.
-    for (number, later) in later.chunks(1 << 30).enumerate() {
-        let earlier = &list[number << 30..][..later.len()];
-        let mut count = 0u32;
+    // The inner loop has no early exit, so that it vectorises. A chunk's count fits in 32 bits.
+    for (number, later) in later.chunks(CHUNK).enumerate() {
+        let earlier = &list[number * CHUNK..][..later.len()];
+        let mut chunk_falls = 0u32;
         vectorized!(_ => {
             let mut falls = 0;
             let mut largest = most;
@@ -158,16 +181,17 @@ fn falls_and_bound(list: &[u32]) -> (usize, usize) {
                 falls += u32::from(earlier[at] >= value);
                 largest = largest.max(value);
             }
-            (count, most) = (falls, largest);
+            chunk_falls = falls;
+            most = largest;
         });
-        falls += count as usize;
+        total_falls += chunk_falls as usize;
     }
-    (falls, most as usize + 1)
+    (total_falls, most as usize + 1)
 }
 
 /// The lists of a [`Sparse`] while they grow.
 #[derive(Default)]
-pub(super) struct Growing {
+pub(super) struct SparseBuilder {
     listed: Vec<u32>,
     ends: Vec<u32>,
     pub columns: Vec<u32>,
@@ -175,7 +199,7 @@ pub(super) struct Growing {
     bounds: Option<(u32, u32)>,
 }
 
-impl Growing {
+impl SparseBuilder {
     /// Ends row `i`, whose ones are the columns that were added since the last call.
     #[inline(always)]
     pub fn end_row(&mut self, i: usize) {

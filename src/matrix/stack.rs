@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Builder, Dense, Row, STRIPE_BYTES, Stripe};
+use super::{Dense, Row, STRIPE_BYTES, Stripe};
 use crate::bits::row;
 
 /// An immutable Boolean matrix. Cloning shares it.
@@ -22,7 +22,11 @@ struct Stack {
 
 impl Matrix {
     pub fn from_stripes(cols: usize, stripes: impl IntoIterator<Item = Stripe>) -> Self {
-        let stripes: Vec<_> = stripes.into_iter().filter(|stripe| stripe.rows() > 0).collect();
+        Self::from_vec(cols, stripes.into_iter().collect())
+    }
+
+    fn from_vec(cols: usize, mut stripes: Vec<Stripe>) -> Self {
+        stripes.retain(|stripe| stripe.rows() > 0);
         let mut firsts = vec![0];
         for stripe in &stripes {
             assert_eq!(stripe.cols(), cols, "stripes of one matrix have one width");
@@ -31,46 +35,16 @@ impl Matrix {
         Self(Arc::new(Stack { cols, stripes, firsts }))
     }
 
-    /// Cuts dense rows into stripes, and makes sparse those that are smaller so.
+    /// Cuts dense rows into stripes, each in its smaller form.
     pub fn from_dense(dense: &Dense) -> Self {
-        let stripes: Vec<_> = dense_stripes(dense.rows(), dense.cols(), STRIPE_BYTES)
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .map(|rows| Stripe::Dense(dense.slice(rows)).compacted())
-            .collect();
+        let ranges: Vec<_> = dense_stripes(dense.rows(), dense.cols(), STRIPE_BYTES).collect();
+        let stripe = |rows| Stripe::Dense(dense.slice(rows)).compacted();
+        let stripes: Vec<_> = ranges.into_par_iter().map(stripe).collect();
         Self::from_stripes(dense.cols(), stripes)
     }
 
     pub fn zeros(rows: usize, cols: usize) -> Self {
         Self::from_stripes(cols, [Stripe::empty(rows, cols)])
-    }
-
-    /// The matrix with ones at `cells`, which lie inside it, in any order and with repeats.
-    pub fn from_cells(rows: usize, cols: usize, mut cells: Vec<(u32, u32)>) -> Self {
-        let key = |&(i, j): &(u32, u32)| u64::from(i) << 32 | u64::from(j);
-        if !cells.is_sorted_by_key(key) {
-            cells.par_sort_unstable_by_key(key);
-        }
-        cells.dedup();
-        let mut builder = Builder::new(cols);
-        let mut columns = Vec::new();
-        for row in cells.chunk_by(|a, b| a.0 == b.0) {
-            columns.clear();
-            columns.extend(row.iter().map(|&(_, j)| j));
-            builder.push(row[0].0 as usize, Row::Ones(&columns));
-        }
-        builder.into_matrix(rows)
-    }
-
-    pub fn from_fn(rows: usize, cols: usize, mut cell: impl FnMut(usize, usize) -> bool) -> Self {
-        let mut builder = Builder::new(cols);
-        let mut bits = vec![0; row::words_for(cols)];
-        for i in 0..rows {
-            bits.fill(0);
-            (0..cols).filter(|&j| cell(i, j)).for_each(|j| row::set(&mut bits, j));
-            builder.push(i, Row::Bits(&bits));
-        }
-        builder.into_matrix(rows)
     }
 
     pub fn rows(&self) -> usize {
@@ -121,6 +95,7 @@ impl Matrix {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// The number of the stripe that holds row `i`.
     fn stripe_of(&self, i: usize) -> usize {
         self.0.firsts.partition_point(|&first| first <= i) - 1
     }
@@ -142,11 +117,11 @@ impl Matrix {
     ) -> impl Iterator<Item = (usize, &Stripe, Range<usize>)> {
         let Range { start, end } = range;
         let stripes = self.0.firsts.iter().zip(self.stripes()).skip(self.stripe_of(start));
-        stripes.take_while(move |&(&first, _)| first.max(start) < end).map(
-            move |(&first, stripe)| {
-                (first, stripe, start.saturating_sub(first)..stripe.rows().min(end - first))
-            },
-        )
+        let overlapping = stripes.take_while(move |&(&first, _)| first.max(start) < end);
+        overlapping.map(move |(&first, stripe)| {
+            let own_rows = start.saturating_sub(first)..stripe.rows().min(end - first);
+            (first, stripe, own_rows)
+        })
     }
 
     /// The stored rows of `range`, with their numbers. A row that is left out is empty.
@@ -170,14 +145,15 @@ impl Matrix {
             }
             union
         };
-        let none = || vec![0; row::words_for(cols)];
-        let share = self.stripes().len().div_ceil(rayon::current_num_threads()).max(2);
-        let unions = self.stripes().par_chunks(share).map(|part| part.iter().fold(none(), unite));
+        let zeros = || vec![0; row::words_for(cols)];
+        let per_thread = self.stripes().len().div_ceil(rayon::current_num_threads()).max(2);
+        let parts = self.stripes().par_chunks(per_thread);
+        let unions = parts.map(|part| part.iter().fold(zeros(), unite));
         let join = |mut union: Vec<u64>, other: Vec<u64>| {
             Row::Bits(&other).or_into(&mut union, 0, 0..cols);
             union
         };
-        unions.reduce_with(join).unwrap_or_else(none)
+        unions.reduce_with(join).unwrap_or_else(zeros)
     }
 
     /// The ones, row by row.

@@ -1,10 +1,9 @@
-//! A matrix that passes by a stripe at a time.
+//! A matrix that is given one stripe at a time. `sort` has the methods that move its cells.
 
 use std::path::PathBuf;
 
 use super::names::Labels;
-use super::sort::{ReadBudget, Sorter};
-use super::{Dense, Matrix, Stripe};
+use super::{Matrix, Stripe};
 use crate::Result;
 use crate::bits::Cancel;
 use crate::error::InFile;
@@ -33,12 +32,12 @@ impl Stream {
         Self { labels, ..self }
     }
 
-    /// Has each error name the file `name`.
+    /// Makes each error name the file `name`.
     pub fn named(self, name: PathBuf) -> Self {
         Self { stripes: Box::new(self.stripes.map(move |stripe| stripe.in_file(&name))), ..self }
     }
 
-    /// Has the stream end with an error once `cancel` is raised.
+    /// Makes the stream end with an error once `cancel` is raised.
     pub fn cancelled_by(self, cancel: &Cancel) -> Self {
         let cancel = cancel.clone();
         Self {
@@ -63,49 +62,6 @@ impl Stream {
         }
         Ok(())
     }
-
-    /// A matrix of `shape`, without labels, that has each one of this where `to` says, or nowhere.
-    pub fn moved(
-        self,
-        (rows, cols): (usize, usize),
-        to: impl Fn(usize, usize) -> Option<(usize, usize)>,
-        budget: &ReadBudget,
-    ) -> Result<Self> {
-        let mut sorter = Sorter::new(budget);
-        self.for_each_cell(|i, j| to(i, j).map_or(Ok(()), |(i, j)| sorter.add(i, j)))?;
-        sorter.finish(rows, cols)
-    }
-
-    /// The transpose, made from bands of rows that fit in the budget.
-    pub fn transposed(self, budget: &ReadBudget) -> Result<Self> {
-        let rows = self.rows;
-        let cols = self.cols;
-        let grows = self.grows;
-        let labels = self.labels.clone().transposed();
-        let mut sorter = Sorter::new(budget);
-        let mut top = 0;
-        let mut band = Vec::new();
-        let mut bytes = 0;
-        let mut stripes = self.peekable();
-        while let Some(stripe) = stripes.next().transpose()? {
-            budget.cancel.check()?;
-            bytes += stripe.bytes();
-            band.push(stripe);
-            if bytes >= budget.bytes / 8 || stripes.peek().is_none() {
-                let band = Matrix::from_stripes(cols, band.drain(..));
-                add_transposed(&mut sorter, top, &band)?;
-                (top, bytes) = (top + band.rows(), 0);
-            }
-        }
-        Ok(Self { grows, labels, ..sorter.finish(cols, rows)? })
-    }
-}
-
-fn add_transposed(sorter: &mut Sorter, left: usize, band: &Matrix) -> Result<()> {
-    if Dense::bytes_for(band.cols(), band.rows()) > 2 * band.bytes() {
-        return band.cells().try_for_each(|(i, j)| sorter.add(j, left + i));
-    }
-    sorter.add_stripes(0, left, band.transposed().stripes().to_vec())
 }
 
 impl From<Matrix> for Stream {
@@ -120,6 +76,7 @@ impl Iterator for Stream {
 
     fn next(&mut self) -> Option<Self::Item> {
         let next = self.stripes.next();
+        // After the end or an error, the source is dropped, so that its memory and files are freed.
         if !matches!(next, Some(Ok(_))) {
             self.stripes = Box::new(std::iter::empty());
         }

@@ -4,10 +4,13 @@ use std::ops::Range;
 
 use rayon::iter::Either;
 
-use super::sparse::Growing;
+use super::sparse::SparseBuilder;
 use super::{Dense, Row, Sparse};
 use crate::bits::level::vectorized;
 use crate::bits::{Zeroed, row};
+
+/// A stripe is closed once it reaches this size, so it exceeds it by at most one row.
+pub const STRIPE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub enum Stripe {
@@ -38,7 +41,7 @@ impl Stripe {
     pub fn ones(&self) -> u64 {
         match self {
             Self::Dense(dense) => row::count(dense.words()),
-            Self::Sparse(sparse) => sparse.parts()[2].len() as u64,
+            Self::Sparse(sparse) => sparse.columns().len() as u64,
         }
     }
 
@@ -46,7 +49,7 @@ impl Stripe {
     pub fn stored_count(&self) -> usize {
         match self {
             Self::Dense(dense) => dense.rows(),
-            Self::Sparse(sparse) => sparse.parts()[0].len(),
+            Self::Sparse(sparse) => sparse.listed().len(),
         }
     }
 
@@ -75,6 +78,7 @@ impl Stripe {
         }
     }
 
+    /// Every row of a dense stripe, or the rows of a sparse one that are not empty, with their numbers.
     pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Row<'_>)> {
         self.rows_in(0..self.rows())
     }
@@ -86,7 +90,7 @@ impl Stripe {
                 row::or_with(simd, union, dense.row(i));
             }),
             Self::Sparse(sparse) => {
-                sparse.parts()[2].iter().for_each(|&column| row::set(union, column as usize));
+                sparse.columns().iter().for_each(|&column| row::set(union, column as usize));
             }
         }
     }
@@ -105,7 +109,7 @@ impl Stripe {
             return dense.clone();
         }
         let cols = self.cols();
-        let stride = row::words_for(self.cols());
+        let stride = row::words_for(cols);
         let mut words = Zeroed::new(self.rows() * stride);
         for (i, row) in self.stored_rows() {
             row.or_into(&mut words[i * stride..], 0, 0..cols);
@@ -117,7 +121,7 @@ impl Stripe {
         if let Self::Sparse(sparse) = self {
             return sparse.clone();
         }
-        let mut lists = Growing::default();
+        let mut lists = SparseBuilder::default();
         lists.columns.reserve_exact(self.ones() as usize + 3);
         for (i, row) in self.stored_rows() {
             row.append_to(&mut lists.columns);
@@ -139,12 +143,18 @@ impl Stripe {
     }
 }
 
+/// Whether `dense` would take less than `dense_bytes` as lists. Counting stops once it would not.
 fn is_smaller_sparse(dense: &Dense, dense_bytes: usize) -> bool {
+    if dense_bytes == 0 {
+        return true;
+    }
     let mut sparse_bytes = 0;
-    dense_bytes == 0
-        || (0..dense.rows()).all(|i| {
-            let ones = row::count(dense.row(i)) as usize;
-            sparse_bytes += Sparse::bytes_for(ones.min(1), ones);
-            sparse_bytes < dense_bytes
-        })
+    for i in 0..dense.rows() {
+        let ones = row::count(dense.row(i)) as usize;
+        sparse_bytes += Sparse::bytes_for(usize::from(ones > 0), ones);
+        if sparse_bytes >= dense_bytes {
+            return false;
+        }
+    }
+    true
 }

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::list::Index;
+use super::index::NameIndex;
 use super::{Kind, Labels, Names, Spelling};
-use crate::matrix::sort::ReadBudget;
+use crate::bits::memory::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::{Advice, Error, Message, Result};
 
@@ -27,58 +27,65 @@ pub struct Matching {
 }
 
 enum Moves {
-    /// A place for each name.
+    /// A place for each name, or [`ABSENT`].
     Table(Vec<u32>),
     /// Counted names may be billions, so only those that the other side lists are kept.
     Few(FxHashMap<u32, u32>),
-    /// Both sides are counted: the first number of this side, and all those of the other.
-    Shift(u64, Range<u64>),
+    /// Both sides are counted: this one from `first`, and the other through the numbers `onto`.
+    Shift { first: u64, onto: Range<u64> },
 }
 
 impl Matching {
+    /// Finds where each of the names `from` stands among the names `onto`.
     pub fn new(from: &Names, onto: &Names) -> Self {
+        // The names of a listed side are looked up in the other, which may be counted.
         let (listed, other) = match (&from.spelling, &onto.spelling) {
             (Spelling::Counted(from), Spelling::Counted(onto)) => {
                 let shared = from.end.min(onto.end).saturating_sub(from.start.max(onto.start));
-                let moves = Moves::Shift(from.start, onto.clone());
+                let moves = Moves::Shift { first: from.start, onto: onto.clone() };
                 return Self { moves, shared: shared as usize, repeated: None };
             }
             (Spelling::Counted(_), _) => (onto, from),
             _ => (from, onto),
         };
-        let index = Index::new(other);
+        let index = NameIndex::new(other);
         let mut digits = itoa::Buffer::new();
-        let mut repeated = None;
+        let mut repeated_in_other = None;
         let places = Vec::from_iter((0..listed.len()).map(|at| {
-            let (place, is_repeated) =
-                index.find(listed.spell(at, &mut digits)).unwrap_or((ABSENT, false));
-            repeated = repeated.or(is_repeated.then_some(place));
-            place
+            let Some(found) = index.find(listed.spell(at, &mut digits)) else { return ABSENT };
+            if found.is_repeated {
+                repeated_in_other.get_or_insert(found.place);
+            }
+            found.place
         }));
         drop(index);
-        let mut met = Vec::from_iter(places.iter().copied().filter(|&place| place != ABSENT));
-        met.sort_unstable();
-        let repeated =
-            repeated.or(met.array_windows().find(|[a, b]| a == b).map(|&[place, _]| place));
+        let mut shared = Vec::from_iter(places.iter().copied().filter(|&place| place != ABSENT));
+        shared.sort_unstable();
+        let repeated_in_listed = shared.array_windows().find(|[a, b]| a == b).map(|&[it, _]| it);
+        let repeated = repeated_in_other.or(repeated_in_listed);
         let repeated = repeated.and_then(|place| other.get(place as usize)).map(String::from);
-        let moves = match from.is_counted() {
-            true => Moves::Few(places.into_iter().zip(0..).filter(|it| it.0 != ABSENT).collect()),
-            false => Moves::Table(places),
+        let moves = if from.is_counted() {
+            // The look-up went from `onto` to `from`, so it is turned round.
+            Moves::Few(places.into_iter().zip(0..).filter(|&(place, _)| place != ABSENT).collect())
+        } else {
+            Moves::Table(places)
         };
-        Self { moves, shared: met.len(), repeated }
+        Self { moves, shared: shared.len(), repeated }
     }
 
     /// Where the name at `at` stands on the other side.
     #[inline]
     pub fn place(&self, at: usize) -> Option<usize> {
         match &self.moves {
-            Moves::Table(places) => {
-                Some(places[at]).filter(|&it| it != ABSENT).map(|it| it as usize)
-            }
+            Moves::Table(places) => match places[at] {
+                ABSENT => None,
+                place => Some(place as usize),
+            },
             Moves::Few(places) => places.get(&(at as u32)).map(|&it| it as usize),
-            Moves::Shift(first, onto) => Some(first + at as u64)
-                .filter(|it| onto.contains(it))
-                .map(|it| (it - onto.start) as usize),
+            Moves::Shift { first, onto } => {
+                let number = first + at as u64;
+                onto.contains(&number).then(|| (number - onto.start) as usize)
+            }
         }
     }
 
@@ -89,7 +96,7 @@ impl Matching {
                 places.iter().zip(0..).all(|(&to, at)| to == at || to == ABSENT)
             }
             Moves::Few(places) => places.iter().all(|(at, to)| at == to),
-            Moves::Shift(first, onto) => *first == onto.start,
+            Moves::Shift { first, onto } => *first == onto.start,
         }
     }
 }
@@ -104,7 +111,7 @@ pub struct Inner<'a> {
 
 impl Matching {
     /// How A's columns must move to meet B's rows, or `None` if they are to meet by position. `fit`
-    /// says whether they could. Whatever a user might not expect is told to `warn`.
+    /// says whether the shapes would allow that. Whatever a user might not expect is told to `warn`.
     pub fn of_product(
         a: Inner<'_>,
         b: Inner<'_>,
@@ -113,56 +120,64 @@ impl Matching {
     ) -> Result<Option<Self>> {
         let both = format!("the columns of {} and the rows of {}", a.operand, b.operand);
         let kinds = [a, b].map(|side| side.names.map(|names| names.kind));
-        let least = kinds[0].min(kinds[1]);
-        let most = kinds[0].max(kinds[1]);
-        let has_order = most != Some(Kind::Vertices);
+        let weaker = kinds[0].min(kinds[1]);
+        let stronger = kinds[0].max(kinds[1]);
+        // Vertices are in an order of our own, so their positions mean nothing to the user.
+        let has_order = stronger != Some(Kind::Vertices);
         let Some((left, right)) = a.names.zip(b.names) else {
             if fit && !has_order {
-                warn(Message::new(both).and(" are matched by position, since only one of them has names; those are in sorted order"));
+                warn(Message::new(both).and(
+                    " are matched by position, since only one of them has names; those are in \
+                     sorted order",
+                ));
             }
             return Ok(None);
         };
-        let needed = if least == Some(Kind::Places) { Kind::Shown } else { Kind::Hidden };
-        if most < Some(needed) || left == right {
+        let needed = if weaker == Some(Kind::Places) { Kind::Shown } else { Kind::Hidden };
+        if stronger < Some(needed) || left == right {
             return Ok(None);
         }
         let matching = Self::new(left, right);
         let shared = matching.shared;
-        let lens = (left.len(), right.len());
         if shared == 0 && has_order {
-            if fit && lens.0 > 0 {
-                warn(
-                    Message::new(both)
-                        .and(" have no name in common, so they are matched by position"),
-                );
+            if fit && !left.is_empty() {
+                let words = " have no name in common, so they are matched by position";
+                warn(Message::new(both).and(words));
             }
             return Ok(None);
         }
         if let Some(name) = &matching.repeated {
-            let cause =
-                format!("{both} cannot be matched by name, since {} is there twice; ", shown(name));
-            return Err(
-                Error::mismatch(cause).advising("rename one, or pass {}", &[Advice::ByPosition])
-            );
+            let name = shown(name);
+            let cause = format!("{both} cannot be matched by name, since {name} is there twice; ");
+            let error = Error::mismatch(cause);
+            return Err(error.advising("rename one, or pass {}", &[Advice::ByPosition]));
         }
-        if fit && shared == lens.0.min(lens.1) && matching.moves_nothing() {
+        if fit && shared == left.len().min(right.len()) && matching.moves_nothing() {
             return Ok(None);
         }
         // A plain edge list has an id 0 whether it uses that or not.
-        let lacks = |names: &Names| names.len() > shared + usize::from(names.kind <= Kind::Ids);
-        if lacks(left) || lacks(right) {
+        let has_unshared =
+            |names: &Names| names.len() > shared + usize::from(names.kind <= Kind::Ids);
+        if has_unshared(left) || has_unshared(right) {
             let counts = format!(
                 " have {shared} of their {} and {} names in common; the others add nothing",
-                lens.0, lens.1
+                left.len(),
+                right.len()
             );
-            let message = Message::new(both).and(counts);
-            warn(if fit && has_order {
-                message.advising(" (to ignore the names, pass {})", &[Advice::ByPosition])
-            } else {
-                message
-            });
+            let mut message = Message::new(both).and(counts);
+            if fit && has_order {
+                message =
+                    message.advising(" (to ignore the names, pass {})", &[Advice::ByPosition]);
+            }
+            warn(message);
         }
         Ok(Some(matching))
+    }
+
+    /// `a` with its columns moved to their places among `cols` columns.
+    fn move_columns(&self, a: &Matrix, cols: usize) -> Result<Matrix> {
+        let to = |i, k| Some((i, self.place(k)?));
+        Stream::from(a.clone()).moved((a.rows(), cols), to, &ReadBudget::unlimited())?.into_matrix()
     }
 }
 
@@ -175,22 +190,20 @@ pub fn align(
 ) -> Result<Option<Matrix>> {
     let left = Inner { operand: a_name, names: a_labels.cols.as_ref() };
     let right = Inner { operand: b_name, names: b_labels.rows.as_ref() };
-    let Some(matching) = Matching::of_product(left, right, fit, warn)? else { return Ok(None) };
-    let to = |i, k| Some((i, matching.place(k)?));
-    Stream::from(a.clone())
-        .moved((a.rows(), b.rows()), to, &ReadBudget::unlimited())?
-        .into_matrix()
-        .map(Some)
+    let matching = Matching::of_product(left, right, fit, &warn as &dyn Fn(Message))?;
+    matching.map(|matching| matching.move_columns(a, b.rows())).transpose()
 }
 
 /// A name, or a piece of a file, as a message shows it: quoted, escaped and short.
 pub fn shown(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 40;
     let mut shown = String::new();
-    for character in text.chars().take(40) {
+    for character in text.chars().take(MOST_CHARACTERS) {
         match character {
             '"' | '\'' | '\\' => shown.push(character),
             _ => shown.extend(character.escape_debug()),
         }
     }
-    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "..." } else { "" })
+    let ellipsis = if text.chars().nth(MOST_CHARACTERS).is_some() { "..." } else { "" };
+    format!("`{shown}{ellipsis}`")
 }

@@ -2,7 +2,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::matrix::sort::ReadBudget;
+use crate::bits::memory::ReadBudget;
 use crate::matrix::{Matrix, product};
 use crate::{Advice, ErrorKind};
 
@@ -27,7 +27,7 @@ fn decision(left: Option<Names>, right: Option<Names>) -> String {
 }
 
 #[test]
-fn names_decide_where_they_can_and_a_guess_is_told() {
+fn names_decide_where_they_can_and_a_guess_gives_a_warning() {
     use Kind::*;
     let names = |names, kind| Some(listed(names, kind));
     let ids = |it, kind| Some(Names::counted(it, kind));

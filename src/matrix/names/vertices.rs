@@ -1,4 +1,4 @@
-//! A graph whose vertices have names, on its way to being a matrix.
+//! Turns the edges of a graph whose vertices have names into a matrix.
 //!
 //! Each name gets a number when it is first met, and the edges are kept by those. At the end the
 //! names are sorted, so that the matrix does not depend on the order of the lines, and the edges are
@@ -7,18 +7,21 @@
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
-use super::list::{NameList, hash, number};
-use super::{Kind, Labels, Names};
-use crate::bits::memory::{Guard, outgrown};
-use crate::matrix::sort::{ReadBudget, Sorter};
+use super::index::{hash, number};
+use super::{Kind, Labels, NameList, Names};
+use crate::bits::memory::{Guard, ReadBudget, outgrown};
+use crate::matrix::sort::Sorter;
 use crate::matrix::{MAX_DIMENSION, Stream};
 use crate::{Error, Result};
 
 /// What each name takes beside two copies of itself: its place in the hash table, and in the sort.
 const OVERHEAD: usize = 20;
 
+/// Collects the named vertices of a graph, and the edges between them.
 pub struct Vertices {
+    /// The names in the order in which they were met. A vertex's number is its place here.
     names: NameList,
+    /// Those numbers, by the hashes of their names.
     numbers: HashTable<u32>,
     sorter: Sorter,
     /// The budget of each sort. There are two at the end, and the names may take twice as much.
@@ -32,8 +35,14 @@ pub struct Vertices {
 impl Vertices {
     pub fn new(budget: &ReadBudget) -> Self {
         let budget = budget.share(4);
-        let (names, numbers, guard) = Default::default();
-        Self { names, numbers, sorter: Sorter::new(&budget), budget, guard, thinning: 0 }
+        Self {
+            names: NameList::default(),
+            numbers: HashTable::new(),
+            sorter: Sorter::new(&budget),
+            budget,
+            guard: Guard::default(),
+            thinning: 0,
+        }
     }
 
     /// Adds the edge between two numbers that [`Self::number`] gave.
@@ -42,7 +51,8 @@ impl Vertices {
         if self.thinning == 0 { self.sorter.add(i, j) } else { Ok(()) }
     }
 
-    /// The number of a vertex, which is added if it is new.
+    /// The number of a vertex, which is added if it is new. Once the names have outgrown their room,
+    /// the number means nothing, and finishing will fail.
     pub fn number(&mut self, name: &[u8]) -> Result<usize> {
         let hash = hash(name);
         if let Some(found) = self.find(name, hash) {
@@ -71,10 +81,11 @@ impl Vertices {
         self.numbers.find(hash, |&at| self.names.get(at as usize) == name).map(|&at| at as usize)
     }
 
-    fn insert(&mut self, name: &[u8], new: u64) {
+    fn insert(&mut self, name: &[u8], name_hash: u64) {
         let Self { names, numbers, .. } = self;
         names.push(name);
-        numbers.insert_unique(new, names.len() as u32 - 1, |&at| hash(names.get(at as usize)));
+        numbers
+            .insert_unique(name_hash, names.len() as u32 - 1, |&at| hash(names.get(at as usize)));
     }
 
     fn bytes(&self) -> usize {
@@ -86,6 +97,7 @@ impl Vertices {
         (hash >> 28).trailing_zeros() >= self.thinning
     }
 
+    /// Drops about half of the names that are kept.
     fn thin(&mut self) {
         self.thinning += 1;
         self.numbers.clear();
@@ -96,6 +108,7 @@ impl Vertices {
         }
     }
 
+    /// Fails if the names have outgrown their room, with an estimate of what all of them need.
     fn check_room(&self) -> Result<()> {
         if self.thinning == 0 {
             return Ok(());
@@ -109,7 +122,7 @@ impl Vertices {
     /// The matrix, with its vertices in order.
     pub fn finish(mut self) -> Result<Stream> {
         let (names, places) = self.sorted()?;
-        Ok(self.placed(places.len(), &places)?.labelled(Labels::square(names)))
+        Ok(self.renumbered(places.len(), &places)?.labelled(Labels::square(names)))
     }
 
     /// The names in order, and the place among them of each number that was given out. Whole numbers
@@ -119,7 +132,9 @@ impl Vertices {
         self.numbers = HashTable::new();
         let key = |at: u32| {
             let name = self.names.get(at as usize);
-            (if name.iter().all(u8::is_ascii_digit) { name.len() } else { usize::MAX }, name)
+            let is_number = name.iter().all(u8::is_ascii_digit);
+            let digits = if is_number { name.len() } else { usize::MAX };
+            (digits, name)
         };
         let mut order = Vec::from_iter(0..self.names.len() as u32);
         order.par_sort_unstable_by(|&a, &b| key(a).cmp(&key(b)));
@@ -132,7 +147,7 @@ impl Vertices {
         Ok((sorted.finish(Kind::Vertices), places))
     }
 
-    /// As [`Self::finish`]; but if every name is a row number counted from `base`, the matrix is
+    /// Like [`Self::finish`], but if every name is a row number counted from `base`, the matrix is
     /// that of a plain edge list with those ids.
     pub fn finish_as_numbers(self, base: usize) -> Result<Stream> {
         self.check_room()?;
@@ -141,13 +156,14 @@ impl Vertices {
         let places = self.names.iter().map(|name| row(name).map(|it| it as u32));
         let Some(places): Option<Vec<_>> = places.collect() else { return self.finish() };
         let side = places.iter().max().map_or(0, |&last| last as usize + 1);
-        let mut stream =
-            self.placed(side, &places)?.labelled(Labels::counted(base, (side, side), Kind::Ids));
+        let labels = Labels::counted(base, (side, side), Kind::Ids);
+        let mut stream = self.renumbered(side, &places)?.labelled(labels);
         stream.grows = true;
         Ok(stream)
     }
 
-    fn placed(self, side: usize, places: &[u32]) -> Result<Stream> {
+    /// The `side` x `side` matrix of the edges, in which vertex number `n` has row `places[n]`.
+    fn renumbered(self, side: usize, places: &[u32]) -> Result<Stream> {
         let Self { sorter, budget, names, .. } = self;
         drop(names);
         let to = |i: usize, j: usize| Some((places[i] as usize, places[j] as usize));

@@ -1,65 +1,73 @@
-//! The union of piles, row by row.
+//! The union of runs, row by row.
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::PeekMut;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::pile::{Pile, Tile};
+use super::run::{PlacedStripe, SortedRun};
 use crate::Result;
 use crate::bits::row;
 use crate::matrix::{Builder, Row, Stripe};
 
+/// Merges sorted runs, and gives the stripes of their union from top to bottom.
 pub struct Merge {
     rows: usize,
     cols: usize,
     cursors: Vec<Cursor>,
     /// The row that each unfinished cursor is at, and the cursor's number.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
-    /// `None` once the last row is in.
+    /// It is taken once the last row has been added.
     builder: Option<Builder>,
+    /// Stripes that are finished, and have not been asked for yet.
     ready: VecDeque<Stripe>,
+    /// The row that is being merged is the union of `ones` and `bits`, which may be empty.
     ones: Vec<u32>,
     bits: Vec<u64>,
 }
 
 impl Merge {
-    pub fn new(piles: Vec<Pile>, rows: usize, cols: usize) -> Result<Self> {
-        let start = |pile| Cursor {
-            pile,
-            tile: Tile { top: 0, left: 0, stripe: Stripe::empty(0, 0) },
-            place: 0,
+    pub fn new(runs: Vec<SortedRun>, rows: usize, cols: usize) -> Result<Self> {
+        let start = |run| Cursor {
+            run,
+            placed: PlacedStripe { top: 0, left: 0, stripe: Stripe::empty(0, 0) },
+            passed: 0,
         };
-        let mut cursors: Vec<_> = piles.into_iter().map(start).collect();
+        let mut cursors: Vec<_> = runs.into_iter().map(start).collect();
         let mut queue = BinaryHeap::new();
         for (cursor, number) in cursors.iter_mut().zip(0..) {
-            queue.extend(cursor.settle()?.map(|i| Reverse((i, number))));
+            if let Some(i) = cursor.seek_row()? {
+                queue.push(Reverse((i, number)));
+            }
         }
-        let (ready, ones, bits) = Default::default();
         Ok(Self {
             rows,
             cols,
             cursors,
             queue,
             builder: Some(Builder::new(cols)),
-            ready,
-            ones,
-            bits,
+            ready: VecDeque::new(),
+            ones: Vec::new(),
+            bits: Vec::new(),
         })
     }
 
     /// Gathers row `i` from every cursor that is at it, into `ones` and `bits`.
     fn gather(&mut self, i: u32) -> Result<()> {
-        let piles = self.cursors.len();
+        let runs = self.cursors.len();
         self.ones.clear();
         self.bits.clear();
-        while let Some(mut next) = self.queue.peek_mut().filter(|next| next.0.0 == i) {
-            let cursor = &mut self.cursors[next.0.1 as usize];
-            let left = cursor.tile.left;
-            let width = cursor.tile.stripe.cols();
+        while let Some(mut next) = self.queue.peek_mut() {
+            let Reverse((next_row, number)) = *next;
+            if next_row != i {
+                break;
+            }
+            let cursor = &mut self.cursors[number as usize];
+            let left = cursor.placed.left;
+            let width = cursor.placed.stripe.cols();
             match cursor.row() {
                 Row::Ones(ones) => self.ones.extend(ones.iter().map(|&j| j + left as u32)),
-                // A bit row costs the whole width, which a narrow tile is not worth.
-                bits if width * piles < self.cols / 16 => {
+                // Using `bits` costs the matrix's whole width, so a narrow stripe's ones are listed.
+                bits if width * runs < self.cols / 16 => {
                     self.ones.extend(bits.columns().map(|j| (j + left) as u32));
                 }
                 bits => {
@@ -67,9 +75,9 @@ impl Merge {
                     bits.or_into(&mut self.bits, left, 0..width);
                 }
             }
-            cursor.place += 1;
-            match cursor.settle()? {
-                Some(i) => next.0.0 = i,
+            cursor.passed += 1;
+            match cursor.seek_row()? {
+                Some(later_row) => *next = Reverse((later_row, number)),
                 None => drop(PeekMut::pop(next)),
             }
         }
@@ -79,8 +87,9 @@ impl Merge {
     fn next_stripe(&mut self) -> Result<Option<Stripe>> {
         while self.ready.is_empty() {
             let Some(&Reverse((i, _))) = self.queue.peek() else {
-                self.ready
-                    .extend(self.builder.take().into_iter().flat_map(|b| b.finish(self.rows)));
+                if let Some(builder) = self.builder.take() {
+                    self.ready.extend(builder.finish(self.rows));
+                }
                 break;
             };
             self.gather(i)?;
@@ -110,37 +119,36 @@ impl Iterator for Merge {
     }
 }
 
-/// A place among the stored rows of a pile.
+/// A place among the stored rows of a run.
 struct Cursor {
-    pile: Pile,
-    tile: Tile,
-    place: usize,
+    run: SortedRun,
+    placed: PlacedStripe,
+    /// How many of that stripe's stored rows have been passed.
+    passed: usize,
 }
 
 impl Cursor {
-    /// Goes on to the next tile if this one is used up, and gives the number of the row now met.
-    fn settle(&mut self) -> Result<Option<u32>> {
+    /// Goes on to the next stripe if this one is used up. Returns the number of the row that the
+    /// cursor is then at, or `None` at the end of the run.
+    fn seek_row(&mut self) -> Result<Option<u32>> {
         loop {
-            let i = match &self.tile.stripe {
-                Stripe::Dense(dense) => (self.place < dense.rows()).then_some(self.place as u32),
-                Stripe::Sparse(sparse) => sparse.parts()[0].get(self.place).copied(),
+            let i = match &self.placed.stripe {
+                Stripe::Dense(dense) => (self.passed < dense.rows()).then_some(self.passed as u32),
+                Stripe::Sparse(sparse) => sparse.listed().get(self.passed).copied(),
             };
             if let Some(i) = i {
-                return Ok(Some(self.tile.top as u32 + i));
+                return Ok(Some(self.placed.top as u32 + i));
             }
-            let Some(tile) = self.pile.next_tile()? else { return Ok(None) };
-            (self.tile, self.place) = (tile, 0);
+            let Some(placed) = self.run.next_stripe()? else { return Ok(None) };
+            self.placed = placed;
+            self.passed = 0;
         }
     }
 
     fn row(&self) -> Row<'_> {
-        match &self.tile.stripe {
-            Stripe::Dense(dense) => Row::Bits(dense.row(self.place)),
-            Stripe::Sparse(sparse) => {
-                let [_, ends, columns] = sparse.parts();
-                let start = self.place.checked_sub(1).map_or(0, |before| ends[before]);
-                Row::Ones(&columns[start as usize..ends[self.place] as usize])
-            }
+        match &self.placed.stripe {
+            Stripe::Dense(dense) => Row::Bits(dense.row(self.passed)),
+            Stripe::Sparse(sparse) => Row::Ones(sparse.listed_row(self.passed)),
         }
     }
 }

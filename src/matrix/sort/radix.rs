@@ -11,10 +11,10 @@ use crate::bits::level::vectorized;
 use crate::bits::{Zeroed, row};
 use crate::matrix::{Dense, STRIPE_BYTES, Sparse, Stripe};
 
-/// About the cells of one band.
+/// A band has about this many cells.
 const BAND_CELLS: usize = 32 << 10;
 
-/// The most bits that one pass of the radix sort takes.
+/// The bits that one pass of the radix sort takes, or up to two more if that saves a second pass.
 const RADIX_BITS: u32 = 11;
 
 /// A cell as one number, so that cells sort by row and then by column.
@@ -34,36 +34,44 @@ pub struct Page {
     pub len: usize,
 }
 
-/// Pages whose cells are grouped by band.
-pub struct Bands {
-    /// Each page, with where each band starts in it and then where the last ends.
-    pages: Vec<(Page, Vec<usize>)>,
+/// A page whose cells are grouped by band.
+struct BandedPage {
+    page: Page,
+    /// Where each band starts in the page, and then where the last ends.
+    starts: Vec<usize>,
+}
+
+/// A batch of cells, ready to be sorted one band of rows at a time.
+pub struct BandedPages {
+    pages: Vec<BandedPage>,
     /// The first row of each band, and then the end of the last.
     edges: Vec<usize>,
     cols: usize,
 }
 
-impl Bands {
+impl BandedPages {
     /// The bands have the whole `shape` if that is known, and else reach only as far as the cells.
     pub fn new(pages: Vec<Page>, shape: Option<(usize, usize)>) -> Self {
-        let (used, used_cols) = reach(&pages).unwrap_or((0..1, 0));
-        let (rows, cols) = shape.map_or((used.clone(), used_cols), |(rows, cols)| (0..rows, cols));
+        let (used, used_cols) = extent(&pages).unwrap_or((0..1, 0));
+        let (rows, cols) = match shape {
+            Some((rows, cols)) => (0..rows, cols),
+            None => (used.clone(), used_cols),
+        };
         let cells: usize = pages.iter().map(|page| page.len).sum();
         let dense_stripes = Dense::bytes_for(used.len(), cols).div_ceil(STRIPE_BYTES / 2);
         let wanted = cells.div_ceil(BAND_CELLS).min(dense_stripes).max(1);
+        // A band's height is a power of two, so that a shift finds the band of a cell.
         let shift = used.len().div_ceil(wanted).next_power_of_two().ilog2();
         let bands = used.len().div_ceil(1 << shift);
         let top = used.start;
         let band_of = move |cell| (row_of(cell) - top) >> shift;
         let pages = pages.into_par_iter().map(|page| split(page, bands, band_of)).collect();
         let inner = (1..bands).map(|band| used.start + (band << shift));
-        Self {
-            pages,
-            edges: [rows.start].into_iter().chain(inner).chain([rows.end]).collect(),
-            cols,
-        }
+        let edges = [rows.start].into_iter().chain(inner).chain([rows.end]).collect();
+        Self { pages, edges, cols }
     }
 
+    /// The first row of the first band.
     pub fn top(&self) -> usize {
         self.edges[0]
     }
@@ -71,25 +79,28 @@ impl Bands {
     /// The stripes from [`Self::top`] down. They are made a few at a time, as they are asked for.
     pub fn stripes(self) -> impl Iterator<Item = Stripe> {
         let bands = self.edges.len() - 1;
+        // In each step, each thread sorts two bands.
         let step = (2 * rayon::current_num_threads()).min(32);
-        let mut scratches: Vec<_> = (0..step / 2).map(|_| Scratch::default()).collect();
+        let mut sorters: Vec<_> = (0..step / 2).map(|_| RadixSorter::default()).collect();
         (0..bands).step_by(step).flat_map(move |first| {
-            let stripes = scratches.par_iter_mut().enumerate().flat_map_iter(|(at, scratch)| {
+            let stripes = sorters.par_iter_mut().enumerate().flat_map_iter(|(at, sorter)| {
                 let own = first + 2 * at..bands.min(first + 2 * at + 2);
-                own.flat_map(|band| self.band(band, scratch))
+                own.flat_map(|band| self.band(band, sorter))
             });
             stripes.collect::<Vec<_>>()
         })
     }
 
-    fn band(&self, band: usize, scratch: &mut Scratch) -> Vec<Stripe> {
-        let parts = self.pages.iter().map(|(page, at)| &page.cells[at[band]..at[band + 1]]);
+    /// The stripes of one band.
+    fn band(&self, band: usize, sorter: &mut RadixSorter) -> Vec<Stripe> {
+        let parts =
+            self.pages.iter().map(|it| &it.page.cells[it.starts[band]..it.starts[band + 1]]);
         let rows = self.edges[band + 1] - self.edges[band];
         let cols = self.cols;
         let corner = cell(self.edges[band], 0);
-        if (1..=4 * parts.clone().map(<[u64]>::len).sum::<usize>())
-            .contains(&Dense::bytes_for(rows, cols))
-        {
+        let cells: usize = parts.clone().map(<[u64]>::len).sum();
+        let list_bytes = cells * size_of::<u32>();
+        if (1..=list_bytes).contains(&Dense::bytes_for(rows, cols)) {
             let stride = row::words_for(cols);
             let mut words = vec![0; rows * stride];
             parts.flatten().for_each(|&cell| {
@@ -97,15 +108,15 @@ impl Bands {
             });
             return vec![Stripe::Dense(Dense::new(rows, cols, words)).compacted()];
         }
-        scratch.cells.clear();
-        parts.for_each(|part| scratch.cells.extend(part.iter().map(|cell| cell - corner)));
-        scratch.sort(rows, cols);
-        sparse_stripes(&scratch.cells, rows, cols)
+        sorter.cells.clear();
+        parts.for_each(|part| sorter.cells.extend(part.iter().map(|cell| cell - corner)));
+        sorter.sort(rows, cols);
+        sparse_stripes(&sorter.cells, rows, cols)
     }
 }
 
 /// The rows that the cells span, and the columns that they need.
-fn reach(pages: &[Page]) -> Option<(Range<usize>, usize)> {
+fn extent(pages: &[Page]) -> Option<(Range<usize>, usize)> {
     let of_page = |page: &Page| {
         vectorized!(_ => {
             let mut first = u32::MAX;
@@ -114,7 +125,9 @@ fn reach(pages: &[Page]) -> Option<(Range<usize>, usize)> {
             for &cell in &page.cells[..page.len] {
                 let i = (cell >> 32) as u32;
                 let j = cell as u32;
-                (first, last, column) = (first.min(i), last.max(i), column.max(j));
+                first = first.min(i);
+                last = last.max(i);
+                column = column.max(j);
             }
             [first, last, column]
         })
@@ -126,20 +139,21 @@ fn reach(pages: &[Page]) -> Option<(Range<usize>, usize)> {
 }
 
 /// Groups a page by band, keeping its order otherwise.
-fn split(mut page: Page, bands: usize, band_of: impl Fn(u64) -> usize) -> (Page, Vec<usize>) {
+fn split(mut page: Page, bands: usize, band_of: impl Fn(u64) -> usize) -> BandedPage {
     let cells = &page.cells[..page.len];
     if bands == 1 || cells.is_sorted_by_key(|&cell| band_of(cell)) {
         let starts = (0..=bands).map(|band| cells.partition_point(|&cell| band_of(cell) < band));
         let starts = starts.collect();
-        return (page, starts);
+        return BandedPage { page, starts };
     }
     let mut grouped = Zeroed::new(page.len);
     let ends = distribute(cells, &mut grouped, bands, band_of);
     page.cells = grouped;
-    (page, [0].into_iter().chain(ends).map(|end| end as usize).collect())
+    let starts = [0].into_iter().chain(ends).map(|end| end as usize).collect();
+    BandedPage { page, starts }
 }
 
-/// Copies cells in order of their keys, keeping their order otherwise. Gives where each key ends.
+/// A stable counting sort of `from` into `to`, by keys below `keys`. Returns where each key ends.
 fn distribute(
     from: &[u64],
     to: &mut [u64],
@@ -160,17 +174,21 @@ fn distribute(
     next
 }
 
+/// One thread's buffers for sorting a band.
 #[derive(Default)]
-struct Scratch {
+struct RadixSorter {
     cells: Vec<u64>,
     spare: Vec<u64>,
 }
 
-impl Scratch {
-    /// Two passes over the leading bits leave few cells out of order, and those close together.
+impl RadixSorter {
+    /// Sorts `cells`, which lie in `rows` x `cols`. At most two passes of a radix sort order them by
+    /// their leading bits. That leaves few cells out of order, and those close together, so they are
+    /// then sorted by comparisons.
     fn sort(&mut self, rows: usize, cols: usize) {
         if self.cells.len() < 1 << RADIX_BITS || self.cells.is_sorted() {
-            return self.cells.sort_unstable();
+            self.cells.sort_unstable();
+            return;
         }
         let bits = |size: usize| size.next_power_of_two().ilog2();
         let row_bits = bits(rows);
@@ -178,27 +196,33 @@ impl Scratch {
         let packed = move |cell: u64| (cell >> 32) << col_bits | u64::from(cell as u32);
         // Many files are in order by columns, and then the rows' bits are enough.
         let by_columns = self.cells.is_sorted_by_key(|&cell| cell as u32);
-        let total = (row_bits + if by_columns { 0 } else { col_bits }).min(2 * RADIX_BITS);
-        let step = if total <= RADIX_BITS + 2 { total.max(1) } else { total.div_ceil(2) };
-        let first = row_bits + col_bits - total;
+        let unsorted_bits = if by_columns { row_bits } else { row_bits + col_bits };
+        let leading_bits = unsorted_bits.min(2 * RADIX_BITS);
+        let is_one_pass = leading_bits <= RADIX_BITS + 2;
+        let step = if is_one_pass { leading_bits.max(1) } else { leading_bits.div_ceil(2) };
+        let trailing_bits = row_bits + col_bits - leading_bits;
         self.spare.resize(self.cells.len(), 0);
-        for low in (first..first + total).step_by(step as usize) {
+        for low in (trailing_bits..trailing_bits + leading_bits).step_by(step as usize) {
             let digit = move |cell| (packed(cell) >> low) as usize & ((1 << step) - 1);
             distribute(&self.cells, &mut self.spare, 1 << step, digit);
             std::mem::swap(&mut self.cells, &mut self.spare);
         }
-        let cells = &mut self.cells[..];
-        let mut at = 1;
-        while at < cells.len() {
-            if cells[at - 1] > cells[at] {
-                let leading = packed(cells[at]) >> first;
-                let is_alike = |cell: &&u64| packed(**cell) >> first == leading;
-                let start = at - cells[..at].iter().rev().take_while(is_alike).count();
-                at += cells[at..].iter().take_while(is_alike).count();
-                cells[start..at].sort_unstable();
-            }
-            at += 1;
+        sort_ties(&mut self.cells, |cell| packed(cell) >> trailing_bits);
+    }
+}
+
+/// Finishes sorting `cells`, which are in order of `key` already.
+fn sort_ties(cells: &mut [u64], key: impl Fn(u64) -> u64) {
+    let mut at = 1;
+    while at < cells.len() {
+        if cells[at - 1] > cells[at] {
+            let tied_key = key(cells[at]);
+            let is_tied = |cell: &&u64| key(**cell) == tied_key;
+            let start = at - cells[..at].iter().rev().take_while(is_tied).count();
+            at += cells[at..].iter().take_while(is_tied).count();
+            cells[start..at].sort_unstable();
         }
+        at += 1;
     }
 }
 
@@ -210,11 +234,13 @@ fn sparse_stripes(mut cells: &[u64], rows: usize, cols: usize) -> Vec<Stripe> {
         let end = cells.get(STRIPE_BYTES / 8).map_or(rows, |&cell| row_of(cell) + 1);
         let (own, rest) = cells.split_at(cells.partition_point(|&cell| row_of(cell) < end));
         stripes.push(Stripe::Sparse(sparse(own, top..end, cols)).compacted());
-        (cells, top) = (rest, end);
+        cells = rest;
+        top = end;
     }
     stripes
 }
 
+/// The lists of sorted cells, which may repeat, and which lie in `rows`.
 fn sparse(cells: &[u64], rows: Range<usize>, cols: usize) -> Sparse {
     let most_rows = rows.len().min(cells.len());
     let mut lists = [most_rows, most_rows, cells.len()].map(|len| vec![0; len]);

@@ -5,7 +5,7 @@ use crate::ErrorKind;
 use crate::matrix::Matrix;
 use crate::matrix::testing::{mixed, samples};
 
-/// Enough for everything, for a few piles in memory or on disk, and for many rounds of merging.
+/// Budgets that lead to one batch, to a few runs in memory or on disk, and to many rounds of merging.
 const BUDGETS: [usize; 3] = [usize::MAX, 4 << 20, 0];
 
 fn small_budget(bytes: usize) -> ReadBudget {
