@@ -3,7 +3,15 @@
 use rayon::prelude::*;
 
 use crate::bits::{HUGE_PAGE, Zeroed, row};
-use crate::matrix::{Dense, Matrix, Stripe};
+use crate::matrix::{Dense, Matrix, Row, Stripe};
+
+/// The number of a row of C, and the row of A that is multiplied into it.
+pub(super) type NumberedRow<'a> = (usize, Row<'a>);
+
+/// Whether so few of A's rows are stored that a dense C should have room for those alone.
+pub(super) fn is_scattered(stored: usize, rows: usize) -> bool {
+    2 * stored < rows
+}
 
 /// Bit rows that can be written. They lie in many parts, so that each part can be freed as soon as
 /// it has a smaller form or has gone to a file.
@@ -46,7 +54,7 @@ impl BitRows {
     /// A dense stripe for each part.
     pub fn into_stripes(self) -> Vec<Stripe> {
         let cols = self.cols;
-        let stride = row::words_for(self.cols);
+        let stride = row::words_for(cols);
         let stripe = |part: Zeroed<u64>| Stripe::Dense(Dense::new(part.len() / stride, cols, part));
         self.parts.into_iter().map(stripe).collect()
     }

@@ -4,14 +4,12 @@ use std::cell::RefCell;
 
 use rayon::prelude::*;
 
+use super::bit_rows::NumberedRow;
 use super::grouping;
 use super::kernel::{Kernel, WINDOW};
 use super::task::Task;
 use crate::bits::{Line, Zeroed, row};
 use crate::matrix::{Matrix, Row};
-
-/// A row of A, with the place of its row of C.
-pub(super) type Numbered<'a> = (usize, Row<'a>);
 
 // A thread keeps its scratch from task to task, because fresh pages are slow to get.
 thread_local! { static SCRATCH: RefCell<Zeroed<Line>> = RefCell::new(Zeroed::new(0)); }
@@ -22,19 +20,19 @@ const TASKS_PER_THREAD: usize = 2;
 const LEAST_WORK: f64 = 2e8;
 
 /// The most columns in a task, which bounds its scratch.
-pub(super) const COLS: usize = 16384;
+pub(super) const MOST_TASK_COLS: usize = 16384;
 
 /// The most that one thread needs for an A of `rows` rows and a B of `cols` columns.
 pub(super) fn scratch_bytes(kernel: Kernel, rows: usize, cols: usize) -> usize {
-    let rows = rows.min(kernel.heights[1]);
+    let rows = rows.min(kernel.most_rows);
     // Beside the scratch, each row of A and of B has a few words of bookkeeping.
-    (Task::scratch(kernel, rows, cols.min(COLS)) + rows + WINDOW) * size_of::<Line>()
+    (Task::scratch(kernel, rows, cols.min(MOST_TASK_COLS)) + rows + WINDOW) * size_of::<Line>()
 }
 
 /// Has `kernel` add each of `rows`, times B, to its row of `c`.
 pub(super) fn add<'a>(
     kernel: Kernel,
-    rows: Vec<Numbered<'a>>,
+    rows: Vec<NumberedRow<'a>>,
     b: &Matrix,
     c: &mut [&'a mut [u64]],
 ) {
@@ -51,6 +49,7 @@ pub(super) fn add<'a>(
         SCRATCH.with_borrow_mut(|scratch| {
             let lines = Task::scratch(kernel, task.sources.len(), task.cols.len());
             if scratch.len() < lines {
+                // The old scratch is freed first, so that both are never held at once.
                 *scratch = Zeroed::new(0);
                 *scratch = Zeroed::new(lines);
             }
@@ -65,8 +64,11 @@ pub(super) fn add<'a>(
     }
 }
 
-/// The most that a row of C can come to. Finding the union of B's rows takes a pass over B, which is
-/// not repaid if B is one window deep and the rows of C, being unlike so far, are not finished.
+/// A bit row with every one that a row of C can have, so that a row which reaches it is finished.
+///
+/// The best one is the union of B's rows, but that takes a pass over B. The pass is not repaid if B
+/// is only one window deep and the rows of C differ so far, since they are then unlikely to be
+/// finished. In that case the goal is all ones.
 fn goal(b: &Matrix, targets: &[&mut [u64]]) -> Vec<u64> {
     if b.rows() > WINDOW || targets.first() == targets.last() {
         return b.union_of_rows();
@@ -74,7 +76,7 @@ fn goal(b: &Matrix, targets: &[&mut [u64]]) -> Vec<u64> {
     (0..b.cols()).step_by(64).map(|first| row::low_mask(b.cols() - first)).collect()
 }
 
-/// Tasks of at most `height` rows, and of whole panels.
+/// Cuts the work into tasks of at most `height` rows, each a whole number of panels wide.
 fn cut<'a>(
     sources: &'a [Row<'a>],
     targets: Vec<&'a mut [u64]>,
@@ -104,15 +106,16 @@ fn task_shape([rows, inner, cols]: [usize; 3], height: usize, kernel: Kernel) ->
     let work = rows as f64 * inner as f64 * cols as f64;
     let busy = rayon::current_num_threads().min((work / LEAST_WORK) as usize).max(1);
     let wanted = if busy > 1 { busy * TASKS_PER_THREAD } else { 1 };
+    // The shape of a task if the columns are cut into `across` parts.
     let shape = |across: usize| {
         let width = cols.div_ceil(across).next_multiple_of(kernel.panel);
-        let tall = rows.div_ceil(height).max(wanted.div_ceil(cols.div_ceil(width)));
-        (rows.div_ceil(tall), width)
+        let down = rows.div_ceil(height).max(wanted.div_ceil(cols.div_ceil(width)));
+        (rows.div_ceil(down), width)
     };
     let time = |&(height, width): &(usize, usize)| {
         let turns = (rows.div_ceil(height) * cols.div_ceil(width)).div_ceil(busy);
         turns * (height + kernel.extra_rows) * (width + kernel.extra_cols)
     };
-    let fewest = cols.div_ceil(COLS);
+    let fewest = cols.div_ceil(MOST_TASK_COLS);
     (fewest..fewest + wanted).map(shape).min_by_key(time).expect("some task is wanted")
 }

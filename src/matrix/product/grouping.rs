@@ -1,4 +1,4 @@
-//! Puts like rows of A in one task, so that many of the task's columns have no one and are skipped.
+//! Puts similar rows of A in one task, so that many of the task's columns have no one and are skipped.
 //!
 //! This is worth a look for any dense operand, because the product of dense matrices is all ones
 //! unless they have some such structure.
@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::blocking::Numbered;
+use super::bit_rows::NumberedRow;
 use super::kernel::Kernel;
 use crate::bits::level::vectorized;
 use crate::bits::{Lanes, Line, row};
@@ -15,28 +15,37 @@ use crate::bits::{Lanes, Line, row};
 /// The live columns are estimated from this many evenly spread lines of each row.
 const SAMPLES: usize = 4;
 
-/// Returns the rows that are not empty, and the height of a task. The rows either stay as they
-/// stand, which suits bands and blocks, or go heaviest first, which suits nested rows.
+/// What rows are sorted by.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Weight {
+    /// The ones that the first few lines of its row of C have so far.
+    ones_in_c: u64,
+    ones_in_a: usize,
+}
+
+/// Returns the rows in the order in which to cut them into tasks, and the height of a task. The rows
+/// either stay as they stand, which suits bands and blocks, or go heaviest first, which suits nested
+/// rows. Empty rows are dropped, unless the kernel is for thin rows.
 pub(super) fn group<'a>(
     kernel: Kernel,
-    rows: Vec<Numbered<'a>>,
+    rows: Vec<NumberedRow<'a>>,
     cols: usize,
     c: &[&mut [u64]],
-) -> (Vec<Numbered<'a>>, usize) {
-    let [lowest, highest] = kernel.heights;
+) -> (Vec<NumberedRow<'a>>, usize) {
     if kernel.is_for_thin_rows {
-        return (rows, highest);
+        return (rows, kernel.most_rows);
     }
     // If earlier columns of A have been added to C, they say more about a row than these few do.
-    let weigh = |row @ (place, source): Numbered<'a>| {
+    let weigh = |(place, source): NumberedRow<'a>| {
         let so_far = &c[place][..c[place].len().min(SAMPLES * Line::WORDS)];
-        ((row::count(so_far), source.count()), row)
+        let weight = Weight { ones_in_c: row::count(so_far), ones_in_a: source.count() };
+        (weight, (place, source))
     };
     let mut weighed: Vec<_> = rows.into_par_iter().with_min_len(1024).map(weigh).collect();
-    weighed.retain(|&((_, ones), _)| ones > 0);
+    weighed.retain(|(weight, _)| weight.ones_in_a > 0);
     let as_given: Vec<_> = weighed.iter().map(|&(_, row)| row).collect();
-    if as_given.len() <= lowest {
-        return (as_given, highest);
+    if as_given.len() <= kernel.least_rows {
+        return (as_given, kernel.most_rows);
     }
     weighed.par_sort_by_key(|&(weight, _)| Reverse(weight));
     let by_weight: Vec<_> = weighed.iter().map(|&(_, row)| row).collect();
@@ -46,9 +55,8 @@ pub(super) fn group<'a>(
 }
 
 /// The least cost of these rows in this order, and the height that has it.
-fn best_height(rows: &[Numbered<'_>], cols: usize, kernel: Kernel) -> (usize, usize) {
-    let [lowest, highest] = kernel.heights;
-    let parts = rows.par_chunks(lowest);
+fn best_height(rows: &[NumberedRow<'_>], cols: usize, kernel: Kernel) -> (usize, usize) {
+    let parts = rows.par_chunks(kernel.least_rows);
     let parts: Vec<_> = parts.map(|rows| (rows.len(), live_sample(rows, cols))).collect();
     let task_cost = |parts: &[(usize, [Line; SAMPLES])]| {
         let live =
@@ -57,13 +65,18 @@ fn best_height(rows: &[Numbered<'_>], cols: usize, kernel: Kernel) -> (usize, us
         let rows: usize = parts.iter().map(|(rows, _)| rows).sum();
         row::count(&live) as usize * (kernel.extra_rows + rows)
     };
-    let counts = (0..=(highest / lowest).ilog2()).rev().map(|power| 1 << power);
-    let costs = counts.map(|count| (parts.chunks(count).map(task_cost).sum(), count * lowest));
+    // A task is one part, or two, or four, and so on.
+    let most_parts = kernel.most_rows / kernel.least_rows;
+    let counts = (0..=most_parts.ilog2()).rev().map(|power| 1 << power);
+    let costs = counts.map(|count| {
+        let cost: usize = parts.chunks(count).map(task_cost).sum();
+        (cost, count * kernel.least_rows)
+    });
     costs.min_by_key(|&(cost, _)| cost).expect("there are heights")
 }
 
 /// Of some evenly spread columns, those that have a one in `rows`.
-fn live_sample(rows: &[Numbered<'_>], cols: usize) -> [Line; SAMPLES] {
+fn live_sample(rows: &[NumberedRow<'_>], cols: usize) -> [Line; SAMPLES] {
     let mut seen = [Line::ZERO; SAMPLES];
     vectorized!(simd => for &(_, mut row) in rows {
         for sample in 0..SAMPLES {

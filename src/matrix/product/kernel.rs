@@ -22,11 +22,12 @@ pub(super) struct Kernel {
     /// The columns of C that it makes at once. Only the last panel of a row may be narrower.
     pub panel: usize,
     /// The least and the most rows that a task should have. A taller task shares its work on B among
-    /// more rows, and a lower one has more columns to skip.
-    pub heights: [usize; 2],
-    /// A task's work on B costs as much as this many rows more, and its work on A as much as this
-    /// many columns more.
+    /// more rows, and a shorter one has more columns to skip.
+    pub least_rows: usize,
+    pub most_rows: usize,
+    /// A task's work on B costs as much as this many more rows would.
     pub extra_rows: usize,
+    /// A task's work on A costs as much as this many more columns would.
     pub extra_cols: usize,
     /// Whether it is for a thin A. Its rows are then not worth grouping, and will not soon fill C.
     pub is_for_thin_rows: bool,
@@ -34,13 +35,15 @@ pub(super) struct Kernel {
 
 /// One call of a kernel: `targets[i] |= sources[i][columns] x b_rows`.
 pub(super) struct Window<'a, 'c> {
+    /// Rows of A.
     pub sources: &'a [Row<'a>],
-    /// They start at a multiple of 64.
+    /// The window's columns of A. They start at a multiple of 64.
     pub columns: Range<usize>,
     /// The columns in which some source has a one, counted from the window's start.
     pub live: &'a [usize],
     /// A row for each column of the window. Only those of live columns are to be read.
     pub b_rows: &'a [Row<'a>],
+    /// For each source, a part of its row of C.
     pub targets: &'a mut [&'c mut [u64]],
     /// The column of B at which the targets start.
     pub left: usize,
@@ -52,7 +55,8 @@ impl Window<'_, '_> {
     /// The first column in B of each panel of `LINES` lines that can change.
     pub fn panels<const LINES: usize>(&self) -> Vec<usize> {
         let panels = self.open.chunks(LINES).zip((self.left..).step_by(512 * LINES));
-        panels.filter(|(open, _)| open.iter().any(|&it| it != Line::ZERO)).map(|it| it.1).collect()
+        let open_panels = panels.filter(|(open, _)| open.iter().any(|&line| line != Line::ZERO));
+        open_panels.map(|(_, left)| left).collect()
     }
 
     /// The word of a target that holds B's column `left`.

@@ -22,6 +22,7 @@ mod four_russians;
 mod grouping;
 mod gustavson;
 mod kernel;
+mod method;
 mod positions;
 mod squeeze;
 mod task;
@@ -34,29 +35,18 @@ use rayon::prelude::*;
 
 use super::{Builder, Dense, Matrix, Row, Stripe};
 use crate::bits::HUGE_PAGE;
-use bit_rows::BitRows;
-use blocking::Numbered;
-use gustavson::Right;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    FourRussians,
-    Positions,
-    Gustavson,
-}
-
-impl Method {
-    pub const ALL: [Self; 3] = [Self::FourRussians, Self::Positions, Self::Gustavson];
-}
+use bit_rows::{BitRows, NumberedRow, is_scattered};
+use gustavson::PreparedB;
+pub use method::Method;
 
 /// A x B, on all threads. A has as many columns as B has rows.
 pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
-    let right = OnceCell::new();
+    let prepared_b = OnceCell::new();
     let stripes = cost::bands(a, b).into_iter().flat_map(|(rows, method)| {
         let band = a.crop(rows, 0..a.cols());
         match method {
-            Method::Gustavson => right.get_or_init(|| Right::new(a, b)).product(&band),
-            _ => by_bits(&band, b, |rows, c| add(method, rows, b, c)),
+            Method::Gustavson => prepared_b.get_or_init(|| PreparedB::new(a, b)).product(&band),
+            _ => by_bits(&band, b, &|rows, c| add(method, rows, b, c)),
         }
     });
     Matrix::from_stripes(b.cols(), stripes)
@@ -66,8 +56,8 @@ pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
 pub fn product_with(a: &Matrix, b: &Matrix, method: Method) -> Matrix {
     assert_eq!(a.cols(), b.rows(), "the operands of a product fit");
     let stripes = match method {
-        Method::Gustavson => Right::new(a, b).product(a),
-        _ => by_bits(a, b, |rows, c| add(method, rows, b, c)),
+        Method::Gustavson => PreparedB::new(a, b).product(a),
+        _ => by_bits(a, b, &|rows, c| add(method, rows, b, c)),
     };
     Matrix::from_stripes(b.cols(), stripes)
 }
@@ -96,7 +86,7 @@ pub fn add_product(sum: Matrix, a: &Matrix, b: &Matrix) -> Matrix {
 }
 
 /// Adds each row of A, times B, to its row of `c`.
-fn add<'a>(method: Method, rows: Vec<Numbered<'a>>, b: &Matrix, c: &mut [&'a mut [u64]]) {
+fn add<'a>(method: Method, rows: Vec<NumberedRow<'a>>, b: &Matrix, c: &mut [&'a mut [u64]]) {
     match method {
         Method::FourRussians => blocking::add(four_russians::kernel(), rows, b, c),
         Method::Positions => blocking::add(positions::kernel(&rows, b.rows()), rows, b, c),
@@ -104,12 +94,11 @@ fn add<'a>(method: Method, rows: Vec<Numbered<'a>>, b: &Matrix, c: &mut [&'a mut
     }
 }
 
+/// Something that does what [`add`] does, for one method and one B.
+type AddRows<'f> = dyn for<'a> Fn(Vec<NumberedRow<'a>>, &mut [&'a mut [u64]]) + 'f;
+
 /// The stripes of A x B, which `add` makes as bits.
-fn by_bits(
-    a: &Matrix,
-    b: &Matrix,
-    add: impl for<'a> FnOnce(Vec<Numbered<'a>>, &mut [&'a mut [u64]]),
-) -> Vec<Stripe> {
+fn by_bits(a: &Matrix, b: &Matrix, add: &AddRows<'_>) -> Vec<Stripe> {
     let stored: Vec<_> = a.stored_rows().collect();
     if b.cols() == 0 || stored.is_empty() {
         return vec![Stripe::empty(a.rows(), b.cols())];
@@ -119,18 +108,15 @@ fn by_bits(
         add(stored, &mut c.rows_mut());
         return c.into_stripes().into_par_iter().map(Stripe::compacted).collect();
     }
-    let mut side_by_side = BitRows::zeros(stored.len(), b.cols());
-    add(stored.iter().map(|&(_, row)| row).enumerate().collect(), &mut side_by_side.rows_mut());
+    // Only the stored rows are made, one below another. They are then copied to their places.
+    let mut packed = BitRows::zeros(stored.len(), b.cols());
+    let renumbered = stored.iter().map(|&(_, row)| row).enumerate().collect();
+    add(renumbered, &mut packed.rows_mut());
     let mut c = Builder::new(b.cols());
-    for ((i, _), bits) in stored.into_iter().zip(side_by_side.rows_mut()) {
+    for ((i, _), bits) in stored.into_iter().zip(packed.rows_mut()) {
         c.push(i, Row::Bits(bits));
     }
     c.finish(a.rows())
-}
-
-/// Whether so few of A's rows are stored that C should have room for those alone.
-fn is_scattered(stored: usize, rows: usize) -> bool {
-    2 * stored < rows
 }
 
 /// About the most memory that [`product`] uses beside A, B and C, for an A of `rows` rows and a B
@@ -139,10 +125,11 @@ pub fn product_memory(rows: usize, b_bytes: usize, cols: usize) -> usize {
     let threads = rayon::current_num_threads();
     // A thread keeps its scratch while it copies a part of C into its smaller form.
     let copies = threads * HUGE_PAGE.min(Dense::bytes_for(rows, cols));
-    (threads * scratch_bytes(rows, cols) + copies).max(gustavson::memory(threads, b_bytes, cols))
+    let by_dense_kernel = threads * scratch_bytes(rows, cols) + copies;
+    by_dense_kernel.max(gustavson::memory(threads, b_bytes, cols))
 }
 
-/// The same for [`add_product`], which copies no part of C.
+/// Like [`product_memory`], but for [`add_product`], which copies no part of C.
 pub fn add_product_memory(rows: usize, b_bytes: usize, cols: usize) -> usize {
     (rayon::current_num_threads() * scratch_bytes(rows, cols)).max(gustavson::index_bytes(b_bytes))
 }

@@ -12,6 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{mask8x64, u8x64, u16x8, u64x8};
 use zerocopy::{FromBytes, IntoBytes};
 
+use super::bit_rows::NumberedRow;
 use super::kernel::{Kernel, Scratch, WINDOW, Window};
 use crate::bits::level::vectorized;
 use crate::bits::{Line, prefetch_at, prefetch_near};
@@ -21,14 +22,16 @@ pub(super) const SHALLOW: Kernel = Kernel {
     add: add::<SHALLOW_DEPTH>,
     scratch,
     panel: PANEL,
-    heights: [2048, 2048],
+    least_rows: 2048,
+    most_rows: 2048,
     extra_rows: 200,
     extra_cols: 2500,
     is_for_thin_rows: false,
 };
 pub(super) const DEEP: Kernel = Kernel {
     add: add::<WINDOW>,
-    heights: [4096, 4096],
+    least_rows: 4096,
+    most_rows: 4096,
     extra_rows: 1000,
     extra_cols: 1000,
     is_for_thin_rows: true,
@@ -44,18 +47,20 @@ const PANEL: usize = 512 * LINES;
 /// The inner kernel takes as many positions at a time as fill a word.
 const GROUP: usize = 4;
 /// There is room for at most this many groups, so that they stay in the second-level cache.
-const GROUPS: usize = 160 << 10;
-/// Listing a row's ones may spoil this many groups after them.
+const MOST_GROUPS: usize = 160 << 10;
+/// Listing a row's ones may overwrite this many groups after them.
 const SPARE_GROUPS: usize = 16;
 
-type Sum = [Line; LINES];
-/// A position is a row's offset in the block, counted in words.
+/// One row of a panel.
+type RowSum = [Line; LINES];
+/// The words in a row of a block. A *position* is a row's offset in the block, counted in words.
 const ROW_WORDS: usize = LINES * Line::WORDS;
-/// One row more than a deep block, so that the compiler can see that any `u16` is a safe position.
-type Block = [u64; (WINDOW + 1) * ROW_WORDS];
+/// One panel's share of some rows of B. It has one row more than a deep block needs, so that the
+/// compiler can see that any `u16` is a safe position.
+type PackedBlock = [u64; (WINDOW + 1) * ROW_WORDS];
 
 /// The kernel that suits the density of `rows`, which have `cols` columns.
-pub(super) fn kernel(rows: &[(usize, Row<'_>)], cols: usize) -> Kernel {
+pub(super) fn kernel(rows: &[NumberedRow<'_>], cols: usize) -> Kernel {
     const SAMPLES: usize = 64;
     let sample = rows.iter().step_by(rows.len().div_ceil(SAMPLES).max(1));
     let cells = sample.len() * cols;
@@ -67,24 +72,27 @@ fn scratch(rows: usize, _: usize) -> usize {
     (WINDOW + 1 + rows) * LINES + list_lines(rows)
 }
 
+/// The lines of scratch for the positions of so many rows.
 fn list_lines(rows: usize) -> usize {
-    (GROUPS.min(rows * WINDOW / GROUP) + SPARE_GROUPS).div_ceil(Line::WORDS)
+    (MOST_GROUPS.min(rows * WINDOW / GROUP) + SPARE_GROUPS).div_ceil(Line::WORDS)
 }
 
 fn add<const DEPTH: usize>(window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let rows = window.sources.len();
-    let block: &mut Block = &mut scratch.take(1)[0];
-    let panel: &mut [Sum] = scratch.take(rows);
+    let block: &mut PackedBlock = &mut scratch.take(1)[0];
+    let panel: &mut [RowSum] = scratch.take(rows);
     let room = Line::as_words_mut(scratch.take(list_lines(rows)));
     let mut is_cleared = false;
     let start = window.columns.start;
     let mut b_rows = window.b_rows.to_vec();
-    let rows_of = |list: &List<'_>| list.columns.start - start..list.columns.end - start;
+    let rows_of = |list: &BlockPositions<'_>| list.columns.start - start..list.columns.end - start;
     let mut rest = window.columns.clone();
     while !rest.is_empty() {
-        let lists = lists(window.sources, &mut rest, DEPTH, room);
-        if lists.len() > 1 && !std::mem::replace(&mut is_cleared, true) {
+        let lists = list_blocks(window.sources, &mut rest, DEPTH, room);
+        // A single block goes straight to C. Once the panel has been used, it is left clear.
+        if lists.len() > 1 && !is_cleared {
             panel.fill([Line::ZERO; LINES]);
+            is_cleared = true;
         }
         for left in window.panels::<LINES>() {
             for (number, list) in lists.iter().enumerate() {
@@ -102,10 +110,11 @@ fn add<const DEPTH: usize>(window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     }
 }
 
+/// Copies the panel of `b_rows` at column `left` into `block`.
 #[inline(always)]
-fn pack(b_rows: &mut [Row<'_>], left: usize, block: &mut Block) {
+fn pack(b_rows: &mut [Row<'_>], left: usize, block: &mut PackedBlock) {
     const AHEAD: usize = 16;
-    let packed = <[Sum]>::mut_from_bytes(block.as_mut_bytes()).unwrap_or_default();
+    let packed = <[RowSum]>::mut_from_bytes(block.as_mut_bytes()).unwrap_or_default();
     for k in 0..b_rows.len() {
         if let Some(row) = b_rows.get(k + AHEAD) {
             (0..LINES).for_each(|line| row.prefetch_line(left + 512 * line));
@@ -118,16 +127,16 @@ fn pack(b_rows: &mut [Row<'_>], left: usize, block: &mut Block) {
 #[inline(always)]
 fn add_to_panel<S: Simd>(
     simd: S,
-    list: &List<'_>,
-    block: &Block,
-    panel: &mut [Sum],
+    list: &BlockPositions<'_>,
+    block: &PackedBlock,
+    panel: &mut [RowSum],
     next: &[Row<'_>],
     left: usize,
 ) {
     // A sum is fetched this many visits ahead, and a row of B once in this many.
     const TURN: usize = 4;
     let mut rest = list.groups;
-    let visits = busy(&list.visits);
+    let visits = not_empty(&list.visits);
     for (at, visit) in visits.iter().enumerate() {
         if let Some(later) = visits.get(at + TURN) {
             panel[usize::from(later.row)].iter().for_each(prefetch_near);
@@ -146,20 +155,20 @@ fn add_to_panel<S: Simd>(
     }
 }
 
-/// The last block goes straight to C, at the targets' `word`, and empties the panel into it if there
+/// Adds the last block straight to C, at the targets' `word`, and empties the panel into C if there
 /// were earlier blocks. The wait for C's lines is then hidden behind useful work.
 #[inline(always)]
 fn add_to_c<S: Simd>(
     simd: S,
-    list: &List<'_>,
-    block: &Block,
-    mut panel: Option<&mut [Sum]>,
+    list: &BlockPositions<'_>,
+    block: &PackedBlock,
+    mut panel: Option<&mut [RowSum]>,
     targets: &mut [&mut [u64]],
     word: usize,
 ) {
     const AHEAD: usize = 24;
     let mut rest = list.groups;
-    let visits = if panel.is_some() { &list.visits } else { busy(&list.visits) };
+    let visits = if panel.is_some() { &list.visits } else { not_empty(&list.visits) };
     for (number, visit) in visits.iter().enumerate() {
         let later = visits.get(number + AHEAD).unwrap_or(visit);
         let i = usize::from(visit.row);
@@ -179,7 +188,12 @@ fn add_to_c<S: Simd>(
 /// The inner kernel: the union of the rows of `block` that a visit names. Its groups of positions
 /// are taken off the front of `rest`.
 #[inline(always)]
-fn unite<S: Simd>(simd: S, block: &Block, visit: Visit, rest: &mut &[u64]) -> [u64x8<S>; LINES] {
+fn unite<S: Simd>(
+    simd: S,
+    block: &PackedBlock,
+    visit: Visit,
+    rest: &mut &[u64],
+) -> [u64x8<S>; LINES] {
     let mut lines = [Line::ZERO.load(simd); LINES];
     for &group in rest.split_off(..usize::from(visit.groups)).unwrap_or_default() {
         for place in 0..GROUP {
@@ -194,33 +208,34 @@ fn unite<S: Simd>(simd: S, block: &Block, visit: Visit, rest: &mut &[u64]) -> [u
 }
 
 /// The ones that a task has in one block of A's columns.
-struct List<'a> {
+struct BlockPositions<'a> {
     columns: Range<usize>,
-    /// One for each row. They are in order of length, so that the processor foresees where each will end.
+    /// A visit for each row, shortest first, so that the processor predicts where each will end.
     visits: Vec<Visit>,
     /// The positions of each visit in turn. A visit's last group is filled up with repeats.
     groups: &'a [u64],
 }
 
-/// A row, and the groups of positions that it has in a block.
+/// A row of the task, and how many groups of positions it has in a block.
 #[derive(Clone, Copy)]
 struct Visit {
     row: u16,
     groups: u16,
 }
 
-/// Takes as many blocks off the front of the columns `rest` as there is `room` to list.
-fn lists<'a>(
+/// Lists the positions in blocks of `depth` columns, which it takes off the front of `rest` until
+/// `room` is full. If not even one block fits, the blocks are made shallower.
+fn list_blocks<'a>(
     rows: &[Row<'_>],
     rest: &mut Range<usize>,
     mut depth: usize,
     mut room: &'a mut [u64],
-) -> Vec<List<'a>> {
+) -> Vec<BlockPositions<'a>> {
     let mut lists = Vec::new();
     let mut parts = Vec::with_capacity(rows.len());
     while rest.start < rest.end {
         let columns = rest.start..rest.end.min(rest.start + depth);
-        let mut visits = vectorized!(_ => visits(rows, &columns, &mut parts));
+        let mut visits = vectorized!(_ => plan_visits(rows, &columns, &mut parts));
         let needed = visits.iter().map(|visit| usize::from(visit.groups)).sum();
         if needed + SPARE_GROUPS > room.len() {
             if !lists.is_empty() {
@@ -234,13 +249,13 @@ fn lists<'a>(
             sort_by_length(&mut visits);
             vectorized!(simd => {
                 let mut positions: &mut [u16] = zerocopy::transmute_mut!(&mut *room);
-                for visit in busy(&visits) {
-                    list(simd, parts[usize::from(visit.row)], columns.start, positions);
+                for visit in not_empty(&visits) {
+                    write_positions(simd, parts[usize::from(visit.row)], columns.start, positions);
                     positions = &mut positions[usize::from(visit.groups) * GROUP..];
                 }
             });
             let groups = room.split_off_mut(..needed).unwrap_or_default();
-            lists.push(List { columns, visits, groups });
+            lists.push(BlockPositions { columns, visits, groups });
         }
     }
     lists
@@ -248,7 +263,11 @@ fn lists<'a>(
 
 /// The visits that the block `columns` needs. Each row's part in the block is left in `parts`.
 #[inline(always)]
-fn visits<'a>(rows: &[Row<'a>], columns: &Range<usize>, parts: &mut Vec<Row<'a>>) -> Vec<Visit> {
+fn plan_visits<'a>(
+    rows: &[Row<'a>],
+    columns: &Range<usize>,
+    parts: &mut Vec<Row<'a>>,
+) -> Vec<Visit> {
     const AHEAD: usize = 16;
     let mut visits = Vec::with_capacity(rows.len());
     parts.clear();
@@ -287,7 +306,7 @@ static IN_BYTE: [[u16; 8]; 256] = {
 
 /// Writes the positions of `part`, a row's ones in the block that starts at column `first`.
 #[inline(always)]
-fn list<S: Simd>(simd: S, part: Row<'_>, first: usize, positions: &mut [u16]) {
+fn write_positions<S: Simd>(simd: S, part: Row<'_>, first: usize, positions: &mut [u16]) {
     let mut count = 0;
     match part {
         Row::Ones(ones) => {
@@ -333,11 +352,11 @@ fn list<S: Simd>(simd: S, part: Row<'_>, first: usize, positions: &mut [u16]) {
 
 /// Of visits in order of length, those that have any ones.
 #[inline(always)]
-fn busy(visits: &[Visit]) -> &[Visit] {
+fn not_empty(visits: &[Visit]) -> &[Visit] {
     &visits[visits.partition_point(|visit| visit.groups == 0)..]
 }
 
-/// A counting sort.
+/// A stable counting sort, by the number of groups.
 fn sort_by_length(visits: &mut [Visit]) {
     let longest = visits.iter().map(|it| usize::from(it.groups)).max().unwrap_or(0);
     let mut starts = vec![0; longest + 2];
@@ -346,6 +365,7 @@ fn sort_by_length(visits: &mut [Visit]) {
     let unsorted = visits.to_vec();
     for visit in unsorted {
         let start = &mut starts[usize::from(visit.groups)];
-        (visits[*start], *start) = (visit, *start + 1);
+        visits[*start] = visit;
+        *start += 1;
     }
 }

@@ -23,14 +23,16 @@ const C_ROOM: usize = 12 << 10;
 /// With fewer rows than this, squeezing a row of B costs about as much as multiplying by it.
 const LEAST_ROWS: usize = 128;
 
+/// Where each open column of a window goes in a squeezed row.
 pub(super) struct Squeeze {
     /// The lines that have open columns, from left to right.
-    parts: Vec<Part>,
+    open_lines: Vec<OpenLine>,
     /// The lines of a squeezed row.
     width: usize,
 }
 
-struct Part {
+/// A line of the window that has open columns.
+struct OpenLine {
     line: usize,
     extract: Extract,
     /// The squeezed line that takes it, and the bit at which each word starts there.
@@ -39,39 +41,42 @@ struct Part {
 }
 
 impl Squeeze {
-    /// A plan, if it at least halves the work and fits in the scratch.
+    /// A squeeze of `window`, if it at least halves the work and fits in the scratch.
     pub fn new(window: &Window<'_, '_>) -> Option<Self> {
         let mut places = Vec::new();
         let mut width = 1;
+        // How many bits are taken in each word of the last squeezed line.
         let mut filled = Line::ZERO;
         for (line, open) in window.open.iter().enumerate().filter(|(_, it)| **it != Line::ZERO) {
             let counts = open.0.map(|word| u64::from(word.count_ones()));
             if (0..Line::WORDS).any(|word| filled.0[word] + counts[word] > 64) {
-                (width, filled) = (width + 1, Line::ZERO);
+                width += 1;
+                filled = Line::ZERO;
             }
             // A word that is already full takes no bits, so its shift does not matter.
             places.push((line, width - 1, Line(filled.0.map(|bits| bits % 64))));
             (0..Line::WORDS).for_each(|word| filled.0[word] += counts[word]);
         }
         let rows = window.targets.len();
-        let part = |(line, squeezed, shifts): (usize, usize, Line)| Part {
+        if places.len() < 2 * width || rows < LEAST_ROWS || rows * width > C_ROOM {
+            return None;
+        }
+        let open_line = |(line, squeezed, shifts): (usize, usize, Line)| OpenLine {
             line,
             extract: Extract::new(window.open[line]),
             squeezed,
             shifts,
         };
-        (2 * width <= places.len() && rows >= LEAST_ROWS && rows * width <= C_ROOM)
-            .then(|| Self { parts: places.into_iter().map(part).collect(), width })
+        Some(Self { open_lines: places.into_iter().map(open_line).collect(), width })
     }
 
     /// The lines of scratch that squeezing may need, the kernel's own included.
     pub fn scratch(kernel: Kernel, rows: usize, cols: usize) -> usize {
-        match (cols.div_ceil(512) / 2).min(C_ROOM / rows.max(1)) {
-            width @ 1.. if rows >= LEAST_ROWS => {
-                B_ROOM + rows * width + (kernel.scratch)(rows, 512 * width)
-            }
-            _ => 0,
+        let most_width = (cols.div_ceil(512) / 2).min(C_ROOM / rows.max(1));
+        if most_width == 0 || rows < LEAST_ROWS {
+            return 0;
         }
+        B_ROOM + rows * most_width + (kernel.scratch)(rows, 512 * most_width)
     }
 
     /// Does what `kernel` would do with `window`.
@@ -124,14 +129,15 @@ impl Squeeze {
             let lines = &mut b[number * self.width..][..self.width];
             let mut sum = Line::ZERO.load(simd);
             let mut at = 0;
-            for part in &self.parts {
-                ahead.prefetch_line(left + 512 * part.line);
-                if part.squeezed != at {
+            for open in &self.open_lines {
+                ahead.prefetch_line(left + 512 * open.line);
+                if open.squeezed != at {
                     lines[at].store(sum);
-                    (sum, at) = (Line::ZERO.load(simd), part.squeezed);
+                    sum = Line::ZERO.load(simd);
+                    at = open.squeezed;
                 }
-                let line = row.take_line(left + 512 * part.line).load(simd);
-                sum |= part.extract.gather(simd, line) << part.shifts.load(simd);
+                let line = row.take_line(left + 512 * open.line).load(simd);
+                sum |= open.extract.gather(simd, line) << open.shifts.load(simd);
             }
             lines[at].store(sum);
         }
@@ -142,11 +148,11 @@ impl Squeeze {
     fn scatter<S: Simd>(&self, simd: S, c: &[Line], targets: &mut [&mut [u64]]) {
         for i in 0..targets.len() {
             let ahead = (i + 2).min(targets.len() - 1);
-            for part in &self.parts {
-                let word = part.line * Line::WORDS;
+            for open in &self.open_lines {
+                let word = open.line * Line::WORDS;
                 prefetch_at(targets[ahead], word);
-                let bits = c[i * self.width + part.squeezed].load(simd) >> part.shifts.load(simd);
-                Line(part.extract.scatter(simd, bits).to_array()).add_to(simd, targets[i], word);
+                let bits = c[i * self.width + open.squeezed].load(simd) >> open.shifts.load(simd);
+                Line(open.extract.scatter(simd, bits).to_array()).add_to(simd, targets[i], word);
             }
         }
     }

@@ -33,6 +33,7 @@ impl Task<'_> {
         (kernel.scratch)(rows, cols).max(Squeeze::scratch(kernel, rows, cols))
     }
 
+    /// Does the task with `kernel`. `goal` is a bit row as wide as B.
     pub fn add(mut self, kernel: Kernel, b: &Matrix, goal: &[u64], scratch: &mut [Line]) {
         let goal: Vec<_> = self.cols.clone().step_by(512).map(|j| Line::at(goal, j / 64)).collect();
         let mut first = 0;
@@ -68,8 +69,10 @@ impl Task<'_> {
                 left: self.cols.start,
                 open: &open,
             };
+            if window.panels::<1>().is_empty() {
+                continue;
+            }
             match Squeeze::new(&window) {
-                _ if window.panels::<1>().is_empty() => {}
                 Some(squeeze) => squeeze.add(kernel, window, Scratch(scratch)),
                 None => (kernel.add)(window, Scratch(scratch)),
             }

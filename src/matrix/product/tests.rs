@@ -10,6 +10,7 @@ use crate::matrix::testing::mixed;
 const KERNELS: [Kernel; 4] =
     [in_registers::KERNEL, in_cache::KERNEL, positions::SHALLOW, positions::DEEP];
 
+/// Checks every method and kernel, at every level, against the reference.
 fn check(cases: &[(Matrix, Matrix)]) {
     for (a, b) in cases {
         let want = reference::row_unions(a, b);
@@ -20,7 +21,7 @@ fn check(cases: &[(Matrix, Matrix)]) {
             assert_eq!(product(a, b), want);
             assert_eq!(product_with(a, b, Method::Gustavson), want, "{a:?} and {b:?}");
             for (number, kernel) in KERNELS.into_iter().enumerate() {
-                let stripes = by_bits(a, b, |rows, c| blocking::add(kernel, rows, b, c));
+                let stripes = by_bits(a, b, &|rows, c| blocking::add(kernel, rows, b, c));
                 let got = Matrix::from_stripes(b.cols(), stripes);
                 assert_eq!(got, want, "kernel {number} on {a:?} and {b:?}");
             }
@@ -41,7 +42,8 @@ fn around(edges: &[usize]) -> impl Iterator<Item = usize> {
 #[test]
 fn every_method_is_right_either_side_of_each_row_block() {
     let edges = [1, 8, in_registers::TILE_ROWS, 512, 1024, 2048, 4096];
-    assert!(KERNELS.iter().flat_map(|kernel| kernel.heights).all(|it| edges.contains(&it)));
+    let mut heights = KERNELS.iter().flat_map(|kernel| [kernel.least_rows, kernel.most_rows]);
+    assert!(heights.all(|it| edges.contains(&it)));
     check(&around(&edges).map(|rows| half_filling(rows, 9, 11)).collect::<Vec<_>>());
 }
 
@@ -59,7 +61,7 @@ fn every_method_is_right_either_side_of_each_step_and_window() {
 
 #[test]
 fn every_method_is_right_either_side_of_each_panel() {
-    let edges = [1, 8, 16, 32, 64, 128, 256, 512, positions::DEEP.panel, blocking::COLS];
+    let edges = [1, 8, 16, 32, 64, 128, 256, 512, positions::DEEP.panel, blocking::MOST_TASK_COLS];
     check(&around(&edges).map(|cols| half_filling(20, 50, cols)).collect::<Vec<_>>());
 }
 
@@ -104,7 +106,7 @@ fn a_squeezed_window_is_cut_where_its_room_ends() {
     let ones = (0..3000).flat_map(|k| (0..16384).filter(move |&j| cell(k, j)).map(move |j| (k, j)));
     let b = Matrix::from_cells(3000, 16384, ones.map(|(k, j)| (k as u32, j as u32)).collect());
     let a = mixed(128, 3000, 0.1, 1);
-    let stripes = by_bits(&a, &b, |rows, c| blocking::add(positions::SHALLOW, rows, &b, c));
+    let stripes = by_bits(&a, &b, &|rows, c| blocking::add(positions::SHALLOW, rows, &b, c));
     assert_eq!(Matrix::from_stripes(16384, stripes), reference::row_unions(&a, &b));
 }
 

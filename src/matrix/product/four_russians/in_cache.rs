@@ -15,18 +15,21 @@ pub const KERNEL: Kernel = Kernel {
     add,
     scratch,
     panel: 512,
-    heights: [1024, 4096],
+    least_rows: 1024,
+    most_rows: 4096,
     extra_rows: 80,
     extra_cols: 400,
     is_for_thin_rows: false,
 };
-/// The rows of B in a table, and the tables in a step.
+/// The rows of B in a table.
 const BITS: usize = 6;
+/// The tables in a step. Their indices fit in one word, and they take 40 KiB.
 const TABLES: usize = 10;
+/// The columns of A in a step.
 pub const STEP: usize = BITS * TABLES;
 const ENTRIES: usize = 1 << BITS;
 
-type Tables = [[Line; ENTRIES]; TABLES];
+type StepTables = [[Line; ENTRIES]; TABLES];
 
 fn scratch(rows: usize, _: usize) -> usize {
     TABLES * ENTRIES + rows + LiveColumns::<STEP>::lines(rows, WINDOW)
@@ -34,7 +37,7 @@ fn scratch(rows: usize, _: usize) -> usize {
 
 fn add(window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let rows = window.sources.len();
-    let tables: &mut Tables = &mut scratch.take(1)[0];
+    let tables: &mut StepTables = &mut scratch.take(1)[0];
     let panel: &mut [Line] = scratch.take(rows);
     panel.fill(Line::ZERO);
     let packed = scratch.take(LiveColumns::<STEP>::lines(rows, window.columns.len()));
@@ -54,7 +57,7 @@ fn multiply<S: Simd>(
     a: &LiveColumns<'_, STEP>,
     b_rows: &mut [Row<'_>],
     left: usize,
-    tables: &mut Tables,
+    tables: &mut StepTables,
 ) {
     for (step, words) in a.steps().enumerate() {
         let rest = &mut b_rows[step * STEP..];

@@ -31,7 +31,8 @@ pub const KERNEL: Kernel = Kernel {
     add,
     scratch,
     panel: 512,
-    heights: [32 * TILE_ROWS, 64 * TILE_ROWS],
+    least_rows: 32 * TILE_ROWS,
+    most_rows: 64 * TILE_ROWS,
     extra_rows: 200,
     extra_cols: 800,
     is_for_thin_rows: false,
@@ -42,40 +43,43 @@ const BITS: usize = 6;
 pub const STEP: usize = 2 * BITS;
 /// The steps in a block. Their indices take 32 KiB.
 const STEPS: usize = 32;
+/// The columns of A in a block.
 pub const DEPTH: usize = STEPS * STEP;
+/// The octets in a tile.
 const OCTETS: usize = 2;
 pub const TILE_ROWS: usize = 8 * OCTETS;
 
-/// One step's tables for one tile, and its indices for one panel.
-type Tables = [[Line; OCTETS]; 2];
-type Indices = [[Line; 8]; 2];
+/// One step's tables for one tile.
+type StepTables = [[Line; OCTETS]; 2];
+/// One step's indices for one panel.
+type StepIndices = [[Line; 8]; 2];
 /// The bytes of one octet in a window, in the order that [`transpose_bytes`] leaves them.
 type Octet = [[Line; 8]; WINDOW / 512];
 /// The sums of a tile, as a byte for each octet and column.
-type Sums = [[Line; 8]; OCTETS];
+type TileSums = [[Line; 8]; OCTETS];
 
 fn scratch(rows: usize, cols: usize) -> usize {
-    let sums = cols.div_ceil(512) * size_of::<Sums>();
-    let tile = STEPS * size_of::<Tables>() + OCTETS * size_of::<Octet>() + sums;
-    (STEPS * size_of::<Indices>() + rows.div_ceil(TILE_ROWS) * tile) / size_of::<Line>()
+    let sums = cols.div_ceil(512) * size_of::<TileSums>();
+    let tile = STEPS * size_of::<StepTables>() + OCTETS * size_of::<Octet>() + sums;
+    (STEPS * size_of::<StepIndices>() + rows.div_ceil(TILE_ROWS) * tile) / size_of::<Line>()
 }
 
 /// A panel of C, while a window is added to it.
 struct Panel<'a> {
     left: usize,
-    sums: &'a mut [Sums],
+    sums: &'a mut [TileSums],
     /// The set of tiles that have been added to. The sums of the others are not yet cleared.
     begun: u64,
 }
 
 fn add(mut window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let tiles = window.sources.len().div_ceil(TILE_ROWS);
-    let indices: &mut [Indices] = scratch.take(STEPS);
-    let tables: &mut [[Tables; STEPS]] = scratch.take(tiles);
+    let indices: &mut [StepIndices] = scratch.take(STEPS);
+    let tables: &mut [[StepTables; STEPS]] = scratch.take(tiles);
     let octets: &mut [[Octet; OCTETS]] = scratch.take(tiles);
     let panel = |left| Panel { left, sums: scratch.take(tiles), begun: 0 };
     let mut panels: Vec<_> = window.panels::<1>().into_iter().map(panel).collect();
-    vectorized!(simd => turn(simd, &window, octets.as_flattened_mut()));
+    vectorized!(simd => make_octets(simd, &window, octets.as_flattened_mut()));
     let mut b_rows = Vec::new();
     let mut steps = Vec::new();
     // The blocks are made equal, since a short last one would still cost a whole pass over the sums.
@@ -85,9 +89,9 @@ fn add(mut window: Window<'_, '_>, mut scratch: Scratch<'_>) {
         b_rows.clear();
         b_rows.extend(columns.iter().map(|&k| window.b_rows[k]));
         for panel in &mut panels {
-            vectorized!(simd => index(simd, &mut b_rows, panel.left, indices, &mut steps));
+            vectorized!(simd => make_indices(simd, &mut b_rows, panel.left, indices, &mut steps));
             if !steps.is_empty() {
-                let block = Block { tables, used, indices, steps: &steps, b_rows: &b_rows };
+                let block = PreparedBlock { tables, used, indices, steps: &steps, b_rows: &b_rows };
                 vectorized!(simd => block.add_to(simd, panel));
             }
         }
@@ -112,7 +116,7 @@ fn transposed<S: Simd>(simd: S, lines: &[Line; 8]) -> [Line; 8] {
 
 /// Turns the window of A into octets.
 #[inline(always)]
-fn turn<S: Simd>(simd: S, window: &Window<'_, '_>, octets: &mut [Octet]) {
+fn make_octets<S: Simd>(simd: S, window: &Window<'_, '_>, octets: &mut [Octet]) {
     for (number, octet) in octets.iter_mut().enumerate() {
         let row = |i: usize| window.sources.get(8 * number + i).copied().unwrap_or(Row::EMPTY);
         let mut eight = [Row::EMPTY; 8];
@@ -136,7 +140,7 @@ fn tabulate<S: Simd>(
     simd: S,
     octets: &[[Octet; OCTETS]],
     columns: &[usize],
-    tables: &mut [[Tables; STEPS]],
+    tables: &mut [[StepTables; STEPS]],
 ) -> u64 {
     // Entry `index` of mask `bit` is all ones if that bit of the index is set.
     const MASKS: [[u8; 64]; BITS] = {
@@ -148,7 +152,8 @@ fn tabulate<S: Simd>(
         }
         masks
     };
-    // The last step is filled up with a repeated column, which no index will ask for.
+    // `places` says where the byte of each column lies in an octet. The last step is filled up with
+    // a repeated column, which no index will ask for.
     let mut places = [[0; STEP]; STEPS];
     for at in 0..DEPTH {
         let k = columns[at.min(columns.len() - 1)];
@@ -177,13 +182,14 @@ fn tabulate<S: Simd>(
     used
 }
 
-/// Makes the indices of the panel at column `left`, for those `steps` in which B has a one there.
+/// Makes the indices of the panel at column `left`. Steps in which B has no one there are left out,
+/// and the others are listed in `steps`.
 #[inline(always)]
-fn index<S: Simd>(
+fn make_indices<S: Simd>(
     simd: S,
     b_rows: &mut [Row<'_>],
     left: usize,
-    indices: &mut [Indices],
+    indices: &mut [StepIndices],
     steps: &mut Vec<usize>,
 ) {
     steps.clear();
@@ -207,16 +213,16 @@ fn index<S: Simd>(
 }
 
 /// A block of the product, ready to be added to one panel.
-struct Block<'a> {
-    tables: &'a [[Tables; STEPS]],
+struct PreparedBlock<'a> {
+    tables: &'a [[StepTables; STEPS]],
     /// The set of tiles that have a one in the block.
     used: u64,
-    indices: &'a [Indices],
+    indices: &'a [StepIndices],
     steps: &'a [usize],
     b_rows: &'a [Row<'a>],
 }
 
-impl Block<'_> {
+impl PreparedBlock<'_> {
     /// The inner kernel.
     #[inline(always)]
     fn add_to<S: Simd>(&self, simd: S, panel: &mut Panel<'_>) {
@@ -273,6 +279,7 @@ fn write_out<S: Simd>(simd: S, panels: &[Panel<'_>], window: &mut Window<'_, '_>
     }
 }
 
+/// The byte of `table` that each byte of `indices` names.
 #[inline(always)]
 fn look_up<S: Simd>(simd: S, table: &Line, indices: &Line) -> u64x8<S> {
     table.load(simd).swizzle_dyn(indices.load(simd).to_bytes())

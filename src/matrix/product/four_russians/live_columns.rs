@@ -10,19 +10,22 @@ use crate::matrix::product::kernel::Window;
 pub(super) struct LiveColumns<'a, const STEP: usize> {
     /// A *layer* holds one word of every row, eight rows to a line. There is a layer for each step.
     layers: &'a [Line],
+    /// The lines in a layer.
     layer: usize,
 }
 
 impl<'a, const STEP: usize> LiveColumns<'a, STEP> {
     /// The lines that [`Self::new`] needs for a window of this size.
     pub fn lines(rows: usize, columns: usize) -> usize {
-        (columns.div_ceil(STEP) + 4) * layer(rows)
+        // A few spare layers keep the packed words behind those that are still to be read.
+        (columns.div_ceil(STEP) + 4) * layer_lines(rows)
     }
 
+    /// Packs the live columns of `window` into `lines`.
     pub fn new(window: &Window<'_, '_>, lines: &'a mut [Line]) -> Self {
         let rows = window.sources;
         let columns = &window.columns;
-        let layer = layer(rows.len());
+        let layer = layer_lines(rows.len());
         let words = row::words_for(columns.len());
         // The words are first laid out as they are, at the far end of `lines`. They are then packed
         // toward the near end, which never catches up with the words still to be read.
@@ -65,7 +68,7 @@ impl<'a, const STEP: usize> LiveColumns<'a, STEP> {
 }
 
 /// The lines in a layer. It is odd, so that layers do not all fall in one set of the cache.
-fn layer(rows: usize) -> usize {
+fn layer_lines(rows: usize) -> usize {
     rows.div_ceil(Line::WORDS) | 1
 }
 

@@ -4,8 +4,8 @@
 //! both at once.
 
 mod narrow;
+mod network;
 mod row_index;
-mod sort;
 mod stamps;
 mod union;
 
@@ -14,16 +14,16 @@ use std::ops::Range;
 use fearless_simd::Simd;
 use rayon::prelude::*;
 
-use super::blocking::Numbered;
+use super::bit_rows::NumberedRow;
 use crate::bits::level::vectorized;
 use crate::matrix::{Builder, Matrix, STRIPE_BYTES, Sparse, Stripe};
-use narrow::Narrow;
+use narrow::NarrowB;
 use row_index::RowIndex;
-use union::Union;
+use union::UnionScratch;
 
-pub(super) use narrow::suits as is_narrow;
-pub(super) use sort::NETWORK;
-pub(super) use union::sorts;
+pub(super) use narrow::is_narrow;
+pub(super) use network::NETWORK_MAX;
+pub(super) use union::is_best_sorted;
 
 /// Each thread gets about this many tasks, so that a few heavy rows even out.
 const TASKS_PER_THREAD: usize = 8;
@@ -34,8 +34,8 @@ const BATCH: usize = 256;
 
 /// The most memory that the method needs beside A, B and C.
 pub(super) fn memory(threads: usize, b_bytes: usize, cols: usize) -> usize {
-    let lookup = RowIndex::most_bytes(b_bytes).max(Narrow::most_bytes(b_bytes, cols));
-    lookup + threads * (Union::most_bytes(b_bytes, cols) + 2 * STRIPE_BYTES)
+    let lookup = RowIndex::most_bytes(b_bytes).max(NarrowB::most_bytes(b_bytes, cols));
+    lookup + threads * (UnionScratch::most_bytes(b_bytes, cols) + 2 * STRIPE_BYTES)
 }
 
 /// The most that [`add`] needs.
@@ -44,22 +44,23 @@ pub(super) fn index_bytes(b_bytes: usize) -> usize {
 }
 
 /// B, made ready for reading its rows in any order.
-pub(super) struct Right<'a> {
+pub(super) struct PreparedB<'a> {
     cols: usize,
     rows: Lookup<'a>,
 }
 
 enum Lookup<'a> {
-    Narrow(Narrow),
+    Narrow(NarrowB),
     Indexed(RowIndex<'a>),
 }
 
-impl<'a> Right<'a> {
+impl<'a> PreparedB<'a> {
     /// Prepares `b` as far as multiplying `a` by it will repay.
     pub fn new(a: &Matrix, b: &'a Matrix) -> Self {
-        let rows = match narrow::suits(a, b) {
-            true => Lookup::Narrow(Narrow::new(b)),
-            false => Lookup::Indexed(RowIndex::new(b, a.bytes())),
+        let rows = if is_narrow(a, b) {
+            Lookup::Narrow(NarrowB::new(b))
+        } else {
+            Lookup::Indexed(RowIndex::new(b, a.bytes()))
         };
         Self { cols: b.cols(), rows }
     }
@@ -85,7 +86,7 @@ impl<'a> Right<'a> {
 }
 
 /// Adds each row of A, times B, straight to its row of `c`.
-pub(super) fn add<'a>(rows: &[Numbered<'a>], b: &Matrix, c: &mut [&'a mut [u64]]) {
+pub(super) fn add<'a>(rows: &[NumberedRow<'a>], b: &Matrix, c: &mut [&'a mut [u64]]) {
     let index = RowIndex::new(b, usize::MAX);
     let mut pairs: Vec<_> = rows.iter().map(|&(i, row)| (row, std::mem::take(&mut c[i]))).collect();
     pairs.par_chunks_mut(BATCH).for_each(|pairs| {
@@ -102,12 +103,13 @@ pub(super) fn add<'a>(rows: &[Numbered<'a>], b: &Matrix, c: &mut [&'a mut [u64]]
 /// Cuts a stripe's rows into ranges that each take about `bytes`.
 fn cut(stripe: &Stripe, bytes: usize) -> impl Iterator<Item = Range<usize>> {
     let count = stripe.bytes().div_ceil(bytes).max(1);
+    // The first row of each part. A sparse stripe is cut by its ones, and a dense one by its rows.
     let edge = move |part: usize| match stripe {
         _ if part == 0 => 0,
         Stripe::Sparse(sparse) if part < count => {
             let [listed, ends, columns] = sparse.parts();
-            listed[ends.partition_point(|&end| end as usize <= columns.len() * part / count)]
-                as usize
+            let ones_before = columns.len() * part / count;
+            listed[ends.partition_point(|&end| end as usize <= ones_before)] as usize
         }
         _ => stripe.rows() * part / count,
     };
@@ -124,9 +126,9 @@ fn multiply<S: Simd>(
     cols: usize,
 ) -> Vec<Stripe> {
     let mut c = Builder::new(cols);
-    let mut union = Union::new(cols);
+    let mut union = UnionScratch::new(cols);
     let mut found = Vec::new();
-    for (lists, places, top) in as_lists(a, rows.clone()) {
+    for ListedRows { lists, places, top } in as_lists(a, rows.clone()) {
         let [listed, ends, columns] = lists.parts();
         let mut first = places.start;
         while first < places.end {
@@ -150,21 +152,31 @@ fn multiply<S: Simd>(
     c.finish(rows.len())
 }
 
-/// The rows `rows` of a stripe as lists. With each set of lists come the places that are wanted in
-/// it, and the stripe's number for its row 0. Bit rows are converted a few at a time, since as lists
-/// they may take 32 times the room.
-fn as_lists(a: &Stripe, rows: Range<usize>) -> impl Iterator<Item = (Sparse, Range<usize>, usize)> {
+/// Some rows of a stripe of A, as lists.
+struct ListedRows {
+    lists: Sparse,
+    /// Which of the listed rows are meant.
+    places: Range<usize>,
+    /// The row of the stripe that is row 0 of `lists`.
+    top: usize,
+}
+
+/// The rows `rows` of a stripe as lists. Bit rows are converted a few at a time, since as lists they
+/// may take 32 times the room.
+fn as_lists(a: &Stripe, rows: Range<usize>) -> impl Iterator<Item = ListedRows> {
     let step = match a {
         Stripe::Dense(dense) => LEAST_TASK_BYTES / (8 * dense.stride()).max(1),
         Stripe::Sparse(_) => rows.len(),
     };
     let step = step.max(1);
     rows.clone().step_by(step).map(move |top| match a {
-        Stripe::Sparse(sparse) => (sparse.clone(), sparse.places(&rows), 0),
+        Stripe::Sparse(sparse) => {
+            ListedRows { lists: sparse.clone(), places: sparse.places(&rows), top: 0 }
+        }
         Stripe::Dense(_) => {
             let lists = a.slice(top..rows.end.min(top + step)).to_sparse();
-            let places = 0..lists.parts()[0].len();
-            (lists, places, top)
+            let places = 0..lists.listed().len();
+            ListedRows { lists, places, top }
         }
     })
 }

@@ -8,30 +8,32 @@ use std::ops::{BitOrAssign, Range};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::bits::{Zeroed, row};
-use crate::matrix::product::is_scattered;
+use crate::matrix::product::bit_rows::is_scattered;
 use crate::matrix::{Builder, Dense, Matrix, Row, STRIPE_BYTES, Stripe};
 
 const MOST_COLS: usize = 512;
 
-/// Whether B is narrow, and has few enough empty rows for the array to be worth making.
-pub fn suits(a: &Matrix, b: &Matrix) -> bool {
+/// Whether B has few columns, and the array is worth making: it must not be much larger than B, and
+/// A must be large enough to repay it.
+pub fn is_narrow(a: &Matrix, b: &Matrix) -> bool {
     let bytes = b.rows() * row_bytes(b.cols());
     (1..=MOST_COLS).contains(&b.cols())
-        && bytes <= Narrow::most_bytes(b.bytes(), b.cols())
+        && bytes <= NarrowB::most_bytes(b.bytes(), b.cols())
         && bytes + b.bytes() <= 16 * a.bytes()
 }
 
+/// The bytes that a row takes in the array.
 fn row_bytes(cols: usize) -> usize {
     cols.div_ceil(8).next_power_of_two()
 }
 
-pub(super) struct Narrow {
+pub(super) struct NarrowB {
     cols: usize,
     /// The rows, in the byte order of a bit row's words.
     bytes: Zeroed<u8>,
 }
 
-impl Narrow {
+impl NarrowB {
     pub fn new(b: &Matrix) -> Self {
         let width = row_bytes(b.cols());
         let mut bytes = Zeroed::<u8>::new(b.rows() * width);
@@ -66,6 +68,7 @@ impl Narrow {
         }
     }
 
+    /// [`Self::product`], where a row of the array is a `[T; WORDS]`.
     fn multiply<T: Word, const WORDS: usize>(&self, a: &Stripe, rows: Range<usize>) -> Vec<Stripe> {
         let b = <[[T; WORDS]]>::ref_from_bytes(&self.bytes).unwrap_or_default();
         let stride = row::words_for(self.cols);

@@ -12,7 +12,7 @@ const NEAR: u32 = 1 << 13;
 
 /// A row of B.
 #[derive(Clone, Copy)]
-pub(super) enum Found<'a> {
+pub(super) enum FoundRow<'a> {
     /// The first `len` of `columns`. The rest belong to later rows, and make it safe to copy a whole
     /// vector of them however short this row is.
     List {
@@ -22,7 +22,7 @@ pub(super) enum Found<'a> {
     Bits(&'a [u64]),
 }
 
-impl<'a> Found<'a> {
+impl<'a> FoundRow<'a> {
     #[inline(always)]
     pub fn row(self) -> Row<'a> {
         match self {
@@ -32,7 +32,7 @@ impl<'a> Found<'a> {
     }
 }
 
-impl<'a> From<Row<'a>> for Found<'a> {
+impl<'a> From<Row<'a>> for FoundRow<'a> {
     fn from(row: Row<'a>) -> Self {
         match row {
             Row::Ones(columns) => Self::List { columns, len: columns.len() as u32 },
@@ -44,14 +44,17 @@ impl<'a> From<Row<'a>> for Found<'a> {
 pub(super) struct RowIndex<'a> {
     matrix: &'a Matrix,
     /// One for each 64 rows, or none at all where they would not be repaid.
-    groups: Vec<Group>,
+    groups: Vec<RowGroup>,
     /// The `ends` and `columns` of each sparse stripe.
     lists: Vec<[&'a [u32]; 2]>,
 }
 
+/// Where 64 consecutive rows are.
 #[derive(Clone, Copy)]
-struct Group {
+struct RowGroup {
+    /// A bit for each of the rows that is listed.
     listed: u64,
+    /// How many rows their stripe lists before them.
     first_place: u32,
     /// The number of the group's lists. It is out of range unless the group lies in one sparse stripe.
     lists: u32,
@@ -62,24 +65,27 @@ impl<'a> RowIndex<'a> {
     pub fn new(matrix: &'a Matrix, a_bytes: usize) -> Self {
         let mut index = Self { matrix, groups: Vec::new(), lists: Vec::new() };
         let count = matrix.rows().div_ceil(64);
-        if count * size_of::<Group>() > Self::most_bytes(matrix.bytes()) || count > a_bytes {
+        if count * size_of::<RowGroup>() > Self::most_bytes(matrix.bytes()) || count > a_bytes {
             return index;
         }
-        index.groups.resize(count, Group { listed: 0, first_place: 0, lists: u32::MAX });
+        index.groups.resize(count, RowGroup { listed: 0, first_place: 0, lists: u32::MAX });
         for (first, stripe, _) in matrix.stripes_in(0..matrix.rows()) {
             let Stripe::Sparse(sparse) = stripe else { continue };
             let [listed, ends, columns] = sparse.parts();
             let end = first + stripe.rows();
-            let inside = first.div_ceil(64)..if end == matrix.rows() { count } else { end / 64 };
+            // Only the groups that lie wholly inside the stripe are indexed.
+            let end_group = if end == matrix.rows() { count } else { end / 64 };
+            let inside = first.div_ceil(64)..end_group;
             let mut place =
                 listed.iter().take_while(|&&i| first + (i as usize) < 64 * inside.start).count();
             for number in inside {
-                let bits = match listed.len() == sparse.rows() {
-                    true => row::low_mask(end - 64 * number),
-                    false => listed_among(&listed[place..], 64 * number - first),
+                let bits = if listed.len() == sparse.rows() {
+                    row::low_mask(end - 64 * number)
+                } else {
+                    listed_among(&listed[place..], 64 * number - first)
                 };
                 let lists = index.lists.len() as u32;
-                index.groups[number] = Group { listed: bits, first_place: place as u32, lists };
+                index.groups[number] = RowGroup { listed: bits, first_place: place as u32, lists };
                 place += bits.count_ones() as usize;
             }
             index.lists.push([ends, columns]);
@@ -92,10 +98,11 @@ impl<'a> RowIndex<'a> {
         matrix_bytes / 4 + (128 << 10)
     }
 
-    /// The rows `named`, in the buffer `found`. The first pass starts to fetch where each row ends, and the
-    /// second starts to fetch the row itself, so that neither waits for memory row by row.
+    /// Finds the rows `named`, and returns them in the buffer `found`. The first pass starts to fetch
+    /// where each row ends, and the second starts to fetch the row itself, so that neither waits for
+    /// memory row by row.
     #[inline(always)]
-    pub fn find<'f>(&self, named: &[u32], found: &'f mut Vec<Found<'a>>) -> &'f [Found<'a>] {
+    pub fn find<'f>(&self, named: &[u32], found: &'f mut Vec<FoundRow<'a>>) -> &'f [FoundRow<'a>] {
         // Rows that lie near each other, as in a banded matrix, are in the cache already.
         let is_near = matches!(named, [first, .., last] if first.abs_diff(*last) < NEAR);
         for &k in if is_near { &[] } else { named } {
@@ -103,7 +110,7 @@ impl<'a> RowIndex<'a> {
                 prefetch_at(ends, place);
             }
         }
-        found.resize(named.len().max(found.len()), Found::Bits(&[]));
+        found.resize(named.len().max(found.len()), FoundRow::Bits(&[]));
         let found = &mut found[..named.len()];
         for (at, &k) in named.iter().enumerate() {
             found[at] = match self.locate(k as usize) {
@@ -115,7 +122,7 @@ impl<'a> RowIndex<'a> {
                     let columns = &columns[start as usize..];
                     prefetch_at(columns, 0);
                     prefetch_at(columns, 15);
-                    Found::List { columns, len }
+                    FoundRow::List { columns, len }
                 }
                 None => self.search(k as usize),
             };
@@ -127,12 +134,13 @@ impl<'a> RowIndex<'a> {
     /// the row itself.
     #[inline(always)]
     fn locate(&self, k: usize) -> Option<([&'a [u32]; 2], usize, usize)> {
-        let Group { listed, first_place, lists } = *self.groups.get(k / 64)?;
+        let RowGroup { listed, first_place, lists } = *self.groups.get(k / 64)?;
         let place = first_place + (listed & row::low_mask(k % 64)).count_ones();
         Some((*self.lists.get(lists as usize)?, place as usize, (listed >> (k % 64)) as usize & 1))
     }
 
-    fn search(&self, k: usize) -> Found<'a> {
+    /// Finds a row that the index does not cover, by binary search.
+    fn search(&self, k: usize) -> FoundRow<'a> {
         let row = self.matrix.row(k);
         row.prefetch_line(0);
         row.into()

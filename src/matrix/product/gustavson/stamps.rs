@@ -7,12 +7,13 @@ use fearless_simd::prelude::*;
 use fearless_simd::{u8x64, u32x16};
 use zerocopy::IntoBytes;
 
-use super::sort::LANES;
+use super::network::LANES;
 use crate::bits::Line;
 
 /// The widest span of columns that is stamped.
 pub(super) const SPAN: usize = 1 << 17;
 
+/// A byte for each column. The column is marked if its byte is the current row's `stamp`.
 #[derive(Default)]
 pub(super) struct Stamps {
     lines: Vec<Line>,
@@ -21,7 +22,7 @@ pub(super) struct Stamps {
 }
 
 impl Stamps {
-    /// Begins a row whose columns lie in `lines` lines.
+    /// Begins a row whose columns lie in `lines` lines, of 64 bytes each.
     #[inline(always)]
     pub fn begin(&mut self, lines: usize) {
         if self.stamp == u8::MAX {
@@ -63,8 +64,9 @@ impl Stamps {
 pub(super) struct Spread {
     pub first: u32,
     pub last: u32,
-    /// The lines of stamps in a part, and the set of parts that have a column.
+    /// The lines of stamps in a part.
     pub part_lines: usize,
+    /// A bit for each part that has a column.
     pub parts: u32,
 }
 
@@ -79,10 +81,12 @@ impl Spread {
         let mut most = tail;
         for vector in vectors {
             let vector = u32x16::load_array_ref(simd, vector);
-            (least, most) = (least.min(vector), most.max(vector));
+            least = least.min(vector);
+            most = most.max(vector);
         }
         let first = least.reduce_min();
         let last = most.reduce_max();
+        // A part has `1 << shift` columns: so many that 32 parts cover the span, and at least a line.
         let shift = ((last - first) | 1).ilog2().saturating_sub(4).max(6);
         let one = u32x16::splat(simd, 1);
         let mut parts = one << ((tail - first) >> shift);

@@ -6,8 +6,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u32x16;
 
-use super::row_index::Found;
-use super::sort::{LANES, NETWORK, sort_distinct};
+use super::network::{LANES, NETWORK_MAX, sort_distinct};
+use super::row_index::FoundRow;
 use super::stamps::{self, Spread, Stamps};
 use crate::bits::{Zeroed, row};
 use crate::matrix::Row;
@@ -19,67 +19,71 @@ const SCAN_PER_SORT: usize = 4096;
 /// A bit row may take this many bytes however few ones it is to hold.
 const FREE_BYTES: usize = 2 << 20;
 
-/// Whether `work` ones, which lie within `span` of `cols` columns, are best sorted.
+/// Whether to sort `ones` ones, rather than mark them in a bit row of `cols` columns and scan the
+/// `span` of it in which they lie.
 #[inline(always)]
-pub fn sorts(work: usize, span: usize, cols: usize) -> bool {
-    let scan_per_one = if work <= NETWORK { SCAN_PER_NETWORK } else { SCAN_PER_SORT };
-    work <= 2 * LANES || work <= span / scan_per_one || cols / 8 > FREE_BYTES.max(8 * work)
+pub fn is_best_sorted(ones: usize, span: usize, cols: usize) -> bool {
+    let scan_per_one = if ones <= NETWORK_MAX { SCAN_PER_NETWORK } else { SCAN_PER_SORT };
+    ones <= 2 * LANES || ones <= span / scan_per_one || cols / 8 > FREE_BYTES.max(8 * ones)
 }
 
 /// The scratch in which rows are united.
-pub(super) struct Union {
+pub(super) struct UnionScratch {
     cols: usize,
-    /// It only grows, so that its spare places need not be cleared for each row.
+    /// The gathered ones. The list only grows, so that its spare places need no clearing for each row.
     list: Vec<u32>,
     stamps: Stamps,
-    /// This is made when first needed.
+    /// A bit row of `cols` columns, which is made when first needed.
     bits: Option<Zeroed<u64>>,
     /// Whether `bits` was handed out, and so still holds that row.
     is_lent: bool,
 }
 
-impl Union {
+impl UnionScratch {
     pub fn new(cols: usize) -> Self {
         Self { cols, list: Vec::new(), stamps: Stamps::default(), bits: None, is_lent: false }
     }
 
+    /// The most that the scratch takes, for a B of `b_bytes` bytes and `cols` columns.
     pub fn most_bytes(b_bytes: usize, cols: usize) -> usize {
         (cols / 4).min(2 * FREE_BYTES + 3 * b_bytes) + 2 * cols.min(stamps::SPAN)
     }
 
+    /// The union of `rows`.
     #[inline(always)]
-    pub fn of<'a, S: Simd>(&'a mut self, simd: S, rows: &[Found<'a>]) -> Row<'a> {
+    pub fn of<'a, S: Simd>(&'a mut self, simd: S, rows: &[FoundRow<'a>]) -> Row<'a> {
         if let [only] = rows {
             return only.row();
         }
-        let mut work = 0;
+        let mut ones = 0;
         let mut has_bits = false;
         for row in rows {
             match *row {
-                Found::List { len, .. } => work += len as usize,
-                Found::Bits(_) => has_bits = true,
+                FoundRow::List { len, .. } => ones += len as usize,
+                FoundRow::Bits(_) => has_bits = true,
             }
         }
-        if has_bits || work > (self.cols / 32).max(2 * LANES) {
+        if has_bits || ones > (self.cols / 32).max(2 * LANES) {
             return Row::Bits(self.as_bits(simd, rows, has_bits));
         }
-        self.gather(simd, rows, work);
-        let spread = match work > 2 * LANES {
-            true => Some(Spread::of(simd, &self.list[..work])),
-            false => None,
-        };
+        self.gather(simd, rows, ones);
+        let spread =
+            if ones > 2 * LANES { Some(Spread::of(simd, &self.list[..ones])) } else { None };
         let distinct = match spread {
-            Some(it) if it.span() <= stamps::SPAN && it.used_lines() <= 2 * work => {
-                self.by_stamps(simd, work, &it)
+            Some(it) if it.span() <= stamps::SPAN && it.used_lines() <= 2 * ones => {
+                self.by_stamps(simd, ones, &it)
             }
-            Some(it) if !sorts(work, it.span(), self.cols) => self.by_bits(simd, work, &it),
-            _ => sort_distinct(simd, &mut self.list, work),
+            Some(it) if !is_best_sorted(ones, it.span(), self.cols) => {
+                self.by_bits(simd, ones, &it)
+            }
+            _ => sort_distinct(simd, &mut self.list, ones),
         };
         Row::Ones(&self.list[..distinct])
     }
 
+    /// The union of `rows` as a bit row. `has_bits` says whether any of them is held as bits.
     #[inline(always)]
-    fn as_bits<S: Simd>(&mut self, simd: S, rows: &[Found<'_>], has_bits: bool) -> &[u64] {
+    fn as_bits<S: Simd>(&mut self, simd: S, rows: &[FoundRow<'_>], has_bits: bool) -> &[u64] {
         let bits = &mut self.bits.get_or_insert_with(|| Zeroed::new(row::words_for(self.cols)))[..];
         self.is_lent = true;
         if has_bits || self.cols > stamps::SPAN {
@@ -89,8 +93,8 @@ impl Union {
         }
         self.stamps.begin(bits.len());
         for row in rows {
-            if let Row::Ones(ones) = row.row() {
-                self.stamps.mark(ones, 0);
+            if let Row::Ones(columns) = row.row() {
+                self.stamps.mark(columns, 0);
             }
         }
         for (line, word) in bits.iter_mut().enumerate() {
@@ -99,16 +103,16 @@ impl Union {
         bits
     }
 
-    /// Lays the lists `rows`, which have `work` ones, end to end in `list`.
+    /// Lays the lists `rows`, which have `ones` ones in all, end to end in `list`.
     #[inline(always)]
-    fn gather<S: Simd>(&mut self, simd: S, rows: &[Found<'_>], work: usize) {
-        if self.list.len() < work + NETWORK {
-            self.list.resize(work + NETWORK, 0);
+    fn gather<S: Simd>(&mut self, simd: S, rows: &[FoundRow<'_>], ones: usize) {
+        if self.list.len() < ones + NETWORK_MAX {
+            self.list.resize(ones + NETWORK_MAX, 0);
         }
         let list = &mut self.list[..];
         let mut at = 0;
         for row in rows {
-            let Found::List { columns, len } = *row else { continue };
+            let FoundRow::List { columns, len } = *row else { continue };
             let len = len as usize;
             // Copying a whole vector or two saves a branch on the length, which could not be foreseen.
             match columns.as_chunks::<LANES>().0 {
@@ -125,12 +129,12 @@ impl Union {
         }
     }
 
-    /// Like [`Self::by_bits`], this puts the distinct values among the first `work` of `list` in
-    /// order at its front, and returns their number.
+    /// Puts the distinct values among the first `ones` of `list` in order at its front, and returns
+    /// their number.
     #[inline(always)]
-    fn by_stamps<S: Simd>(&mut self, simd: S, work: usize, spread: &Spread) -> usize {
+    fn by_stamps<S: Simd>(&mut self, simd: S, ones: usize, spread: &Spread) -> usize {
         self.stamps.begin(32 * spread.part_lines);
-        self.stamps.mark(&self.list[..work], spread.first);
+        self.stamps.mark(&self.list[..ones], spread.first);
         let list = &mut self.list[..];
         let mut count = 0;
         let mut parts = spread.parts;
@@ -141,20 +145,22 @@ impl Union {
                 let mut word = self.stamps.word(simd, line);
                 while word != 0 {
                     list[count] = spread.first + 64 * line as u32 + word.trailing_zeros();
-                    (count, word) = (count + 1, word & (word - 1));
+                    count += 1;
+                    word &= word - 1;
                 }
             }
         }
         count
     }
 
+    /// Does what [`Self::by_stamps`] does, in the bit row, which it leaves clear.
     #[inline(always)]
-    fn by_bits<S: Simd>(&mut self, simd: S, work: usize, spread: &Spread) -> usize {
+    fn by_bits<S: Simd>(&mut self, simd: S, ones: usize, spread: &Spread) -> usize {
         let bits = &mut self.bits.get_or_insert_with(|| Zeroed::new(row::words_for(self.cols)))[..];
         if std::mem::take(&mut self.is_lent) {
             bits.fill(0);
         }
-        mark(simd, bits, &[Row::Ones(&self.list[..work]).into()]);
+        mark(simd, bits, &[Row::Ones(&self.list[..ones]).into()]);
         let words = spread.first as usize / 64..spread.last as usize / 64 + 1;
         row::drain_ones(simd, &mut bits[words.clone()], words.start * 64, &mut self.list)
     }
@@ -162,7 +168,7 @@ impl Union {
 
 /// ORs `rows` into `bits`.
 #[inline(always)]
-pub(super) fn mark<S: Simd>(simd: S, bits: &mut [u64], rows: &[Found<'_>]) {
+pub(super) fn mark<S: Simd>(simd: S, bits: &mut [u64], rows: &[FoundRow<'_>]) {
     for row in rows {
         match row.row() {
             Row::Bits(source) => row::or_with(simd, bits, source),

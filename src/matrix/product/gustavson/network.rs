@@ -11,13 +11,15 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{mask32x16, u32x16};
 
+/// The columns in one vector.
 pub(super) const LANES: usize = 16;
 /// The longest list that goes through a network.
-pub const NETWORK: usize = 8 * LANES;
+pub const NETWORK_MAX: usize = 8 * LANES;
 /// This fills the unused lanes. No column has its number, and it sorts last.
 const GAP: u32 = u32::MAX;
 
-/// Sorts the first `len` of `list`, which has [`NETWORK`] more places, and returns how many differ.
+/// Sorts the first `len` of `list`, which has [`NETWORK_MAX`] more places, and drops repeats.
+/// Returns how many values are left.
 #[inline(always)]
 pub(super) fn sort_distinct<S: Simd>(simd: S, list: &mut [u32], len: usize) -> usize {
     match len.div_ceil(LANES) {
@@ -60,7 +62,8 @@ fn by_network<S: Simd, const VECTORS: usize>(simd: S, list: &mut [u32], len: usi
     for vector in vectors {
         let is_new = vector.simd_ne(before.slide::<{ LANES - 1 }>(vector)) & vector.simd_ne(gaps);
         vector.compress(is_new).store_slice(&mut list[kept..kept + LANES]);
-        (kept, before) = (kept + is_new.to_bitmask().count_ones() as usize, vector);
+        kept += is_new.to_bitmask().count_ones() as usize;
+        before = vector;
     }
     kept
 }
@@ -79,7 +82,8 @@ fn merge<S: Simd, const VECTORS: usize, const PART: usize>(
         if at < mirror {
             let a = vectors[at];
             let b = vectors[mirror].reverse();
-            (vectors[at], vectors[mirror]) = (a.min(b), a.max(b).reverse());
+            vectors[at] = a.min(b);
+            vectors[mirror] = a.max(b).reverse();
         }
     }
     for distance in [PART / 4, PART / 8] {
@@ -87,7 +91,8 @@ fn merge<S: Simd, const VECTORS: usize, const PART: usize>(
             if at < at ^ distance {
                 let a = vectors[at];
                 let b = vectors[at ^ distance];
-                (vectors[at], vectors[at ^ distance]) = (a.min(b), a.max(b));
+                vectors[at] = a.min(b);
+                vectors[at ^ distance] = a.max(b);
             }
         }
     }
@@ -96,6 +101,7 @@ fn merge<S: Simd, const VECTORS: usize, const PART: usize>(
     }
 }
 
+/// Sorts the lanes of one vector.
 #[inline(always)]
 fn sort_lanes<S: Simd>(simd: S, vector: u32x16<S>) -> u32x16<S> {
     let pairs = exchange::<S, 1>(simd, vector);
@@ -114,6 +120,8 @@ fn halve<S: Simd>(simd: S, vector: u32x16<S>) -> u32x16<S> {
 #[inline(always)]
 fn exchange<S: Simd, const FLIP: usize>(simd: S, vector: u32x16<S>) -> u32x16<S> {
     let partners = u32x16::from_fn(simd, |lane| vector[lane ^ FLIP]);
+    // The later lane of a pair is the one that has the highest bit of `FLIP`. So the mask is 0xaaaa,
+    // 0xcccc, 0xf0f0 or 0xff00.
     let later = const { (0xffff / ((1u64 << (1 << FLIP.ilog2())) + 1)) ^ 0xffff };
     mask32x16::from_bitmask(simd, later).select(vector.max(partners), vector.min(partners))
 }
@@ -127,8 +135,8 @@ mod tests {
     fn lists_of_every_length_are_sorted_and_lose_their_repeats() {
         at_every_level(|| {
             let mut rng = fastrand::Rng::with_seed(1);
-            for (len, most) in (0..NETWORK + 3).flat_map(|len| [(len, 40), (len, u32::MAX)]) {
-                let mut list: Vec<_> = (0..len + NETWORK).map(|_| rng.u32(..most)).collect();
+            for (len, most) in (0..NETWORK_MAX + 3).flat_map(|len| [(len, 40), (len, u32::MAX)]) {
+                let mut list: Vec<_> = (0..len + NETWORK_MAX).map(|_| rng.u32(..most)).collect();
                 let mut want = list[..len].to_vec();
                 want.sort_unstable();
                 want.dedup();
