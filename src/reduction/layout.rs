@@ -1,4 +1,17 @@
 //! Where each cell of a matrix lives: in which symbol, and at which positions of the string.
+//!
+//! An index i is split into a *symbol part* i1 and a *position part* i2, which runs from 2 to d + 1.
+//! Here are eight indices, with d = 2:
+//!
+//! ```text
+//!            i    1 2 3 4 5 6 7 8
+//! paper      i1   0 1 1 2 2 3 3 4
+//!            i2   3 2 3 2 3 2 3 2
+//! blocks     i1   0 1 2 3 0 1 2 3
+//!            i2   2 2 2 2 3 3 3 3
+//! ```
+
+use std::ops::Range;
 
 use crate::matrix::{MAX_DIMENSION, Matrix};
 use crate::named::named_enum;
@@ -35,6 +48,7 @@ pub struct Layout {
     pub rows: usize,
     pub inner: usize,
     pub cols: usize,
+    /// The number of position parts.
     pub d: usize,
     pub form: Form,
     pub split: Split,
@@ -48,20 +62,20 @@ pub fn paper_d(rows: usize, inner: usize, cols: usize) -> usize {
 }
 
 impl Layout {
+    /// Fails if d is out of range, or if a dimension is too large once its indices are arranged.
     pub fn check(&self) -> Result<()> {
         if !(1..=MAX_D).contains(&self.d) {
             return Err(Error::limit(format!("d is {}; it must be from 1 to {MAX_D}", self.d)));
         }
-        if [self.rows, self.inner, self.cols]
-            .iter()
-            .any(|&len| len > MAX_DIMENSION || self.axis(len).arranged() > MAX_DIMENSION)
-        {
+        let is_too_large = |len| len > MAX_DIMENSION || self.axis(len).arranged() > MAX_DIMENSION;
+        if [self.rows, self.inner, self.cols].into_iter().any(is_too_large) {
             return Err(Error::limit("a dimension is too large for this split; ")
                 .advising("try {}", &[Advice::Split(Split::Blocks.name())]));
         }
         Ok(())
     }
 
+    /// The paper's delta, which is the length of each third of the string.
     pub fn delta(&self) -> usize {
         self.d + 2
     }
@@ -116,14 +130,14 @@ impl Axis {
     }
 
     /// The position parts in use, each with its arranged indices.
-    pub fn positions(self) -> impl ExactSizeIterator<Item = (usize, std::ops::Range<usize>)> {
+    pub fn positions(self) -> impl ExactSizeIterator<Item = (usize, Range<usize>)> {
         (0..self.arranged().div_ceil(self.h))
             .map(move |at| (at + 2, at * self.h..(at + 1) * self.h))
     }
 
-    fn arrange(self, index: usize) -> Option<usize> {
+    fn arrange(self, index: usize) -> usize {
         let (symbol, position) = self.parts(index);
-        Some((position - 2) * self.h + symbol)
+        (position - 2) * self.h + symbol
     }
 
     /// The inverse of `arrange` for the paper's split, which leaves a few places unused.
@@ -132,17 +146,19 @@ impl Axis {
     }
 }
 
+/// Moves each cell to its arranged row and column, so that a pair of positions has one window.
 pub(super) fn arrange(matrix: &Matrix, down: Axis, across: Axis) -> Matrix {
     match down.split {
         Split::Blocks => matrix.clone(),
         Split::Paper => matrix.permuted(
             (down.arranged(), across.arranged()),
-            |i| down.arrange(i),
-            |j| across.arrange(j),
+            |i| Some(down.arrange(i)),
+            |j| Some(across.arrange(j)),
         ),
     }
 }
 
+/// The inverse of [`arrange`].
 pub(super) fn restore(arranged: &Matrix, down: Axis, across: Axis) -> Matrix {
     match down.split {
         Split::Blocks => arranged.crop(0..down.len, 0..across.len),

@@ -17,14 +17,15 @@ use crate::matrix::{Dense, Matrix};
 use crate::parse::{self, Algorithm, Chart};
 use crate::{Error, Result};
 
-/// Up to this d the grammar's fans cost too little to be worth saving on.
+/// Up to this d the grammar has so few fans that even sparse operands keep the paper's d.
 const CHEAP_D: usize = 16;
 
+/// The choices in making a [`Reduction`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     pub form: Form,
     pub split: Split,
-    /// The positions for each index. By default the paper's, or 2 for large sparse operands.
+    /// The number of position parts. By default it is the paper's, or 2 for large sparse operands.
     pub d: Option<usize>,
 }
 
@@ -62,6 +63,7 @@ impl Reduction {
         (1..=self.layout.string_length()).map(rules::terminal_name).collect()
     }
 
+    /// The string w, as the grammar's terminals.
     pub fn tokens(&self) -> Vec<Symbol> {
         self.string().iter().map(|name| self.grammar.written.token(name)).collect()
     }
@@ -73,7 +75,7 @@ impl Reduction {
         Ok((self.read(&chart)?, chart.algorithm()))
     }
 
-    /// The same as [`Self::retrieve`], but gives the union of `sum` and C. The chart starts out with
+    /// Like [`Self::retrieve`], but gives the union of `sum` and C. The chart starts out with
     /// the cells of `sum` as C-symbols that are known to derive their spans, and the parser adds to them.
     ///
     /// It does so in place if [`adds_in_place`] says so, and `sum` is dense and not shared.
@@ -91,6 +93,7 @@ impl Reduction {
         Ok((self.read(&chart)?, chart.algorithm()))
     }
 
+    /// The chart of the string w.
     pub fn parse(&self, algorithm: Algorithm, cancel: &Cancel) -> Result<Chart> {
         self.layout.check()?;
         parse::parse(&self.grammar, &self.tokens(), algorithm, &cancel.into())

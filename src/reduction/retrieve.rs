@@ -26,6 +26,7 @@ pub(super) fn product_array(layout: &Layout, grammar: &Grammar) -> Result<ArrayI
     })
 }
 
+/// The product, from the entries that `chart` has for the C-symbols `array`.
 pub(super) fn product(layout: &Layout, array: ArrayId, chart: &Chart) -> Matrix {
     let down = layout.axis(layout.rows);
     let across = layout.axis(layout.cols);
@@ -35,10 +36,8 @@ pub(super) fn product(layout: &Layout, array: ArrayId, chart: &Chart) -> Matrix 
         let (start, end) = layout.span(i2, j2);
         Some(((i2 - 2, j2 - 2), chart.entry(array, start, end)?))
     });
-    let arranged = Block::join(
-        (down.positions().len(), across.positions().len()),
-        &blocks.collect::<Vec<_>>(),
-    );
+    let grid = (down.positions().len(), across.positions().len());
+    let arranged = Block::join(grid, &blocks.collect::<Vec<_>>());
     restore(&arranged, down, across)
 }
 

@@ -2,9 +2,9 @@
 //!
 //! The paper lets p, q and r start at 1, but its own i1 starts at 0. Here they start at 0.
 
-use super::layout::arrange;
+use super::layout::{Axis, arrange};
 use super::{Form, Layout};
-use crate::grammar::{Builder, Family, Fan, Grammar, Place, Symbol};
+use crate::grammar::{ArrayId, Builder, Family, Fan, Grammar, Place, Symbol};
 use crate::matrix::{Block, Matrix};
 
 /// The array whose entries are the product.
@@ -15,29 +15,19 @@ pub(super) fn terminal_name(l: usize) -> String {
 }
 
 pub(super) fn grammar(layout: &Layout, a: &Matrix, b: &Matrix) -> Grammar {
-    let mut rules = Rules::new(layout);
+    let mut writer = GrammarWriter::new(layout);
     let delta = layout.delta();
-    let [rows, inner, cols] = [layout.rows, layout.inner, layout.cols].map(|len| layout.axis(len));
+    let rows = layout.axis(layout.rows);
+    let inner = layout.axis(layout.inner);
+    let cols = layout.axis(layout.cols);
 
-    // A[i1,k1] -> w(i2) W w(k2 + delta), and B[k1,j1] -> w(k2 + 1 + delta) W w(j2 + 2 delta).
-    let operands = [("A", a, rows, inner, 0, delta), ("B", b, inner, cols, 1 + delta, 2 * delta)];
-    let [left, right] = operands.map(|(name, matrix, down, across, first, last)| {
-        let array = rules.builder.array(name, down.h, across.h);
-        let matrix = arrange(matrix, down, across);
-        let tails: Vec<_> =
-            across.positions().map(|(j2, cols)| (rules.tail(j2 + last), cols)).collect();
-        for (i2, rows) in down.positions() {
-            for (tail, cols) in &tails {
-                let body = [&[rules.letter(i2 + first)], &tail[..]].concat();
-                let block = Block::window(&matrix, rows.clone(), cols.clone());
-                rules.builder.fan(Fan { array, block, place: Place::Head { body } });
-            }
-        }
-        array
-    });
+    // A[i1,k1] -> w(i2) W w(k2 + delta).
+    let left = writer.operand("A", a, (rows, inner), (0, delta));
+    // B[k1,j1] -> w(k2 + 1 + delta) W w(j2 + 2 delta).
+    let right = writer.operand("B", b, (inner, cols), (1 + delta, 2 * delta));
 
     // C[p,q] -> A[p,r] B[r,q].
-    let Rules { mut builder, start, w, .. } = rules;
+    let GrammarWriter { mut builder, start, w, .. } = writer;
     let head = builder.array(PRODUCT, rows.h, cols.h);
     builder.family(Family { head, left, right });
 
@@ -54,16 +44,17 @@ pub(super) fn grammar(layout: &Layout, a: &Matrix, b: &Matrix) -> Grammar {
     builder.finish(start)
 }
 
-/// A grammar with the W-rules, and the spellings in which the two forms differ.
-struct Rules {
+/// A grammar that is being written, in either form. It starts with the W-rules.
+struct GrammarWriter {
     builder: Builder,
     form: Form,
     start: Symbol,
     w: Symbol,
+    /// What [`Self::letter`] gives, from l = 1 on.
     letters: Vec<Symbol>,
 }
 
-impl Rules {
+impl GrammarWriter {
     fn new(layout: &Layout) -> Self {
         let mut builder = Builder::default();
         let start = builder.nonterminal("S");
@@ -84,6 +75,29 @@ impl Rules {
         };
         let letters = (1..=layout.string_length()).map(letter).collect();
         Self { builder, form: layout.form, start, w, letters }
+    }
+
+    /// Adds an array X, and the rule `X[i1,j1] -> w(i2 + first) W w(j2 + last)` for each one of
+    /// `matrix`. The rules for one pair of positions (i2, j2) are one fan.
+    fn operand(
+        &mut self,
+        name: &str,
+        matrix: &Matrix,
+        (down, across): (Axis, Axis),
+        (first, last): (usize, usize),
+    ) -> ArrayId {
+        let array = self.builder.array(name, down.h, across.h);
+        let matrix = arrange(matrix, down, across);
+        let tails: Vec<_> =
+            across.positions().map(|(j2, cols)| (self.tail(j2 + last), cols)).collect();
+        for (i2, rows) in down.positions() {
+            for (tail, cols) in &tails {
+                let body = [&[self.letter(i2 + first)], &tail[..]].concat();
+                let block = Block::window(&matrix, rows.clone(), cols.clone());
+                self.builder.fan(Fan { array, block, place: Place::Head { body } });
+            }
+        }
+        array
     }
 
     /// w(l), or in normal form W(l).

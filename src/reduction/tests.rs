@@ -10,7 +10,8 @@ fn variants() -> impl Iterator<Item = Options> {
     })
 }
 
-/// Small instances, each with its grammar in plain rules and that grammar's chart.
+/// Gives `check` small instances: each with its product, its grammar in plain rules, and that
+/// grammar's chart.
 fn expanded_instances(mut check: impl FnMut(&Reduction, &Matrix, &Grammar, &Chart)) {
     for (m, density) in [(1, 1.0), (2, 0.0), (8, 0.25), (9, 0.03), (11, 0.2)] {
         let a = Matrix::random(m, m, density, 1);
@@ -44,9 +45,13 @@ fn theorem_1_a_cell_is_one_exactly_when_its_symbol_c_derives_its_span() {
         for (cell, symbol, start, end) in questions(&reduction.layout, c, grammar) {
             // Definition 1's context, S =>* w(1..i-1) C w(j+1..n), with a new token in the place of C.
             let mut builder = crate::grammar::Builder::default();
-            let mut copy = |symbol: Symbol| match grammar.is_terminal(symbol) {
-                true => builder.terminal(grammar.name(symbol)),
-                false => builder.nonterminal(grammar.name(symbol)),
+            let mut copy = |symbol: Symbol| {
+                let name = grammar.name(symbol);
+                if grammar.is_terminal(symbol) {
+                    builder.terminal(name)
+                } else {
+                    builder.nonterminal(name)
+                }
             };
             (0..grammar.symbols() as u32)
                 .for_each(|symbol| assert_eq!(copy(Symbol(symbol)).0, symbol));
