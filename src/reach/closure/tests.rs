@@ -1,9 +1,12 @@
 use std::collections::BTreeSet;
 
-use super::super::{collected, terms};
+use super::bands::Workers;
+use super::sweep::Width;
 use super::*;
 use crate::ErrorKind;
 use crate::bits::level::at_every_level;
+use crate::matrix::STRIPE_BYTES;
+use crate::reach::testing::{collected, context};
 
 /// A breadth-first search from each vertex.
 fn by_definition(matrix: &Matrix, Closure { hops, reflexive }: Closure) -> Matrix {
@@ -25,10 +28,10 @@ fn by_definition(matrix: &Matrix, Closure { hops, reflexive }: Closure) -> Matri
 
 fn check(matrix: &Matrix, closure: Closure) {
     let want = by_definition(matrix, closure);
-    let terms = terms(1 << 30);
-    let got = collected(matrix.rows(), |sink| closure.write(matrix.clone(), terms, sink));
+    let context = context(1 << 30);
+    let got = collected(matrix.rows(), |sink| closure.write(matrix.clone(), context, sink));
     assert_eq!(got, want, "{closure:?} of {matrix:?}");
-    assert_eq!(closure.count(matrix.clone(), terms).unwrap(), want.ones(), "{closure:?}");
+    assert_eq!(closure.count(matrix.clone(), context).unwrap(), want.ones(), "{closure:?}");
 }
 
 /// The same graph without cycles, and with its vertices shuffled.
@@ -68,17 +71,18 @@ fn a_band_may_be_just_full_at_every_level_and_width() {
             for hops in [None, Some(5)] {
                 let closure = Closure { hops, reflexive: false };
                 let want = by_definition(&graph, closure);
-                let terms = terms(1 << 30);
-                let prepared = Prepared::new(graph.clone(), hops, terms.budget).unwrap();
-                let narrow = collected(side, |sink| {
-                    let mut output = Output::new(&prepared.numbering, Diagonal::None, sink);
-                    prepared.write::<NARROW>(2, terms, &mut output)?;
-                    output.finish()
-                });
+                let context = context(1 << 30);
+                let prepared = SweepGraph::new(graph.clone(), hops, context).unwrap();
+                let workers = Workers { count: 2, width: Width::Narrow };
+                let narrow =
+                    collected(side, |sink| prepared.write(workers, Diagonal::None, context, sink));
                 assert_eq!(narrow, want);
-                assert_eq!(prepared.count::<NARROW>(2, terms).unwrap().ones, want.ones());
-                assert_eq!(collected(side, |sink| closure.write(graph.clone(), terms, sink)), want);
-                assert_eq!(closure.count(graph.clone(), terms).unwrap(), want.ones());
+                assert_eq!(prepared.count(workers, context).unwrap().ones, want.ones());
+                assert_eq!(
+                    collected(side, |sink| closure.write(graph.clone(), context, sink)),
+                    want
+                );
+                assert_eq!(closure.count(graph.clone(), context).unwrap(), want.ones());
             }
         }
     });
@@ -87,14 +91,16 @@ fn a_band_may_be_just_full_at_every_level_and_width() {
 #[test]
 fn unused_ids_cost_nothing() {
     let side = u32::MAX as usize;
-    let [a, b, c] = [7, 3_000_000_000, u32::MAX - 1];
+    let a = 7;
+    let b = 3_000_000_000;
+    let c = u32::MAX - 1;
     let graph = Matrix::from_cells(side, side, vec![(c, a), (a, b), (b, a)]);
     let got =
-        collected(side, |sink| Closure::default().write(graph.clone(), terms(32 << 20), sink));
+        collected(side, |sink| Closure::default().write(graph.clone(), context(32 << 20), sink));
     let want = [a, b, c].into_iter().flat_map(|i| [a, b].map(|j| (i as usize, j as usize)));
     assert_eq!(BTreeSet::from_iter(got.cells()), want.collect());
     let reflexive = Closure { hops: None, reflexive: true };
-    assert_eq!(reflexive.count(graph, terms(32 << 20)).unwrap(), side as u64 + 4);
+    assert_eq!(reflexive.count(graph, context(32 << 20)).unwrap(), side as u64 + 4);
 }
 
 #[test]
@@ -106,7 +112,7 @@ fn stripes_stay_small_whatever_the_rows() {
     let cells = cells.chain((100_000..150_000).step_by(2).map(|i| (i, i + 1)));
     let graph = Matrix::from_cells(side, side, cells.collect());
     let closure = Closure { hops: None, reflexive: true };
-    let got = collected(side, |sink| closure.write(graph, terms(1 << 30), sink));
+    let got = collected(side, |sink| closure.write(graph, context(1 << 30), sink));
     assert!(got.stripes().iter().all(|stripe| stripe.bytes() <= 2 * STRIPE_BYTES));
     assert_eq!(got.ones(), u64::from(ring * ring) + 25_000 + (side as u64 - u64::from(ring)));
     assert_eq!(got.shape(), (side, side));
@@ -115,6 +121,6 @@ fn stripes_stay_small_whatever_the_rows() {
 #[test]
 fn a_graph_that_does_not_fit_is_refused() {
     let graph = Matrix::random(20_000, 20_000, 1e-4, 1);
-    let error = Closure::default().count(graph, terms(100_000)).unwrap_err();
+    let error = Closure::default().count(graph, context(100_000)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Memory);
 }

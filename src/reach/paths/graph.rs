@@ -20,7 +20,7 @@ pub struct Graph {
 pub struct Edge {
     pub source: u32,
     pub target: u32,
-    /// A place among the graph's labels.
+    /// A position in the graph's list of labels.
     pub label: u32,
 }
 
@@ -28,15 +28,16 @@ pub struct Edge {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
     pub name: Box<str>,
-    /// An index that has a column of its own.
+    /// The label's index, if the file has that in a column of its own.
     pub index: Option<Box<str>>,
 }
 
-/// The different labels, in the order met.
+/// The distinct labels of a graph, in the order in which they first appear.
 #[derive(Default)]
 pub struct LabelList {
     labels: Vec<Label>,
-    places: HashTable<u32>,
+    /// The position of each label, hashed by the label.
+    positions: HashTable<u32>,
     text_bytes: usize,
 }
 
@@ -53,23 +54,23 @@ impl Label {
 }
 
 impl LabelList {
-    /// What a label takes beside its text, here and once it is matched with a grammar.
+    /// The memory that a label takes beside its text, both here and in a matching with a grammar.
     const OVERHEAD: usize = 160;
 
-    /// The place of a label, which is added if it is new.
+    /// The position of a label, which is added if it is new.
     pub fn place(&mut self, name: &str, index: Option<&str>) -> u32 {
-        let Self { labels, places, text_bytes } = self;
+        let Self { labels, positions, text_bytes } = self;
         let hash = FxBuildHasher.hash_one((name, index));
-        if let Some(&place) = places.find(hash, |&at| labels[at as usize].parts() == (name, index))
-        {
-            return place;
+        let is_same = |&at: &u32| labels[at as usize].parts() == (name, index);
+        if let Some(&position) = positions.find(hash, is_same) {
+            return position;
         }
-        let place = labels.len() as u32;
+        let position = labels.len() as u32;
         *text_bytes += name.len() + index.map_or(0, str::len);
         labels.push(Label { name: name.into(), index: index.map(Into::into) });
-        places
-            .insert_unique(hash, place, |&at| FxBuildHasher.hash_one(labels[at as usize].parts()));
-        place
+        let rehash = |&at: &u32| FxBuildHasher.hash_one(labels[at as usize].parts());
+        positions.insert_unique(hash, position, rehash);
+        position
     }
 
     pub fn all(&self) -> &[Label] {

@@ -11,11 +11,11 @@ use crate::matrix::names::shown;
 /// The ending of a symbol that takes an index.
 pub const INDEXED: &str = "_i";
 
-fn is_named_so(grammar: &Grammar, symbol: Symbol) -> bool {
+fn has_indexed_name(grammar: &Grammar, symbol: Symbol) -> bool {
     grammar.name(symbol).ends_with(INDEXED) && !grammar.is_pattern(symbol)
 }
 
-/// For each hidden symbol, the hidden symbols that go on from it.
+/// For each hidden symbol, the hidden symbols that have a rule which starts with it.
 fn followers(grammar: &Grammar) -> Lists<u32> {
     let rules = grammar.rules().filter(|rule| grammar.role(rule.head) == Role::Hidden);
     let steps = rules.filter_map(|rule| Some((*rule.body.first()?, rule.head)));
@@ -26,14 +26,14 @@ fn followers(grammar: &Grammar) -> Lists<u32> {
 /// For each symbol, whether it has an index.
 pub fn carriers(grammar: &Grammar) -> Vec<bool> {
     let symbols = (0..grammar.symbols() as u32).map(Symbol);
-    let mut carries = Vec::from_iter(symbols.map(|it| is_named_so(grammar, it)));
+    let mut carries = Vec::from_iter(symbols.map(|it| has_indexed_name(grammar, it)));
     let hidden = grammar.rules().filter(|rule| grammar.role(rule.head) == Role::Hidden);
-    let meeting = hidden.filter(|rule| rule.body.iter().any(|it| carries[it.index()]));
-    let mut open = Vec::from_iter(meeting.map(|rule| rule.head.0));
+    let with_index = hidden.filter(|rule| rule.body.iter().any(|it| carries[it.index()]));
+    let mut stack = Vec::from_iter(with_index.map(|rule| rule.head.0));
     let followers = followers(grammar);
-    while let Some(symbol) = open.pop() {
+    while let Some(symbol) = stack.pop() {
         if !std::mem::replace(&mut carries[symbol as usize], true) {
-            open.extend(&followers[symbol as usize]);
+            stack.extend(&followers[symbol as usize]);
         }
     }
     carries
@@ -41,13 +41,14 @@ pub fn carriers(grammar: &Grammar) -> Vec<bool> {
 
 /// The warning for an indexed symbol under `*` or `+`, where most people mean a new index each time.
 pub fn warning(grammar: &Grammar) -> Option<Message> {
-    let cycles = graph::components(&followers(grammar));
+    let components = graph::components(&followers(grammar));
     let mut repeated = grammar.rules().filter(|rule| {
-        let is_on_cycle = |first: &Symbol| cycles[first.index()] == cycles[rule.head.index()];
+        let is_on_cycle =
+            |first: &Symbol| components[first.index()] == components[rule.head.index()];
         grammar.role(rule.head) == Role::Hidden && rule.body.first().is_some_and(is_on_cycle)
     });
     let symbol =
-        repeated.find_map(|rule| rule.body.iter().find(|&&it| is_named_so(grammar, it)))?;
+        repeated.find_map(|rule| rule.body.iter().find(|&&it| has_indexed_name(grammar, it)))?;
     Some(Message::new(format_args!(
         "{} is repeated within one rule, so it has the same index every time; \
          to let the index change, give what is repeated a rule of its own",

@@ -13,27 +13,28 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Label, LabelList};
 use super::indices::INDEXED;
-use super::plan::{Id, Rules, indexed, plain, symbol_of};
-use super::solve::Pair;
-use crate::grammar::{Compiled, Lists, Symbol};
+use super::program::{Pair, Program, RelationId, indexed, plain, symbol_of};
+use crate::grammar::{Compiled, Lists, Pattern, Symbol};
 use crate::matrix::names::shown;
 use crate::{Advice, Message};
 
-/// The terminals that a warning names.
-const LISTED: usize = 5;
+/// The most terminals that a warning names.
+const MAX_LISTED: usize = 5;
 
-/// One reading of an edge.
+/// One terminal that a label stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Match {
-    relation: Id,
+    relation: RelationId,
+    /// The position of the index among the texts, or 0 if the relation has no index.
     index: u32,
     is_reversed: bool,
-    /// If the terminal is a pattern, the place among the texts of the label that it matched.
+    /// If the terminal is a pattern, the position among the texts of the label that it matched.
     spelling: Option<u32>,
 }
 
+/// The terminals of one grammar that the labels of one graph stand for.
 pub struct Matching {
-    /// Each label's readings.
+    /// Each label's matches.
     matches: Lists<Match>,
     /// The text of each index, and of each label that a pattern has matched.
     texts: Vec<Box<str>>,
@@ -43,7 +44,7 @@ pub struct Matching {
 }
 
 impl Match {
-    /// What an edge with these ends adds to the relation.
+    /// The pair that an edge with these ends adds to the relation.
     pub fn pair(self, [source, target]: [u32; 2]) -> Pair {
         let (from, to) = if self.is_reversed { (target, source) } else { (source, target) };
         Pair { relation: self.relation, index: self.index, from, to }
@@ -60,80 +61,120 @@ fn split<'a>(name: &'a str, column: Option<&'a str>) -> (&'a str, Option<&'a str
     (stem.strip_suffix(INDEXED).unwrap_or(stem), index)
 }
 
-/// The ways to read a label: with its column, and without that if it has an index of its own too.
-fn readings(Label { name, index }: &Label) -> impl Iterator<Item = (&str, Option<&str>)> {
-    let has_both = index.is_some() && split(name, None).1.is_some();
-    [(&**name, index.as_deref())].into_iter().chain(has_both.then_some((&**name, None)))
+/// The symbols that count as terminals, which are those that have no rules.
+fn terminals(grammar: &Compiled) -> impl Iterator<Item = Symbol> {
+    (0..grammar.written.symbols() as u32).map(Symbol).filter(|&it| grammar.steps[it].is_empty())
 }
 
-/// The symbols that have no rules.
-fn leaves(grammar: &Compiled) -> impl Iterator<Item = Symbol> {
-    (0..grammar.written.symbols() as u32).map(Symbol).filter(|&it| grammar.steps[it].is_empty())
+/// Whether a terminal is named as the reverse of one of the `labels` usually is.
+fn looks_reversed(terminal: &str, labels: &LabelList) -> bool {
+    let stems = labels.all().iter().map(|label| split(&label.name, None).0);
+    let mut endings = stems.filter_map(|stem| terminal.strip_prefix(stem));
+    endings.any(|ending| ending.starts_with("_r") || ending.starts_with("bar"))
+}
+
+/// Finds the matches of one label after another.
+#[derive(Default)]
+struct Matcher<'a> {
+    by_name: FxHashMap<&'a str, Vec<Symbol>>,
+    patterns: Vec<(Symbol, Pattern)>,
+    /// The suffix of the labels of reversed edges, if those are added.
+    inverse: Option<&'a str>,
+    /// The position of each index in `texts`.
+    index_numbers: FxHashMap<&'a str, u32>,
+    texts: Vec<Box<str>>,
+    /// The matches so far, each with the position of its label.
+    matches: Vec<(u32, Match)>,
+    /// A buffer for the name that is being looked up.
+    name: String,
+}
+
+impl<'a> Matcher<'a> {
+    fn new(grammar: &'a Compiled, inverse: Option<&'a str>) -> Self {
+        let mut matcher = Self { inverse, ..Self::default() };
+        for symbol in terminals(grammar) {
+            match grammar.written.pattern(symbol) {
+                Some(pattern) => matcher.patterns.push((symbol, pattern)),
+                None => {
+                    matcher.by_name.entry(grammar.written.name(symbol)).or_default().push(symbol);
+                }
+            }
+        }
+        matcher
+    }
+
+    fn add_label(&mut self, position: u32, Label { name, index }: &'a Label) {
+        self.add_reading(position, name, index.as_deref());
+        // If the name ends in an index of its own, the column may hold something else, such as a note.
+        if index.is_some() && split(name, None).1.is_some() {
+            self.add_reading(position, name, None);
+        }
+    }
+
+    /// Looks up each name that the table at the top of this file gives for a label.
+    fn add_reading(&mut self, position: u32, label: &'a str, column: Option<&'a str>) {
+        let (stem, index) = split(label, column);
+        let ending = &label[stem.len()..];
+        let number = index.map(|index| self.number_of(index));
+        let reversed = self.inverse.map(|suffix| (suffix, true));
+        for (suffix, is_reversed) in [("", false)].into_iter().chain(reversed) {
+            if column.is_none() || ending.is_empty() {
+                self.look_up(position, &[stem, suffix, ending], None, is_reversed);
+            }
+            let Some(index) = index else { continue };
+            if column.is_some() && index != "i" {
+                self.look_up(position, &[stem, suffix, "_", index], None, is_reversed);
+            }
+            self.look_up(position, &[stem, suffix, INDEXED], number, is_reversed);
+        }
+    }
+
+    fn number_of(&mut self, index: &'a str) -> u32 {
+        *self.index_numbers.entry(index).or_insert_with(|| {
+            self.texts.push(index.into());
+            self.texts.len() as u32 - 1
+        })
+    }
+
+    /// Adds a match for each terminal that fits the name which `parts` spell.
+    fn look_up(&mut self, position: u32, parts: &[&str], index: Option<u32>, is_reversed: bool) {
+        self.name.clear();
+        self.name.extend(parts.iter().copied());
+        let mut add = |relation, spelling| {
+            let index = index.unwrap_or(0);
+            self.matches.push((position, Match { relation, index, is_reversed, spelling }));
+        };
+        for &symbol in self.by_name.get(&*self.name).into_iter().flatten() {
+            add(if index.is_some() { indexed(symbol) } else { plain(symbol) }, None);
+        }
+        // A pattern takes no index.
+        if index.is_some() {
+            return;
+        }
+        for (symbol, pattern) in &self.patterns {
+            if pattern.matches(&self.name) {
+                add(plain(*symbol), Some(self.texts.len() as u32));
+                self.texts.push(self.name.as_str().into());
+            }
+        }
+    }
 }
 
 impl Matching {
     pub fn new(grammar: &Compiled, labels: &LabelList, inverse: Option<&str>) -> Self {
-        let mut named = FxHashMap::<&str, Vec<Symbol>>::default();
-        let mut patterns = Vec::new();
-        for symbol in leaves(grammar) {
-            match grammar.written.pattern(symbol) {
-                Some(pattern) => patterns.push((symbol, pattern)),
-                None => named.entry(grammar.written.name(symbol)).or_default().push(symbol),
-            }
-        }
-        let mut numbers = FxHashMap::default();
-        let mut texts = Vec::<Box<str>>::new();
-        let mut matches = Vec::new();
-        let mut name = String::new();
-        let labelled = labels.all().iter().zip(0..);
-        for ((label, column), place) in
-            labelled.flat_map(|(it, place)| readings(it).map(move |it| (it, place)))
-        {
-            let (stem, index) = split(label, column);
-            for (suffix, is_reversed) in
-                [("", false)].into_iter().chain(inverse.map(|it| (it, true)))
-            {
-                let number = index.map(|index| {
-                    *numbers.entry(index).or_insert_with(|| {
-                        texts.push(index.into());
-                        texts.len() as u32 - 1
-                    })
-                });
-                let mut read = |parts: &[&str], number: Option<u32>| {
-                    name.clear();
-                    name.extend(parts.iter().copied());
-                    let mut add = |relation, spelling| {
-                        let index = number.unwrap_or(0);
-                        matches.push((place, Match { relation, index, is_reversed, spelling }));
-                    };
-                    for &symbol in named.get(&*name).into_iter().flatten() {
-                        add(if number.is_some() { indexed(symbol) } else { plain(symbol) }, None);
-                    }
-                    for (symbol, pattern) in patterns.iter().filter(|_| number.is_none()) {
-                        if pattern.matches(&name) {
-                            add(plain(*symbol), Some(texts.len() as u32));
-                            texts.push(name.as_str().into());
-                        }
-                    }
-                };
-                let ending = &label[stem.len()..];
-                if column.is_none() || ending.is_empty() {
-                    read(&[stem, suffix, ending], None);
-                }
-                let Some(index) = index else { continue };
-                if column.is_some() && index != "i" {
-                    read(&[stem, suffix, "_", index], None);
-                }
-                read(&[stem, suffix, INDEXED], number);
-            }
+        let mut matcher = Matcher::new(grammar, inverse);
+        for (label, position) in labels.all().iter().zip(0..) {
+            matcher.add_label(position, label);
         }
         let mut has_edges = vec![false; 2 * grammar.written.symbols()];
-        matches.iter().for_each(|(_, it)| has_edges[it.relation] = true);
-        let matches = Lists::grouped(labels.all().len(), &matches);
-        Self { matches, texts, has_edges, has_inverse: inverse.is_some() }
+        for (_, found) in &matcher.matches {
+            has_edges[found.relation] = true;
+        }
+        let matches = Lists::grouped(labels.all().len(), &matcher.matches);
+        Self { matches, texts: matcher.texts, has_edges, has_inverse: inverse.is_some() }
     }
 
-    pub fn has_edges(&self, relation: Id) -> bool {
+    pub fn has_edges(&self, relation: RelationId) -> bool {
         self.has_edges[relation]
     }
 
@@ -141,22 +182,24 @@ impl Matching {
         !self.has_edges(plain(symbol)) && !self.has_edges(indexed(symbol))
     }
 
-    /// Each label's readings, but only those that `rules` have a use for.
-    pub fn used_by(&self, rules: &Rules) -> Lists<Match> {
-        let used = self.matches.entries().filter(|(_, it)| rules[it.relation].is_given);
+    /// Each label's matches, but only those that `program` has a use for.
+    pub fn used_by(&self, program: &Program) -> Lists<Match> {
+        let used = self.matches.entries().filter(|(_, it)| program[it.relation].is_input);
         Lists::grouped(self.matches.count(), &Vec::from_iter(used))
     }
 
-    /// The labels of some edges in terminals' relations, whose ends are the graph's ids.
+    /// The label of each edge of `path`, whose pairs are in terminals' relations and hold ids.
     pub fn labels(&self, grammar: &Compiled, graph: &Graph, path: &[Pair]) -> Vec<String> {
-        // What a pattern has matched is known only to the graph.
+        // A pair does not say which label a pattern matched, so its edge is looked for in the graph.
         let is_pattern = |pair: &&Pair| grammar.written.is_pattern(symbol_of(pair.relation));
         let mut spelled =
             FxHashMap::from_iter(path.iter().filter(is_pattern).map(|&it| (it, None)));
-        for edge in graph.edges.iter().take(if spelled.is_empty() { 0 } else { usize::MAX }) {
-            for reading in &self.matches[edge.label as usize] {
-                let pair = reading.pair([edge.source, edge.target]);
-                spelled.entry(pair).and_modify(|text| *text = text.or(reading.spelling));
+        if !spelled.is_empty() {
+            for edge in &graph.edges {
+                for found in &self.matches[edge.label as usize] {
+                    let pair = found.pair([edge.source, edge.target]);
+                    spelled.entry(pair).and_modify(|text| *text = text.or(found.spelling));
+                }
             }
         }
         let label = |pair: &Pair| {
@@ -173,28 +216,21 @@ impl Matching {
         path.iter().map(label).collect()
     }
 
+    /// The warning for terminals that label no edge, if there are any.
     pub fn warning(&self, grammar: &Compiled, labels: &LabelList) -> Option<Message> {
-        let unused = leaves(grammar).filter(|&it| self.is_unused(it));
+        let unused = terminals(grammar).filter(|&it| self.is_unused(it));
         let names = Vec::from_iter(unused.map(|symbol| grammar.written.name(symbol)));
-        let listed = Vec::from_iter(names.iter().take(LISTED).map(|name| shown(name))).join(", ");
+        let first_names = &names[..names.len().min(MAX_LISTED)];
+        let listed = Vec::from_iter(first_names.iter().map(|name| shown(name))).join(", ");
         let message = match names.len() {
             0 => return None,
             1 => Message::new(format_args!("the terminal {listed} labels no edge")),
-            2..=LISTED => Message::new(format_args!("the terminals {listed} label no edge")),
+            2..=MAX_LISTED => Message::new(format_args!("the terminals {listed} label no edge")),
             all => Message::new(format_args!("{all} terminals label no edge: {listed}, ...")),
         };
-        let extends = |name: &str, stem: &str| {
-            name.strip_prefix(stem)
-                .is_some_and(|rest| ["_r", "bar"].iter().any(|it| rest.starts_with(it)))
-        };
-        let stems = || labels.all().iter().map(|label| split(&label.name, None).0);
-        let are_reverses =
-            names.iter().take(LISTED).any(|name| stems().any(|stem| extends(name, stem)));
-        Some(match are_reverses && !self.has_inverse {
-            true => {
-                message.advising("; to add the reverse of each edge, pass {}", &[Advice::Inverse])
-            }
-            false => message,
-        })
+        if self.has_inverse || !first_names.iter().any(|name| looks_reversed(name, labels)) {
+            return Some(message);
+        }
+        Some(message.advising("; to add the reverse of each edge, pass {}", &[Advice::Inverse]))
     }
 }

@@ -6,78 +6,82 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::plan::{Body, Rules};
-use super::solve::Pair;
+use super::program::{Body, Pair, Program};
 
 /// One edge in a vertex's list.
 #[derive(Clone, Copy, Default)]
 struct Link {
     to: u32,
-    /// The place of the vertex's next edge, or 0.
+    /// The position of the vertex's next edge, or 0 if there is none.
     next: u32,
     index: u32,
-    kind: Kind,
+    role: IndexRole,
 }
 
+/// What the edges of a relation do with their index.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Kind {
+enum IndexRole {
+    /// The edge has no index.
     #[default]
     Plain,
-    /// It may be the first edge of a path to have its index.
+    /// The edge may be the first of a path to have its index.
     Opening,
-    /// Every rule has it follow something with the same index.
+    /// In every rule the edge follows something with the same index.
     Closing,
 }
 
-fn kinds(rules: &Rules) -> Vec<Kind> {
-    let kind = |is_indexed| if is_indexed { Kind::Closing } else { Kind::Plain };
-    let mut kinds = Vec::from_iter(rules.relations.iter().map(|it| kind(it.is_indexed)));
-    for &body in rules.relations.iter().flat_map(|relation| &relation.bodies) {
-        let follows = matches!(body, Body::Two(left, _) if rules[left].is_indexed);
-        for child in body.children().take(if follows { 1 } else { 2 }) {
-            if rules[child].is_indexed {
-                kinds[child] = Kind::Opening;
+/// The role of each relation.
+fn roles(program: &Program) -> Vec<IndexRole> {
+    let role = |is_indexed| if is_indexed { IndexRole::Closing } else { IndexRole::Plain };
+    let mut roles = Vec::from_iter(program.relations.iter().map(|it| role(it.is_indexed)));
+    for &body in program.relations.iter().flat_map(|relation| &relation.bodies) {
+        let right_is_closing = matches!(body, Body::Product(left, _) if program[left].is_indexed);
+        for child in body.children().take(if right_is_closing { 1 } else { 2 }) {
+            if program[child].is_indexed {
+                roles[child] = IndexRole::Opening;
             }
         }
     }
-    kinds
+    roles
 }
 
 /// For each vertex, whether a path from `sources` may need its edges. There are under 2^32 `edges`.
 pub fn region(
-    rules: &Rules,
+    program: &Program,
     vertices: usize,
     edges: impl Iterator<Item = Pair>,
     sources: &[u32],
 ) -> Vec<bool> {
     // Each vertex's edges form a linked list, which takes one pass to make and no sorting.
-    let kinds = kinds(rules);
+    let roles = roles(program);
     let mut firsts = vec![0u32; vertices];
     let mut links = vec![Link::default()];
     edges.for_each(|Pair { relation, index, from, to }| {
         let next = std::mem::replace(&mut firsts[from as usize], links.len() as u32);
-        links.push(Link { to, next, index, kind: kinds[relation] });
+        links.push(Link { to, next, index, role: roles[relation] });
     });
     let mut found = vec![false; vertices];
-    let mut open = sources.to_vec();
+    let mut stack = sources.to_vec();
+    // The indices of the opening edges that have been crossed.
     let mut crossed = FxHashSet::default();
+    // For each other index, the targets of the closing edges that wait for it.
     let mut waiting = FxHashMap::<u32, Vec<u32>>::default();
-    while let Some(vertex) = open.pop() {
+    while let Some(vertex) = stack.pop() {
         if std::mem::replace(&mut found[vertex as usize], true) {
             continue;
         }
         let mut place = firsts[vertex as usize];
         while place != 0 {
-            let Link { to, next, index, kind } = links[place as usize];
+            let Link { to, next, index, role } = links[place as usize];
             place = next;
-            if kind == Kind::Closing && !crossed.contains(&index) {
+            if role == IndexRole::Closing && !crossed.contains(&index) {
                 waiting.entry(index).or_default().push(to);
                 continue;
             }
-            if kind == Kind::Opening && crossed.insert(index) {
-                open.extend(waiting.remove(&index).unwrap_or_default());
+            if role == IndexRole::Opening && crossed.insert(index) {
+                stack.extend(waiting.remove(&index).unwrap_or_default());
             }
-            open.push(to);
+            stack.push(to);
         }
     }
     found

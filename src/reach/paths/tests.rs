@@ -3,7 +3,6 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::super::{collected, terms};
 use super::*;
 use crate::ErrorKind;
 use crate::bits::level::at_every_level;
@@ -11,6 +10,7 @@ use crate::grammar::testing::{compiled, random_rules};
 use crate::grammar::{Builder, Term};
 use crate::matrix::Matrix;
 use crate::parse::Parser;
+use crate::reach::testing::{collected, context};
 
 type Pairs = BTreeSet<(usize, usize)>;
 type Edges = Vec<(u32, u32, String)>;
@@ -29,9 +29,12 @@ fn grammar(rules: &str) -> Compiled {
     let mut builder = Builder::default();
     let start = builder.nonterminal("S");
     for rule in split(rules) {
-        let symbol = |name: &&str| match name.starts_with(char::is_uppercase) {
-            true => builder.nonterminal(name),
-            false => builder.terminal(name),
+        let symbol = |name: &&str| {
+            if name.starts_with(char::is_uppercase) {
+                builder.nonterminal(name)
+            } else {
+                builder.terminal(name)
+            }
         };
         let symbols = Vec::from_iter(rule.iter().map(symbol));
         builder.rule(symbols[0], &symbols[1..], None);
@@ -92,10 +95,10 @@ fn by_definition(rules: &str, side: usize, edges: &Edges) -> Pairs {
 }
 
 fn answer(query: &Query<'_>, sources: Option<&[u32]>) -> Matrix {
-    let terms = terms(1 << 30);
-    let got = collected(query.graph.side, |sink| query.write(sources, terms, sink));
+    let context = context(1 << 30);
+    let got = collected(query.graph.side, |sink| query.write(sources, context, sink));
     assert_eq!(got.rows(), query.graph.side);
-    assert_eq!(query.count(sources, terms).unwrap(), got.ones());
+    assert_eq!(query.count(sources, context).unwrap(), got.ones());
     got
 }
 
@@ -116,7 +119,7 @@ fn check(rules: &str, side: usize, edges: &Edges, rng: &mut Rng) {
     for (from, to) in
         rng.choose_multiple(want.iter().copied(), 2).into_iter().chain([(0, side - 1)])
     {
-        let path = query.witness(from as u32, to as u32, terms(1 << 30)).unwrap();
+        let path = query.witness(from as u32, to as u32, context(1 << 30)).unwrap();
         assert_eq!(path.is_some(), want.contains(&(from, to)), "{from} to {to}: {case}");
         let Some(path) = path else { continue };
         assert!(path.iter().all(|edge| edges.contains(edge)), "{path:?}: {case}");
@@ -160,12 +163,8 @@ fn random_grammars_agree_with_the_definition() {
     for _ in 0..400 {
         let rules = random_grammar(&["S", "A", "B", "a", "b"], &mut rng);
         let side = rng.usize(1..12);
-        check(
-            &rules,
-            side,
-            &random_edges(side, rng.usize(..2 * side), &["a", "b", "c"], &mut rng),
-            &mut rng,
-        );
+        let edges = random_edges(side, rng.usize(..2 * side), &["a", "b", "c"], &mut rng);
+        check(&rules, side, &edges, &mut rng);
     }
 }
 
@@ -175,16 +174,12 @@ fn random_grammars_with_indices_agree_with_the_definition() {
     for _ in 0..300 {
         let rules = random_grammar(&["S", "S", "A", "B_i", "a", "o_i", "c_i", "c_1"], &mut rng);
         let side = rng.usize(1..10);
-        check(
-            &rules,
-            side,
-            &random_edges(side, rng.usize(..3 * side), &["a", "o_i", "c_i"], &mut rng),
-            &mut rng,
-        );
+        let edges = random_edges(side, rng.usize(..3 * side), &["a", "o_i", "c_i"], &mut rng);
+        check(&rules, side, &edges, &mut rng);
     }
 }
 
-/// One for each way in which the plan or the solver treats a repetition.
+/// One grammar for each way in which the plan or the solver treats a repetition.
 const SHAPES: [&str; 11] = [
     "S: S S; S: a; S: o_i S c_i; S:",
     "S: B S; S: S A; S: o_i S c_i; S:; A: A A; A: a; A:; B: B B; B: b; B: b S",
@@ -223,9 +218,9 @@ fn work_that_is_shared_among_threads_agrees_too() {
         let want = Matrix::from_cells(side, side, want.collect());
         let query = Query::new(&grammar, &graph, None);
         at_every_level(|| {
-            assert_eq!(collected(side, |sink| query.write(None, terms(1 << 30), sink)), want)
+            assert_eq!(collected(side, |sink| query.write(None, context(1 << 30), sink)), want)
         });
-        // So many sources are not unfolded.
+        // With this many sources the rules are not unfolded.
         assert_eq!(answer(&query, Some(&Vec::from_iter(0..side as u32))), want);
     }
 }
@@ -261,9 +256,9 @@ fn chain(length: u32) -> Graph {
 #[test]
 fn few_answers_take_little_memory() {
     let length = 40_000;
-    let terms = terms(48 << 20);
+    let context = context(48 << 20);
     let graph = chain(length);
-    let count = |rules, sources| Query::new(&grammar(rules), &graph, None).count(sources, terms);
+    let count = |rules, sources| Query::new(&grammar(rules), &graph, None).count(sources, context);
     let inner = u64::from(length) - 2;
     let one = Some(&[1][..]);
     assert_eq!(count("S: b A; A: A A; A: a", None).unwrap(), inner);
@@ -285,20 +280,21 @@ fn indices_cost_by_their_edges() {
         .flat_map(|i| [(i + 1, 0, format!("o_{i}")), (0, calls + i + 1, format!("c_{i}"))]);
     let grammar = grammar(SHAPES[0]);
     let graph = graph(2 * calls as usize + 1, &edges.collect());
-    let count = Query::new(&grammar, &graph, None).count(None, terms(48 << 20)).unwrap();
+    let count = Query::new(&grammar, &graph, None).count(None, context(48 << 20)).unwrap();
     assert_eq!(count, u64::from(calls) + graph.side as u64);
 }
 
 #[test]
 fn unused_ids_cost_nothing_but_are_joined_by_an_empty_rule() {
     let side = u32::MAX as usize;
-    let [u, v] = [5, 4_000_000_000];
+    let u = 5;
+    let v = 4_000_000_000;
     let graph = graph(side, &vec![(v, u, "a".into())]);
     let plus = grammar("S: S S; S: a");
     let star = grammar("S: S a; S:");
     assert!(answer(&Query::new(&plus, &graph, None), None).cells().eq([(v as usize, 5)]));
     let query = Query::new(&star, &graph, None);
-    assert_eq!(query.count(None, terms(32 << 20)).unwrap(), side as u64 + 1);
+    assert_eq!(query.count(None, context(32 << 20)).unwrap(), side as u64 + 1);
     let want = [(9, 9), (v as usize, 5), (v as usize, v as usize)];
     assert!(answer(&query, Some(&[9, v])).cells().eq(want));
 }
@@ -316,7 +312,7 @@ fn reverses_keep_their_indices_at_the_end() {
     let grammar = grammar("S: load_i load_r_i; S: load_8 missing");
     let query = Query::new(&grammar, &graph, Some("_r"));
     assert!(answer(&query, None).cells().eq([(0, 0), (0, 3), (2, 2), (3, 0), (3, 3)]));
-    let path = query.witness(0, 3, terms(1 << 30)).unwrap().unwrap();
+    let path = query.witness(0, 3, context(1 << 30)).unwrap().unwrap();
     assert_eq!(path, [(0, 1, "load_7".into()), (1, 3, "load_r_7".into())]);
     assert_eq!(
         query.warnings().next().unwrap().to_string(),
@@ -331,6 +327,6 @@ fn a_witness_that_is_exponentially_long_is_refused() {
     let doubling = (0..40).map(|level| format!("A{}: A{level} A{level}; ", level + 1));
     let grammar = grammar(&(String::from_iter(doubling) + "A0: a; S: A40"));
     let graph = graph(1, &vec![(0, 0, "a".into())]);
-    let error = Query::new(&grammar, &graph, None).witness(0, 0, terms(8 << 20)).unwrap_err();
+    let error = Query::new(&grammar, &graph, None).witness(0, 0, context(8 << 20)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Memory);
 }

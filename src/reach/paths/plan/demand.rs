@@ -1,8 +1,8 @@
-//! Rules that compute only the rows which some sources need.
+//! The magic-sets rewriting, after which the rules compute only the rows that some sources need.
 //!
 //! Each relation X gets a *demand*: the vertices whose rows of X are wanted, as pairs (v, v). In
-//! `X -> Y Z`, Y is wanted wherever X is, and Z wherever those rows of Y end. This is Earley's
-//! prediction, and what databases call magic sets.
+//! `X -> Y Z`, Y is wanted wherever X is, and Z wherever those rows of Y end. This is the same as
+//! Earley's prediction.
 //!
 //! That alone is slow for `S -> a S | b`, which would want a row of S from every vertex on the way. So
 //! for a few sources the outer rules are also *unfolded* into an automaton, whose states are relations
@@ -12,135 +12,171 @@
 //!   Q -> sources | Q a        answer -> Q b
 //! ```
 //!
-//! Only a symbol that is nested in itself is left to its demand.
+//! A symbol that is nested in itself or has an index cannot be unfolded, and is left to its demand.
 
 use rustc_hash::FxHashMap;
 
-use super::Body::{Ends, One, Two};
-use super::{Body, Id, Rules};
+use crate::reach::paths::program::Body::{Product, Targets, Unit};
+use crate::reach::paths::program::{Body, Program, RelationId};
 
 /// With more sources than this, the states of an automaton could be larger than the rows that they save.
-const FEW: usize = 1024;
+const MAX_UNFOLDED_SOURCES: usize = 1024;
 /// The deepest that symbols are unfolded within each other.
-const DEEPEST: usize = 64;
+const MAX_UNFOLDING_DEPTH: usize = 64;
 
-struct Planner<'a> {
-    rules: &'a mut Rules,
-    /// Each relation's rules as they were.
-    written: Vec<Vec<Body>>,
-    demands: FxHashMap<Id, Id>,
-    /// The relations that have a demand, but are not yet confined to it.
-    open: Vec<Id>,
+/// The rules that may be unfolded in any program. Without a limit there could be exponentially many.
+const BASE_UNFOLDED_RULES: usize = 256;
+/// One more may be unfolded for each rule of the program, up to this many.
+const MAX_EXTRA_UNFOLDED_RULES: usize = 4096;
+
+struct Rewriter<'a> {
+    program: &'a mut Program,
+    /// Each relation's rules before this rewriting.
+    original: Vec<Vec<Body>>,
+    /// The demand of each relation that has one.
+    demands: FxHashMap<RelationId, RelationId>,
+    /// The relations that have a demand, but are not yet restricted to it.
+    unrestricted: Vec<RelationId>,
     /// The state in which a relation starts, by the relation and the state in which it ends.
-    entries: FxHashMap<(Id, Id), Id>,
+    entries: FxHashMap<(RelationId, RelationId), RelationId>,
     /// The relations that are being unfolded.
-    unfolding: Vec<Id>,
-    /// How many more rules may be unfolded. Without a limit the copies could be exponentially many.
-    room: usize,
+    unfolding: Vec<RelationId>,
+    /// How many more rules may be unfolded.
+    rules_left: usize,
 }
 
-/// Makes the start symbol hold only the rows of so many `sources`.
-pub fn confine(rules: &mut Rules, sources: usize) {
-    let written = Vec::from_iter(rules.relations.iter().map(|it| it.bodies.clone()));
-    let size: usize = written.iter().map(Vec::len).sum();
-    let room = if sources <= FEW { 256 + size.min(4096) } else { 0 };
-    let [from, to] = [(); 2].map(|()| rules.fresh(false, Vec::new()));
-    let start = std::mem::replace(&mut rules.start, to);
-    (rules[from].is_given, rules.sources) = (true, Some(from));
+/// Makes the answer hold only the rows of the sources, of which there are `source_count`.
+pub fn restrict_to_sources(program: &mut Program, source_count: usize) {
+    let original = Vec::from_iter(program.relations.iter().map(|it| it.bodies.clone()));
+    let use_counts = count_uses(&original);
+    let size: usize = original.iter().map(Vec::len).sum();
+    let rules_left = if source_count <= MAX_UNFOLDED_SOURCES {
+        BASE_UNFOLDED_RULES + size.min(MAX_EXTRA_UNFOLDED_RULES)
+    } else {
+        0
+    };
 
-    let (demands, open, entries, unfolding) = Default::default();
-    let mut planner = Planner { rules, written, demands, open, entries, unfolding, room };
-    planner.unfold(from, start, to);
-    let mut users = vec![0; planner.written.len()];
-    for (head, bodies) in planner.written.iter().enumerate() {
-        let children = bodies.iter().flat_map(|body| match *body {
-            Two(left, right) if left == head => Two(right, right).children(),
-            body => body.children(),
-        });
-        children.for_each(|child| users[child] += 1);
-    }
-    while let Some(head) = planner.open.pop() {
-        planner.confine(head, &users);
+    let sources = program.add_relation(false, Vec::new());
+    program[sources].is_input = true;
+    program.sources = Some(sources);
+    let answer = program.add_relation(false, Vec::new());
+    let start = std::mem::replace(&mut program.start, answer);
+
+    let mut rewriter = Rewriter {
+        program,
+        original,
+        demands: FxHashMap::default(),
+        unrestricted: Vec::new(),
+        entries: FxHashMap::default(),
+        unfolding: Vec::new(),
+        rules_left,
+    };
+    rewriter.unfold(sources, start, answer);
+    while let Some(head) = rewriter.unrestricted.pop() {
+        rewriter.restrict(head, &use_counts);
     }
 }
 
-impl Planner<'_> {
-    /// Adds `wanted` to the demand of a relation. One that is given is there anyway.
-    fn want(&mut self, relation: Id, wanted: Body) {
-        if self.rules[relation].is_given {
+/// How often each relation is a child. The X in the body of `X -> X E` does not count, since it asks
+/// for no rows of X but those that are asked for anyway.
+fn count_uses(bodies: &[Vec<Body>]) -> Vec<usize> {
+    let mut counts = vec![0; bodies.len()];
+    for (head, bodies) in bodies.iter().enumerate() {
+        for &body in bodies {
+            match body {
+                Product(left, right) if left == head => counts[right] += 1,
+                _ => body.children().for_each(|child| counts[child] += 1),
+            }
+        }
+    }
+    counts
+}
+
+impl Rewriter<'_> {
+    /// Adds `wanted` to the demand of a relation. An input has all its rows anyway.
+    fn add_demand(&mut self, relation: RelationId, wanted: Body) {
+        if self.program[relation].is_input {
             return;
         }
         let demand = *self.demands.entry(relation).or_insert_with(|| {
-            self.open.push(relation);
-            self.rules.fresh(false, Vec::new())
+            self.unrestricted.push(relation);
+            self.program.add_relation(false, Vec::new())
         });
-        self.rules.add(demand, wanted);
+        self.program.add_rule(demand, wanted);
     }
 
-    /// Has each rule of `head` start from its demand. `users` counts the uses of each relation.
-    fn confine(&mut self, head: Id, users: &[usize]) {
+    /// Makes each rule of `head` start from the demand of `head`, and pass a demand to its children.
+    fn restrict(&mut self, head: RelationId, use_counts: &[usize]) {
         let demand = self.demands[&head];
-        let mut confined = FxHashMap::default();
-        let mut bodies = self.written[head].clone();
+        // For each first child, the relation that has only those of its rows which `head` wants.
+        let mut restricted = FxHashMap::default();
+        let mut bodies = self.original[head].clone();
         for body in &mut bodies {
-            let (One(first) | Two(first, _) | Ends(first)) = body;
+            let (Unit(first) | Product(first, _) | Targets(first)) = body;
             let child = *first;
-            *first = *confined.entry(child).or_insert_with(|| {
-                self.want(child, One(demand));
+            *first = *restricted.entry(child).or_insert_with(|| {
+                self.add_demand(child, Unit(demand));
                 // A relation that nothing else uses has no other rows.
-                if child == head || users[child] == 1 && !self.rules[child].is_given {
+                if child == head || (use_counts[child] == 1 && !self.program[child].is_input) {
                     return child;
                 }
-                self.rules.fresh(self.rules[child].is_indexed, vec![Two(demand, child)])
+                let is_indexed = self.program[child].is_indexed;
+                self.program.add_relation(is_indexed, vec![Product(demand, child)])
             });
-            if let Two(left, right) = *body {
-                self.want(right, Ends(left));
+            if let Product(left, right) = *body {
+                self.add_demand(right, Targets(left));
             }
         }
-        self.rules[head].bodies = bodies;
+        self.program[head].bodies = bodies;
+    }
+
+    fn can_unfold(&self, relation: RelationId) -> bool {
+        (1..=self.rules_left).contains(&self.original[relation].len())
+            && !self.program[relation].is_indexed
+            && self.unfolding.len() < MAX_UNFOLDING_DEPTH
+            && !self.unfolding.contains(&relation)
     }
 
     /// Adds rules by which the state `to` has the product of the state `from` and `relation`.
-    fn unfold(&mut self, from: Id, relation: Id, to: Id) {
+    fn unfold(&mut self, from: RelationId, relation: RelationId, to: RelationId) {
         if let Some(&entry) = self.entries.get(&(relation, to)) {
-            return self.rules.add(entry, One(from));
+            return self.program.add_rule(entry, Unit(from));
         }
-        let size = self.written[relation].len();
-        if size == 0
-            || size > self.room
-            || self.rules[relation].is_indexed
-            || self.unfolding.len() == DEEPEST
-            || self.unfolding.contains(&relation)
-        {
-            self.want(relation, Ends(from));
-            return self.rules.add(to, Two(from, relation));
+        if !self.can_unfold(relation) {
+            self.add_demand(relation, Targets(from));
+            return self.program.add_rule(to, Product(from, relation));
         }
-        self.room -= size;
-        let bodies = self.written[relation].clone();
+        let bodies = self.original[relation].clone();
+        self.rules_left -= bodies.len();
+
         // A choice of terminals needs no state of its own, which would hide a loop.
-        if bodies.iter().all(|body| matches!(*body, One(only) if self.rules[only].is_given)) {
-            return bodies
-                .iter()
-                .flat_map(|it| it.children())
-                .for_each(|it| self.unfold(from, it, to));
+        if bodies.iter().all(|body| matches!(*body, Unit(only) if self.program[only].is_input)) {
+            for terminal in bodies.iter().flat_map(|body| body.children()) {
+                self.unfold(from, terminal, to);
+            }
+            return;
         }
-        let entry = self.rules.fresh(false, vec![One(from)]);
+
+        let entry = self.program.add_relation(false, vec![Unit(from)]);
+        // Left recursion is a loop at the last state, which the other ways into `to` must not take.
         let mut exit = to;
-        if bodies.iter().any(|body| matches!(*body, Two(left, _) if left == relation)) {
-            exit = self.rules.fresh(false, Vec::new());
-            self.rules.add(to, One(exit));
+        if bodies.iter().any(|body| matches!(*body, Product(left, _) if left == relation)) {
+            exit = self.program.add_relation(false, Vec::new());
+            self.program.add_rule(to, Unit(exit));
         }
         self.entries.extend([((relation, to), entry), ((relation, exit), entry)]);
         self.unfolding.push(relation);
         for body in bodies {
             match body {
-                One(only) | Ends(only) => self.unfold(entry, only, exit),
-                Two(left, right) if left == relation => self.unfold(exit, right, exit),
-                Two(left, right) => match self.entries.get(&(right, exit)) {
+                Unit(only) | Targets(only) => self.unfold(entry, only, exit),
+                Product(left, right) if left == relation => self.unfold(exit, right, exit),
+                Product(left, right) => match self.entries.get(&(right, exit)) {
+                    // Right recursion leads back to a state that exists already.
                     Some(&again) => self.unfold(entry, left, again),
                     None => {
-                        let carries = self.rules[left].is_indexed && self.rules[right].is_indexed;
-                        let between = self.rules.fresh(carries, Vec::new());
+                        let carries_index =
+                            self.program[left].is_indexed && self.program[right].is_indexed;
+                        let between = self.program.add_relation(carries_index, Vec::new());
                         self.unfold(entry, left, between);
                         self.unfold(between, right, exit);
                     }

@@ -1,7 +1,7 @@
 //! Repetition, rewritten so that it adds one step at a time.
 //!
 //! A *loop* is a rule `X -> X E` or `X -> E X`, and E is its *step*. The solver runs a loop as one pass
-//! over the step's condensed graph, at the cost of an OR for each of E's pairs. So E should be small.
+//! over the step's condensation, at the cost of an OR for each of E's pairs. So E should be small.
 //!
 //! ```text
 //!   A -> A A | a          A -> a | a A         (no longer needed)
@@ -12,49 +12,51 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Body::{One, Two};
-use super::{Body, Id, Rules, Scope};
+use crate::reach::paths::program::Body::{Product, Unit};
+use crate::reach::paths::program::{Body, Program, RelationId, Scope};
 
-/// A relation's rules, by their part in a repetition.
+/// A relation's rules, grouped by their part in a repetition.
 #[derive(Default)]
-struct Sorted {
+struct LoopRules {
     /// Whether it has the rule `X -> X X`.
-    has_square: bool,
-    /// The steps of `X -> E X`, and those of `X -> X E`.
-    before: Vec<Id>,
-    after: Vec<Id>,
+    is_transitive: bool,
+    /// The steps of its rules `X -> E X`.
+    before: Vec<RelationId>,
+    /// The steps of its rules `X -> X E`.
+    after: Vec<RelationId>,
     others: Vec<Body>,
 }
 
-impl Sorted {
-    fn new(rules: &Rules, head: Id) -> Self {
-        let mut sorted = Self::default();
-        for &body in &rules[head].bodies {
+impl LoopRules {
+    fn new(program: &Program, head: RelationId) -> Self {
+        let mut rules = Self::default();
+        for &body in &program[head].bodies {
             match body {
-                Two(left, right) if left == head && right == head => sorted.has_square = true,
-                Two(step, right) if right == head => sorted.before.push(step),
-                Two(left, step) if left == head => sorted.after.push(step),
-                other => sorted.others.push(other),
+                Product(left, right) if left == head && right == head => rules.is_transitive = true,
+                Product(step, right) if right == head => rules.before.push(step),
+                Product(left, step) if left == head => rules.after.push(step),
+                other => rules.others.push(other),
             }
         }
-        sorted
+        rules
     }
 
-    /// Whether its loops, all on one side, repeat just what its other rules derive.
-    fn repeats_itself(&self, rules: &Rules) -> bool {
+    /// Whether its loops are all on one side and repeat just what its other rules derive, as in
+    /// `A -> A a | a`.
+    fn repeats_itself(&self, program: &Program) -> bool {
         if self.before.is_empty() == self.after.is_empty() {
             return false;
         }
         let others = FxHashSet::from_iter(&self.others);
         let mut repeated = FxHashSet::default();
         for &step in self.before.iter().chain(&self.after) {
-            let bodies = &rules[step].bodies;
-            if !others.contains(&One(step))
-                && (bodies.is_empty() || !bodies.iter().all(|it| others.contains(it)))
-            {
+            let bodies = &program[step].bodies;
+            let has_all_its_rules =
+                || !bodies.is_empty() && bodies.iter().all(|body| others.contains(body));
+            if !others.contains(&Unit(step)) && !has_all_its_rules() {
                 return false;
             }
-            repeated.extend(bodies.iter().copied().take(others.len()).chain([One(step)]));
+            repeated.extend(bodies.iter().copied().take(others.len()).chain([Unit(step)]));
         }
         self.others.iter().all(|body| repeated.contains(body))
     }
@@ -62,93 +64,117 @@ impl Sorted {
 
 /// Finds the relations that are the transitive closure of some step, and has their users take that
 /// step instead. Then `b a*` never computes all of `a*`.
-pub fn straighten(rules: &mut Rules, scope: Scope) {
+pub fn linearize(program: &mut Program, scope: Scope) {
+    // The step of each relation that is a closure.
     let mut steps = FxHashMap::default();
-    for head in (0..rules.count()).filter(|&head| !rules[head].is_indexed).collect::<Vec<_>>() {
-        let sorted = Sorted::new(rules, head);
-        if !sorted.has_square && !sorted.repeats_itself(rules) {
+    for head in 0..program.count() {
+        if program[head].is_indexed {
             continue;
         }
-        let step = rules.fresh(false, sorted.others);
-        if sorted.has_square {
-            rules[step].bodies.extend(sorted.before.iter().map(|&it| Two(it, step)));
-            rules[step].bodies.extend(sorted.after.iter().map(|&it| Two(step, it)));
+        let rules = LoopRules::new(program, head);
+        if !rules.is_transitive && !rules.repeats_itself(program) {
+            continue;
+        }
+        let step = program.add_relation(false, rules.others);
+        if rules.is_transitive {
+            program[step].bodies.extend(rules.before.iter().map(|&it| Product(it, step)));
+            program[step].bodies.extend(rules.after.iter().map(|&it| Product(step, it)));
         }
         // A step in front works on whole rows. One behind never leaves the rows of the sources.
-        let repeat = if scope == Scope::AllPairs { Two(step, head) } else { Two(head, step) };
-        rules[head].bodies = vec![One(step), repeat];
+        let repeat =
+            if scope == Scope::AllPairs { Product(step, head) } else { Product(head, step) };
+        program[head].bodies = vec![Unit(step), repeat];
         steps.insert(head, step);
     }
-    for head in (0..rules.count()).filter(|head| !steps.contains_key(head)) {
-        if !rules[head].is_indexed {
-            take_steps(rules, head, &steps, scope);
+    for head in 0..program.count() {
+        if !steps.contains_key(&head) && !program[head].is_indexed {
+            take_steps(program, head, &steps, scope);
         }
     }
 }
 
-/// Rewrites the rules of `head` that use one of the closures which `steps` has.
-fn take_steps(rules: &mut Rules, head: Id, steps: &FxHashMap<Id, Id>, scope: Scope) {
-    let mut bodies = std::mem::take(&mut rules[head].bodies);
+/// Rewrites the rules of `head` that use a closure, so that they use its step.
+fn take_steps(
+    program: &mut Program,
+    head: RelationId,
+    steps: &FxHashMap<RelationId, RelationId>,
+    scope: Scope,
+) {
+    let mut bodies = std::mem::take(&mut program[head].bodies);
+    // The closures whose steps have become loops of `head`.
     let mut looped = FxHashSet::default();
     for body in &mut bodies {
-        let Two(left, right) = *body else { continue };
+        let Product(left, right) = *body else { continue };
         // The answer is computed whatever happens, and using it is cheaper than a second closure.
-        let is_avoidable =
-            |closure: Id, other: Id| closure != rules.start && !rules[other].is_indexed;
+        let is_avoidable = |closure: RelationId, other: RelationId| {
+            closure != program.start && !program[other].is_indexed
+        };
         match (steps.get(&left), steps.get(&right)) {
             (_, Some(&step)) if left == head => {
-                *body = Two(head, step);
+                *body = Product(head, step);
                 looped.insert(right);
             }
             (Some(&step), _) if right == head => {
-                *body = Two(step, head);
+                *body = Product(step, head);
                 looped.insert(left);
             }
             _ if left == head || right == head => {}
+            // `Y a+` becomes a helper `H -> Y a | H a`, and `a+ Z` becomes `H -> a Z | a H`.
             (_, Some(&step)) if is_avoidable(right, left) => {
-                let helper = rules.count();
-                *body = One(rules.fresh(false, vec![Two(left, step), Two(helper, step)]));
+                let helper = program.count();
+                let rules = vec![Product(left, step), Product(helper, step)];
+                *body = Unit(program.add_relation(false, rules));
             }
             (Some(&step), _) if is_avoidable(left, right) && scope == Scope::AllPairs => {
-                let helper = rules.count();
-                *body = One(rules.fresh(false, vec![Two(step, right), Two(step, helper)]));
+                let helper = program.count();
+                let rules = vec![Product(step, right), Product(step, helper)];
+                *body = Unit(program.add_relation(false, rules));
             }
             _ => {}
         }
     }
+    // Beside a loop that repeats the step, `X -> a+` needs to give only the first step.
     for body in &mut bodies {
-        if let One(closure) = *body
+        if let Unit(closure) = *body
             && looped.contains(&closure)
         {
-            *body = One(steps[&closure]);
+            *body = Unit(steps[&closure]);
         }
     }
-    rules[head].bodies = bodies;
+    program[head].bodies = bodies;
 }
 
 /// Leaves each relation without an index with at most one loop, whose step has no index.
 ///
 /// Steps in front and steps behind commute. So `X -> D X | X E | b` becomes `Y -> D Y | b` and
 /// `X -> X E | Y`, and no pair is sent along both.
-pub fn separate(rules: &mut Rules) {
-    for head in 0..rules.count() {
-        let Sorted { has_square, before, after, mut others } = Sorted::new(rules, head);
-        if rules[head].is_indexed || has_square {
+pub fn separate(program: &mut Program) {
+    for head in 0..program.count() {
+        let LoopRules { is_transitive, before, after, mut others } = LoopRules::new(program, head);
+        if program[head].is_indexed || is_transitive {
             continue;
         }
-        let [before, after] = [before, after].map(|steps| match steps[..] {
-            [] => None,
-            [only] if !rules[only].is_indexed => Some(only),
-            _ => Some(rules.fresh(false, steps.into_iter().map(One).collect())),
-        });
-        if let Some(step) = before {
-            let inner = if after.is_some() { rules.count() } else { head };
-            others.push(Two(step, inner));
-            if inner != head {
-                others = vec![One(rules.fresh(false, others))];
+        let before = merge_steps(program, before);
+        let after = merge_steps(program, after);
+        match (before, after) {
+            (Some(step), Some(_)) => {
+                let inner = program.count();
+                others.push(Product(step, inner));
+                others = vec![Unit(program.add_relation(false, others))];
             }
+            (Some(step), None) => others.push(Product(step, head)),
+            (None, _) => {}
         }
-        others.extend(after.map(|step| Two(head, step)));
-        rules[head].bodies = others;
+        others.extend(after.map(|step| Product(head, step)));
+        program[head].bodies = others;
+    }
+}
+
+/// One relation without an index that is the union of `steps`, if there are any.
+fn merge_steps(program: &mut Program, steps: Vec<RelationId>) -> Option<RelationId> {
+    match steps[..] {
+        [] => None,
+        [only] if !program[only].is_indexed => Some(only),
+        _ => Some(program.add_relation(false, steps.into_iter().map(Unit).collect())),
     }
 }

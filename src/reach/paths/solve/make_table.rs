@@ -1,68 +1,75 @@
-//! Making a relation's table when it is first needed: from its other table, or from the given pairs.
+//! Making a relation's table when it is first needed: from its other table, or from its input pairs.
 
 use rayon::prelude::*;
 
+use super::Solver;
 use super::delta::{Delta, key};
+use super::layout::Layout;
 use super::set::Word;
-use super::table::Table;
+use super::table::PairTable;
 use super::transpose::transpose;
-use super::{By, Id, Solver};
+use super::workspace::Workspace;
 use crate::Result;
+use crate::reach::paths::program::RelationId;
 
 impl Solver<'_> {
-    /// Makes a relation's table by rows or by columns, if it has none yet.
-    pub(super) fn make_table(&mut self, id: Id, by: By) -> Result<()> {
-        if self.states[id].tables[by as usize].is_some() {
+    /// Makes a relation's table in `layout`, if it has none yet.
+    pub(super) fn make_table(&mut self, id: RelationId, layout: Layout) -> Result<()> {
+        if self.states[id].tables[layout].is_some() {
             return Ok(());
         }
-        let shop = &self.shop;
-        let mut table = Table::new(self.rules[id].is_indexed, &self.shop);
-        if self.rules[id].is_given {
-            let given = self.given(id, by)?;
-            table.insert(&given.pieces(), given.size().words, shop)?;
-        } else if let Some(other) = &self.states[id].tables[by.other() as usize] {
-            // A slice of the rows at a time, so that the copies in between stay small.
-            let mut keys = other.keys().to_vec();
-            keys.par_sort_unstable();
-            let words = (shop.budget.limit() / 512).max(other.cost / 16).max(1);
-            for keys in keys.chunks((other.len() / other.cost.div_ceil(words).max(1)).max(64)) {
-                let rows = shop.write_runs(
-                    keys,
-                    words.min(other.cost),
-                    |_, _| false,
-                    |key, writer| {
-                        writer.words.extend(other.row(key[0]).words());
-                        writer.end_row(key[0])
-                    },
-                )?;
-                let turned = transpose(&rows, shop)?;
-                table.insert(&turned.sorted(), turned.size().words, shop)?;
-            }
+        let workspace = &self.workspace;
+        let mut table = PairTable::new(self.program[id].is_indexed, workspace);
+        if self.program[id].is_input {
+            let input = self.input_delta(id, layout)?;
+            table.insert(&input.pieces(), input.size().words, workspace)?;
+        } else if let Some(other) = &self.states[id].tables[layout.other()] {
+            insert_transpose(&mut table, other, workspace)?;
         }
-        self.states[id].tables[by as usize] = Some(Box::new(table));
+        self.states[id].tables[layout] = Some(Box::new(table));
         Ok(())
     }
 
-    /// All the pairs of a given relation, sorted.
-    pub(super) fn given(&self, id: Id, by: By) -> Result<Delta> {
-        let given = &self.states[id].given;
-        let _room = self.shop.budget.reserve(size_of_val(&given[..]))?;
-        let mut pairs = Vec::from_iter(given.iter().map(|&[index, from, to]| match by {
-            By::Rows => [index, from, to],
-            By::Columns => [index, to, from],
+    /// All the pairs of an input relation, sorted by their keys.
+    pub(super) fn input_delta(&self, id: RelationId, layout: Layout) -> Result<Delta> {
+        let input = &self.states[id].input;
+        let _reservation = self.workspace.budget.reserve(size_of_val(&input[..]))?;
+        let mut pairs = Vec::from_iter(input.iter().map(|&[index, from, to]| match layout {
+            Layout::ByRows => [index, from, to],
+            Layout::ByColumns => [index, to, from],
         }));
-        pairs.par_sort_unstable_by_key(|&[index, own, other]| (key(index, own), other));
-        self.shop.write_runs(
-            &pairs,
-            4 * pairs.len(),
-            |a, b| a[..2] == b[..2],
-            |row, writer| {
-                for near in row.chunk_by(|a, b| a[2] / 64 == b[2] / 64) {
-                    let bits = near.iter().fold(0, |bits, pair| bits | Word::of(pair[2]).bits);
-                    writer.words.push(Word { bits, at: near[0][2] / 64 });
-                }
-                writer.end_row(key(row[0][0], row[0][1]))
-            },
-        )
+        pairs.par_sort_unstable_by_key(|&[index, row, column]| (key(index, row), column));
+        let is_same_row = |a: &[u32; 3], b: &[u32; 3]| a[..2] == b[..2];
+        self.workspace.write_runs(&pairs, 4 * pairs.len(), is_same_row, |row, writer| {
+            for in_word in row.chunk_by(|a, b| a[2] / 64 == b[2] / 64) {
+                let bits = in_word.iter().fold(0, |bits, pair| bits | Word::of(pair[2]).bits);
+                writer.words.push(Word { bits, at: in_word[0][2] / 64 });
+            }
+            let [index, vertex, _] = row[0];
+            writer.end_row(key(index, vertex))
+        })
     }
+}
+
+/// Inserts the transpose of `source`, a batch of rows at a time, so that the copies stay small.
+fn insert_transpose(
+    table: &mut PairTable,
+    source: &PairTable,
+    workspace: &Workspace<'_>,
+) -> Result<()> {
+    let mut keys = source.keys().to_vec();
+    keys.par_sort_unstable();
+    // A batch takes a small part of the budget, but there are at most about 16.
+    let batch_words = (workspace.budget.limit() / 512).max(source.cost / 16).max(1);
+    let batches = source.cost.div_ceil(batch_words).max(1);
+    let batch_rows = (source.len() / batches).max(64);
+    for keys in keys.chunks(batch_rows) {
+        let rows = workspace.write_each(keys, batch_words.min(source.cost), |&key, writer| {
+            writer.words.extend(source.row(key).words());
+            writer.end_row(key)
+        })?;
+        let transposed = transpose(&rows, workspace)?;
+        table.insert(&transposed.sorted(), transposed.size().words, workspace)?;
+    }
+    Ok(())
 }

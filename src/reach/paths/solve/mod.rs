@@ -1,362 +1,261 @@
-//! The fixed point of some rules over relations.
+//! The fixed point of a program, by semi-naive evaluation.
 //!
 //! ```text
-//!   while some relation X has been offered pairs:
-//!       new = those that X lacks, and all that its loop makes of them
-//!       add new to X
-//!       for each rule H -> X Z or H -> Y X:  offer H the product of new and the other child
+//!   while the worklist has a relation X with pending pairs:
+//!       delta = those that X lacks, and all that its loop makes of them       (saturate)
+//!       add delta to X
+//!       for each rule H -> X Z or H -> Y X:                                   (propagate)
+//!           add the product of delta and the other child to H's pending pairs
 //! ```
 //!
-//! Only what is new is ever multiplied, and a turn costs by that alone, not by the size of the graph.
-//! Pairs are kept by rows, by columns or both, whichever the products ask for.
+//! One pass of that loop is a *turn* of X. Only new pairs are ever multiplied, so the cost of a turn
+//! depends on them and not on the size of the graph. A relation is kept by rows, by columns or both,
+//! whichever its products ask for.
+//!
+//! Where there is a choice of methods, their costs are estimated in *steps*. One is about the time
+//! that it takes to OR one word into a row. (A loop's step is another thing: the E of `X -> X E`.)
 
 mod delta;
-mod hand_on;
+mod history;
 mod join;
+mod layout;
 mod make_table;
-mod schedule;
+mod propagate;
+mod saturate;
 mod set;
+mod state;
+mod sweep;
 mod table;
 mod transpose;
 mod union;
-mod wave;
 mod witness;
+mod worklist;
+mod workspace;
 
-use super::super::Terms;
-use super::super::condensed::Condensed;
-use super::plan::{Body, Id, Rules};
+use std::mem::take;
+
+use super::program::{Pair, Program, RelationId};
 use crate::bits::memory::{Reservation, SharedBudget};
+use crate::reach::context::Terms;
+use crate::reach::pair_count::PairCount;
 use crate::{ErrorKind, Result};
-use delta::{Delta, Size, Workshop};
-use join::unite;
-use schedule::Schedule;
-use table::Table;
+use delta::Delta;
+use history::History;
+use layout::Layout::{ByColumns, ByRows};
+use layout::{Layout, PerLayout};
+use state::{RelationState, RuleUse, initial_states};
+use table::PairTable;
 use transpose::transpose;
-use witness::History;
+use worklist::Worklist;
+use workspace::Workspace;
 
-/// About the steps that a round of a loop takes however little it does.
+/// About the steps that one round of a loop takes, however little it does.
 const ROUND_STEPS: usize = 600;
-/// What a wave is reckoned to take for each vertex and each pair of its step: if the condensed graph
-/// must be made first, and if it is at hand. It is low, since rounds also scatter pairs over more words.
-const WAVE_STEPS: [usize; 2] = [4, 1];
-/// A relation with more rules may be offered each pair many times, so it is always kept.
-const FEW_RULES: usize = 3;
-/// The turns between two reports of progress, unless they are long ones.
-const REPORT_EVERY: u64 = 1 << 16;
-
-/// One pair of a relation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Pair {
-    pub relation: Id,
-    /// 0 if the relation has none.
-    pub index: u32,
-    pub from: u32,
-    pub to: u32,
-}
-
-/// Which end of a pair is its key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum By {
-    Rows,
-    Columns,
-}
-
-impl By {
-    const BOTH: [Self; 2] = [Self::Rows, Self::Columns];
-
-    fn other(self) -> Self {
-        Self::BOTH[1 - self as usize]
-    }
-}
-
-/// A rule, as seen from one of its children.
-#[derive(Clone, Copy)]
-enum Use {
-    One {
-        head: Id,
-    },
-    Ends {
-        head: Id,
-    },
-    /// The sibling is needed by rows if it is the right child, and else by columns.
-    Two {
-        head: Id,
-        sibling: Id,
-        by: By,
-    },
-}
-
-#[derive(Default)]
-struct State {
-    /// Its pairs by rows and by columns. A table is made when it is first needed.
-    tables: [Option<Box<Table>>; 2],
-    /// The table that decides what is new.
-    home: Option<By>,
-    offered: [Delta; 2],
-    /// The index and the ends of each pair, if they are given.
-    given: Vec<[u32; 3]>,
-    /// Its uses, but for its own loop.
-    uses: Vec<Use>,
-    /// The step of its loop.
-    step: Option<Id>,
-    /// The condensed graph of that step, and how many pairs the step had then.
-    condensed: Option<Box<(Condensed, u64, Reservation)>>,
-    /// Whether its pairs only pass through, because no rule will ever look them up.
-    is_passing: bool,
-}
+/// A relation with more rules may be given each pair many times, so it is always stored.
+const MAX_PIPELINED_RULES: usize = 3;
+/// Progress is reported each time that this many more pairs have been found.
+const PAIRS_PER_REPORT: u64 = 1 << 16;
+/// A turn counts as this many pairs, so that a run of turns that find little is reported too.
+const PAIRS_PER_TURN: u64 = 64;
 
 pub struct Solver<'t> {
-    rules: Rules,
-    states: Vec<State>,
-    schedule: Schedule,
-    shop: Workshop<'t>,
-    terms: Terms<'t>,
+    program: Program,
+    states: Vec<RelationState>,
+    worklist: Worklist,
+    workspace: Workspace<'t>,
+    context: Terms<'t>,
     reservation: Reservation,
-    /// The pairs that have been found, in all the relations.
+    /// The number of pairs that have been found, in all the relations.
     found: u64,
     /// When each pair was found, if a witness is wanted.
     history: Option<History>,
 }
 
 impl<'t> Solver<'t> {
-    /// A solver over so many `vertices`, beside which the caller holds `held` bytes.
+    /// A solver for a graph of so many `vertices`. It also reserves the `held` bytes of its caller.
     pub fn new(
-        rules: Rules,
+        program: Program,
         vertices: usize,
         held: usize,
         budget: SharedBudget,
-        terms: Terms<'t>,
+        context: Terms<'t>,
     ) -> Result<Self> {
-        let unions = rayon::current_num_threads() * vertices / 5;
-        let reservation = budget.reserve(held + unions + rules.count() * 2 * size_of::<State>())?;
-        let mut states = Vec::from_iter((0..rules.count()).map(|_| State::default()));
-        for (head, relation) in rules.relations.iter().enumerate() {
-            for &body in &relation.bodies {
-                match body {
-                    Body::One(only) => states[only].uses.push(Use::One { head }),
-                    Body::Ends(only) => states[only].uses.push(Use::Ends { head }),
-                    Body::Two(left, right) => {
-                        for (own, sibling, by) in
-                            [(left, right, By::Rows), (right, left, By::Columns)]
-                        {
-                            let is_plain = !relation.is_indexed && !rules[sibling].is_indexed;
-                            let state = &mut states[own];
-                            if own == head && sibling != head && is_plain && state.step.is_none() {
-                                (state.step, state.home) = (Some(sibling), Some(by.other()));
-                            } else {
-                                state.uses.push(Use::Two { head, sibling, by });
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        let schedule = Schedule::new(&rules);
-        let shop = Workshop::new(vertices, budget, terms.cancel);
-        let mut solver =
-            Self { rules, states, schedule, shop, terms, reservation, found: 0, history: None };
-        solver.find_passing();
+        // Each thread has a `Union`, which takes 12 bytes for 64 vertices.
+        let for_unions = rayon::current_num_threads() * vertices / 5;
+        let for_states = program.count() * 2 * size_of::<RelationState>();
+        let reservation = budget.reserve(held + for_unions + for_states)?;
+        let mut solver = Self {
+            states: initial_states(&program),
+            worklist: Worklist::new(&program),
+            workspace: Workspace::new(vertices, budget, context.cancel),
+            program,
+            context,
+            reservation,
+            found: 0,
+            history: None,
+        };
+        solver.mark_pipelined();
         Ok(solver)
     }
 
-    /// Marks the relations that need not be kept. Each feeds one that is, so every cycle has one that
-    /// drops what is not new.
-    fn find_passing(&mut self) {
-        let mut is_kept = vec![false; self.rules.count()];
-        is_kept[self.rules.start] = true;
-        for id in 0..self.rules.count() {
-            let head = match self.states[id].uses[..] {
-                [Use::Two { head, sibling, .. }]
-                    if self.rules[sibling].is_given || self.schedule.is_before(sibling, id) =>
-                {
-                    head
-                }
-                _ => continue,
+    /// Marks the relations that need not be stored: those whose one use is a product with a sibling
+    /// that is already complete. Each must feed a stored relation, so that every cycle of rules has one
+    /// that drops the pairs which are not new.
+    fn mark_pipelined(&mut self) {
+        let mut must_be_stored = vec![false; self.program.count()];
+        must_be_stored[self.program.start] = true;
+        for id in 0..self.program.count() {
+            let [RuleUse::Product { head, sibling, .. }] = self.states[id].uses[..] else {
+                continue;
             };
+            let is_sibling_complete =
+                self.program[sibling].is_input || self.worklist.is_complete_before(sibling, id);
             let is_simple = self.states[id].step.is_none()
-                && (1..=FEW_RULES).contains(&self.rules[id].bodies.len());
-            if is_simple && head != id && !is_kept[id] && !self.states[head].is_passing {
-                (self.states[id].is_passing, is_kept[head]) = (true, true);
+                && (1..=MAX_PIPELINED_RULES).contains(&self.program[id].bodies.len());
+            let feeds_stored = head != id && !self.states[head].is_pipelined;
+            if is_sibling_complete && is_simple && feeds_stored && !must_be_stored[id] {
+                self.states[id].is_pipelined = true;
+                must_be_stored[head] = true;
             }
         }
     }
 
-    /// Adds pairs to the relations that are given.
-    pub fn give(&mut self, pairs: impl Iterator<Item = Pair>) -> Result<()> {
+    /// Adds pairs to the input relations.
+    pub fn add_inputs(&mut self, pairs: impl Iterator<Item = Pair>) -> Result<()> {
         let mut count = 0;
         pairs.for_each(|Pair { relation, index, from, to }| {
-            self.states[relation].given.push([index, from, to]);
+            self.states[relation].input.push([index, from, to]);
             count += 1;
         });
         self.reservation.add(count * size_of::<[u32; 3]>())
     }
 
-    pub fn start_from(&mut self, sources: &[u32]) -> Result<()> {
-        let Some(relation) = self.rules.sources else { return Ok(()) };
-        self.give(sources.iter().map(|&it| Pair { relation, index: 0, from: it, to: it }))
+    pub fn add_sources(&mut self, sources: &[u32]) -> Result<()> {
+        let Some(relation) = self.program.sources else { return Ok(()) };
+        self.add_inputs(sources.iter().map(|&it| Pair { relation, index: 0, from: it, to: it }))
     }
 
+    /// Computes the fixed point, or as much of it as a witness needs.
     pub fn run(&mut self) -> Result<()> {
-        self.take_turns().map_err(|error| match error.kind() {
+        let result = self.propagate_inputs().and_then(|()| self.take_turns());
+        result.map_err(|error| match error.kind() {
             ErrorKind::Memory => error.at(format_args!("after {} pairs", self.found)),
             _ => error,
         })
     }
 
-    fn take_turns(&mut self) -> Result<()> {
-        // A given relation is complete from the start, so a rule with any other child can wait for that.
-        for id in 0..self.rules.count() {
-            let is_ready = |it: &Use| match *it {
-                Use::Two { sibling, by, .. } => by == By::Rows && self.rules[sibling].is_given,
+    /// Applies each rule whose children are all inputs. Any other rule sees its input whole when its
+    /// other child has a turn.
+    fn propagate_inputs(&mut self) -> Result<()> {
+        for id in 0..self.program.count() {
+            if !self.program[id].is_input {
+                continue;
+            }
+            let is_ready = |rule: &RuleUse| match *rule {
+                // A product of two inputs is made once, from its left child.
+                RuleUse::Product { sibling, sibling_layout, .. } => {
+                    sibling_layout == ByRows && self.program[sibling].is_input
+                }
                 _ => true,
             };
             let uses = Vec::from_iter(self.states[id].uses.iter().copied().filter(is_ready));
-            if self.rules[id].is_given && !uses.is_empty() {
-                let mut new = [self.given(id, By::Rows)?, Delta::default()];
-                self.hand_on(id, &uses, &mut new)?;
+            if !uses.is_empty() {
+                let mut new = PerLayout::default();
+                new[ByRows] = self.input_delta(id, ByRows)?;
+                self.propagate(id, &uses, &mut new)?;
             }
         }
-        let mut reported = 0;
-        let mut turns = 0;
-        while let Some(id) = self.schedule.next().filter(|_| !self.has_met_goal()) {
-            self.turn(id)?;
-            turns += 1;
-            if self.found + 64 * turns >= reported + REPORT_EVERY {
-                reported = self.found + 64 * turns;
-                self.terms.advance(self.found as usize, 0)?;
-            }
-        }
-        self.terms.cancel.check()
+        Ok(())
     }
 
-    fn turn(&mut self, id: Id) -> Result<()> {
-        let mut offered = std::mem::take(&mut self.states[id].offered);
-        let uses = std::mem::take(&mut self.states[id].uses);
-        if self.states[id].is_passing {
-            for by in By::BOTH {
-                let mut new: [Delta; 2] = Default::default();
-                new[by as usize] = std::mem::take(&mut offered[by as usize]);
-                self.hand_on(id, &uses, &mut new)?;
+    fn take_turns(&mut self) -> Result<()> {
+        let mut reported = 0;
+        let mut turns = 0;
+        while let Some(id) = self.worklist.pop()
+            && !self.has_met_goal()
+        {
+            self.take_turn(id)?;
+            turns += 1;
+            let work = self.found + PAIRS_PER_TURN * turns;
+            if work >= reported + PAIRS_PER_REPORT {
+                reported = work;
+                self.context.advance(self.found as usize, 0)?;
+            }
+        }
+        self.context.cancel.check()
+    }
+
+    fn take_turn(&mut self, id: RelationId) -> Result<()> {
+        let mut pending = take(&mut self.states[id].pending);
+        let uses = take(&mut self.states[id].uses);
+        if self.states[id].is_pipelined {
+            for layout in Layout::BOTH {
+                let mut new = PerLayout::default();
+                new[layout] = take(&mut pending[layout]);
+                self.propagate(id, &uses, &mut new)?;
             }
         } else {
-            let larger = By::BOTH[usize::from(offered[1].size().words > offered[0].size().words)];
-            let home = *self.states[id].home.get_or_insert(larger);
-            let [mut pairs, turned] =
-                [home, home.other()].map(|by| std::mem::take(&mut offered[by as usize]));
-            if !turned.is_empty() {
-                pairs.append(transpose(&turned, &self.shop)?);
-            }
-            drop(turned);
-            let mut new: [Delta; 2] = Default::default();
-            new[home as usize] = self.settle(id, home, pairs)?;
-            if let Some(table) = &mut self.states[id].tables[home.other() as usize] {
-                let turned = transpose(&new[home as usize], &self.shop)?;
-                table.insert(&turned.sorted(), turned.size().words, &self.shop)?;
-                new[home.other() as usize] = turned;
-            }
-            self.hand_on(id, &uses, &mut new)?;
+            let mut new = self.store(id, pending)?;
+            self.propagate(id, &uses, &mut new)?;
         }
         self.states[id].uses = uses;
         Ok(())
     }
 
-    /// Adds to a relation's home the `offered` pairs and all that its loop makes of them. Gives those
-    /// that were new.
-    ///
-    /// A loop goes round by round while that is cheap. Once the rounds would have cost as much as a
-    /// wave, it changes to that, and so never takes much longer than the better of the two.
-    fn settle(&mut self, id: Id, home: By, mut offered: Delta) -> Result<Delta> {
-        self.make_table(id, home)?;
-        let step = self.states[id].step.filter(|&step| !self.is_empty(step));
-        let mut all = Delta::default();
-        let mut spent = 0;
-        while !offered.is_empty() && !self.has_met_goal() {
-            if let Some(step) = step {
-                self.make_table(step, home.other())?;
-                let join = self.join(id, id, step, home.other(), home);
-                spent += ROUND_STEPS + join.estimate(&offered, false, Size::default())[1];
-                let is_at_hand =
-                    self.states[id].condensed.as_ref().is_some_and(|it| it.1 == join.sibling.ones);
-                let size = self.shop.vertices + join.sibling.ones as usize;
-                if spent >= WAVE_STEPS[usize::from(is_at_hand)] * size && self.history.is_none() {
-                    let new = self.wave(id, home, step, is_at_hand, offered)?;
-                    self.absorb(id, home, &new)?;
-                    all.append(new);
-                    break;
-                }
-            }
-            let new = unite(&offered.sorted(), Some(self.table(id, home)), &self.shop)?;
-            offered = Delta::default();
-            self.absorb(id, home, &new)?;
-            if let Some(step) = step {
-                offered = self.join(id, id, step, home.other(), home).scatter(&new, &self.shop)?;
-            }
-            all.append(new);
+    /// Adds the `pending` pairs, and all that the relation's loop makes of them, to each of its tables.
+    /// Returns those that were new, in the layout of each table.
+    fn store(&mut self, id: RelationId, mut pending: PerLayout<Delta>) -> Result<PerLayout<Delta>> {
+        let is_mostly_by_columns = pending[ByColumns].size().words > pending[ByRows].size().words;
+        let larger = if is_mostly_by_columns { ByColumns } else { ByRows };
+        let primary = *self.states[id].primary.get_or_insert(larger);
+        let secondary = primary.other();
+
+        let mut pairs = take(&mut pending[primary]);
+        if !pending[secondary].is_empty() {
+            pairs.append(transpose(&pending[secondary], &self.workspace)?);
         }
-        Ok(all)
-    }
+        drop(pending);
 
-    fn wave(
-        &mut self,
-        id: Id,
-        home: By,
-        step: Id,
-        is_at_hand: bool,
-        offered: Delta,
-    ) -> Result<Delta> {
-        if !is_at_hand {
-            self.states[id].condensed = None;
-            self.make_table(step, home)?;
-            let table = self.table(step, home);
-            let Workshop { vertices, budget, .. } = &self.shop;
-            let room = budget.reserve(2 * Condensed::BYTES_A_VERTEX * vertices)?;
-            let condensed = Condensed::new(*vertices, |vertex| table.row(vertex as u64))?;
-            drop(room);
-            let reservation = budget.reserve(condensed.bytes())?;
-            self.states[id].condensed = Some(Box::new((condensed, table.ones, reservation)));
+        let mut new = PerLayout::default();
+        new[primary] = self.saturate(id, primary, pairs)?;
+        if let Some(table) = &mut self.states[id].tables[secondary] {
+            let transposed = transpose(&new[primary], &self.workspace)?;
+            table.insert(&transposed.sorted(), transposed.size().words, &self.workspace)?;
+            new[secondary] = transposed;
         }
-        let steps = &self.states[id].condensed.as_ref().expect("it was just made").0;
-        wave::wave(steps, &offered, self.table(id, home), &self.shop)
+        Ok(new)
     }
 
-    fn absorb(&mut self, id: Id, home: By, new: &Delta) -> Result<()> {
-        let pieces = new.sorted();
-        let table = self.states[id].tables[home as usize].as_mut();
-        let table = table.expect("the home is made first");
-        self.found -= table.ones;
-        let inserted = table.insert(&pieces, new.size().words, &self.shop);
-        self.found += table.ones;
-        inserted?;
-        self.history.as_mut().map_or(Ok(()), |history| history.record(id, &pieces))
-    }
-
-    fn is_empty(&self, id: Id) -> bool {
+    /// Whether a relation has no pairs yet.
+    fn is_empty(&self, id: RelationId) -> bool {
         let state = &self.states[id];
-        state.given.is_empty() && state.tables.iter().flatten().all(|table| table.ones == 0)
+        state.input.is_empty() && state.tables.0.iter().flatten().all(|table| table.ones == 0)
     }
 
-    fn table(&self, id: Id, by: By) -> &Table {
-        self.states[id].tables[by as usize].as_ref().expect("a table is made before it is read")
+    fn table(&self, id: RelationId, layout: Layout) -> &PairTable {
+        self.states[id].tables[layout].as_ref().expect("a table is made before it is read")
     }
 
-    /// The number of the start symbol's pairs, and of those among them that lie on the diagonal.
-    pub fn size(&mut self) -> Result<(u64, u64)> {
-        let start = self.rules.start;
-        let by = self.states[self.rules.start].home.unwrap_or(By::Rows);
-        self.make_table(start, by)?;
-        let table = self.table(start, by);
-        let on_diagonal =
-            table.keys().iter().filter(|&&key| table.row(key).has(key as u32)).count();
-        Ok((table.ones, on_diagonal as u64))
+    /// The number of pairs in the answer.
+    pub fn count(&mut self) -> Result<PairCount> {
+        let start = self.program.start;
+        let layout = self.states[start].primary.unwrap_or(ByRows);
+        self.make_table(start, layout)?;
+        let table = self.table(start, layout);
+        let on_diagonal = table.keys().iter().filter(|&&key| table.row(key).contains(key as u32));
+        Ok(PairCount { ones: table.ones, on_diagonal: on_diagonal.count() as u64 })
     }
 
-    /// The start symbol's pairs.
-    pub fn into_rows(mut self) -> Result<Box<Table>> {
-        let start = self.rules.start;
-        for (_, state) in self.states.iter_mut().enumerate().filter(|&(id, _)| id != start) {
-            *state = State::default();
+    /// The answer, by rows.
+    pub fn into_rows(mut self) -> Result<Box<PairTable>> {
+        // The other relations are freed first, since the answer may have to be transposed.
+        let start = self.program.start;
+        for (id, state) in self.states.iter_mut().enumerate() {
+            if id != start {
+                *state = RelationState::default();
+            }
         }
-        self.make_table(start, By::Rows)?;
-        Ok(self.states[start].tables[By::Rows as usize].take().expect("it was just made"))
+        self.make_table(start, ByRows)?;
+        Ok(self.states[start].tables[ByRows].take().expect("it was just made"))
     }
 }

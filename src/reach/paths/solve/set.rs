@@ -7,13 +7,16 @@ use std::ops::Range;
 
 use rayon::iter::Either;
 
-use super::super::super::VertexSet;
+use crate::bits::level::vectorized;
 use crate::bits::row;
+use crate::reach::vertex_set::VertexSet;
 
-/// A set becomes a whole bit row once it uses one in so many of that row's words.
-const DENSE: usize = 8;
+/// A set becomes a whole bit row once it uses one in this many of that row's words.
+const DENSE_RATIO: usize = 8;
 
-/// The vertices `64 * at + b`, for each bit `b` that is set.
+/// The vertices `64 * at + b`, for each bit `b` that is set. `at` is the word's *position*.
+///
+/// The struct is packed into 12 bytes, so `bits` cannot be borrowed. `{ word.bits }` copies it out.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
 pub struct Word {
@@ -21,16 +24,17 @@ pub struct Word {
     pub at: u32,
 }
 
-/// A set that grows. Lists rise by `at`.
+/// A set of vertices that can grow. Here and everywhere, a list of words is sorted by position.
 #[derive(Debug)]
-pub enum Set {
+pub enum WordSet {
     One(Word),
     List(Vec<Word>),
     Bits(Box<[u64]>),
 }
 
+/// A borrowed set of vertices.
 #[derive(Clone, Copy, Debug)]
-pub enum View<'a> {
+pub enum SetView<'a> {
     List(&'a [Word]),
     Bits(&'a [u64]),
 }
@@ -52,17 +56,34 @@ impl Word {
     }
 }
 
-/// The first place from `from` on whose word is not before `at`. It is quick if that is near.
+/// The number of vertices in a list.
+#[inline]
+pub fn count_ones(words: &[Word]) -> u64 {
+    if words.len() < 4 {
+        return SetView::List(words).count() as u64;
+    }
+    vectorized!(_ => {
+        let mut ones = 0;
+        for word in words {
+            ones += u64::from({ word.bits }.count_ones());
+        }
+        ones
+    })
+}
+
+/// Where the first word with a position of at least `at` lies in `list`. This is a galloping search
+/// that starts at `from`, so it is quick if the word is near.
 #[inline(always)]
 pub fn seek(list: &[Word], mut from: usize, at: u32) -> usize {
     let mut step = 1;
     while list.get(from + step - 1).is_some_and(|word| word.at < at) {
-        (from, step) = (from + step, 2 * step);
+        from += step;
+        step *= 2;
     }
     from + list[from..(from + step - 1).min(list.len())].partition_point(|word| word.at < at)
 }
 
-/// The words of a list whose places lie in `range`.
+/// The words of a list whose positions lie in `range`.
 #[inline(always)]
 pub fn within<'a>(list: &'a [Word], range: &Range<u32>) -> &'a [Word] {
     let before = |bound: u32| match list {
@@ -73,23 +94,23 @@ pub fn within<'a>(list: &'a [Word], range: &Range<u32>) -> &'a [Word] {
     &list[before(range.start)..before(range.end)]
 }
 
-impl Default for Set {
+impl Default for WordSet {
     fn default() -> Self {
         Self::List(Vec::new())
     }
 }
 
-impl Set {
+impl WordSet {
     #[inline(always)]
-    pub fn view(&self) -> View<'_> {
+    pub fn view(&self) -> SetView<'_> {
         match self {
-            Self::One(word) => View::List(std::slice::from_ref(word)),
-            Self::List(list) => View::List(list),
-            Self::Bits(bits) => View::Bits(bits),
+            Self::One(word) => SetView::List(std::slice::from_ref(word)),
+            Self::List(list) => SetView::List(list),
+            Self::Bits(bits) => SetView::Bits(bits),
         }
     }
 
-    /// What it holds on the heap, with the allocator's share.
+    /// The memory that the set holds on the heap, with 16 bytes for the allocator.
     #[inline]
     pub fn bytes(&self) -> usize {
         match self {
@@ -99,10 +120,10 @@ impl Set {
         }
     }
 
-    /// Adds some words, which rise. A whole bit row has `stride` words.
+    /// Adds a list of words. A whole bit row has `stride` words.
     #[inline]
     pub fn insert(&mut self, new: &[Word], stride: usize) {
-        let is_dense = |words: usize| words > 2 && DENSE * words >= stride;
+        let is_dense = |words: usize| words > 2 && DENSE_RATIO * words >= stride;
         match (&mut *self, new) {
             (Self::Bits(bits), _) => {
                 new.iter().for_each(|word| bits[word.at as usize] |= word.bits)
@@ -140,7 +161,8 @@ impl Set {
     }
 }
 
-/// Adds to `list` the `missing` words of `new` that it has no place for yet, working from the back.
+/// Inserts those words of `new` whose positions `list` lacks, of which there are `missing`. It works
+/// from the back, so that no word moves twice.
 fn merge(list: &mut Vec<Word>, new: &[Word], missing: usize) {
     let mut old = list.len();
     if list.capacity() < old + missing {
@@ -153,7 +175,8 @@ fn merge(list: &mut Vec<Word>, new: &[Word], missing: usize) {
             return;
         }
         while old > 0 && list[old - 1].at > word.at {
-            (old, end) = (old - 1, end - 1);
+            old -= 1;
+            end -= 1;
             list[end] = list[old];
         }
         if old == 0 || list[old - 1].at != word.at {
@@ -163,7 +186,7 @@ fn merge(list: &mut Vec<Word>, new: &[Word], missing: usize) {
     }
 }
 
-impl<'a> View<'a> {
+impl<'a> SetView<'a> {
     pub const EMPTY: Self = Self::List(&[]);
 
     /// About the steps that it takes to OR it into a bit row.
@@ -171,7 +194,7 @@ impl<'a> View<'a> {
     pub fn cost(self) -> usize {
         match self {
             Self::List(list) => list.len(),
-            Self::Bits(bits) => bits.len().div_ceil(DENSE),
+            Self::Bits(bits) => bits.len().div_ceil(DENSE_RATIO),
         }
     }
 
@@ -186,38 +209,36 @@ impl<'a> View<'a> {
         }
     }
 
-    pub fn has(self, vertex: u32) -> bool {
+    pub fn contains(self, vertex: u32) -> bool {
         let mut found = false;
-        self.meet(&[Word::of(vertex)], |_| found = true);
+        self.for_each_common(&[Word::of(vertex)], |_| found = true);
         found
     }
 
     /// Visits each word of `list` with the bits that this set has there.
     #[inline(always)]
-    fn beside(self, list: &[Word], mut visit: impl FnMut(Word, u64)) {
+    fn for_each_word(self, list: &[Word], mut visit: impl FnMut(Word, u64)) {
         match self {
             Self::Bits(bits) => list.iter().for_each(|&word| visit(word, bits[word.at as usize])),
             Self::List(own) => {
                 let mut place = 0;
                 for &word in list {
                     place = seek(own, place, word.at);
-                    visit(
-                        word,
-                        own.get(place).filter(|it| it.at == word.at).map_or(0, |it| it.bits),
-                    );
+                    let same_position = own.get(place).filter(|it| it.at == word.at);
+                    visit(word, same_position.map_or(0, |it| it.bits));
                 }
             }
         }
     }
 
-    /// Visits each vertex that is both here and in `list`, in rising order.
+    /// Visits each vertex that is both here and in `list`, in increasing order.
     #[inline(always)]
-    pub fn meet(self, list: &[Word], mut visit: impl FnMut(u32)) {
+    pub fn for_each_common(self, list: &[Word], mut visit: impl FnMut(u32)) {
         let (long, short) = match self {
-            Self::List(own) if own.len() < list.len() => (View::List(list), own),
+            Self::List(own) if own.len() < list.len() => (SetView::List(list), own),
             _ => (self, list),
         };
-        long.beside(short, |word, bits| {
+        long.for_each_word(short, |word, bits| {
             for vertex in (Word { bits: word.bits & bits, ..word }).vertices() {
                 visit(vertex);
             }
@@ -230,11 +251,9 @@ impl<'a> View<'a> {
         match (self, list) {
             (Self::List([]), _) => return out.extend_from_slice(list),
             (_, [_]) => {
-                return self.beside(list, |word, known| {
-                    out.extend(
-                        (word.bits & !known != 0)
-                            .then_some(Word { bits: word.bits & !known, ..word }),
-                    );
+                return self.for_each_word(list, |word, known| {
+                    let bits = word.bits & !known;
+                    out.extend((bits != 0).then_some(Word { bits, ..word }));
                 });
             }
             _ => {}
@@ -242,7 +261,7 @@ impl<'a> View<'a> {
         // Each word is written and then kept or not, which leaves no branch to mispredict.
         let mut end = out.len();
         out.resize(end + list.len(), Word::default());
-        self.beside(list, |word, known| {
+        self.for_each_word(list, |word, known| {
             out[end] = Word { bits: word.bits & !known, ..word };
             end += usize::from(word.bits & !known != 0);
         });
@@ -250,11 +269,12 @@ impl<'a> View<'a> {
     }
 }
 
-/// The vertices of a set. Written out, it is small enough to be inlined wherever it is used.
+/// The vertices of a set. Unlike a chain of adapters, this is small enough to be inlined everywhere.
 struct Vertices<'a> {
-    set: View<'a>,
-    /// What is left of the current word, and the place of the next one.
+    set: SetView<'a>,
+    /// What is left of the current word.
     word: Word,
+    /// The number of words that have been taken from the set.
     next: u32,
 }
 
@@ -265,8 +285,8 @@ impl Iterator for Vertices<'_> {
     fn next(&mut self) -> Option<usize> {
         while self.word.bits == 0 {
             self.word = match self.set {
-                View::List(list) => *list.get(self.next as usize)?,
-                View::Bits(bits) => Word { bits: *bits.get(self.next as usize)?, at: self.next },
+                SetView::List(list) => *list.get(self.next as usize)?,
+                SetView::Bits(bits) => Word { bits: *bits.get(self.next as usize)?, at: self.next },
             };
             self.next += 1;
         }
@@ -276,7 +296,7 @@ impl Iterator for Vertices<'_> {
     }
 }
 
-impl<'a> VertexSet<'a> for View<'a> {
+impl<'a> VertexSet<'a> for SetView<'a> {
     #[inline(always)]
     fn vertices(self) -> impl Iterator<Item = usize> + 'a {
         Vertices { set: self, word: Word::default(), next: 0 }
@@ -312,16 +332,16 @@ mod tests {
     fn a_set_agrees_with_the_standard_one_through_all_its_forms() {
         let mut rng = fastrand::Rng::with_seed(1);
         for stride in [1, 2, 3, 9, 40, 200] {
-            let mut set = Set::default();
+            let mut set = WordSet::default();
             let mut want = BTreeSet::new();
             for round in 0..40 {
                 let new = BTreeSet::from_iter((0..=round / 6).map(|_| rng.u32(..64 * stride)));
                 let mut missing = Vec::new();
                 let mut shared = Vec::new();
                 set.view().append_missing(&words(&new), &mut missing);
-                set.view().meet(&words(&new), |vertex| shared.push(vertex));
+                set.view().for_each_common(&words(&new), |vertex| shared.push(vertex));
                 assert!(
-                    View::List(&missing)
+                    SetView::List(&missing)
                         .vertices()
                         .eq(new.difference(&want).map(|&it| it as usize))
                 );
@@ -330,7 +350,7 @@ mod tests {
                 want.extend(new);
                 assert!(set.view().vertices().eq(want.iter().map(|&it| it as usize)));
             }
-            assert_eq!(matches!(set, Set::Bits(_)), stride > 2);
+            assert_eq!(matches!(set, WordSet::Bits(_)), stride > 2);
         }
     }
 }

@@ -1,73 +1,77 @@
-//! The union of many sets, gathered in a whole bit row that is never scanned unless it is well used.
+//! The union of many sets, in a sparse accumulator: a whole bit row with a list of the words in use.
 
 use fearless_simd::Simd;
 
-use super::set::{View, Word, seek};
+use super::set::{SetView, Word, seek};
 use crate::bits::level::vectorized;
 use crate::bits::{Lanes, Line, row};
 
-/// Scanning the row is quicker than sorting its used words, once one in so many is used.
-const SCAN_FROM: usize = 48;
+/// Scanning the row is quicker than sorting its used words, once one word in this many is used.
+const SCAN_RATIO: usize = 48;
 
 pub struct Union {
     bits: Vec<u64>,
-    /// The first `used` are the places of the words that are not zero, unless `is_wide`.
-    places: Vec<u32>,
+    /// The first `used` of these are the positions of the words that are not zero. The list is not
+    /// complete if `has_bit_row`.
+    positions: Vec<u32>,
     used: usize,
     /// Whether a whole bit row was added, so that any word may be in use.
-    is_wide: bool,
+    has_bit_row: bool,
 }
 
 impl Union {
     pub fn new(stride: usize) -> Self {
         Self {
             bits: vec![0; stride.next_multiple_of(Line::WORDS)],
-            places: vec![0; stride + 1],
+            positions: vec![0; stride + 1],
             used: 0,
-            is_wide: false,
+            has_bit_row: false,
         }
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.used == 0 && !self.is_wide
+        self.used == 0 && !self.has_bit_row
     }
 
     #[inline(always)]
-    pub fn add(&mut self, set: View<'_>) {
-        let Self { bits, places, .. } = self;
+    pub fn add(&mut self, set: SetView<'_>) {
+        let Self { bits, positions, .. } = self;
         match set {
-            View::List(list) => {
+            SetView::List(list) => {
                 let mut used = self.used;
                 for word in list {
                     let old = &mut bits[word.at as usize];
-                    places[used] = word.at;
+                    // The position is written and then kept or not, which needs no branch.
+                    positions[used] = word.at;
                     used += usize::from(*old == 0);
                     *old |= word.bits;
                 }
                 self.used = used;
             }
-            View::Bits(other) => {
+            SetView::Bits(other) => {
                 vectorized!(simd => row::or_with(simd, &mut bits[..other.len()], other));
-                self.is_wide = true;
+                self.has_bit_row = true;
             }
         }
     }
 
     /// Appends to `out` the vertices that are not `known`, and leaves the union empty.
-    pub fn drain(&mut self, known: View<'_>, out: &mut Vec<Word>) {
+    pub fn drain(&mut self, known: SetView<'_>, out: &mut Vec<Word>) {
         let bits = &mut self.bits[..];
         let used = std::mem::take(&mut self.used);
-        if std::mem::take(&mut self.is_wide) || used * SCAN_FROM >= bits.len() + 4 * known.cost() {
+        if std::mem::take(&mut self.has_bit_row)
+            || used * SCAN_RATIO >= bits.len() + 4 * known.cost()
+        {
             return vectorized!(simd => scan(simd, bits, known, out));
         }
-        let places = &mut self.places[..used];
-        places.sort_unstable();
+        let positions = &mut self.positions[..used];
+        positions.sort_unstable();
         let mut place = 0;
-        for &at in &*places {
+        for &at in &*positions {
             let known = match known {
-                View::Bits(known) => known[at as usize],
-                View::List(list) => {
+                SetView::Bits(known) => known[at as usize],
+                SetView::List(list) => {
                     place = seek(list, place, at);
                     list.get(place).filter(|word| word.at == at).map_or(0, |word| word.bits)
                 }
@@ -80,12 +84,12 @@ impl Union {
     }
 }
 
-/// Moves the vertices of a whole bit row that are not `known` to `out`.
+/// Moves the vertices of a whole bit row that are not `known` to `out`, and clears the row.
 #[inline(always)]
-fn scan<S: Simd>(simd: S, bits: &mut [u64], known: View<'_>, out: &mut Vec<Word>) {
+fn scan<S: Simd>(simd: S, bits: &mut [u64], known: SetView<'_>, out: &mut Vec<Word>) {
     match known {
-        View::List(list) => list.iter().for_each(|it| bits[it.at as usize] &= !it.bits),
-        View::Bits(known) => {
+        SetView::List(list) => list.iter().for_each(|it| bits[it.at as usize] &= !it.bits),
+        SetView::Bits(known) => {
             for (word, known) in bits.iter_mut().zip(known) {
                 *word &= !known;
             }
