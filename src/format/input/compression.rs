@@ -1,23 +1,18 @@
-//! gzip, bzip2 and zstd, and the limit on how far they may expand.
+//! Recognising, packing and unpacking gzip, bzip2 and zstd.
 
 use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
+use super::BoxedReader;
+use super::expansion::Expansion;
 use super::members::Members;
 use super::zstd_frame::Frame;
-use crate::bits::memory::{describe, outgrown};
-use crate::format::limits::{FREE_EXPANSION, MAX_EXPANSION};
-use crate::{Error, Result};
-
-/// What zstd takes at its default level, which any budget has room for.
-const USUAL_WINDOW: usize = 3 << 20;
-
-pub(super) type Reader = Box<dyn Read + Send>;
+use crate::Error;
+use crate::format::limits::MAX_EXPANSION;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
@@ -28,11 +23,12 @@ pub enum Compression {
 
 impl Compression {
     /// The bytes that [`Self::of_content`] looks at. No signature holds a line end.
-    pub(super) const SIGNATURE: usize = 10;
+    pub(super) const SIGNATURE_BYTES: usize = 10;
 
     pub(super) fn of_content(head: &[u8]) -> Option<Self> {
         match head {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            // Text can start with `BZh1`, so the magic of a block or of the stream's end must follow.
             [b'B', b'Z', b'h', b'1'..=b'9', block @ ..]
                 if block.starts_with(b"1AY&SY") || block.starts_with(b"\x17rE8P\x90") =>
             {
@@ -61,7 +57,7 @@ impl Compression {
         }
     }
 
-    /// `bytes` as one member. Members written one after another unpack as one file.
+    /// Compresses `bytes` as one member. Members written one after another unpack as one file.
     pub fn pack(self, bytes: &[u8]) -> io::Result<Vec<u8>> {
         match self {
             Self::Gzip => {
@@ -83,103 +79,53 @@ impl Compression {
         }
     }
 
-    pub(super) fn unpack(self, packed: Reader, expansion: &Arc<Expansion>) -> io::Result<Reader> {
+    pub(super) fn unpack(
+        self,
+        packed: BoxedReader,
+        expansion: &Arc<Expansion>,
+    ) -> io::Result<BoxedReader> {
         // A small buffer keeps the count of packed bytes close to what the decoder has used.
         let packed = BufReader::new(packed);
-        expansion.has_window.fetch_or(self != Self::Gzip, Relaxed);
-        let decoder: Reader = match self {
+        if self != Self::Gzip {
+            expansion.note_window();
+        }
+        let decoder: BoxedReader = match self {
             Self::Gzip => Box::new(Members::new(GzDecoder::new(packed))),
             Self::Bzip2 => Box::new(Members::new(BzDecoder::new(packed))),
             Self::Zstd => Box::new(Members::new(Frame::new(packed, expansion.clone())?)),
         };
-        Ok(Box::new(Unpacking { decoder, method: self, given: 0, expansion: expansion.clone() }))
+        Ok(Box::new(Unpacking { decoder, method: self, unpacked: 0, expansion: expansion.clone() }))
     }
 }
 
-/// The bytes read from a compressed file so far, the bytes that they became, and the memory for that.
-#[derive(Default)]
-pub(super) struct Expansion {
-    packed: AtomicU64,
-    unpacked: AtomicU64,
-    /// Whether the decoder keeps megabytes of its latest output, which later bytes may repeat.
-    has_window: AtomicBool,
-    /// The most that this window may take, or 0 if there is no budget.
-    max_window: AtomicUsize,
-}
-
-impl Expansion {
-    pub fn has_window(&self) -> bool {
-        self.has_window.load(Relaxed)
-    }
-
-    pub fn limit_window(&self, bytes: usize) {
-        self.max_window.store(bytes.max(USUAL_WINDOW), Relaxed);
-    }
-
-    /// Refuses a window of `bytes`, of which `filled` are in use, once those are past the limit.
-    pub fn check_window(&self, filled: usize, bytes: usize) -> Result<()> {
-        if (1..filled).contains(&self.max_window.load(Relaxed)) {
-            let error = outgrown("the window and buffers for unpacking it", bytes);
-            return Err(error.advising("; so would less, if it unpacks to less than that", &[]));
-        }
-        Ok(())
-    }
-
-    /// Counts the bytes of `reader` as the packed ones.
-    pub fn count(self: &Arc<Self>, reader: Reader) -> Reader {
-        Box::new(Counted { reader, expansion: self.clone() })
-    }
-
-    pub fn check(&self, times: u64) -> Result<()> {
-        let packed = self.packed.load(Relaxed);
-        let unpacked = self.unpacked.load(Relaxed);
-        if unpacked > FREE_EXPANSION && unpacked / times > packed {
-            return Err(Error::limit(format_args!(
-                "{} of it unpack to {}, past the limit of {times} times; if that is meant, \
-                 unpack it first",
-                describe(packed),
-                describe(unpacked)
-            )));
-        }
-        Ok(())
-    }
-}
-
-struct Counted {
-    reader: Reader,
-    expansion: Arc<Expansion>,
-}
-
-impl Read for Counted {
-    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        let count = self.reader.read(target)?;
-        self.expansion.packed.fetch_add(count as u64, Relaxed);
-        Ok(count)
-    }
-}
-
+/// A decoder whose errors are put in plain words, and whose expansion is limited.
 struct Unpacking {
-    decoder: Reader,
+    decoder: BoxedReader,
     method: Compression,
-    given: u64,
+    unpacked: u64,
     expansion: Arc<Expansion>,
+}
+
+impl Unpacking {
+    /// Rewords the decoder's own errors. Ours and the system's pass through.
+    fn explain(&self, error: io::Error) -> io::Error {
+        let is_ours = error.get_ref().is_some_and(|inner| inner.is::<Error>());
+        if is_ours || error.raw_os_error().is_some() {
+            return error;
+        }
+        let method = self.method.name();
+        io::Error::other(Error::malformed(match error.kind() {
+            io::ErrorKind::UnexpectedEof => format!("the {method} data is cut short"),
+            _ => format!("the {method} data is damaged: {error}"),
+        }))
+    }
 }
 
 impl Read for Unpacking {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        let count = self.decoder.read(target).map_err(|error| {
-            let ours = error.get_ref().is_some_and(|inner| inner.is::<Error>());
-            if ours || error.raw_os_error().is_some() {
-                return error;
-            }
-            let method = self.method.name();
-            io::Error::other(Error::malformed(match error.kind() {
-                io::ErrorKind::UnexpectedEof => format!("the {method} data is cut short"),
-                _ => format!("the {method} data is damaged: {error}"),
-            }))
-        })?;
-        self.given += count as u64;
-        self.expansion.unpacked.fetch_max(self.given, Relaxed);
+        let count = self.decoder.read(target).map_err(|error| self.explain(error))?;
+        self.unpacked += count as u64;
+        self.expansion.note_unpacked(self.unpacked);
         self.expansion.check(MAX_EXPANSION).map_err(io::Error::other)?;
         Ok(count)
     }

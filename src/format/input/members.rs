@@ -7,8 +7,9 @@ use std::io::{self, BufRead, Read};
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
-/// A decoder that ends with its member, and takes no byte past that.
+/// The decoder of one member. It reads no packed byte past that member's end.
 pub(super) trait Member: Read + Sized {
+    /// The reader of the packed bytes.
     fn packed(&mut self) -> &mut impl BufRead;
 
     /// A decoder for the member that starts where the packed bytes now stand.
@@ -35,7 +36,7 @@ impl<R: BufRead> Member for BzDecoder<R> {
     }
 }
 
-/// Reads all the members as one.
+/// Reads all the members as one stream. It holds the current member's decoder, or none at the end.
 pub(super) struct Members<M>(Option<M>);
 
 impl<M> Members<M> {
@@ -47,12 +48,11 @@ impl<M> Members<M> {
 impl<M: Member> Read for Members<M> {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
         while let Some(member) = &mut self.0 {
-            match member.read(target)? {
-                0 if !target.is_empty() => {}
-                count => return Ok(count),
+            let count = member.read(target)?;
+            if count > 0 || target.is_empty() {
+                return Ok(count);
             }
-            let goes_on = has_more(member.packed())?;
-            self.0 = self.0.take().filter(|_| goes_on).map(M::next);
+            self.0 = if has_more(member.packed())? { self.0.take().map(M::next) } else { None };
         }
         Ok(0)
     }

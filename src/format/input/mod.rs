@@ -5,8 +5,11 @@
 //! a line, so both can serve a terminal.
 
 mod compression;
+mod expansion;
 mod members;
 mod source;
+#[cfg(test)]
+mod tests;
 mod text;
 mod utf16;
 mod zstd_frame;
@@ -15,5 +18,5 @@ pub use compression::Compression;
 pub use source::{Source, extension, name_of};
 pub use text::{GUESSED, Text, read_text};
 
-#[cfg(test)]
-mod tests;
+/// A file or a pipe, or a decoder on top of one.
+type BoxedReader = Box<dyn std::io::Read + Send>;

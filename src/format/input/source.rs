@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::Text;
-use super::compression::{Compression, Expansion, Reader};
+use super::BoxedReader;
+use super::compression::Compression;
+use super::expansion::Expansion;
 use crate::bits::memory::{Guard, Hint, MemoryLimit, describe};
 use crate::error::InFile;
 use crate::format::limits::{FREE_EXPANSION, MAX_HELD_EXPANSION};
 use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
-const BUFFER: usize = 64 << 10;
+const BUFFER_BYTES: usize = 64 << 10;
 
-const CUT: Hint = ("cut it into smaller parts", &[]);
+const CUT_IT_UP: Hint = ("cut it into smaller parts", &[]);
 
 /// A download is sometimes compressed a second time on its way.
 const MAX_LAYERS: usize = 2;
@@ -28,26 +29,37 @@ pub fn name_of(path: &Path) -> &Path {
 
 /// The extension in lower case, not counting one that names a compression.
 pub fn extension(path: &Path) -> String {
-    let inner = Compression::of_extension(path).and(path.file_stem()).map_or(path, Path::new);
+    let inner = match path.file_stem() {
+        Some(stem) if Compression::of_extension(path).is_some() => Path::new(stem),
+        _ => path,
+    };
     inner.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 /// An open input. Looking at its first bytes consumes nothing, even from a pipe.
 pub struct Source {
     name: PathBuf,
-    reader: Reader,
+    reader: BoxedReader,
     /// Bytes from `reader`, of which those before `start` are consumed.
     buffer: Vec<u8>,
     start: usize,
     /// Whether `reader` has ended. A terminal reports its end only once, so it is remembered.
     ended: bool,
-    plain: Option<(Arc<File>, u64)>,
+    plain: Option<PlainFile>,
     /// Whether opening `name` again gives the same bytes, as it would not for a pipe.
     pub can_reopen: bool,
-    pub(super) expansion: Arc<Expansion>,
+    expansion: Arc<Expansion>,
+    /// Checks the text that a caller holds in one piece.
     guard: Guard,
-    /// Raised when its text turns out not to be UTF-8, for whoever has given the source away by then.
+    /// Is set once some of the text has been taken for Windows-1252. It is shared, so that a caller can
+    /// still read it after handing the source on.
     pub is_guessed: Arc<AtomicBool>,
+}
+
+/// A regular file whose bytes the source gives as they are.
+struct PlainFile {
+    file: Arc<File>,
+    len: u64,
 }
 
 impl Source {
@@ -62,10 +74,10 @@ impl Source {
             return Err(Error::malformed("this is a folder, not a file").in_file(path));
         }
         // The files of /proc claim to be empty.
-        let plain = metadata.is_file() && metadata.len() > 0;
-        let plain = plain.then(|| (file.clone(), metadata.len()));
-        let source = Self { plain, ..Self::raw(path, Box::new(file)) }.unpacked().in_file(path)?;
-        Ok(Self { can_reopen: metadata.is_file(), ..source })
+        let is_plain = metadata.is_file() && metadata.len() > 0;
+        let plain = is_plain.then(|| PlainFile { file: file.clone(), len: metadata.len() });
+        let packed = Self { plain, ..Self::raw(path, Box::new(file)) };
+        Ok(Self { can_reopen: metadata.is_file(), ..packed.unpacked().in_file(path)? })
     }
 
     /// Reads from `reader`, which messages call `name`.
@@ -73,39 +85,38 @@ impl Source {
         Self::raw(name, Box::new(reader)).unpacked().in_file(name)
     }
 
-    fn raw(name: &Path, reader: Reader) -> Self {
-        let name = name.to_owned();
-        let expansion = Arc::default();
+    fn raw(name: &Path, reader: BoxedReader) -> Self {
         Self {
-            name,
+            name: name.to_owned(),
             reader,
             buffer: Vec::new(),
             start: 0,
             ended: false,
             plain: None,
             can_reopen: false,
-            expansion,
+            expansion: Arc::default(),
             guard: Guard::default(),
             is_guessed: Arc::default(),
         }
     }
 
+    /// Adds a decoder for each layer of compression that the first bytes show.
     fn unpacked(mut self) -> Result<Self> {
         for layer in 0..MAX_LAYERS {
-            let Some(method) = Compression::of_content(self.head(Compression::SIGNATURE)?) else {
-                break;
-            };
+            let head = self.head(Compression::SIGNATURE_BYTES)?;
+            let Some(method) = Compression::of_content(head) else { break };
             self = self.filtered(|packed, expansion| {
-                method.unpack(if layer == 0 { expansion.count(packed) } else { packed }, expansion)
+                let packed = if layer == 0 { expansion.count_packed(packed) } else { packed };
+                method.unpack(packed, expansion)
             })?;
         }
         Ok(self)
     }
 
-    /// The unread bytes, passed through `filter`.
+    /// A source of the unread bytes, passed through `filter`. It has no plain file.
     pub(super) fn filtered(
         self,
-        filter: impl FnOnce(Reader, &Arc<Expansion>) -> io::Result<Reader>,
+        filter: impl FnOnce(BoxedReader, &Arc<Expansion>) -> io::Result<BoxedReader>,
     ) -> Result<Self> {
         let buffered = Cursor::new(self.buffer[self.start..].to_vec());
         let rest = if self.ended { Box::new(io::empty()) } else { self.reader };
@@ -120,17 +131,17 @@ impl Source {
 
     /// The file, if it is a regular one and not compressed: it can be mapped, or opened again.
     pub fn plain_file(&self) -> Option<&File> {
-        self.plain.as_ref().map(|(file, _)| &**file)
+        self.plain.as_ref().map(|plain| &*plain.file)
     }
 
     /// [`Self::plain_file`], for a reader that may outlive this one.
     pub(super) fn shared_file(&self) -> Option<&Arc<File>> {
-        self.plain.as_ref().map(|(file, _)| file)
+        self.plain.as_ref().map(|plain| &plain.file)
     }
 
     /// The length of [`Self::plain_file`].
     pub fn plain_len(&self) -> Option<u64> {
-        self.plain.as_ref().map(|&(_, len)| len)
+        self.plain.as_ref().map(|plain| plain.len)
     }
 
     /// The next `len` bytes or more; fewer only at the end of the input.
@@ -150,13 +161,14 @@ impl Source {
         Ok(self.fill_until(decided)?.starts_with(signature))
     }
 
-    /// Has the text that is held in one piece, and the unpacking, count against `memory limit`.
+    /// Puts two things under `memory_limit`: the text that is held in one piece, and the window for
+    /// unpacking, which may take half of it.
     pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
         self.guard = memory_limit.guard();
         self.expansion.limit_window(memory_limit.share(2));
     }
 
-    /// Gives the unpacking its share of `budget`, and returns the rest.
+    /// Sets half of `budget` aside if the unpacking needs a window, and returns what is left.
     pub fn share(&self, budget: &ReadBudget) -> ReadBudget {
         if !self.expansion.has_window() {
             return budget.clone();
@@ -166,34 +178,33 @@ impl Source {
         half
     }
 
-    /// Refuses to hold more than `len` bytes in one piece if there is no room, or if they were unpacked
-    /// from very few.
+    /// Checks a text that has grown to `len` bytes in one piece. It is refused if it has no room to
+    /// grow further, or if it was unpacked from very few bytes.
     pub fn check_held(&self, len: usize) -> Result<()> {
-        self.guard.check_growing(len, "the text", CUT).in_file(self.name())?;
+        self.guard.check_growing(len, "the text", CUT_IT_UP).in_file(self.name())?;
         if len as u64 <= FREE_EXPANSION {
             return Ok(());
         }
         self.expansion.check(MAX_HELD_EXPANSION).in_file(self.name())
     }
 
-    /// The bytes to make room for in order to hold all of it, which may be at most `limit`.
+    /// The capacity to start with in order to hold the whole input, which may have at most `limit`
+    /// bytes. That is the length of a plain file, and otherwise 0.
     pub fn room_for_all(&self, limit: usize) -> Result<usize> {
         let len = self.plain_len().unwrap_or(0) as usize;
         self.check_all_held(len, limit)?;
-        self.guard.check(0, len, "the text", CUT).in_file(self.name()).map(|()| len)
+        self.guard.check(0, len, "the text", CUT_IT_UP).in_file(self.name())?;
+        Ok(len)
     }
 
-    /// As [`Self::check_held`], for the first `len` bytes after [`Self::room_for_all`].
+    /// Checks the first `len` bytes of an input that is being read whole. [`Self::room_for_all`] has
+    /// already checked the memory for the length of a plain file.
     pub fn check_all_held(&self, len: usize, limit: usize) -> Result<()> {
         if len > limit {
             let cause = format!("the text is longer than the limit of {}", describe(limit as u64));
             return Err(Error::limit(cause).in_file(self.name()));
         }
         if len as u64 > self.plain_len().unwrap_or(0) { self.check_held(len) } else { Ok(()) }
-    }
-
-    pub fn into_text(self) -> Result<Text> {
-        Text::new(self)
     }
 
     fn fill_until(&mut self, enough: impl Fn(&[u8]) -> bool) -> Result<&[u8]> {
@@ -205,13 +216,15 @@ impl Source {
 
     fn read_more(&mut self) -> io::Result<()> {
         let mut buffer = std::mem::take(&mut self.buffer);
-        buffer.drain(..std::mem::take(&mut self.start));
+        buffer.drain(..self.start);
+        self.start = 0;
         let held = buffer.len();
-        buffer.resize(held + BUFFER, 0);
-        let count = self.read_unbuffered(&mut buffer[held..]);
-        buffer.truncate(held + count.as_ref().unwrap_or(&0));
+        buffer.resize(held + BUFFER_BYTES, 0);
+        // The buffer must be put back even if the read fails.
+        let result = self.read_unbuffered(&mut buffer[held..]);
+        buffer.truncate(held + result.as_ref().unwrap_or(&0));
         self.buffer = buffer;
-        count.map(drop)
+        result.map(drop)
     }
 
     fn read_unbuffered(&mut self, target: &mut [u8]) -> io::Result<usize> {
@@ -228,7 +241,7 @@ impl Source {
 
 impl Read for Source {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        if self.start == self.buffer.len() && target.len() >= BUFFER / 2 {
+        if self.start == self.buffer.len() && target.len() >= BUFFER_BYTES / 2 {
             return self.read_unbuffered(target);
         }
         let count = self.fill_buf()?.read(target)?;

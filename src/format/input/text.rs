@@ -15,10 +15,10 @@ use crate::bits::memory::{MemoryLimit, describe};
 use crate::error::InFile;
 use crate::{Error, Result};
 
-const BLOCK: usize = 128 << 10;
-const MARK: &[u8] = "\u{feff}".as_bytes();
+const BLOCK_BYTES: usize = 128 << 10;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Files that people mistake for text: where their signature lies, and what to say.
+/// Files that people mistake for text: the offset of their signature, the signature, and the message.
 const NOT_TEXT: [(usize, &[u8], &str); 10] = [
     (0, b"\xff\xfe\0\0", "this is UTF-32 text; save it as UTF-8"),
     (0, b"\0\0\xfe\xff", "this is UTF-32 text; save it as UTF-8"),
@@ -36,7 +36,7 @@ const NOT_TEXT: [(usize, &[u8], &str); 10] = [
     (257, b"ustar  \0", "this is a tar archive; unpack it first"),
 ];
 
-/// What to say when names or terminals come from text that [`Text::is_guessed`].
+/// The warning for when names or terminals come from text that [`Text::is_guessed`].
 pub const GUESSED: &str = "the file is not UTF-8, so the encoding Windows-1252 was assumed";
 
 /// The whole of a text file of at most `limit` bytes.
@@ -50,7 +50,7 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String> {
 /// Windows-1252, which includes Latin-1. Byte-order marks are dropped.
 pub struct Text {
     source: Source,
-    /// Room to read into. Its first `held` bytes are not yet decoded.
+    /// The buffer that is read into. Its first `held` bytes are not yet decoded.
     raw: Vec<u8>,
     held: usize,
     /// Whether the last byte decoded was `\r`, so that a `\n` now ends no line.
@@ -62,8 +62,14 @@ pub struct Text {
     offset: u64,
     /// Where `decoded` begins in the source, if decoding left its bytes as they were.
     verbatim_at: Option<u64>,
-    /// The lines consumed.
+    /// The number of lines consumed.
     line: u64,
+}
+
+impl Source {
+    pub fn into_text(self) -> Result<Text> {
+        Text::new(self)
+    }
 }
 
 impl Text {
@@ -72,23 +78,23 @@ impl Text {
         Self::new(Source::open(path)?)
     }
 
-    pub(super) fn new(mut source: Source) -> Result<Self> {
+    fn new(mut source: Source) -> Result<Self> {
         let head = source.head(2)?;
-        let is = |at: usize, signature| head.get(at..).is_some_and(|h| h.starts_with(signature));
-        if let Some((.., cause)) = NOT_TEXT.iter().find(|&&(at, signature, _)| is(at, signature)) {
+        let refusal = NOT_TEXT.iter().find(|&&(offset, signature, _)| {
+            head.get(offset..).is_some_and(|rest| rest.starts_with(signature))
+        });
+        if let Some((.., cause)) = refusal {
             return Err(Error::malformed(cause).in_file(source.name()));
         }
         if let Some(encoding) = utf16::detect(head) {
             source = source.filtered(|bytes, _| Ok(Box::new(Transcoder::new(bytes, encoding))))?;
         }
-        let raw = vec![0; 2 * BLOCK];
-        let decoded = String::new();
         Ok(Self {
             source,
-            raw,
+            raw: vec![0; 2 * BLOCK_BYTES],
             held: 0,
             after_return: false,
-            decoded,
+            decoded: String::new(),
             start: 0,
             offset: 0,
             verbatim_at: None,
@@ -101,7 +107,7 @@ impl Text {
         self.source.name()
     }
 
-    /// The bytes of the file, if it is a regular one and not compressed.
+    /// The length of the file, if it is a regular one and not compressed.
     pub fn plain_len(&self) -> Option<u64> {
         self.source.plain_len()
     }
@@ -134,7 +140,7 @@ impl Text {
 
     /// Marks the first `len` bytes of what [`Self::peek`] gave as read.
     pub fn consume(&mut self, len: usize) {
-        self.line += line_ends(&self.decoded.as_bytes()[self.start..][..len]);
+        self.line += count_line_ends(&self.decoded.as_bytes()[self.start..][..len]);
         self.start += len;
     }
 
@@ -143,7 +149,9 @@ impl Text {
     pub fn read_line(&mut self, line: &mut String, limit: usize) -> Result<bool> {
         line.clear();
         let found = self.append_line(line, limit)?;
-        line.truncate(line.len() - usize::from(found));
+        if found {
+            line.pop();
+        }
         Ok(found)
     }
 
@@ -174,12 +182,15 @@ impl Text {
         Ok(all)
     }
 
+    /// Appends the next line and a `\n` to `target`, and says whether there was a line.
     fn append_line(&mut self, target: &mut String, limit: usize) -> Result<bool> {
         let found = self.read_line_in_parts(limit, |part, _| {
             target.push_str(part);
             part.len()
         })?;
-        target.extend(found.then_some('\n'));
+        if found {
+            target.push('\n');
+        }
         Ok(found)
     }
 
@@ -217,6 +228,7 @@ impl Text {
         }
     }
 
+    /// As [`Source::keep_under`].
     pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
         self.source.keep_under(memory_limit);
     }
@@ -226,7 +238,8 @@ impl Text {
         self.source.check_held(len)
     }
 
-    /// Replaces the decoded text, all consumed, by the next block. False at the end.
+    /// Replaces the decoded text, which must all be consumed, by the next block. Says whether there
+    /// was one.
     fn decode_block(&mut self) -> Result<bool> {
         let end = self.read_block().in_file(self.source.name())?;
         let mut block = &self.raw[..end];
@@ -235,18 +248,20 @@ impl Text {
         }
         self.decoded.clear();
         self.start = 0;
-        if memchr3(b'\r', 0, MARK[0], block).is_none()
+        // Most blocks are UTF-8 with nothing to change, and are copied as they are.
+        if memchr3(b'\r', 0, BYTE_ORDER_MARK[0], block).is_none()
             && let Ok(text) = str::from_utf8(block)
         {
             self.decoded.push_str(text);
         } else {
-            let block = with_line_feeds(block);
+            let block = normalize_line_ends(block);
             if let Some(at) = memchr(0, &block) {
-                let place = format!("line {}", self.line + line_ends(&block[..at]) + 1);
+                let place = format!("line {}", self.line + count_line_ends(&block[..at]) + 1);
                 let error = Error::malformed("a zero byte: this is not text, or it is damaged");
                 return Err(error.at(place).in_file(self.name()));
             }
-            self.source.is_guessed.fetch_or(!decode(&block, &mut self.decoded), Relaxed);
+            let is_utf8 = decode(&block, &mut self.decoded);
+            self.source.is_guessed.fetch_or(!is_utf8, Relaxed);
         }
         self.verbatim_at = (self.decoded.as_bytes() == &self.raw[..end]).then_some(self.offset);
         self.offset += end as u64;
@@ -259,7 +274,7 @@ impl Text {
     fn read_block(&mut self) -> std::io::Result<usize> {
         loop {
             let before = self.held;
-            self.held += self.source.read(&mut self.raw[before..][..BLOCK])?;
+            self.held += self.source.read(&mut self.raw[before..][..BLOCK_BYTES])?;
             let held = self.held;
             if held == before {
                 return Ok(held);
@@ -267,47 +282,49 @@ impl Text {
             if let Some(last) = memrchr2(b'\n', b'\r', &self.raw[before..held]) {
                 return Ok(before + last + 1);
             }
-            if held >= BLOCK {
+            if held >= BLOCK_BYTES {
                 // Keep back the last character, which may be only part of one.
-                return Ok((held - 4..held)
-                    .rfind(|&at| self.raw[at] & 0xc0 != 0x80)
-                    .unwrap_or(held));
+                let is_continuation = |byte: u8| byte & 0xc0 == 0x80;
+                let last_start = (held - 4..held).rfind(|&at| !is_continuation(self.raw[at]));
+                return Ok(last_start.unwrap_or(held));
             }
         }
     }
 }
 
-fn line_ends(bytes: &[u8]) -> u64 {
+fn count_line_ends(bytes: &[u8]) -> u64 {
     // A byte is wide enough for the count of each part, so the loop works on whole vectors.
     let of_part =
         |part: &[u8]| part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add);
     bytes.chunks(192).map(|part| u64::from(of_part(part))).sum()
 }
 
-fn with_line_feeds(block: &[u8]) -> Vec<u8> {
-    let mut fed = vec![0; block.len()];
+/// Turns each `\r\n` and each lone `\r` into `\n`.
+fn normalize_line_ends(block: &[u8]) -> Vec<u8> {
+    let mut normalized = vec![0; block.len()];
     let mut len = 0;
     let mut after_return = false;
     for &byte in block {
-        fed[len] = if byte == b'\r' { b'\n' } else { byte };
+        normalized[len] = if byte == b'\r' { b'\n' } else { byte };
         len += usize::from(!(after_return & (byte == b'\n')));
         after_return = byte == b'\r';
     }
-    fed.truncate(len);
-    fed
+    normalized.truncate(len);
+    normalized
 }
 
 /// Adds `block` to `target`, and says whether it was UTF-8.
 fn decode(block: &[u8], target: &mut String) -> bool {
     let whole = str::from_utf8(block).ok();
-    if let Some(text) = whole.filter(|_| memchr::memmem::find(block, MARK).is_none()) {
+    if let Some(text) = whole
+        && memchr::memmem::find(block, BYTE_ORDER_MARK).is_none()
+    {
         target.push_str(text);
         return true;
     }
-    for line in block.split_inclusive(|&byte| byte == b'\n') {
-        // Files that were joined have a mark at the start of each.
-        let mut line = line;
-        while let Some(rest) = line.strip_prefix(MARK) {
+    for mut line in block.split_inclusive(|&byte| byte == b'\n') {
+        // Files that were joined have a byte-order mark at the start of each.
+        while let Some(rest) = line.strip_prefix(BYTE_ORDER_MARK) {
             line = rest;
         }
         match str::from_utf8(line) {

@@ -11,17 +11,20 @@ use super::{Temporary, folder_of};
 use crate::Result;
 use crate::bits::scratch::cannot_write_in;
 
-/// The hidden name of such a file. It has none where the system allows that.
+/// The means to put a new file in its place. Until then the file has no name at all where the system
+/// allows that, and otherwise a hidden one, which is removed if this is dropped.
 pub struct Draft(Option<Temporary>);
 
 impl Draft {
+    /// Makes a new file in `folder`.
     pub fn create(folder: &Path) -> Result<(File, Self)> {
         #[cfg(target_os = "linux")]
         {
             use std::os::unix::fs::OpenOptionsExt;
             let mut options = File::options();
-            if let Ok(file) =
-                options.read(true).write(true).custom_flags(libc::O_TMPFILE).open(folder)
+            options.read(true).write(true).custom_flags(libc::O_TMPFILE);
+            // Without /proc, the file could never be given a name.
+            if let Ok(file) = options.open(folder)
                 && descriptor_path(&file).exists()
             {
                 return Ok((file, Self(None)));
@@ -40,6 +43,7 @@ impl Draft {
         let temporary = match self.0 {
             Some(temporary) => temporary,
             None if link(path).is_ok() => return Ok(()),
+            // A link cannot replace a file, so it is made under a hidden name and then renamed.
             None => Temporary::new(folder_of(path), link)?.1,
         };
         fs::rename(temporary.path(), path)

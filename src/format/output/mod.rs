@@ -27,9 +27,11 @@ const BUFFER_BYTES: usize = 64 << 10;
 pub struct Output {
     name: PathBuf,
     writer: BufWriter<File>,
+    /// `None` if the output is a pipe or a device.
     replacing: Option<Replacing>,
 }
 
+/// The path that an output file will take when it is committed.
 struct Replacing {
     target: PathBuf,
     draft: Draft,
@@ -72,10 +74,12 @@ impl Output {
         self.flush()?;
         let Some(Replacing { target, draft }) = self.replacing else { return Ok(()) };
         let file = self.writer.get_ref();
-        sync(file).and_then(|()| draft.place(file, &target)).in_file(&self.name)?;
+        sync(file).in_file(&self.name)?;
+        draft.place(file, &target).in_file(&self.name)?;
         sync_folder(folder_of(&target)).in_file(&self.name)
     }
 
+    /// Adds the output's name to an error, which stays an `io::Error` of the same kind.
     fn named<T>(&self, result: io::Result<T>) -> io::Result<T> {
         result.map_err(|error| io::Error::new(error.kind(), Error::from(error).in_file(&self.name)))
     }

@@ -6,19 +6,21 @@ use std::path::Path;
 
 use rustix::io::Errno;
 
-/// How file systems say that they have no such thing as a sync. Some shared folders and FUSE mounts do.
+/// The errors by which a file system says that it cannot sync. Some shared folders and FUSE mounts
+/// cannot.
 const NOT_OFFERED: [Errno; 6] =
     [Errno::INVAL, Errno::NOSYS, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::BADF];
 
+/// Syncs `file`, unless its file system cannot.
 pub fn sync(file: &File) -> io::Result<()> {
-    file.sync_all().or_else(|error| {
-        let is_not_offered =
-            Errno::from_io_error(&error).is_some_and(|it| NOT_OFFERED.contains(&it));
-        if is_not_offered { Ok(()) } else { Err(error) }
-    })
+    let Err(error) = file.sync_all() else { return Ok(()) };
+    match Errno::from_io_error(&error) {
+        Some(errno) if NOT_OFFERED.contains(&errno) => Ok(()),
+        _ => Err(error),
+    }
 }
 
-/// Syncs the names in `folder`, unless it may be written but not read.
+/// Syncs the names in `folder`. One that cannot be opened, such as a write-only one, is left alone.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder).map_or(Ok(()), |folder| sync(&folder))
 }

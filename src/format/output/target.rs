@@ -8,6 +8,7 @@ use rustix::fs::Access;
 use crate::error::InFile;
 use crate::{Error, ErrorKind, Result};
 
+/// The most symbolic links that are followed, as in Linux.
 const MAX_LINKS: usize = 40;
 
 /// What an output's path leads to.
@@ -42,16 +43,15 @@ impl Target {
         Err(refusal(io::ErrorKind::InvalidInput, "its symbolic links form a loop"))
     }
 
+    /// Classifies a path that is not a symbolic link.
     fn examine(path: PathBuf) -> Result<Self> {
         let folder = folder_of(&path);
         if path.as_os_str().is_empty() {
             return Err(refusal(io::ErrorKind::InvalidInput, "the output's name is empty"));
         }
         if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-            return Err(refusal(
-                io::ErrorKind::IsADirectory,
-                "this is a folder; name a file in it",
-            ));
+            let cause = "this is a folder; name a file in it";
+            return Err(refusal(io::ErrorKind::IsADirectory, cause));
         }
         if !folder.is_dir() {
             let cause = format!("the folder {} does not exist", folder.display());
@@ -76,6 +76,7 @@ impl Target {
     }
 }
 
+/// The folder that holds `path`, which is `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

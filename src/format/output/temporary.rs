@@ -1,4 +1,4 @@
-//! Files that must go if the work fails, or if a signal ends the process.
+//! Files that must be removed if the work fails, or if a signal ends the process.
 
 use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher, RandomState};
@@ -11,29 +11,34 @@ use std::time::Duration;
 use super::folder_of;
 
 #[derive(Clone, PartialEq, Eq)]
-struct Name {
+struct TemporaryPath {
     path: PathBuf,
     removal: Removal,
 }
 
-/// When a name is ours to remove. Other runs may put files of their own at a path that they know.
+/// When a path may be removed. Another run may have put its own file at a path that it knows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Removal {
     Always,
-    IfStill(Option<Inode>),
-    IfStillEmpty(Option<Inode>),
+    IfSameFile(Option<Inode>),
+    IfSameAndEmpty(Option<Inode>),
 }
 
-type Inode = (u64, u64);
+/// The identity of a file, whatever its names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Inode {
+    device: u64,
+    number: u64,
+}
 
-impl Name {
+impl TemporaryPath {
     fn remove(&self) {
         let found = fs::symlink_metadata(&self.path);
         let is_empty = found.as_ref().is_ok_and(|found| found.len() == 0);
         let is_ours = match self.removal {
             Removal::Always => true,
-            Removal::IfStill(ours) => ours == inode(found),
-            Removal::IfStillEmpty(ours) => ours == inode(found).filter(|_| is_empty),
+            Removal::IfSameFile(ours) => ours == inode(found),
+            Removal::IfSameAndEmpty(ours) => ours == inode(found).filter(|_| is_empty),
         };
         if is_ours {
             let _ = fs::remove_file(&self.path);
@@ -42,29 +47,33 @@ impl Name {
 }
 
 fn inode(found: io::Result<Metadata>) -> Option<Inode> {
-    found.ok().map(|found| (found.dev(), found.ino()))
+    found.ok().map(|found| Inode { device: found.dev(), number: found.ino() })
 }
 
 /// Whether `path` is a name of `file`.
 pub fn is_at(file: &File, path: &Path) -> bool {
-    // Unlike a look at the path, opening it makes NFS ask its server.
+    // NFS may answer a `stat` of the path from its cache, but opening the path makes it ask the server.
     let there = inode(File::open(path).and_then(|there| there.metadata()));
     there.is_some() && there == inode(file.metadata())
 }
 
-static UNFINISHED: Mutex<Vec<Name>> = Mutex::new(Vec::new());
+/// The paths that [`abandon`] removes.
+static UNFINISHED: Mutex<Vec<TemporaryPath>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Vec<Name>> {
+fn unfinished() -> MutexGuard<'static, Vec<TemporaryPath>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Removes every temporary file, and lets no thread make another. The process must end soon after.
 pub fn abandon() {
-    // The lock may be this very thread's, if memory ran out while it was held.
+    // This very thread may hold the lock, if memory ran out while it was held. So the wait is limited
+    // to five seconds.
     for _ in 0..5000 {
         if let Ok(names) = UNFINISHED.try_lock() {
-            names.iter().for_each(Name::remove);
-            return std::mem::forget(names);
+            names.iter().for_each(TemporaryPath::remove);
+            // The lock is never released, so any thread that would make another file blocks.
+            std::mem::forget(names);
+            return;
         }
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -76,28 +85,37 @@ fn hidden_name(folder: &Path) -> PathBuf {
     folder.join(format!(".bitchart-{}-{salt:016x}.tmp", std::process::id()))
 }
 
-/// Gives `file` the name `to`, unless another run has put a file of its own in its place at `from`.
+/// Gives `file`, which was at `from`, the name `to`. If another run has put its own file at `from`,
+/// it leaves that there and returns false. The name `from` may remain, for the caller to remove.
 pub fn publish(file: &File, from: &Path, to: &Path) -> io::Result<bool> {
-    // No signal ends the process half way. And what a name that only we know stands for cannot change
-    // between the check and the renaming.
-    let _names = unfinished();
+    // While the lock is held, a signal cannot end the process half way.
+    let _lock = unfinished();
+
+    // The file gets a hidden name first. No other run knows that name, so the file there cannot change
+    // between the check and the renaming. Some file systems have no hard links.
     let hidden = hidden_name(folder_of(from));
     let is_linked = fs::hard_link(from, &hidden).is_ok();
-    if !(is_linked || is_at(file, from) && fs::rename(from, &hidden).is_ok()) {
+    let has_hidden_name = is_linked || (is_at(file, from) && fs::rename(from, &hidden).is_ok());
+    if !has_hidden_name {
         return Ok(false);
     }
-    let renamed = is_at(file, &hidden).then(|| fs::rename(&hidden, to));
-    if !matches!(renamed, Some(Ok(()))) {
-        let _ = if is_linked { fs::remove_file(hidden) } else { fs::rename(hidden, from) };
+
+    let undo = || {
+        let _ = if is_linked { fs::remove_file(&hidden) } else { fs::rename(&hidden, from) };
+    };
+    if !is_at(file, &hidden) {
+        undo();
+        return Ok(false);
     }
-    Ok(renamed.transpose()?.is_some())
+    fs::rename(&hidden, to).inspect_err(|_| undo())?;
+    Ok(true)
 }
 
 /// The name of a file that is removed on drop, or by [`abandon`], unless it is kept.
-pub struct Temporary(Name);
+pub struct Temporary(TemporaryPath);
 
 impl Temporary {
-    /// A hidden name in `folder` that nobody else uses, at which `make` puts a file.
+    /// Has `make` put a file at a hidden name in `folder` that nobody else uses.
     pub fn new<T>(
         folder: &Path,
         make: impl FnOnce(&Path) -> io::Result<T>,
@@ -105,23 +123,23 @@ impl Temporary {
         let mut names = unfinished();
         let path = hidden_name(folder);
         let made = make(&path)?;
-        let name = Name { path, removal: Removal::Always };
+        let name = TemporaryPath { path, removal: Removal::Always };
         names.push(name.clone());
         Ok((made, Self(name)))
     }
 
-    /// Takes charge of `path` for as long as it names `file`.
+    /// Makes an existing `path` temporary. It is removed only if it still names `file` by then.
     pub fn adopt(path: &Path, file: &File, keep: bool) -> Self {
-        Self::with(path, Removal::IfStill(inode(file.metadata())), keep)
+        Self::with(path, Removal::IfSameFile(inode(file.metadata())), keep)
     }
 
-    /// The same for a file that another run may own, which goes only if it holds nothing.
+    /// As [`Self::adopt`], for a file that another run may own. It is removed only if it is empty too.
     pub fn adopt_if_empty(path: &Path, file: &File) -> Self {
-        Self::with(path, Removal::IfStillEmpty(inode(file.metadata())), false)
+        Self::with(path, Removal::IfSameAndEmpty(inode(file.metadata())), false)
     }
 
     fn with(path: &Path, removal: Removal, keep: bool) -> Self {
-        let mut adopted = Self(Name { path: path.to_owned(), removal });
+        let mut adopted = Self(TemporaryPath { path: path.to_owned(), removal });
         adopted.keep(keep);
         adopted
     }
@@ -130,10 +148,13 @@ impl Temporary {
         &self.0.path
     }
 
+    /// Sets whether the file is to stay.
     pub fn keep(&mut self, keep: bool) {
         let mut names = unfinished();
         names.retain(|name| *name != self.0);
-        names.extend((!keep).then(|| self.0.clone()));
+        if !keep {
+            names.push(self.0.clone());
+        }
     }
 }
 
