@@ -92,9 +92,14 @@ impl Error {
 
     /// All that the error displays, with its advice as data.
     pub fn message(&self) -> Message {
-        let file = self.0.file.iter().map(|file| file.display().to_string());
-        let prefix = String::from_iter(file.chain(self.0.place.clone()).map(|part| part + ": "));
-        Message::new(prefix).then(&self.0.cause)
+        let mut message = Message::new("");
+        if let Some(file) = &self.0.file {
+            message = message.and(file.display()).and(": ");
+        }
+        if let Some(place) = &self.0.place {
+            message = message.and(place).and(": ");
+        }
+        message.then(&self.0.cause)
     }
 }
 
@@ -115,7 +120,7 @@ impl From<io::Error> for Error {
     }
 }
 
-/// Names the file on the error of a result.
+/// [`Error::in_file`] for the error of a result, which may be an `io::Error` too.
 pub(crate) trait InFile<T> {
     fn in_file(self, file: impl AsRef<Path>) -> Result<T>;
 }

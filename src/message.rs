@@ -74,6 +74,7 @@ pub enum Advice {
 
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // The name of an enum's variant is the name of the value, with a capital.
         let variant = |name: &str| {
             let mut letters = name.chars();
             String::from_iter(letters.next().map(|c| c.to_ascii_uppercase())) + letters.as_str()
@@ -84,6 +85,7 @@ impl fmt::Display for Advice {
             Self::Split(name) => return write!(f, "Split::{}", variant(name)),
             Self::Memory(bytes) => return write!(f, "memory({} << 20)", bytes.div_ceil(1 << 20)),
             Self::Notation(name) => return write!(f, "Notation::{}", variant(name)),
+            Self::Skip(lines) => return write!(f, "ReadOptions::skip({lines})"),
             Self::Start => "GrammarOptions::start",
             Self::Search => "Parser::search",
             Self::MaxSpan => "max_span",
@@ -95,7 +97,6 @@ impl fmt::Display for Advice {
             Self::Structural => "ReadOptions::structural",
             Self::OneBased => "ReadOptions::one_based",
             Self::Undirected => "ReadOptions::undirected",
-            Self::Skip(lines) => return write!(f, "ReadOptions::skip({lines})"),
             Self::Directed => "ReadOptions::directed",
             Self::Names => "ReadOptions::names",
             Self::NamesBeside => "names_beside",
@@ -156,7 +157,9 @@ impl Message {
         let mut advice = advice.iter();
         for part in words.split("{}") {
             self.text.push_str(part);
-            self.gaps.extend(advice.next().map(|&advice| (self.text.len(), advice)));
+            if let Some(&advice) = advice.next() {
+                self.gaps.push((self.text.len(), advice));
+            }
         }
         self
     }
@@ -177,8 +180,9 @@ impl Message {
         let mut worded = String::new();
         let mut copied = 0;
         for &(at, advice) in &self.gaps {
-            worded += &self.text[std::mem::replace(&mut copied, at)..at];
+            worded += &self.text[copied..at];
             worded += &word(advice);
+            copied = at;
         }
         worded + &self.text[copied..]
     }
@@ -190,19 +194,21 @@ impl fmt::Display for Message {
     }
 }
 
-/// Who hears of warnings. By default nobody does, since the library prints nothing.
+/// The caller's callback for warnings. By default they are dropped, since the library prints nothing.
 #[derive(Clone, Default)]
-pub struct Listener(Option<Arc<Hear>>);
+pub struct Listener(Option<Arc<WarningCallback>>);
 
-type Hear = dyn Fn(&Message) + Send + Sync;
+type WarningCallback = dyn Fn(&Message) + Send + Sync;
 
 impl Listener {
-    pub fn new(hear: impl Fn(&Message) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(hear)))
+    pub fn new(callback: impl Fn(&Message) + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(callback)))
     }
 
     pub fn warn(&self, warning: Message) {
-        self.0.iter().for_each(|hear| hear(&warning));
+        if let Some(callback) = &self.0 {
+            callback(&warning);
+        }
     }
 }
 

@@ -32,13 +32,14 @@ pub const MAX_JOB_LIST: usize = 16 << 20;
 /// The most bytes of a benchmark run.
 pub const MAX_RUN_FILE: usize = 64 << 20;
 
-/// The bytes that a compressed file may unpack to before its expansion counts.
+/// Any compressed file may unpack to this many bytes. The two ratios below apply only past that.
 pub const FREE_EXPANSION: u64 = 64 << 20;
 
 /// How many times its own size a compressed file may unpack to, if it is read as a stream.
 pub const MAX_EXPANSION: u64 = 10_000;
 
-/// The same for text that is held in memory in one piece: a grammar, or one sentence.
+/// How many times its own size a compressed file may unpack to, if its text is held in memory in one
+/// piece, as a grammar or a sentence is.
 pub const MAX_HELD_EXPANSION: u64 = 200;
 
 /// The most bytes of the window of a zstd frame, which is also the most that zstd itself reads.

@@ -6,6 +6,7 @@ use super::container::Container;
 use crate::matrix::{Dense, Sparse, Stripe};
 use crate::{Error, Result};
 
+// The kinds of stripe, as a directory stores them.
 const DENSE: u32 = 0;
 const SPARSE: u32 = 1;
 
@@ -29,8 +30,9 @@ impl Entry {
         let Self { kind, rows, ones } = self;
         let fits = match kind {
             DENSE => bytes == Dense::bytes_for(rows as usize, cols as usize) as u64,
+            // A sparse stripe has four bytes for each one, and eight for each row that it lists.
             SPARSE => bytes.checked_sub(ones.saturating_mul(4)).is_some_and(|rest| rest % 8 == 0),
-            _ => return Err(unknown(kind)),
+            _ => return Err(unknown_kind(kind)),
         };
         if !fits || rows == 0 || ones > u64::from(rows) * cols {
             return Err(Error::malformed("its rows, its ones and its size do not agree"));
@@ -49,7 +51,7 @@ impl Entry {
                 let parts = [0..listed, listed..2 * listed, 2 * listed..lists.len()];
                 Stripe::Sparse(Sparse::checked(rows, cols, parts.map(|part| lists.slice(part)))?)
             }
-            kind => return Err(unknown(kind)),
+            kind => return Err(unknown_kind(kind)),
         };
         if stripe.ones() != self.ones {
             return Err(Error::malformed("there are not as many ones as the directory says"));
@@ -60,11 +62,11 @@ impl Entry {
     }
 }
 
-fn unknown(kind: u32) -> Error {
+fn unknown_kind(kind: u32) -> Error {
     Error::malformed(format!("its kind, {kind}, needs a newer bitchart"))
 }
 
-/// The section's bytes, in parts.
+/// The bytes of a stripe's section, as parts to be laid end to end.
 pub fn bytes_of(stripe: &Stripe) -> [&[u8]; 3] {
     match stripe {
         Stripe::Dense(dense) => [dense.words().as_bytes(), &[], &[]],

@@ -18,7 +18,7 @@ pub const FORMAT: Format = Format { magic: *b"\x89BCM\r\n\x1a\n", version: 1, na
 struct Metadata {
     rows: u64,
     cols: u64,
-    /// Section `n` is stripe `n`, and the section after the last stripe is their directory.
+    /// The number of stripes. Section `n` is stripe `n`, and the section after them is their directory.
     stripes: u64,
     origin: Option<Origin>,
 }

@@ -1,4 +1,5 @@
-//! The names of a .bcm's rows and columns. They lie past all that the first release reads.
+//! The names of a .bcm's rows and columns. They are stored where a reader that knows nothing of
+//! names does not look: in sections after the directory, and in metadata after the origin.
 
 use std::io::Write;
 
@@ -7,78 +8,78 @@ use crate::format::container::{self, Container, Decode, Encode};
 use crate::matrix::names::{Kind, Labels, Names, Spelling};
 use crate::{Error, Result};
 
-/// The metadata that follows the origin, if the file has names: that of the rows, then the columns.
-pub(super) type Naming = [Option<Side>; 2];
+/// The metadata that follows the origin, if the file has names: for the rows, then for the columns.
+pub(super) type NamesMetadata = [Option<StoredNames>; 2];
 
 #[derive(Clone, Copy, Encode, Decode)]
-pub(super) struct Side {
-    /// Whether the order of the names is only the writer's.
+pub(super) struct StoredNames {
+    /// Whether the writer chose the order of the names, as for a graph, so that positions mean nothing.
     is_sorted: bool,
-    stored: Stored,
+    stored: NameStorage,
 }
 
 #[derive(Clone, Copy, Encode, Decode)]
-enum Stored {
-    Counted {
-        first: u64,
-    },
+enum NameStorage {
+    /// The names are consecutive numbers.
+    Counted { first: u64 },
     /// The ends of the names are in this section, and their text is in the next.
-    Listed {
-        section: u64,
-    },
+    Listed { section: u64 },
 }
 
 pub(super) fn write(
     container: &mut container::Writer<impl Write>,
     labels: &Labels,
-) -> Result<Naming> {
-    let mut side = |names: &Names| -> Result<Side> {
+) -> Result<NamesMetadata> {
+    let mut store = |names: &Names| -> Result<StoredNames> {
         let stored = match &names.spelling {
-            Spelling::Counted(numbers) => Stored::Counted { first: numbers.start },
+            Spelling::Counted(numbers) => NameStorage::Counted { first: numbers.start },
             Spelling::Listed { text, ends } => {
                 let section = container.section(ends)? as u64;
                 container.section(text)?;
-                Stored::Listed { section }
+                NameStorage::Listed { section }
             }
         };
-        Ok(Side { is_sorted: names.kind == Kind::Vertices, stored })
+        Ok(StoredNames { is_sorted: names.kind == Kind::Vertices, stored })
     };
-    let rows = labels.rows.as_ref().map(&mut side).transpose()?;
+    let rows = labels.rows.as_ref().map(&mut store).transpose()?;
     // Equal lists are stored once, however they came to be equal.
-    let is_same = |(rows, cols): (&Names, &Names)| rows == cols && rows.kind == cols.kind;
-    if labels.rows.as_ref().zip(labels.cols.as_ref()).is_some_and(is_same) {
+    if let (Some(row_names), Some(col_names)) = (&labels.rows, &labels.cols)
+        && row_names == col_names
+        && row_names.kind == col_names.kind
+    {
         return Ok([rows, rows]);
     }
-    Ok([rows, labels.cols.as_ref().map(side).transpose()?])
+    let cols = labels.cols.as_ref().map(store).transpose()?;
+    Ok([rows, cols])
 }
 
 pub(super) fn read(
     container: &Container,
-    naming: Naming,
+    [row_names, col_names]: NamesMetadata,
     (rows, cols): (usize, usize),
 ) -> Result<Labels> {
-    let side = |side: Option<Side>, len| side.map(|side| side.read(container, len)).transpose();
-    Ok(Labels { rows: side(naming[0], rows)?, cols: side(naming[1], cols)? })
+    Ok(Labels {
+        rows: row_names.map(|names| names.read(container, rows)).transpose()?,
+        cols: col_names.map(|names| names.read(container, cols)).transpose()?,
+    })
 }
 
-impl Side {
+impl StoredNames {
     fn read(self, container: &Container, len: usize) -> Result<Names> {
         let fault = |cause| Error::malformed(cause).at("names").in_file(container.name());
         let kind = if self.is_sorted { Kind::Vertices } else { Kind::Shown };
         let section = match self.stored {
-            Stored::Counted { first } => {
+            NameStorage::Counted { first } => {
                 let end =
                     first.checked_add(len as u64).ok_or_else(|| fault("they count past 2^64"))?;
                 return Ok(Names::counted(first..end, kind));
             }
-            Stored::Listed { section } => section as usize,
+            NameStorage::Listed { section } => section as usize,
         };
         let ends: Buffer<u64> = container.section(section)?;
         let text: Buffer<u8> = container.section(section + 1)?;
-        if ends.len() != len
-            || !ends.is_sorted()
-            || ends.last().unwrap_or(&0) != &(text.len() as u64)
-        {
+        let last_end = ends.last().copied().unwrap_or(0);
+        if ends.len() != len || !ends.is_sorted() || last_end != text.len() as u64 {
             return Err(fault("there is not one for each row or column"));
         }
         let is_cut_well = |text: &str| ends.iter().all(|&end| text.is_char_boundary(end as usize));

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::names::{self, Naming};
+use super::names::{self, NamesMetadata};
 use super::{FORMAT, Metadata, Origin};
 use crate::bits::Buffer;
 use crate::error::InFile;
@@ -22,10 +22,11 @@ pub struct Reader {
     cols: usize,
     origin: Option<Origin>,
     labels: Labels,
-    slots: Vec<Slot>,
+    slots: Vec<StripeSlot>,
 }
 
-struct Slot {
+/// What the directory says of one stripe, and the stripe itself once it has been checked.
+struct StripeSlot {
     rows: Range<usize>,
     entry: Entry,
     bytes: usize,
@@ -40,12 +41,13 @@ impl Reader {
     /// Reads a container that was opened as [`FORMAT`].
     pub fn new(container: Container) -> Result<Self> {
         let metadata: Metadata = container.metadata()?;
-        let slots = slots(&container, &metadata).in_file(container.name())?;
+        let slots = read_directory(&container, &metadata).in_file(container.name())?;
         let shape = (metadata.rows as usize, metadata.cols as usize);
         let mut labels = Labels::default();
+        // Any metadata after the fixed fields starts with that of the names.
         if container.metadata_bytes() > encode(&metadata).len() {
-            let (_, naming): (Metadata, Naming) = container.metadata()?;
-            labels = names::read(&container, naming, shape)?;
+            let (_, stored_names): (Metadata, NamesMetadata) = container.metadata()?;
+            labels = names::read(&container, stored_names, shape)?;
         }
         Ok(Self { container, cols: shape.1, origin: metadata.origin, labels, slots })
     }
@@ -102,10 +104,10 @@ impl Reader {
             return Ok(stripe.clone());
         }
         let place = || format!("rows {} to {}", slot.rows.start, slot.rows.end - 1);
-        let stripe =
-            slot.entry.read(&self.container, number, self.cols).map_err(|error| error.at(place()));
-        let stripe = stripe.in_file(self.container.name())?;
-        if self.container.is_piecemeal() {
+        let stripe = slot.entry.read(&self.container, number, self.cols);
+        let stripe = stripe.map_err(|error| error.at(place())).in_file(self.container.name())?;
+        // Keeping the stripe would keep its own mapping, and address space is short.
+        if self.container.is_mapped_in_parts() {
             return Ok(stripe);
         }
         Ok(slot.checked.get_or_init(|| stripe).clone())
@@ -118,9 +120,9 @@ impl Reader {
     }
 
     pub(super) fn are_checked_and_dense(&self, rows: &Range<usize>) -> bool {
-        let slots = &self.slots[self.slots.partition_point(|slot| slot.rows.end <= rows.start)..];
-        let mut met = slots.iter().take_while(|slot| slot.rows.start < rows.end);
-        met.all(|slot| matches!(slot.checked.get(), Some(Stripe::Dense(_))))
+        let first = self.slots.partition_point(|slot| slot.rows.end <= rows.start);
+        let mut slots = self.slots[first..].iter().take_while(|slot| slot.rows.start < rows.end);
+        slots.all(|slot| matches!(slot.checked.get(), Some(Stripe::Dense(_))))
     }
 
     /// Takes the file's pages out of resident memory. Its stripes stay usable.
@@ -129,7 +131,7 @@ impl Reader {
     }
 }
 
-fn slots(container: &Container, metadata: &Metadata) -> Result<Vec<Slot>> {
+fn read_directory(container: &Container, metadata: &Metadata) -> Result<Vec<StripeSlot>> {
     let Metadata { rows, cols, stripes, origin } = *metadata;
     if rows.max(cols) > MAX_DIMENSION as u64 {
         let cause = format!("the matrix is {rows} x {cols}; a side may be {MAX_DIMENSION} at most");
@@ -145,7 +147,12 @@ fn slots(container: &Container, metadata: &Metadata) -> Result<Vec<Slot>> {
         entry.check(section.bytes, cols).map_err(|it| it.at(format!("stripe {number}")))?;
         let rows = end..end.saturating_add(entry.rows as usize);
         end = rows.end;
-        slots.push(Slot { rows, entry, bytes: section.bytes as usize, checked: OnceLock::new() });
+        slots.push(StripeSlot {
+            rows,
+            entry,
+            bytes: section.bytes as usize,
+            checked: OnceLock::new(),
+        });
     }
     if directory.len() as u64 != stripes || end as u64 != rows {
         return Err(Error::malformed("its stripes do not add up to the matrix").at("directory"));
@@ -153,6 +160,7 @@ fn slots(container: &Container, metadata: &Metadata) -> Result<Vec<Slot>> {
     Ok(slots)
 }
 
+/// Whether a shard of so many `rows` can have this origin.
 fn is_possible(origin: Origin, rows: u64) -> bool {
     (1..=origin.shards).contains(&origin.shard)
         && origin.first_row.saturating_add(rows) <= origin.product_rows

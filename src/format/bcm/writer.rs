@@ -19,7 +19,7 @@ pub fn write<W: Write>(sink: W, matrix: &Matrix) -> Result<W> {
     writer.finish(None)
 }
 
-/// All that the end of the file says about one stripe.
+/// One stripe's entries in the directory and in the container's index, which are written last.
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct Record {
@@ -53,12 +53,13 @@ impl Sealed {
 
     fn new(stripe: Stripe) -> Self {
         let stripe = stripe.compacted();
-        let entry = Entry::of(&stripe);
-        Self { record: Record { entry, section: Section::of(&bytes_of(&stripe)) }, stripe }
+        let record = Record { entry: Entry::of(&stripe), section: Section::of(&bytes_of(&stripe)) };
+        Self { stripe, record }
     }
 }
 
-/// A reader checks a stripe whole, so stripes must be small for it to keep to a budget.
+/// Halves a stripe until its parts are small. A reader checks a stripe whole, so it could not keep to
+/// a budget with large ones.
 fn cut(stripe: Stripe, parts: &mut Vec<Stripe>) {
     let rows = stripe.rows();
     if rows > 1 && stripe.bytes() > 2 * STRIPE_BYTES {
@@ -79,8 +80,8 @@ pub struct Writer<W> {
 
 impl<W: Write> Writer<W> {
     pub fn new(sink: W, cols: usize) -> Result<Self> {
-        let (directory, labels) = Default::default();
-        Ok(Self { container: container::Writer::new(sink, &FORMAT)?, cols, directory, labels })
+        let container = container::Writer::new(sink, &FORMAT)?;
+        Ok(Self { container, cols, directory: Vec::new(), labels: Labels::default() })
     }
 
     /// Goes on with a `sink` that already holds a header and the stripes of `records`.
@@ -94,7 +95,7 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    /// Has the file keep these labels, if they are shown.
+    /// Sets the names of the rows and columns. They are stored only if [`Labels::are_shown`].
     pub fn labelled(self, labels: &Labels) -> Self {
         Self { labels: labels.clone(), ..self }
     }
@@ -123,7 +124,7 @@ impl<W: Write> Writer<W> {
         if !self.labels.are_shown() {
             return self.container.finish(&metadata);
         }
-        let naming = names::write(&mut self.container, &self.labels)?;
-        self.container.finish(&(metadata, naming))
+        let stored_names = names::write(&mut self.container, &self.labels)?;
+        self.container.finish(&(metadata, stored_names))
     }
 }

@@ -16,24 +16,32 @@ use crate::Result;
 use crate::bits::Buffer;
 use crate::bits::memory::{address_space, denied};
 
-/// A whole file may take one part in so many of the address space that is left. A job's budget takes
-/// most of that, and the job may have three files open.
-const SHARE: u64 = 32;
+/// A file is mapped whole only if the address space that is left is this many times its size. A job's
+/// budget takes most of that space, and the job may have three files open.
+const MIN_SPACE_RATIO: u64 = 32;
 
-pub(super) enum Bytes {
-    Mapped { whole: Option<Arc<Mmap>>, file: File, len: usize, modified: Option<SystemTime> },
+pub(super) enum FileBytes {
+    Mapped {
+        /// The map of the whole file, or `None` if it is mapped in parts.
+        whole: Option<Arc<Mmap>>,
+        file: File,
+        len: usize,
+        /// The time of the file's last change when it was opened.
+        modified: Option<SystemTime>,
+    },
     Held(Buffer<u8>),
 }
 
-impl Bytes {
-    /// Gives the file back if it is not of a kind that can be mapped.
+impl FileBytes {
+    /// Maps a file, or gives it back if it is not of a kind that can be mapped.
     pub fn map(file: File) -> Result<Self, File> {
         let Some(found) = file.metadata().ok().filter(|found| found.is_file()) else {
             return Err(file);
         };
         let len = found.len() as usize;
         let modified = found.modified().ok();
-        let fits = address_space().is_none_or(|left| found.len() <= left / SHARE);
+        let fits = address_space().is_none_or(|left| found.len() <= left / MIN_SPACE_RATIO);
+        // If the whole does not fit, an empty map still finds out whether the file can be mapped.
         match map(&file, 0..if fits { len } else { 0 }) {
             Ok(map) => Ok(Self::Mapped { whole: fits.then(|| Arc::new(map)), file, len, modified }),
             Err(_) => Err(file),
@@ -47,7 +55,7 @@ impl Bytes {
         }
     }
 
-    pub fn is_piecemeal(&self) -> bool {
+    pub fn is_mapped_in_parts(&self) -> bool {
         matches!(self, Self::Mapped { whole: None, .. })
     }
 

@@ -29,7 +29,7 @@ pub struct Trailer {
     pub checksum: u32,
 }
 
-/// The checksum that a header or a trailer ends with.
+/// The checksum that a header or a trailer ends with, which covers all its other bytes.
 pub fn own_checksum(record: &(impl IntoBytes + Immutable)) -> u32 {
     crc32fast::hash(&record.as_bytes()[..ALIGNMENT - 4])
 }
@@ -67,12 +67,13 @@ impl Section {
         Self { bytes, checksum: hasher.finalize(), reserved: 0 }
     }
 
-    /// The bytes that it takes in the file. A false length saturates, and so fits no file.
+    /// The bytes that the section takes in the file. A forged length saturates, and so fits no file.
     pub fn padded_bytes(&self) -> u64 {
         self.bytes.saturating_add(padding(self.bytes).len() as u64)
     }
 }
 
+/// The zeros that follow a part of so many `bytes`.
 pub fn padding(bytes: u64) -> &'static [u8] {
     &[0; ALIGNMENT][..(bytes.wrapping_neg() % ALIGNMENT as u64) as usize]
 }
@@ -97,7 +98,8 @@ pub fn repair_checksums(file: &mut [u8]) {
         }
         trailer.index_checksum = crc32fast::hash(index);
     }
-    (trailer.magic, trailer.file_bytes) = (END_MAGIC, len as u64);
+    trailer.magic = END_MAGIC;
+    trailer.file_bytes = len as u64;
     trailer.checksum = own_checksum(&trailer);
     file[len - ALIGNMENT..].copy_from_slice(trailer.as_bytes());
 }

@@ -1,7 +1,7 @@
 //! The mapped, checksummed container under .bcm and .bcg, as formats/container.md specifies it.
 //!
-//! A header, raw sections that are used in place, an index of those with a little metadata, and a
-//! trailer. The index comes last, so a writer streams and never seeks.
+//! A file has a header, raw sections that are used in place, an index of those with a little metadata,
+//! and a trailer. The index comes last, so a writer streams and never seeks.
 
 mod bytes;
 mod layout;
@@ -31,7 +31,7 @@ pub struct Format {
     pub magic: [u8; 8],
     /// The version that is written, and the newest that is read.
     pub version: u32,
-    /// For messages, such as `.bcm`.
+    /// What messages call the format, such as `.bcm`.
     pub name: &'static str,
 }
 
@@ -45,8 +45,8 @@ pub fn encode(metadata: &impl Encode) -> Vec<u8> {
 
 /// Decodes the start of `bytes`. Whatever follows is left for fields added later.
 pub fn decode<M: Decode<()>>(bytes: &[u8]) -> Result<M> {
-    let decoded = bincode::decode_from_slice(bytes, encoding());
-    decoded
-        .map(|(metadata, _)| metadata)
-        .map_err(|_| Error::malformed("its fields are cut short or out of range").at("metadata"))
+    match bincode::decode_from_slice(bytes, encoding()) {
+        Ok((metadata, _)) => Ok(metadata),
+        Err(_) => Err(Error::malformed("its fields are cut short or out of range").at("metadata")),
+    }
 }

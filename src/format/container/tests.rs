@@ -73,6 +73,7 @@ fn other_files_are_told_apart() {
 
 #[test]
 fn false_sizes_are_refused_behind_good_checksums() {
+    // How far each field of the sample lies before the end of the file.
     let sections = 48;
     let metadata_bytes = 40;
     let first_entry = 192;

@@ -62,10 +62,10 @@ impl<W: Write> Writer<W> {
         let parts = [sections.as_bytes(), &metadata];
         let index = Section::of(&parts);
         self.write(&parts, index)?;
-        let between: u64 = sections.iter().chain([&index]).map(Section::padded_bytes).sum();
+        let padded_bytes: u64 = sections.iter().chain([&index]).map(Section::padded_bytes).sum();
         let mut trailer = Trailer {
             magic: END_MAGIC,
-            file_bytes: between + 2 * ALIGNMENT as u64,
+            file_bytes: padded_bytes + (size_of::<Header>() + size_of::<Trailer>()) as u64,
             sections: sections.len() as u64,
             metadata_bytes: metadata.len() as u32,
             index_checksum: index.checksum,
