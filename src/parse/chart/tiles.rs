@@ -7,8 +7,9 @@ use crate::bits::{Lanes, Line, row};
 use crate::grammar::{ArrayId, Symbol};
 use crate::matrix::Block;
 
-/// Every span, up to a length, that each symbol derives. Spans are half-open and not empty.
-pub struct TileChart(pub Either<Filled<u64>, Filled<Line>>);
+/// Every span, up to a length, that each symbol derives. Spans are half-open and not empty. The tiles
+/// are either narrow or wide.
+pub struct TileChart(pub Either<FinishedGrid<u64>, FinishedGrid<Line>>);
 
 impl TileChart {
     /// The paper's oracle, in constant time.
@@ -36,25 +37,27 @@ impl TileChart {
 }
 
 /// A tile's place: its row of starts and its column of ends.
-pub type Place = (usize, usize);
+pub type TilePlace = (usize, usize);
 
+/// The tiles near the diagonal, which hold the spans of at most `max_span` tokens.
 #[derive(Clone, Copy)]
 pub struct Band {
     pub tokens: usize,
     pub max_span: usize,
-    /// The number of tiles along the diagonal, and the farthest that a tile lies from it.
+    /// The number of tiles along the diagonal.
     pub side: usize,
+    /// The farthest that a tile lies from the diagonal.
     pub reach: usize,
 }
 
 impl Band {
-    pub fn holds(&self, (row, column): Place) -> bool {
+    pub fn holds(&self, (row, column): TilePlace) -> bool {
         row <= column && column - row <= self.reach && column < self.side
     }
 
     /// Tiles are numbered diagonal by diagonal.
     #[inline]
-    pub fn index(&self, (row, column): Place) -> usize {
+    pub fn index(&self, (row, column): TilePlace) -> usize {
         let distance = column - row;
         distance * (2 * self.side + 1 - distance) / 2 + row
     }
@@ -64,13 +67,14 @@ impl Band {
     }
 }
 
-/// A finished chart.
-pub struct Filled<L> {
+/// The filled tiles of a band, in the order of [`Band::index`].
+pub struct FinishedGrid<L> {
     pub band: Band,
     pub tiles: Vec<Tile<L>>,
 }
 
-impl<L: Lanes> Filled<L> {
+impl<L: Lanes> FinishedGrid<L> {
+    /// The tile that holds a span, unless the span is empty or too long, or lies past the input.
     #[inline]
     fn tile(&self, start: usize, end: usize) -> Option<&Tile<L>> {
         let held = start < end && end <= self.band.tokens && end - start <= self.band.max_span;

@@ -4,23 +4,22 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::arrays::{Arrays, Raised};
-use super::draft::Draft;
+use super::arrays::{FoundFans, PassArrays};
+use super::builder::TileBuilder;
 use super::grid::Grid;
 use crate::Result;
-use crate::bits::Lanes;
-use crate::bits::ParseLimits;
 use crate::bits::level::vectorized;
+use crate::bits::{Lanes, ParseLimits};
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::tile::Tile;
-use crate::parse::chart::tiles::Place;
+use crate::parse::chart::tiles::TilePlace;
 
 /// One pass over the chart. Only a grammar with product families needs more than one.
 pub(super) struct Pass<'a, L> {
     pub grammar: &'a Compiled,
     pub tokens: &'a [Symbol],
     pub grid: &'a Grid<L>,
-    pub arrays: Arrays<'a, L>,
+    pub arrays: PassArrays<'a, L>,
     limits: &'a ParseLimits,
 }
 
@@ -33,7 +32,7 @@ impl<'a, L: Lanes> Pass<'a, L> {
         limits: &'a ParseLimits,
     ) -> Self {
         grid.begin_pass();
-        Self { grammar, tokens, grid, arrays: Arrays::new(grammar, grid, stage), limits }
+        Self { grammar, tokens, grid, arrays: PassArrays::new(grammar, grid, stage), limits }
     }
 
     /// The starts in a row of tiles.
@@ -41,17 +40,18 @@ impl<'a, L: Lanes> Pass<'a, L> {
         row * L::BITS..self.tokens.len().min((row + 1) * L::BITS)
     }
 
-    /// Works on a draft of the tile at `place`, and returns the tile's new size in bytes.
+    /// Lets `work` add to the tile at `place`, and returns the tile's new size in bytes.
     pub fn revise(
         &self,
-        place: Place,
-        work: impl FnOnce(&mut Draft<L>) -> Result<()>,
+        place: TilePlace,
+        work: impl FnOnce(&mut TileBuilder<L>) -> Result<()>,
     ) -> Result<usize> {
         self.limits.check()?;
         let tile = std::mem::take(&mut *self.grid.write(place));
-        let mut draft = Draft::open(tile, self.starts(place.0).len(), self.grammar.symbols());
-        work(&mut draft)?;
-        let tile = vectorized!(_ => draft.finish());
+        let mut builder =
+            TileBuilder::open(tile, self.starts(place.0).len(), self.grammar.symbols());
+        work(&mut builder)?;
+        let tile = vectorized!(_ => builder.finish());
         let bytes = tile.bytes();
         *self.grid.write(place) = tile;
         Ok(bytes)
@@ -61,8 +61,8 @@ impl<'a, L: Lanes> Pass<'a, L> {
     /// ends. It skips the pairs of children in `done`.
     pub fn add_splits(
         &self,
-        draft: &mut Draft<L>,
-        (row, column): Place,
+        builder: &mut TileBuilder<L>,
+        (row, column): TilePlace,
         middle: Range<usize>,
         done: &[[Symbol; 2]],
     ) {
@@ -70,25 +70,26 @@ impl<'a, L: Lanes> Pass<'a, L> {
             let left = self.grid.read((row, split));
             let right = self.grid.read((split, column));
             if !left.planes.is_empty() && !right.planes.is_empty() {
-                draft.enter_right(&right);
-                vectorized!(simd => self.add_product(simd, draft, &left, &right, done));
-                draft.leave_right(&right);
+                builder.enter_right(&right);
+                vectorized!(simd => self.add_product(simd, builder, &left, &right, done));
+                builder.leave_right(&right);
             }
         }
     }
 
+    /// Applies each two-child rule to a left child in `left` and a right child in `right`.
     #[inline(always)]
     fn add_product<S: Simd>(
         &self,
         simd: S,
-        draft: &mut Draft<L>,
+        builder: &mut TileBuilder<L>,
         left: &Tile<L>,
         right: &Tile<L>,
         done: &[[Symbol; 2]],
     ) {
         for first in &left.planes {
             for pair in &self.grammar.pairs[first.symbol] {
-                let Some(second) = draft.right_plane(right, pair.right) else { continue };
+                let Some(second) = builder.right_plane(right, pair.right) else { continue };
                 if !first.ends.and(simd, second.starts).any(simd)
                     || done.contains(&[first.symbol, pair.right])
                 {
@@ -97,13 +98,9 @@ impl<'a, L: Lanes> Pass<'a, L> {
                 for (start, splits) in left.rows(first) {
                     let splits = splits.and(simd, second.starts);
                     if splits.any(simd) {
-                        let ends = second.unite::<S, true>(
-                            simd,
-                            &right.rows,
-                            splits,
-                            draft.row(pair.head, start),
-                        );
-                        draft.add::<S, false>(simd, pair.head, start, ends);
+                        let known = builder.row(pair.head, start);
+                        let ends = second.unite::<S, true>(simd, &right.rows, splits, known);
+                        builder.add::<S, false>(simd, pair.head, start, ends);
                     }
                 }
             }
@@ -112,21 +109,22 @@ impl<'a, L: Lanes> Pass<'a, L> {
 
     /// Finishes a tile: adds the splits in the tiles `middle`, which are the last that it lacks,
     /// and closes it.
-    pub fn finish(&self, place: Place, middle: Range<usize>) -> Result<()> {
-        let bytes = self.revise(place, |draft| {
-            self.add_splits(draft, place, middle, &[]);
-            if place.0 == place.1 {
-                return vectorized!(simd => self.close(simd, draft, place, None));
+    pub fn finish(&self, place: TilePlace, middle: Range<usize>) -> Result<()> {
+        let (row, column) = place;
+        let bytes = self.revise(place, |builder| {
+            self.add_splits(builder, place, middle, &[]);
+            if row == column {
+                return vectorized!(simd => self.close(simd, builder, place, None));
             }
-            let left = self.grid.read((place.0, place.0));
-            let right = self.grid.read((place.1, place.1));
+            let left = self.grid.read((row, row));
+            let right = self.grid.read((column, column));
             // Away from the diagonal, closing only extends spans that the tile already has.
-            if place.1 > place.0 + 1 && draft.planes() == 0 && draft.entries.is_empty() {
+            if column > row + 1 && builder.plane_count() == 0 && builder.entries.is_empty() {
                 return Ok(());
             }
-            draft.enter_right(&right);
-            vectorized!(simd => self.close(simd, draft, place, Some([&left, &right])))?;
-            draft.leave_right(&right);
+            builder.enter_right(&right);
+            vectorized!(simd => self.close(simd, builder, place, Some([&left, &right])))?;
+            builder.leave_right(&right);
             Ok(())
         })?;
         self.grid.count_closed(bytes)
@@ -151,54 +149,50 @@ impl<'a, L: Lanes> Pass<'a, L> {
     fn close<S: Simd>(
         &self,
         simd: S,
-        draft: &mut Draft<L>,
-        place: Place,
+        builder: &mut TileBuilder<L>,
+        (tile_row, tile_column): TilePlace,
         corners: Option<[&Tile<L>; 2]>,
     ) -> Result<()> {
-        let seeded = draft.planes();
-        let mut raised = Raised::new();
-        for start in self.starts(place.0).rev() {
+        let seeded = builder.plane_count();
+        let mut found_fans = FoundFans::new();
+        for start in self.starts(tile_row).rev() {
             let row = start % L::BITS;
-            draft.begin_row(simd, row, seeded, corners.is_none());
-            if (start + 1) / L::BITS == place.1 && self.tokens[start] != Symbol::NONE {
-                draft.add::<S, true>(
-                    simd,
-                    self.tokens[start],
-                    row,
-                    L::only(simd, (start + 1) % L::BITS),
-                );
+            builder.begin_row(simd, row, seeded, corners.is_none());
+            if (start + 1) / L::BITS == tile_column && self.tokens[start] != Symbol::NONE {
+                let token = self.tokens[start];
+                builder.add::<S, true>(simd, token, row, L::only(simd, (start + 1) % L::BITS));
             }
             if let Some([left, _]) = corners {
                 for plane in &left.planes {
                     if let Some(&splits) = left.row(plane, row) {
-                        draft.extend(simd, &self.grammar.pairs[plane.symbol], row, splits, None);
+                        builder.extend(simd, &self.grammar.pairs[plane.symbol], row, splits, None);
                     }
                 }
             }
             // The arrays are completed one end at a time. At each, a fan may find a new span for a
             // plain symbol, which puts more on the agenda.
-            let mut ends = self.arrays.ends(start, place.1);
+            let mut ends = self.arrays.pending_ends(start, tile_column);
             loop {
-                while let Some((symbol, fresh)) = draft.next_fresh() {
+                while let Some((symbol, new_ends)) = builder.pop_agenda() {
                     for &head in &self.grammar.units[symbol] {
-                        draft.add::<S, true>(simd, head, row, fresh);
+                        builder.add::<S, true>(simd, head, row, new_ends);
                     }
                     let pairs = &self.grammar.pairs[symbol];
                     match corners {
-                        Some([_, right]) => draft.extend(simd, pairs, row, fresh, Some(right)),
-                        None => draft.extend(simd, pairs, row, fresh, None),
+                        Some([_, right]) => builder.extend(simd, pairs, row, new_ends, Some(right)),
+                        None => builder.extend(simd, pairs, row, new_ends, None),
                     }
                     if let Some(fan) = self.grammar.fan_of(symbol) {
-                        self.arrays.raise(fan, &fresh, &mut raised);
+                        self.arrays.note_fan(fan, &new_ends, &mut found_fans);
                     }
                 }
                 let Some((end, helpers)) =
-                    self.arrays.advance(draft, corners, start, &mut ends, &mut raised)?
+                    self.arrays.advance(builder, corners, start, &mut ends, &mut found_fans)?
                 else {
                     break;
                 };
                 for helper in helpers {
-                    draft.add::<S, true>(simd, helper, row, L::only(simd, end % L::BITS));
+                    builder.add::<S, true>(simd, helper, row, L::only(simd, end % L::BITS));
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The tiles of a chart: the band above the diagonal, and the memory that it may take.
+//! The tiles of a chart while threads fill them, and the checks on the memory that they take.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
@@ -6,11 +6,15 @@ use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard
 use crate::bits::Lanes;
 use crate::bits::memory::{Guard, Hint, MemoryLimit};
 use crate::parse::chart::tile::Tile;
-use crate::parse::chart::tiles::{Band, Filled, Place};
+use crate::parse::chart::tiles::{Band, FinishedGrid, TilePlace};
 use crate::{Advice, Result};
 
-/// The size of a chart is projected only from closed tiles that take more than this.
-const LEAST_SAMPLE: u64 = 8 << 20;
+/// The size of a chart is projected from a sample: the tiles that are closed first. The sample must
+/// take more than this many bytes, or more than one such part of the memory limit.
+const MIN_SAMPLE_BYTES: u64 = 8 << 20;
+const MIN_SAMPLE_LIMIT_PARTS: usize = 16;
+/// The sample must also take more than one such part of the free memory.
+const MIN_SAMPLE_FREE_PARTS: u64 = 32;
 
 const HINT: Hint = ("try {}, or {} in a search", &[Advice::Algorithm("earley"), Advice::MaxSpan]);
 
@@ -19,68 +23,74 @@ const HINT: Hint = ("try {}, or {} in a search", &[Advice::Algorithm("earley"), 
 pub(super) struct Grid<L> {
     pub band: Band,
     tiles: Vec<RwLock<Tile<L>>>,
-    /// The bytes in the closed tiles of this pass, and their number.
-    closed: [AtomicU64; 2],
-    /// The bytes of closed tiles from which the size of the whole chart is projected.
-    sample: OnceLock<u64>,
+    /// The bytes in the tiles that this pass has closed, and the number of those tiles.
+    closed_bytes: AtomicU64,
+    closed_tiles: AtomicU64,
+    /// The part of the free memory that the sample must exceed. The system is asked only once.
+    sample_bytes: OnceLock<u64>,
     guard: Guard,
 }
 
 impl<L: Lanes> Grid<L> {
     pub fn new(tokens: usize, max_span: usize, memory_limit: MemoryLimit) -> Result<Self> {
         let side = tokens / L::BITS + 1;
-        let band = Band { tokens, max_span, side, reach: max_span.div_ceil(L::BITS).min(side - 1) };
+        let reach = max_span.div_ceil(L::BITS).min(side - 1);
+        let band = Band { tokens, max_span, side, reach };
         let mut grid = Self {
             band,
             tiles: Vec::new(),
-            closed: Default::default(),
-            sample: OnceLock::new(),
+            closed_bytes: AtomicU64::new(0),
+            closed_tiles: AtomicU64::new(0),
+            sample_bytes: OnceLock::new(),
             guard: memory_limit.guard(),
         };
-        let one_symbol = (L::BITS * size_of::<L>() + size_of::<RwLock<Tile<L>>>()) as u64;
-        grid.afford((band.count() as u64).saturating_mul(one_symbol))?;
+        // Until there is a sample, each tile is taken to hold one full plane.
+        let tile_bytes = (L::BITS * size_of::<L>() + size_of::<RwLock<Tile<L>>>()) as u64;
+        grid.afford((band.count() as u64).saturating_mul(tile_bytes))?;
         grid.tiles.resize_with(band.count(), Default::default);
         Ok(grid)
     }
 
     /// Refuses a chart that would take `bytes` more than its closed tiles do, if those are not free.
     pub fn afford(&self, bytes: u64) -> Result<()> {
-        let held = self.closed[0].load(Relaxed) as usize;
+        let held = self.closed_bytes.load(Relaxed) as usize;
         let what = format_args!("the chart for {} tokens", self.band.tokens);
         self.guard.check(held, held.saturating_add(bytes as usize), what, HINT)
     }
 
     pub fn begin_pass(&self) {
-        self.closed.iter().for_each(|count| count.store(0, Relaxed));
+        self.closed_bytes.store(0, Relaxed);
+        self.closed_tiles.store(0, Relaxed);
     }
 
     /// Counts a closed tile. Which symbols are present is known only now, so the chart's size is
     /// projected from the first tiles, while most of the memory is still free.
     pub fn count_closed(&self, bytes: usize) -> Result<()> {
-        let bytes = self.closed[0].fetch_add(bytes as u64, Relaxed) + bytes as u64;
-        let tiles = self.closed[1].fetch_add(1, Relaxed) + 1;
-        let memory_limit = self.guard.memory_limit();
-        if bytes <= LEAST_SAMPLE.min(memory_limit.share(16) as u64)
-            || bytes <= *self.sample.get_or_init(|| memory_limit.available() / 32)
+        let bytes = self.closed_bytes.fetch_add(bytes as u64, Relaxed) + bytes as u64;
+        let tiles = self.closed_tiles.fetch_add(1, Relaxed) + 1;
+        let limit = self.guard.memory_limit();
+        if bytes <= MIN_SAMPLE_BYTES.min(limit.share(MIN_SAMPLE_LIMIT_PARTS) as u64)
+            || bytes <= *self.sample_bytes.get_or_init(|| limit.available() / MIN_SAMPLE_FREE_PARTS)
         {
             return Ok(());
         }
-        self.afford((bytes / tiles).saturating_mul(self.tiles.len() as u64).saturating_sub(bytes))
+        let projected = (bytes / tiles).saturating_mul(self.tiles.len() as u64);
+        self.afford(projected.saturating_sub(bytes))
     }
 
-    pub fn read(&self, place: Place) -> RwLockReadGuard<'_, Tile<L>> {
+    pub fn read(&self, place: TilePlace) -> RwLockReadGuard<'_, Tile<L>> {
         self.tiles[self.band.index(place)].read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn write(&self, place: Place) -> RwLockWriteGuard<'_, Tile<L>> {
+    pub fn write(&self, place: TilePlace) -> RwLockWriteGuard<'_, Tile<L>> {
         self.tiles[self.band.index(place)].write().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn finish(self) -> Filled<L> {
+    pub fn finish(self) -> FinishedGrid<L> {
         let tiles = self
             .tiles
             .into_iter()
             .map(|tile| tile.into_inner().unwrap_or_else(PoisonError::into_inner));
-        Filled { band: self.band, tiles: tiles.collect() }
+        FinishedGrid { band: self.band, tiles: tiles.collect() }
     }
 }

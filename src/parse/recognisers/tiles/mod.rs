@@ -9,8 +9,8 @@
 //! under the splits among its own starts and ends. The parsers differ only in the first part.
 
 mod arrays;
+mod builder;
 mod cky;
-mod draft;
 mod fill;
 mod grid;
 #[cfg(test)]
@@ -19,16 +19,23 @@ mod valiant;
 
 use rayon::iter::Either;
 
+use self::fill::Pass;
+use self::grid::Grid;
 use crate::Result;
-use crate::bits::ParseLimits;
-use crate::bits::{Lanes, threads};
+use crate::bits::{Lanes, ParseLimits, threads};
 use crate::grammar::{ArrayId, Compiled, Symbol};
 use crate::matrix::Block;
-use crate::parse::chart::tiles::{Filled, TileChart};
-use fill::Pass;
-use grid::Grid;
+use crate::parse::chart::tiles::{FinishedGrid, TileChart};
 
-/// The elements of an array that derive a span.
+/// Wide tiles have 512 positions on a side, and narrow ones 64. Spans shorter than this get narrow
+/// tiles.
+const WIDE_MIN_SPAN: usize = 128;
+
+/// A wide tile takes 32 KiB for each symbol while it is filled, which is too much for a grammar with
+/// more symbols than this.
+const WIDE_MAX_SYMBOLS: usize = 1024;
+
+/// An entry that a chart starts out with: some elements of an array that derive a span.
 pub struct Known {
     pub array: ArrayId,
     pub span: (usize, usize),
@@ -54,17 +61,18 @@ pub fn chart(
     limits: &ParseLimits,
 ) -> Result<TileChart> {
     let max_span = max_span.unwrap_or(usize::MAX).min(tokens.len());
-    // A wide tile takes 32 KiB for each symbol while it is filled, which is too much for a large
-    // grammar. It is also slow for arrays, whose spans within one tile are visited one by one.
-    let wide = max_span >= 2 * u64::BITS as usize
-        && grammar.symbols() <= 1024
+    // Wide tiles are slow for arrays, whose spans within one tile are visited one by one.
+    let is_wide = max_span >= WIDE_MIN_SPAN
+        && grammar.symbols() <= WIDE_MAX_SYMBOLS
         && grammar.written.is_plain();
-    Ok(TileChart(match wide {
-        false => Either::Left(fill(grammar, tokens, max_span, order, known, limits)?),
-        true => Either::Right(fill(grammar, tokens, max_span, order, known, limits)?),
+    Ok(TileChart(if is_wide {
+        Either::Right(fill(grammar, tokens, max_span, order, known, limits)?)
+    } else {
+        Either::Left(fill(grammar, tokens, max_span, order, known, limits)?)
     }))
 }
 
+/// Fills a chart whose tiles have `L::BITS` positions on a side.
 fn fill<L: Lanes>(
     grammar: &Compiled,
     tokens: &[Symbol],
@@ -72,14 +80,14 @@ fn fill<L: Lanes>(
     order: Order,
     known: Vec<Known>,
     limits: &ParseLimits,
-) -> Result<Filled<L>> {
+) -> Result<FinishedGrid<L>> {
     let grid = Grid::new(tokens.len(), max_span, limits.memory)?;
     for Known { array, span: (start, end), block } in known {
         grid.write((start / L::BITS, end / L::BITS)).entries.insert((array, start, end), block);
     }
-    let mut stages = 0..=grammar.stages.iter().copied().max().unwrap_or(0);
-    let mut passes = || {
-        stages.try_for_each(|stage| {
+    let last_stage = grammar.stages.iter().copied().max().unwrap_or(0);
+    let passes = || {
+        (0..=last_stage).try_for_each(|stage| {
             let pass = Pass::new(grammar, tokens, &grid, stage, limits);
             // A family that cannot feed itself has all its children from an earlier pass. In either
             // order, it is one product over the whole chart.

@@ -22,14 +22,15 @@ fn reference(grammar: &Grammar, tokens: &[Symbol]) -> Spans {
     }
     for start in (0..positions).rev() {
         let mut changed = true;
-        while std::mem::take(&mut changed) {
+        while changed {
+            changed = false;
             for rule in grammar.rules() {
                 let reached = rule.body.iter().fold(BTreeSet::from([start]), |splits, symbol| {
                     splits.iter().flat_map(|&split| &ends[symbol.index()][split]).copied().collect()
                 });
-                reached
-                    .into_iter()
-                    .for_each(|end| changed |= ends[rule.head.index()][start].insert(end));
+                for end in reached {
+                    changed |= ends[rule.head.index()][start].insert(end);
+                }
             }
         }
     }
@@ -43,25 +44,26 @@ fn spans(
     tokens: &[Symbol],
     ends: impl Fn(Symbol, usize) -> Vec<usize>,
 ) -> Spans {
-    let starts = (0..grammar.symbols() as u32)
-        .flat_map(|symbol| (0..tokens.len()).map(move |start| (Symbol(symbol), start)));
-    starts
-        .flat_map(|(symbol, start)| {
-            ends(symbol, start).into_iter().map(move |end| (symbol, start, end))
-        })
-        .collect()
+    let mut spans = Spans::new();
+    for symbol in (0..grammar.symbols() as u32).map(Symbol) {
+        for start in 0..tokens.len() {
+            spans.extend(ends(symbol, start).into_iter().map(|end| (symbol, start, end)));
+        }
+    }
+    spans
 }
 
+/// The spans in a chart with tiles of `L`. It also checks that `derives` agrees with `ends`.
 fn found<L: Lanes>(grammar: &Compiled, tokens: &[Symbol], max_span: usize, order: Order) -> Spans {
     let chart =
         fill::<L>(grammar, tokens, max_span, order, Vec::new(), &ParseLimits::default()).unwrap();
     let found =
         spans(&grammar.written, tokens, |symbol, start| chart.ends(symbol, start).collect());
-    for (start, end) in
-        (0..tokens.len()).flat_map(|start| [1, 2, 63, 64, 65].map(|length| (start, start + length)))
-    {
-        let symbol = grammar.written.start;
-        assert_eq!(chart.derives(symbol, start, end), found.contains(&(symbol, start, end)));
+    let symbol = grammar.written.start;
+    for start in 0..tokens.len() {
+        for end in [1, 2, 63, 64, 65].map(|length| start + length) {
+            assert_eq!(chart.derives(symbol, start, end), found.contains(&(symbol, start, end)));
+        }
     }
     found
 }
@@ -117,14 +119,16 @@ fn long_inputs_are_right_either_side_of_a_wide_tile_at_every_level() {
     let grammar = compiled(BALANCED);
     for length in [511, 512, 513, 1600] {
         let tokens = random_tokens(&grammar, length, &mut Rng::with_seed(length as u64));
+        // A span is balanced if it starts and ends at one height.
         let mut height = vec![0];
-        tokens
-            .iter()
-            .for_each(|token| height.push(height[height.len() - 1] + 2 * token.0 as i32 - 1));
+        for token in &tokens {
+            height.push(height[height.len() - 1] + 2 * token.0 as i32 - 1);
+        }
         let want = spans(&grammar.written, &tokens, |symbol, start| {
-            match symbol == grammar.written.start {
-                true => (start + 1..=length).filter(|&end| height[end] == height[start]).collect(),
-                false => Vec::from_iter((tokens[start] == symbol).then_some(start + 1)),
+            if symbol == grammar.written.start {
+                (start + 1..=length).filter(|&end| height[end] == height[start]).collect()
+            } else {
+                Vec::from_iter((tokens[start] == symbol).then_some(start + 1))
             }
         });
         at_every_level(|| {
@@ -144,13 +148,14 @@ fn a_band_holds_exactly_the_short_spans() {
     let grammar = compiled(BALANCED);
     let tokens = random_tokens(&grammar, 1100, &mut Rng::with_seed(2));
     let all = found::<Line>(&grammar, &tokens, tokens.len(), Order::Cky);
-    for (max_span, order) in
-        [0, 1, 64, 65, 200, 513].into_iter().flat_map(|span| ORDERS.map(|order| (span, order)))
-    {
+    for max_span in [0, 1, 64, 65, 200, 513] {
         let want: Spans =
             all.iter().copied().filter(|(_, start, end)| end - start <= max_span).collect();
-        assert!(found::<u64>(&grammar, &tokens, max_span, order) == want, "{order:?} {max_span}");
-        assert!(found::<Line>(&grammar, &tokens, max_span, order) == want, "{order:?} {max_span}");
+        for order in ORDERS {
+            let narrow = found::<u64>(&grammar, &tokens, max_span, order);
+            let wide = found::<Line>(&grammar, &tokens, max_span, order);
+            assert!(narrow == want && wide == want, "{order:?} {max_span}");
+        }
     }
 }
 
@@ -188,14 +193,9 @@ fn a_raised_flag_stops_both_parsers() {
     let grammar = compiled(BALANCED);
     let limits = ParseLimits::default();
     limits.cancel.raise();
-    for order in [Order::Cky, Order::Valiant] {
-        assert_eq!(
-            chart(&grammar, &[Symbol(0); 9], None, order, Vec::new(), &limits)
-                .err()
-                .unwrap()
-                .kind(),
-            crate::ErrorKind::Interrupted
-        );
+    for order in ORDERS {
+        let error = chart(&grammar, &[Symbol(0); 9], None, order, Vec::new(), &limits).err();
+        assert_eq!(error.unwrap().kind(), crate::ErrorKind::Interrupted);
     }
 }
 
@@ -228,7 +228,7 @@ fn random_compact(rng: &mut Rng) -> Grammar {
         builder.fan(Fan { array: rng.choice(arrays).unwrap(), block: block(rng), place });
     }
     for _ in 0..rng.usize(1..3) {
-        let [head, left, right] = [(); 3].map(|()| rng.choice(arrays).unwrap());
+        let [head, left, right] = std::array::from_fn(|_| rng.choice(arrays).unwrap());
         builder.family(Family { head, left, right });
     }
     builder.finish(s)
@@ -245,8 +245,7 @@ fn assert_same_chart_as_expansion(compact: Grammar, length: usize, rng: &mut Rng
             reference(&plain.written, &tokens)
         );
     }
-    for chart in [Order::Cky, Order::Valiant].map(|order| whole(&compact, &tokens, order).unwrap())
-    {
+    for chart in ORDERS.map(|order| whole(&compact, &tokens, order).unwrap()) {
         for (start, end) in
             (0..length).flat_map(|start| (start + 1..=length).map(move |end| (start, end)))
         {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::draft::Draft;
+use super::builder::TileBuilder;
 use super::fill::Pass;
 use crate::Result;
 use crate::bits::level::vectorized;
@@ -16,10 +16,10 @@ use crate::bits::{Lanes, Zeroed, row};
 use crate::grammar::Symbol;
 use crate::matrix::{self, Dense, Matrix};
 use crate::parse::chart::tile::Tile;
-use crate::parse::chart::tiles::Place;
+use crate::parse::chart::tiles::TilePlace;
 
 /// Some neighbouring rows or columns of tiles.
-type Tiles = Range<usize>;
+type TileRange = Range<usize>;
 
 /// A product with fewer positions than this on a side does not repay copying planes into matrices.
 const KERNEL_SIDE: usize = 1024;
@@ -32,7 +32,7 @@ pub(super) fn fill<L: Lanes>(pass: &Pass<'_, L>) -> Result<()> {
 }
 
 /// Fills the tiles whose starts and ends both lie in `tiles`.
-fn triangle<L: Lanes>(pass: &Pass<'_, L>, tiles: Tiles) -> Result<()> {
+fn triangle<L: Lanes>(pass: &Pass<'_, L>, tiles: TileRange) -> Result<()> {
     if tiles.len() == 1 {
         return pass.finish((tiles.start, tiles.start), 0..0);
     }
@@ -59,9 +59,9 @@ fn triangle<L: Lanes>(pass: &Pass<'_, L>, tiles: Tiles) -> Result<()> {
 /// R. Quarter 3 has both kinds: T times the lower 2, and the upper 2 times R.
 fn square<L: Lanes>(
     pass: &Pass<'_, L>,
-    rows: Tiles,
-    columns: Tiles,
-    lacking: [Tiles; 2],
+    rows: TileRange,
+    columns: TileRange,
+    lacking: [TileRange; 2],
 ) -> Result<()> {
     let reach = pass.grid.band.reach;
     let rows = rows.start.max(columns.start.saturating_sub(reach))..rows.end;
@@ -86,11 +86,12 @@ fn square<L: Lanes>(
     square(pass, top, right, [bottom, left])
 }
 
-fn halves(tiles: &Tiles) -> (Tiles, Tiles) {
+fn halves(tiles: &TileRange) -> (TileRange, TileRange) {
     let middle = tiles.start.midpoint(tiles.end);
     (tiles.start..middle, middle..tiles.end)
 }
 
+/// Runs two jobs, in parallel if a thread is free.
 fn both(
     first: impl FnOnce() -> Result<()> + Send,
     second: impl FnOnce() -> Result<()> + Send,
@@ -102,9 +103,9 @@ fn both(
 /// Adds the splits in `middle` to the tiles `rows` x `columns`.
 fn multiply<L: Lanes>(
     pass: &Pass<'_, L>,
-    rows: &Tiles,
-    middle: &Tiles,
-    columns: &Tiles,
+    rows: &TileRange,
+    middle: &TileRange,
+    columns: &TileRange,
 ) -> Result<()> {
     if middle.is_empty() {
         return Ok(());
@@ -117,27 +118,28 @@ fn multiply<L: Lanes>(
             &gather(pass, right, middle, columns),
         );
         let heads = pass.grammar.pairs[left].iter().filter(|pair| pair.right == right);
-        revise_all(pass, rows, columns, &|draft, (row, column)| {
+        revise_all(pass, rows, columns, &|builder, (row, column)| {
             let corner = ((row - rows.start) * L::BITS, (column - columns.start) * L::BITS);
-            heads.clone().for_each(|pair| scatter(&product, corner, pair.head, draft));
+            heads.clone().for_each(|pair| scatter(&product, corner, pair.head, builder));
         })?;
     }
-    revise_all(pass, rows, columns, &|draft, place| {
-        pass.add_splits(draft, place, middle.clone(), &dense)
+    revise_all(pass, rows, columns, &|builder, place| {
+        pass.add_splits(builder, place, middle.clone(), &dense)
     })
 }
 
+/// Lets `work` add to each of the tiles `rows` x `columns` that lie in the band, in parallel.
 fn revise_all<L: Lanes>(
     pass: &Pass<'_, L>,
-    rows: &Tiles,
-    columns: &Tiles,
-    work: &(dyn Fn(&mut Draft<L>, Place) + Sync),
+    rows: &TileRange,
+    columns: &TileRange,
+    work: &(dyn Fn(&mut TileBuilder<L>, TilePlace) + Sync),
 ) -> Result<()> {
     let places = rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
     let places: Vec<_> = places.filter(|&place| pass.grid.band.holds(place)).collect();
     places.into_par_iter().with_max_len(1).try_for_each(|place| {
-        let work = |draft: &mut Draft<L>| {
-            work(draft, place);
+        let work = |builder: &mut TileBuilder<L>| {
+            work(builder, place);
             Ok(())
         };
         pass.revise(place, work).map(drop)
@@ -146,7 +148,7 @@ fn revise_all<L: Lanes>(
 
 /// The pairs of children whose product should go to the matrix kernel, judged by one pair of tiles.
 /// Planes with few spans, and those whose first few rows give every end, are quicker in place.
-fn dense_pairs<L: Lanes>(pass: &Pass<'_, L>, sides: [&Tiles; 3]) -> Vec<[Symbol; 2]> {
+fn dense_pairs<L: Lanes>(pass: &Pass<'_, L>, sides: [&TileRange; 3]) -> Vec<[Symbol; 2]> {
     if sides.iter().any(|side| side.len() * L::BITS < KERNEL_SIDE) {
         return Vec::new();
     }
@@ -155,23 +157,27 @@ fn dense_pairs<L: Lanes>(pass: &Pass<'_, L>, sides: [&Tiles; 3]) -> Vec<[Symbol;
     let right = pass.grid.read((middle.start, columns.start));
     let mut dense = Vec::new();
     for first in &left.planes {
-        let seconds = pass.grammar.pairs[first.symbol].iter().map(|pair| pair.right);
-        dense.extend(
-            seconds
-                .map(|second| [first.symbol, second])
-                .filter(|&children| is_dense(&left, &right, children)),
-        );
+        for pair in &pass.grammar.pairs[first.symbol] {
+            let children = [first.symbol, pair.right];
+            if is_dense(&left, &right, children) {
+                dense.push(children);
+            }
+        }
     }
     dense.dedup();
     dense
 }
 
+/// Whether the product of two planes would OR in more than [`KERNEL_SHARE`] of the right one's rows
+/// for each row of the left one.
 fn is_dense<L: Lanes>(left: &Tile<L>, right: &Tile<L>, [first, second]: [Symbol; 2]) -> bool {
+    /// One in this many of the left plane's rows is tried.
     const SAMPLE_GAP: usize = 61;
     let (Some(first), Some(second)) = (left.plane(first), right.plane(second)) else {
         return false;
     };
-    let taken = |splits: &L| {
+    // The rows that are ORed in before the sum has every end of the right plane.
+    let rows_needed = |splits: &L| {
         let mut sum = L::NONE;
         let rows = row::ones(splits.words()).filter_map(|split| right.row(second, split));
         rows.take_while(|row| {
@@ -180,21 +186,29 @@ fn is_dense<L: Lanes>(left: &Tile<L>, right: &Tile<L>, [first, second]: [Symbol;
         })
         .count()
     };
-    let taken: usize = left.rows(first).step_by(SAMPLE_GAP).map(|(_, splits)| taken(splits)).sum();
-    (taken * SAMPLE_GAP) as f64 > KERNEL_SHARE * (L::BITS * L::BITS) as f64
+    let sample = left.rows(first).step_by(SAMPLE_GAP);
+    let needed: usize = sample.map(|(_, splits)| rows_needed(splits)).sum();
+    (needed * SAMPLE_GAP) as f64 > KERNEL_SHARE * (L::BITS * L::BITS) as f64
 }
 
 /// The planes of `symbol` in the tiles `rows` x `columns`, as one matrix.
-fn gather<L: Lanes>(pass: &Pass<'_, L>, symbol: Symbol, rows: &Tiles, columns: &Tiles) -> Matrix {
+fn gather<L: Lanes>(
+    pass: &Pass<'_, L>,
+    symbol: Symbol,
+    rows: &TileRange,
+    columns: &TileRange,
+) -> Matrix {
     let width = L::BITS / 64;
     let stride = columns.len() * L::BITS / 64;
     let mut words = Zeroed::new(rows.len() * L::BITS * stride);
     words.par_chunks_mut(L::BITS * stride).zip(rows.clone()).for_each(|(words, row)| {
-        for (across, column) in
-            columns.clone().enumerate().filter(|&(_, column)| pass.grid.band.holds((row, column)))
-        {
+        for (across, column) in columns.clone().enumerate() {
+            if !pass.grid.band.holds((row, column)) {
+                continue;
+            }
             let tile = pass.grid.read((row, column));
-            for (start, ends) in tile.plane(symbol).into_iter().flat_map(|plane| tile.rows(plane)) {
+            let Some(plane) = tile.plane(symbol) else { continue };
+            for (start, ends) in tile.rows(plane) {
                 words[start * stride + across * width..][..width].copy_from_slice(ends.words());
             }
         }
@@ -207,13 +221,13 @@ fn scatter<L: Lanes>(
     product: &Matrix,
     (top, left): (usize, usize),
     symbol: Symbol,
-    draft: &mut Draft<L>,
+    builder: &mut TileBuilder<L>,
 ) {
     for (i, row) in product.rows_in(top..top + L::BITS) {
         let mut ends = L::NONE;
         row.or_into(ends.words_mut(), 0, left..left + L::BITS);
         if ends != L::NONE {
-            vectorized!(simd => draft.add::<_, false>(simd, symbol, i - top, ends));
+            vectorized!(simd => builder.add::<_, false>(simd, symbol, i - top, ends));
         }
     }
 }

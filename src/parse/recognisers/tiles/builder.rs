@@ -1,4 +1,5 @@
-//! A tile while it is being filled: every row in place, in scratch that each thread reuses.
+//! A tile while it is being filled. Unlike a finished [`Tile`], it has room for every row of each
+//! plane, in scratch memory that each thread reuses.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -8,12 +9,13 @@ use fearless_simd::Simd;
 
 use crate::bits::{Lanes, row};
 use crate::grammar::{Pair, Symbol};
-use crate::parse::chart::tile::{Entries, Plane, Tile};
+use crate::parse::chart::tile::{Plane, Tile, TileEntries};
 
 /// Scratch larger than this is freed, not kept for the next tile.
 const KEPT_BYTES: usize = 32 << 20;
 
 thread_local! {
+    /// The builder that this thread last finished with.
     static SPARE: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
 }
 
@@ -37,54 +39,58 @@ impl Slots {
     }
 }
 
-pub(super) struct Draft<L> {
+pub(super) struct TileBuilder<L> {
     planes: Vec<Plane<L>>,
     slots: Slots,
     /// `stride` rows for each plane, and zeros after them.
     rows: Vec<L>,
     stride: usize,
-    pub entries: Entries,
+    pub entries: TileEntries,
     /// The planes of the finished tile that holds the right children.
     right_slots: Slots,
     /// For each plane, the ends in the current row whose consequences are still to be drawn.
-    fresh: Vec<L>,
+    new_ends: Vec<L>,
+    /// The planes that have such ends.
     agenda: VecDeque<u32>,
     /// In a tile on the diagonal, the end of the span of one token that starts at the current row.
     next_end: L,
 }
 
-impl<L: Lanes> Draft<L> {
-    /// A draft of `tile`, which has `height` starts.
+impl<L: Lanes> TileBuilder<L> {
+    /// A builder that goes on from `tile`, which has `height` starts.
     pub fn open(tile: Tile<L>, height: usize, symbols: usize) -> Box<Self> {
         let spare = SPARE.take().and_then(|spare| spare.downcast().ok());
-        let mut draft: Box<Self> = spare.unwrap_or_else(|| {
+        let mut builder: Box<Self> = spare.unwrap_or_else(|| {
             Box::new(Self {
                 planes: Vec::new(),
                 slots: Slots::default(),
                 rows: Vec::new(),
                 stride: 0,
-                entries: Entries::default(),
+                entries: TileEntries::default(),
                 right_slots: Slots::default(),
-                fresh: Vec::new(),
+                new_ends: Vec::new(),
                 agenda: VecDeque::new(),
                 next_end: L::NONE,
             })
         });
-        if draft.slots.0.len() < symbols {
-            (draft.slots, draft.right_slots) = (Slots(vec![0; symbols]), Slots(vec![0; symbols]));
+        if builder.slots.0.len() < symbols {
+            builder.slots = Slots(vec![0; symbols]);
+            builder.right_slots = Slots(vec![0; symbols]);
         }
         // With an even stride, the same row of every plane would compete for one set of the cache.
-        (draft.stride, draft.next_end) = (height | 1, L::NONE);
+        builder.stride = height | 1;
+        builder.next_end = L::NONE;
         for plane in &tile.planes {
-            let slot = draft.add_plane(plane.symbol);
-            let first = draft.planes[slot].first;
-            draft.planes[slot] = Plane { first, ..*plane };
-            tile.rows(plane).for_each(|(start, &row)| draft.rows[first + start] = row);
+            let slot = builder.add_plane(plane.symbol);
+            let first = builder.planes[slot].first;
+            builder.planes[slot] = Plane { first, ..*plane };
+            tile.rows(plane).for_each(|(start, &row)| builder.rows[first + start] = row);
         }
-        draft.entries = tile.entries;
-        draft
+        builder.entries = tile.entries;
+        builder
     }
 
+    /// Packs the rows that are not empty into a tile, and leaves the scratch zeroed for the next.
     #[inline(always)]
     pub fn finish(mut self: Box<Self>) -> Tile<L> {
         let mut count = 0;
@@ -100,7 +106,7 @@ impl<L: Lanes> Draft<L> {
             let first = rows.len();
             plane.first = first;
             for (word, &starts) in plane.starts.words().iter().enumerate() {
-                plane.before[word] = (rows.len() - first) as u16;
+                plane.rows_before[word] = (rows.len() - first) as u16;
                 for bit in row::ones(&[starts]) {
                     rows.push(std::mem::replace(&mut source[word * 64 + bit], L::NONE));
                 }
@@ -110,17 +116,18 @@ impl<L: Lanes> Draft<L> {
         let entries = std::mem::take(&mut self.entries);
         self.slots.forget(&planes);
         self.planes.clear();
-        self.fresh.clear();
+        self.new_ends.clear();
         if size_of_val(&self.rows[..]) <= KEPT_BYTES {
             SPARE.set(Some(self));
         }
         Tile { planes, slots, rows, entries }
     }
 
-    pub fn planes(&self) -> usize {
+    pub fn plane_count(&self) -> usize {
         self.planes.len()
     }
 
+    /// Adds an empty plane for `symbol`, and returns its slot.
     #[inline(never)]
     fn add_plane(&mut self, symbol: Symbol) -> usize {
         let first = self.planes.len() * self.stride;
@@ -131,15 +138,16 @@ impl<L: Lanes> Draft<L> {
             starts: L::NONE,
             ends: L::NONE,
             symbol,
-            short: true,
+            has_only_single_tokens: true,
             first,
-            before: [0; 8],
+            rows_before: [0; 8],
         });
-        self.fresh.push(L::NONE);
+        self.new_ends.push(L::NONE);
         self.slots.0[symbol.index()] = self.planes.len() as u32;
         self.planes.len() - 1
     }
 
+    /// The ends of the spans from `start` that `symbol` is known to derive.
     #[inline(always)]
     pub fn row(&self, symbol: Symbol, start: usize) -> L {
         match self.slots.get(symbol) {
@@ -149,7 +157,7 @@ impl<L: Lanes> Draft<L> {
     }
 
     /// Records that `symbol` derives the spans from `start` to `ends`, of which there is at least
-    /// one. If `AGENDA`, the ends that are new go on the agenda for [`Self::next_fresh`].
+    /// one. If `AGENDA`, the ends that are new go on the agenda for [`Self::pop_agenda`].
     #[inline(always)]
     pub fn add<S: Simd, const AGENDA: bool>(
         &mut self,
@@ -166,7 +174,7 @@ impl<L: Lanes> Draft<L> {
             let plane = &mut self.planes[slot];
             plane.starts = plane.starts.or(simd, L::only(simd, start));
             plane.ends = plane.ends.or(simd, new);
-            plane.short &= !new.without(simd, self.next_end).any(simd);
+            plane.has_only_single_tokens &= !new.without(simd, self.next_end).any(simd);
             if AGENDA {
                 self.schedule(simd, slot, new);
             }
@@ -175,11 +183,11 @@ impl<L: Lanes> Draft<L> {
 
     #[inline(always)]
     fn schedule<S: Simd>(&mut self, simd: S, slot: usize, ends: L) {
-        let fresh = &mut self.fresh[slot];
-        if !fresh.any(simd) {
+        let new_ends = &mut self.new_ends[slot];
+        if !new_ends.any(simd) {
             self.agenda.push_back(slot as u32);
         }
-        *fresh = fresh.or(simd, ends);
+        *new_ends = new_ends.or(simd, ends);
     }
 
     /// Turns to row `start`, and puts on the agenda what the first `seeded` planes have there.
@@ -193,10 +201,11 @@ impl<L: Lanes> Draft<L> {
         }
     }
 
+    /// Takes a symbol off the agenda, together with its new ends in the current row.
     #[inline(always)]
-    pub fn next_fresh(&mut self) -> Option<(Symbol, L)> {
+    pub fn pop_agenda(&mut self) -> Option<(Symbol, L)> {
         let slot = self.agenda.pop_front()? as usize;
-        Some((self.planes[slot].symbol, std::mem::replace(&mut self.fresh[slot], L::NONE)))
+        Some((self.planes[slot].symbol, std::mem::replace(&mut self.new_ends[slot], L::NONE)))
     }
 
     /// Makes `tile` the one that [`Self::right_plane`] and [`Self::extend`] look in, until
@@ -215,7 +224,7 @@ impl<L: Lanes> Draft<L> {
     }
 
     /// Applies `pairs`, whose left child derives the spans from `start` to `splits`. The right
-    /// children are in `right`, or else in this draft's later rows.
+    /// children are in `right`, or else in this builder's later rows.
     #[inline(always)]
     pub fn extend<S: Simd>(
         &mut self,
