@@ -207,9 +207,9 @@ impl<'r, S: VertexSet<'r>> StripeRows<'_, S> {
                 columns[start..].iter_mut().for_each(|column| *column = numbering.id(*column));
             }
             if diagonal != Diagonal::None
-                && let Err(place) = columns[start..].binary_search(&(id as u32))
+                && let Err(at) = columns[start..].binary_search(&(id as u32))
             {
-                columns.insert(start + place, id as u32);
+                columns.insert(start + at, id as u32);
             }
             if columns.len() > start {
                 listed.push((id - self.ids.start) as u32);

@@ -70,10 +70,10 @@ pub fn region(
         if std::mem::replace(&mut found[vertex as usize], true) {
             continue;
         }
-        let mut place = firsts[vertex as usize];
-        while place != 0 {
-            let Link { to, next, index, role } = links[place as usize];
-            place = next;
+        let mut link = firsts[vertex as usize];
+        while link != 0 {
+            let Link { to, next, index, role } = links[link as usize];
+            link = next;
             if role == IndexRole::Closing && !crossed.contains(&index) {
                 waiting.entry(index).or_default().push(to);
                 continue;

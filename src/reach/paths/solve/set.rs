@@ -140,11 +140,11 @@ impl WordSet {
                 *list = new.to_vec()
             }
             (Self::List(list), _) => {
-                let mut place = 0;
+                let mut cursor = 0;
                 let mut missing = 0;
                 for word in new {
-                    place = seek(list, place, word.at);
-                    match list.get_mut(place) {
+                    cursor = seek(list, cursor, word.at);
+                    match list.get_mut(cursor) {
                         Some(old) if old.at == word.at => old.bits |= word.bits,
                         _ => missing += 1,
                     }
@@ -221,10 +221,10 @@ impl<'a> SetView<'a> {
         match self {
             Self::Bits(bits) => list.iter().for_each(|&word| visit(word, bits[word.at as usize])),
             Self::List(own) => {
-                let mut place = 0;
+                let mut cursor = 0;
                 for &word in list {
-                    place = seek(own, place, word.at);
-                    let same_position = own.get(place).filter(|it| it.at == word.at);
+                    cursor = seek(own, cursor, word.at);
+                    let same_position = own.get(cursor).filter(|it| it.at == word.at);
                     visit(word, same_position.map_or(0, |it| it.bits));
                 }
             }

@@ -67,13 +67,13 @@ impl Union {
         }
         let positions = &mut self.positions[..used];
         positions.sort_unstable();
-        let mut place = 0;
+        let mut cursor = 0;
         for &at in &*positions {
             let known = match known {
                 SetView::Bits(known) => known[at as usize],
                 SetView::List(list) => {
-                    place = seek(list, place, at);
-                    list.get(place).filter(|word| word.at == at).map_or(0, |word| word.bits)
+                    cursor = seek(list, cursor, at);
+                    list.get(cursor).filter(|word| word.at == at).map_or(0, |word| word.bits)
                 }
             };
             let bits = std::mem::take(&mut bits[at as usize]) & !known;
