@@ -1,19 +1,20 @@
 //! The record of what Leo's rule kept out of a chart, from which the forest gets it back.
 //!
-//! `leo` explains the terms, and decides what goes in here.
+//! `recognisers/earley/leo.rs` explains the terms, with examples.
 
+use super::table::{Chunk, Table};
 use crate::grammar::Symbol;
-use crate::parse::chart::table::{Chunk, Table};
 
-/// A symbol and where it starts. Its end is that of the column in question.
+/// An item of Earley's: a symbol and where it starts. Its end is that of the column in question.
 pub type Begun = (Symbol, u32);
 
-/// The one item of `items`.
-pub fn begun(items: Chunk) -> Begun {
+/// The item of a chunk that has only one.
+pub fn only_item(items: Chunk) -> Begun {
     (items.symbol, items.word * 64 + items.bits.trailing_zeros())
 }
 
-pub fn chunk((symbol, start): Begun) -> Chunk {
+/// The chunk that has only this item.
+pub fn chunk_of((symbol, start): Begun) -> Chunk {
     Chunk::single(symbol, start as usize)
 }
 
@@ -32,9 +33,10 @@ pub struct Link {
     lowest: u32,
 }
 
-/// A rule that a link has begun, and that more tokens could carry on.
+/// A rule that a link has begun, and that more tokens could carry on. It stays out of the chart until
+/// they do.
 #[derive(Clone, Copy)]
-pub struct Sleeper {
+pub struct DeferredItem {
     /// The left child: the link's own item, or the last one of its side branch.
     pub item: Begun,
     pub awaited: Symbol,
@@ -46,48 +48,49 @@ pub struct Sleeper {
     pub branch: (u32, u32),
 }
 
-/// A sleeper in its place on a chain.
-struct Placed {
-    sleeper: Sleeper,
+/// A deferred item in its place on a chain.
+struct PlacedItem {
+    deferred: DeferredItem,
     link: LinkId,
-    /// The next one up the chain that is of the same [`Sleeper::kind`].
+    /// The next one up the chain that is of the same [`DeferredItem::kind`].
     above: Option<u32>,
-    /// The last column in which it was woken.
-    woken_at: u32,
+    /// The last column in which it was resumed.
+    resumed_at: u32,
 }
 
-impl Sleeper {
+impl DeferredItem {
     fn kind(&self) -> (Symbol, bool) {
         (self.awaited, self.rejoins)
     }
 }
 
-/// A token could start what some sleepers of a chain await.
+/// A note that the token after `column` could start what one kind of deferred item on a chain awaits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Wake {
+pub struct Resumption {
     column: u32,
     awaited: Symbol,
     pub rejoins: bool,
     /// Where the chain was entered.
     pub first: LinkId,
-    /// The lowest of those sleepers.
-    sleeper: u32,
+    /// The lowest of those deferred items.
+    lowest: u32,
 }
 
 /// The items that Leo's rule kept out of a chart.
 #[derive(Default)]
 pub struct Chains {
     pub links: Vec<Link>,
-    /// The side branches of all the sleepers, one after another.
+    /// The side branches of all the deferred items, one after another.
     pub branches: Vec<Begun>,
-    sleepers: Vec<Placed>,
-    /// Lists that give the lowest sleeper of each kind, from some link up. A link with no sleepers
-    /// of its own shares the list of the next.
+    /// All the deferred items. The lists in `lowest` hold places in here.
+    placed: Vec<PlacedItem>,
+    /// Lists that give the lowest deferred item of each kind, from some link up. A link that defers
+    /// nothing shares the list of the next. The first list is empty.
     lowest: Table<u32>,
     /// Under each token, the top and the first link of each chain that was entered after it.
     leaps: Table<(Begun, LinkId)>,
-    /// Sorted.
-    wakes: Vec<Wake>,
+    /// All the resumptions so far, sorted.
+    resumptions: Vec<Resumption>,
 }
 
 impl Chains {
@@ -105,7 +108,7 @@ impl Chains {
     pub fn add(
         &mut self,
         item: Begun,
-        sleepers: &[Sleeper],
+        deferred: &[DeferredItem],
         next: Option<LinkId>,
         top: Begun,
     ) -> LinkId {
@@ -114,26 +117,29 @@ impl Chains {
         }
         let link = self.links.len() as LinkId;
         let above = next.map(|next| self.link(next));
-        let (length, mut lowest) = above.map_or((0, 0), |above| (above.length, above.lowest));
-        if !sleepers.is_empty() {
+        let length = above.map_or(0, |above| above.length) + 1;
+        let mut lowest = above.map_or(0, |above| above.lowest);
+        if !deferred.is_empty() {
             self.lowest.items.extend_from_within(self.lowest.range(lowest as usize));
-            sleepers.iter().for_each(|&sleeper| self.put_lowest(sleeper, link));
+            deferred.iter().for_each(|&one| self.put_lowest(one, link));
             lowest = self.lowest.count() as u32;
             self.lowest.close();
         }
-        self.links.push(Link { item, next, top, length: length + 1, lowest });
+        self.links.push(Link { item, next, top, length, lowest });
         link
     }
 
-    /// Makes `sleeper` the lowest of its kind in the open list.
-    fn put_lowest(&mut self, sleeper: Sleeper, link: LinkId) {
-        let number = self.sleepers.len() as u32;
+    /// Makes `deferred` the lowest of its kind in the open list.
+    fn put_lowest(&mut self, deferred: DeferredItem, link: LinkId) {
+        let number = self.placed.len() as u32;
         let is_alike =
-            |other: &&mut u32| self.sleepers[**other as usize].sleeper.kind() == sleeper.kind();
+            |other: &&mut u32| self.placed[**other as usize].deferred.kind() == deferred.kind();
         let alike = self.lowest.open().iter_mut().find(is_alike);
         let above = alike.map(|other| std::mem::replace(other, number));
-        self.lowest.items.extend(above.is_none().then_some(number));
-        self.sleepers.push(Placed { sleeper, link, above, woken_at: 0 });
+        if above.is_none() {
+            self.lowest.items.push(number);
+        }
+        self.placed.push(PlacedItem { deferred, link, above, resumed_at: 0 });
     }
 
     /// Notes that the open column skips the chain from `first`.
@@ -155,78 +161,80 @@ impl Chains {
         leaps.iter().take_while(move |leap| leap.0 == top).map(|leap| leap.1)
     }
 
-    /// For each chain of `column` and each kind of sleeper on it, what to do if its symbol comes.
-    fn possible_wakes(&self, column: usize) -> impl Iterator<Item = Wake> {
-        let leaps = if self.sleepers.is_empty() { &[] } else { &self.leaps[column - 1] };
+    /// For each chain of `column` and each kind of deferred item on it, what to do if its symbol comes.
+    fn possible_resumptions(&self, column: usize) -> impl Iterator<Item = Resumption> {
+        let leaps = if self.placed.is_empty() { &[] } else { &self.leaps[column - 1] };
         leaps.iter().flat_map(move |&(_, first)| {
-            self.lowest[self.link(first).lowest as usize].iter().map(move |&sleeper| {
-                let (awaited, rejoins) = self.sleepers[sleeper as usize].sleeper.kind();
-                Wake { column: column as u32, awaited, rejoins, first, sleeper }
+            self.lowest[self.link(first).lowest as usize].iter().map(move |&lowest| {
+                let (awaited, rejoins) = self.placed[lowest as usize].deferred.kind();
+                Resumption { column: column as u32, awaited, rejoins, first, lowest }
             })
         })
     }
 
-    /// The symbols that the sleepers of `column` await.
+    /// The symbols that the deferred items of `column` await.
     pub fn awaited(&self, column: usize) -> impl Iterator<Item = Symbol> {
-        self.possible_wakes(column).map(|wake| wake.awaited)
+        self.possible_resumptions(column).map(|resumption| resumption.awaited)
     }
 
     #[inline]
-    pub fn has_sleepers(&self) -> bool {
-        !self.sleepers.is_empty()
+    pub fn has_deferred(&self) -> bool {
+        !self.placed.is_empty()
     }
 
-    /// Calls `woken` with the items that the newest column needs after all, given which symbols the
+    /// Calls `resumed` with the items that the newest column needs after all, given which symbols the
     /// next token can start.
-    pub fn wake(&mut self, can_start: impl Fn(Symbol) -> bool, mut woken: impl FnMut(Begun)) {
+    pub fn resume(&mut self, can_start: impl Fn(Symbol) -> bool, mut resumed: impl FnMut(Begun)) {
         let column = self.leaps.count();
-        let mut wakes = std::mem::take(&mut self.wakes);
-        let known = wakes.len();
-        wakes.extend(self.possible_wakes(column).filter(|wake| can_start(wake.awaited)));
-        wakes[known..].sort_unstable();
-        for wake in &wakes[known..] {
-            let mut next = Some(wake.sleeper);
-            // Chains may merge, and then the sleepers above the fork are woken only once.
-            while let Some(placed) = next.map(|sleeper| &mut self.sleepers[sleeper as usize])
-                && std::mem::replace(&mut placed.woken_at, wake.column) != wake.column
+        let mut resumptions = std::mem::take(&mut self.resumptions);
+        let known = resumptions.len();
+        resumptions.extend(
+            self.possible_resumptions(column).filter(|resumption| can_start(resumption.awaited)),
+        );
+        resumptions[known..].sort_unstable();
+        for resumption in &resumptions[known..] {
+            let mut next = Some(resumption.lowest);
+            // Chains may merge, and then the items above the fork are resumed only once.
+            while let Some(placed) = next.map(|number| &mut self.placed[number as usize])
+                && std::mem::replace(&mut placed.resumed_at, resumption.column) != resumption.column
             {
-                woken(placed.sleeper.item);
-                next = placed.above.filter(|_| !placed.sleeper.rejoins);
+                resumed(placed.deferred.item);
+                next = placed.above.filter(|_| !placed.deferred.rejoins);
             }
         }
-        self.wakes = wakes;
+        self.resumptions = resumptions;
     }
 
-    /// Whether any sleeper was woken.
+    /// Whether any deferred item was resumed.
     pub fn has_wakes(&self) -> bool {
-        !self.wakes.is_empty()
+        !self.resumptions.is_empty()
     }
 
-    /// The wakes of the sleepers that awaited `symbol` in `column`. Those that rejoin come last.
-    pub fn wakes(&self, symbol: Symbol, column: usize) -> impl Iterator<Item = Wake> {
-        let key = |wake: &Wake| (wake.column, wake.awaited);
+    /// The resumptions of the items that awaited `symbol` in `column`. Those that rejoin come last.
+    pub fn wakes(&self, symbol: Symbol, column: usize) -> impl Iterator<Item = Resumption> {
+        let key = |it: &Resumption| (it.column, it.awaited);
         let wanted = (column as u32, symbol);
-        let wakes = &self.wakes[self.wakes.partition_point(|wake| key(wake) < wanted)..];
-        wakes.iter().copied().take_while(move |wake| key(wake) == wanted)
+        let first = self.resumptions.partition_point(|it| key(it) < wanted);
+        self.resumptions[first..].iter().copied().take_while(move |it| key(it) == wanted)
     }
 
-    /// All the sleepers that `wake` stands for, each with its link, from the lowest up.
-    pub fn sleepers(&self, wake: Wake) -> impl Iterator<Item = (Sleeper, LinkId)> {
-        let at = |sleeper: u32| &self.sleepers[sleeper as usize];
-        std::iter::successors(Some(at(wake.sleeper)), move |placed| placed.above.map(at))
-            .map(|placed| (placed.sleeper, placed.link))
+    /// All the deferred items that `resumption` stands for, each with its link, from the lowest up.
+    pub fn sleepers(&self, resumption: Resumption) -> impl Iterator<Item = (DeferredItem, LinkId)> {
+        let at = |number: u32| &self.placed[number as usize];
+        std::iter::successors(Some(at(resumption.lowest)), move |placed| placed.above.map(at))
+            .map(|placed| (placed.deferred, placed.link))
     }
 
-    /// The items that lead from its link to the item of `sleeper`, each completing the next.
-    pub fn branch(&self, sleeper: Sleeper) -> &[Begun] {
-        &self.branches[sleeper.branch.0 as usize..sleeper.branch.1 as usize]
+    /// The items that lead from its link to the item of `deferred`, each completing the next.
+    pub fn branch(&self, deferred: DeferredItem) -> &[Begun] {
+        &self.branches[deferred.branch.0 as usize..deferred.branch.1 as usize]
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.links[..])
             + size_of_val(&self.branches[..])
-            + size_of_val(&self.sleepers[..])
-            + size_of_val(&self.wakes[..])
+            + size_of_val(&self.placed[..])
+            + size_of_val(&self.resumptions[..])
             + self.lowest.bytes()
             + self.leaps.bytes()
     }

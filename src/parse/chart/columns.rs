@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::chains::Chains;
+use super::table::{Chunk, Table};
 use crate::grammar::{ArrayId, Family, Symbol};
 use crate::matrix::{self, Block};
-use crate::parse::chart::chains::Chains;
-use crate::parse::chart::table::{Chunk, Table};
 
 /// The spans that were both predicted and found, except those that `chains` leaves out. The goal's
 /// are never left out.
@@ -14,10 +14,11 @@ pub struct ColumnChart {
     /// Under each end, the starts of its spans, in no order. It stops where the input went wrong.
     pub columns: Table<Chunk>,
     pub chains: Chains,
-    pub entries: Entries,
+    pub entries: ColumnEntries,
 }
 
 impl ColumnChart {
+    /// Whether the columns have this span of `symbol`. The chains are not searched.
     pub fn holds(&self, symbol: Symbol, start: usize, end: usize) -> bool {
         let item = Chunk::single(symbol, start);
         end < self.columns.count() && self.columns[end].iter().any(|chunk| chunk.meets(item))
@@ -26,14 +27,14 @@ impl ColumnChart {
 
 /// For each array and span, the block of the elements that derive the span.
 #[derive(Default)]
-pub struct Entries {
+pub struct ColumnEntries {
     /// By array, start and end. An empty block is left out.
     blocks: FxHashMap<(ArrayId, usize, usize), Block>,
     /// By array and end, the starts of those blocks.
     starts: FxHashMap<(ArrayId, usize), Vec<usize>>,
 }
 
-impl Entries {
+impl ColumnEntries {
     pub fn get(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
         self.blocks.get(&(array, start, end))
     }

@@ -20,6 +20,7 @@ use super::algorithm::{Algorithm, Choice};
 use crate::grammar::{ArrayId, Symbol, Term};
 use crate::matrix::Block;
 
+/// The spans that a parser found, and which parser that was.
 pub struct Chart {
     pub spans: Spans,
     pub choice: Choice,
@@ -27,6 +28,7 @@ pub struct Chart {
     pub stop: Option<Stop>,
 }
 
+/// A chart's spans, in one of the two layouts.
 pub enum Spans {
     Tiles(TileChart),
     Columns(Box<ColumnChart>),
@@ -40,10 +42,7 @@ impl Chart {
 
     /// Whether the chart has every span that each symbol derives, and not only the predicted ones.
     pub fn is_complete(&self) -> bool {
-        match self.spans {
-            Spans::Tiles(_) => true,
-            Spans::Columns(_) => false,
-        }
+        matches!(self.spans, Spans::Tiles(_))
     }
 
     /// Whether `symbol` was found to derive a span that is not empty. A yes is always right. A parser
@@ -65,6 +64,7 @@ impl Chart {
         }
     }
 
+    /// As [`Self::derives`], for a symbol or an element of an array.
     pub fn has(&self, term: Term, start: usize, end: usize) -> bool {
         match term {
             Term::Plain(symbol) => self.derives(symbol, start, end),
@@ -100,12 +100,14 @@ impl Chart {
             }
             table.close();
         }
+        // Columns gave the starts under each end.
         match self.spans {
             Spans::Tiles(_) => table,
             Spans::Columns(_) => table.transposed(|_| true),
         }
     }
 
+    /// What Leo's rule kept out of the chart. Tiles leave nothing out.
     pub fn chains(&self) -> Option<&Chains> {
         match &self.spans {
             Spans::Tiles(_) => None,

@@ -9,5 +9,6 @@ pub struct Stop {
     pub position: usize,
     /// The terminals and nonterminals that could have come next, perhaps repeated.
     pub awaited: Vec<Symbol>,
+    /// Whether the tokens that it took are a sentence.
     pub could_end: bool,
 }

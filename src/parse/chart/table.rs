@@ -6,7 +6,8 @@ use crate::bits::huge_pages::{filled_huge_page_vec, huge_page_vec};
 use crate::grammar::Symbol;
 
 /// One word of a symbol's bit row of positions. A list of chunks belongs to one end of some spans,
-/// and its bits are their other ends.
+/// and its bits are their other ends. For example, in the column of the spans that end at 70, the chunk
+/// with `word` 1 and `bits` 0b101 says that its symbol derives 64..70 and 66..70.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Chunk {
     pub symbol: Symbol,
@@ -41,14 +42,15 @@ impl Chunk {
         self.key() == other.key() && self.bits & other.bits != 0
     }
 
-    /// What lists of chunks are sorted by.
+    /// The symbol and the word as one number, by which lists of chunks are sorted.
     #[inline(always)]
     pub fn key(&self) -> u64 {
         u64::from(self.symbol.0) << 32 | u64::from(self.word)
     }
 }
 
-/// A list for each position of the input, written one after another.
+/// A list for each position of the input, written one after another. Items are pushed onto the *open*
+/// list, which is the last. Closing it opens the next.
 pub struct Table<T> {
     starts: Vec<usize>,
     /// The closed lists, and then the open one.
@@ -74,11 +76,13 @@ impl<T> Table<T> {
         self.starts.len() - 1
     }
 
+    /// The places in `items` of the closed list at `position`.
     #[inline(always)]
     pub fn range(&self, position: usize) -> Range<usize> {
         self.starts[position]..self.starts[position + 1]
     }
 
+    /// The items of the open list.
     #[inline(always)]
     pub fn open(&mut self) -> &mut [T] {
         let start = self.starts[self.count()];
@@ -155,6 +159,7 @@ impl Table<Chunk> {
         }
     }
 
+    /// A copy in which each list is sorted.
     pub fn sorted(&self) -> Self {
         let mut table = Self::with_capacity(self.count(), self.items.len());
         for position in 0..self.count() {
@@ -204,6 +209,7 @@ impl Table<Chunk> {
                 }
             }
         }
+        // A counting sort puts each chunk in the list of its new position.
         for position in 1..starts.len() {
             starts[position] += starts[position - 1];
         }

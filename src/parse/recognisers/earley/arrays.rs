@@ -6,94 +6,119 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Recogniser;
+use super::column::OpenColumn;
 use super::predictions::Predictions;
 use crate::grammar::{ArrayId, Compiled, Family, Place, Symbol};
-use crate::parse::chart::columns::Entries;
+use crate::parse::chart::columns::ColumnEntries;
 use crate::parse::chart::table::Chunk;
 
-#[derive(Default)]
-pub struct Arrays {
-    /// By start and array, what the open column's entries have yet to take in.
-    pending: BTreeMap<(usize, ArrayId), Sources>,
+/// The right children that families await at `position`.
+#[inline]
+pub fn awaited(
+    entries: &ColumnEntries,
+    grammar: &Compiled,
+    predictions: &Predictions,
+    position: usize,
+) -> impl Iterator<Item = Symbol> {
+    let is_begun = move |family: &&Family| {
+        let head = grammar.array_symbol(family.head);
+        entries.starts(family.left, position).iter().any(|&start| predictions.has(head, start))
+    };
+    let begun = grammar.written.families.iter().filter(is_begun);
+    begun.map(|family| grammar.array_symbol(family.right))
 }
 
+/// By start and array, what the open column's entries have yet to take in.
 #[derive(Default)]
-struct Sources {
+pub struct PendingEntries(BTreeMap<(usize, ArrayId), Additions>);
+
+/// What one entry has yet to take in.
+#[derive(Default)]
+struct Additions {
     fans: Vec<usize>,
-    /// By family.
+    /// By family, the splits at which both its children have an entry.
     splits: BTreeMap<usize, BTreeSet<usize>>,
 }
 
-impl Arrays {
-    /// The right children that families await at `position`.
+/// An entry of the open column that is not up to date.
+pub struct PendingEntry {
+    start: usize,
+    array: ArrayId,
+    additions: Additions,
+}
+
+impl PendingEntries {
     #[inline]
-    pub fn awaited(
-        entries: &Entries,
-        grammar: &Compiled,
-        predictions: &Predictions,
-        position: usize,
-    ) -> impl Iterator<Item = Symbol> {
-        let is_begun = move |family: &&Family| {
-            let head = grammar.array_symbol(family.head);
-            entries.starts(family.left, position).iter().any(|&start| predictions.has(head, start))
-        };
-        let begun = grammar.written.families.iter().filter(is_begun);
-        begun.map(|family| grammar.array_symbol(family.right))
+    pub fn pop_shortest(&mut self) -> Option<PendingEntry> {
+        let ((start, array), additions) = self.0.pop_last()?;
+        Some(PendingEntry { start, array, additions })
     }
 
-    /// Notes that the helper of `fan` was found.
-    pub fn bring(&mut self, grammar: &Compiled, fan: usize, items: Chunk) {
+    /// Notes that the helper of `fan` was found at the starts of `items`.
+    pub fn note_fan(&mut self, grammar: &Compiled, fan: usize, items: Chunk) {
         let array = grammar.written.fans[fan].array;
         let place = &grammar.written.fans[fan].place;
         if matches!(place, Place::Head { .. }) {
             for start in items.positions() {
-                self.pending.entry((start, array)).or_default().fans.push(fan);
+                self.0.entry((start, array)).or_default().fans.push(fan);
+            }
+        }
+    }
+
+    /// Notes the products that have the new entry `right` as their right child, and that start at
+    /// `first_start` or later.
+    pub fn note_right_child(
+        &mut self,
+        grammar: &Compiled,
+        predictions: &Predictions,
+        entries: &ColumnEntries,
+        right: &PendingEntry,
+        first_start: usize,
+    ) {
+        for (number, family) in grammar.written.families.iter().enumerate() {
+            if family.right != right.array {
+                continue;
+            }
+            let head = grammar.array_symbol(family.head);
+            for &start in entries.starts(family.left, right.start) {
+                if start >= first_start && predictions.has(head, start) {
+                    let additions = self.0.entry((start, family.head)).or_default();
+                    additions.splits.entry(number).or_default().insert(right.start);
+                }
             }
         }
     }
 }
 
-impl Recogniser<'_> {
-    /// Brings the shortest pending entry up to date, and says whether there was one.
-    pub(super) fn settle_array(&mut self) -> bool {
-        let grammar = self.grammar;
-        let end = self.position() + 1;
+impl PendingEntry {
+    /// Adds what is pending to the entry that ends at `end`, and puts in `column` the helpers of the
+    /// fans that it then meets. Says whether the entry is new.
+    pub fn settle(
+        &self,
+        grammar: &Compiled,
+        predictions: &Predictions,
+        entries: &mut ColumnEntries,
+        column: &mut OpenColumn,
+        end: usize,
+    ) -> bool {
+        let &Self { start, array, ref additions } = self;
         let written = &grammar.written;
-        let entries = &mut self.chart.entries;
-        let predictions = &self.space.predictions;
-        let Some(((start, array), sources)) = self.arrays.pending.pop_last() else { return false };
-
-        let fans = sources.fans.iter().map(|&fan| written.fans[fan].block.clone());
-        let products = Vec::from_iter(sources.splits.into_iter().map(|(family, splits)| {
-            entries.product(written.families[family], start, &Vec::from_iter(splits), end)
+        let fans = additions.fans.iter().map(|&fan| written.fans[fan].block.clone());
+        let products = Vec::from_iter(additions.splits.iter().map(|(&family, splits)| {
+            let splits = Vec::from_iter(splits.iter().copied());
+            entries.product(written.families[family], start, &splits, end)
         }));
         let is_new = entries.add((array, start, end), fans.chain(products));
-        let Some(block) = entries.get(array, start, end) else { return true };
+        let Some(block) = entries.get(array, start, end) else { return false };
 
         for &helper in &grammar.parents[grammar.array_symbol(array)] {
             if let Some(fan) = grammar.fan_of(helper)
                 && predictions.has(helper, start)
                 && block.meets(&written.fans[fan].block)
             {
-                self.space.column.add(Chunk::single(helper, start));
+                column.add(Chunk::single(helper, start));
             }
         }
-        if !is_new {
-            return true;
-        }
-        for (number, family) in
-            written.families.iter().enumerate().filter(|(_, f)| f.right == array)
-        {
-            for &from in entries.starts(family.left, start) {
-                if end - from <= self.goal.max_span
-                    && predictions.has(grammar.array_symbol(family.head), from)
-                {
-                    let sources = self.arrays.pending.entry((from, family.head)).or_default();
-                    sources.splits.entry(number).or_default().insert(start);
-                }
-            }
-        }
-        true
+        is_new
     }
 }

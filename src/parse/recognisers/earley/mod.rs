@@ -11,19 +11,25 @@
 //! waiting items are listed when the next token arrives, and the recogniser never reads ahead.
 
 mod arrays;
+mod column;
+mod filter_queue;
 mod leo;
+mod links;
 mod predictions;
 mod run;
-mod sieve;
 #[cfg(test)]
 mod tests;
 mod uses;
+mod waiting;
 
 pub use run::{fill, find_stop};
 
-use self::arrays::Arrays;
-use self::predictions::{Openers, Predictions};
-use self::sieve::Sieve;
+use self::arrays::PendingEntries;
+use self::column::OpenColumn;
+use self::filter_queue::FilterQueue;
+use self::links::LinkFinder;
+use self::predictions::{Predictions, StartableSymbols};
+use self::waiting::{CachedLink, Waiting};
 use super::Goal;
 use crate::bits::memory::{Guard, MemoryLimit};
 use crate::bits::row;
@@ -32,62 +38,37 @@ use crate::parse::chart::columns::ColumnChart;
 use crate::parse::chart::table::{Chunk, Table};
 use crate::{Advice, Result};
 
+/// Room is made ahead for at most this many tokens.
+const MAX_RESERVED_TOKENS: usize = 1 << 22;
+/// The room that is made for each token, in the chart and in the waiting lists.
+const CHUNKS_A_TOKEN: usize = 4;
+const WAITING_A_TOKEN: usize = 2;
+/// The room that is made in the chart besides, so that a short input seldom outgrows it.
+const EXTRA_CHUNKS: usize = 1024;
+
 /// Memory that serves one input after another, for one grammar.
 #[derive(Default)]
 #[repr(align(128))] // Each thread writes its own at every token, so no two may share a cache line.
 pub struct Workspace {
-    openers: Openers,
+    startable: StartableSymbols,
     predictions: Predictions,
-    /// Under each position, sorted by the symbol awaited.
+    /// The items that wait at each position, sorted by the symbol awaited.
     waiting: Table<Waiting>,
-    column: Column,
-    linker: leo::Linker,
+    column: OpenColumn,
+    link_finder: LinkFinder,
     /// The rules of one left child whose right child can start with the token.
-    pairs: Sieve<Pair>,
+    pairs: FilterQueue<Pair>,
+    /// The symbols that are awaited at the newest position.
     awaited: Vec<Symbol>,
 }
 
-/// Items that become `then` when `awaited` is found.
-#[derive(Clone, Copy)]
-struct Waiting {
-    awaited: Symbol,
-    link: leo::Memo,
-    then: Chunk,
-}
-
-/// The column being filled.
-#[derive(Default)]
-struct Column {
-    /// For each word of starts, a word for each symbol. All zero between tokens.
-    starts: Vec<u64>,
-    symbols: usize,
-    /// The symbols and words that are not zero.
-    touched: Vec<(Symbol, u32)>,
-    /// Items whose consequences are still to be drawn.
-    agenda: Vec<Chunk>,
-}
-
-impl Column {
-    #[inline(always)]
-    fn add(&mut self, items: Chunk) {
-        let known = &mut self.starts[items.word as usize * self.symbols + items.symbol.index()];
-        let bits = items.bits & !*known;
-        if bits != 0 {
-            if *known == 0 {
-                self.touched.push((items.symbol, items.word));
-            }
-            *known |= bits;
-            self.agenda.push(Chunk { bits, ..items });
-        }
-    }
-}
-
+/// Earley's recogniser, part of the way through one input.
 pub struct Recogniser<'a> {
     grammar: &'a Compiled,
     goal: Goal,
     space: &'a mut Workspace,
     chart: ColumnChart,
-    arrays: Arrays,
+    pending_entries: PendingEntries,
     guard: Guard,
     work: u64,
 }
@@ -109,22 +90,23 @@ impl<'a> Recogniser<'a> {
             goal,
             space,
             chart,
-            arrays: Arrays::default(),
+            pending_entries: PendingEntries::default(),
             guard: memory_limit.guard(),
             work: 0,
         }
     }
 
-    /// Makes room ahead for about `tokens` tokens. To be called before the first.
+    /// Makes room ahead for about `tokens` tokens. It must be called before the first is taken.
     pub fn reserve(&mut self, tokens: usize) {
-        let tokens = self
-            .guard
-            .memory_limit()
-            .spare(tokens.min(1 << 22), 4 * size_of::<Chunk>() + 2 * size_of::<Waiting>());
-        self.chart.columns = Table::with_capacity(tokens + 1, 4 * tokens + 1024);
+        let bytes_a_token =
+            CHUNKS_A_TOKEN * size_of::<Chunk>() + WAITING_A_TOKEN * size_of::<Waiting>();
+        let tokens =
+            self.guard.memory_limit().spare(tokens.min(MAX_RESERVED_TOKENS), bytes_a_token);
+        self.chart.columns =
+            Table::with_capacity(tokens + 1, CHUNKS_A_TOKEN * tokens + EXTRA_CHUNKS);
         self.chart.columns.close();
-        if self.space.waiting.items.capacity() < 2 * tokens {
-            self.space.waiting = Table::with_capacity(tokens, 2 * tokens);
+        if self.space.waiting.items.capacity() < WAITING_A_TOKEN * tokens {
+            self.space.waiting = Table::with_capacity(tokens, WAITING_A_TOKEN * tokens);
         }
     }
 
@@ -161,8 +143,8 @@ impl<'a> Recogniser<'a> {
         if position.is_multiple_of(64) {
             self.make_room(position / 64 + 1)?;
         }
-        if self.chart.chains.has_sleepers() {
-            self.wake(token);
+        if self.chart.chains.has_deferred() {
+            self.resume_deferred(token);
         }
         if !self.predict(token) && !self.goal.anywhere {
             return Ok(false);
@@ -175,7 +157,7 @@ impl<'a> Recogniser<'a> {
             self.space.column.add(Chunk::single(token, position));
         }
         self.complete();
-        while self.settle_array() {
+        while self.settle_entry() {
             self.complete();
         }
         self.close_column();
@@ -197,23 +179,20 @@ impl<'a> Recogniser<'a> {
         awaited
     }
 
+    /// Makes room for `words` words of positions, unless memory is running out.
     fn make_room(&mut self, words: usize) -> Result<()> {
         let Workspace { predictions, waiting, column, .. } = self.space;
-        let bytes = self.chart.columns.bytes()
-            + self.chart.chains.bytes()
-            + waiting.bytes()
-            + 16 * words * column.symbols;
+        // The predictions and the open column each have a word for each symbol and word of positions.
+        let row_bytes = 2 * size_of::<u64>() * words * column.symbols;
+        let bytes =
+            self.chart.columns.bytes() + self.chart.chains.bytes() + waiting.bytes() + row_bytes;
         self.guard.check_growing(
             bytes,
             "Earley's chart",
             ("try {}, or {} in a search", &[Advice::Algorithm("valiant"), Advice::MaxSpan]),
         )?;
         predictions.grow(words);
-        if column.starts.is_empty() {
-            // Memory that comes zeroed costs nothing until it is used, and most symbols never are.
-            column.starts = vec![0; words * column.symbols];
-        }
-        column.starts.resize(column.starts.len().max(words * column.symbols), 0);
+        column.grow(words);
         Ok(())
     }
 
@@ -221,38 +200,35 @@ impl<'a> Recogniser<'a> {
     fn predict(&mut self, token: Symbol) -> bool {
         let grammar = self.grammar;
         let position = self.position();
-        let Workspace { openers, predictions, waiting, pairs, awaited, .. } = self.space;
-        let openers = openers.of(grammar, token);
+        let Workspace { startable, predictions, waiting, pairs, awaited, .. } = self.space;
+        let startable = startable.of(grammar, token);
         awaited.clear();
         for &items in &self.chart.columns[position] {
             let rules = &grammar.pairs[items.symbol];
             self.work += 1 + rules.len() as u64 / 8;
-            pairs.sift(rules, |pair| row::get(openers, pair.right.index()));
+            pairs.push_if(rules, |pair| row::get(startable, pair.right.index()));
             for pair in pairs.take() {
                 let then = predictions.of(grammar, pair.head, items);
                 if then.bits != 0 {
-                    waiting.items.push(Waiting {
-                        awaited: pair.right,
-                        link: leo::Memo::UNKNOWN,
-                        then,
-                    });
+                    let link = CachedLink::UNKNOWN;
+                    waiting.items.push(Waiting { awaited: pair.right, link, then });
                     awaited.push(pair.right);
                 }
             }
         }
         self.work += 3 * awaited.len() as u64;
         awaited.extend(self.goal.starts_at(position).then_some(self.goal.symbol));
-        awaited.extend(Arrays::awaited(&self.chart.entries, grammar, predictions, position));
-        predictions.predict(grammar, awaited, position, openers)
+        awaited.extend(arrays::awaited(&self.chart.entries, grammar, predictions, position));
+        predictions.predict(grammar, awaited, position, startable)
     }
 
     /// Draws the consequences of all that is on the agenda.
     fn complete(&mut self) {
         let grammar = self.grammar;
         let end = self.position() + 1;
-        let may_leap = self.space.linker.thresholds.are_passed(grammar, end, self.work);
+        let may_leap = self.space.link_finder.thresholds.are_passed(grammar, end, self.work);
         while let Some(mut items) = self.space.column.agenda.pop() {
-            items.bits &= self.band(items.word, end);
+            items.bits &= self.allowed_starts(items.word, end);
             self.work += 2;
             for &head in &grammar.units[items.symbol] {
                 self.space.column.add(self.space.predictions.of(grammar, head, items));
@@ -261,7 +237,7 @@ impl<'a> Recogniser<'a> {
                 continue;
             }
             if let Some(fan) = grammar.fan_of(items.symbol) {
-                self.arrays.bring(grammar, fan, items);
+                self.pending_entries.note_fan(grammar, fan, items);
             }
             for start in items.positions() {
                 let advanced = self.space.waiting.awaiting(items.symbol, start);
@@ -276,12 +252,32 @@ impl<'a> Recogniser<'a> {
         }
     }
 
+    /// Brings the shortest pending entry of an array up to date, and says whether there was one.
+    fn settle_entry(&mut self) -> bool {
+        let Some(entry) = self.pending_entries.pop_shortest() else { return false };
+        let end = self.position() + 1;
+        let Workspace { predictions, column, .. } = self.space;
+        let entries = &mut self.chart.entries;
+        if entry.settle(self.grammar, predictions, entries, column, end) {
+            let first_start = end.saturating_sub(self.goal.max_span);
+            self.pending_entries.note_right_child(
+                self.grammar,
+                predictions,
+                entries,
+                &entry,
+                first_start,
+            );
+        }
+        true
+    }
+
+    /// Moves the open column into the chart.
     fn close_column(&mut self) {
         let end = self.position() + 1;
         while let Some((symbol, word)) = self.space.column.touched.pop() {
-            let Column { starts, symbols, .. } = &mut self.space.column;
+            let OpenColumn { starts, symbols, .. } = &mut self.space.column;
             let found = std::mem::take(&mut starts[word as usize * *symbols + symbol.index()]);
-            let bits = found & self.band(word, end);
+            let bits = found & self.allowed_starts(word, end);
             if bits != 0 {
                 self.chart.columns.items.push(Chunk { symbol, word, bits });
             }
@@ -292,19 +288,7 @@ impl<'a> Recogniser<'a> {
 
     /// The starts within `word` of the spans that end at `end` and are not too long.
     #[inline(always)]
-    fn band(&self, word: u32, end: usize) -> u64 {
+    fn allowed_starts(&self, word: u32, end: usize) -> u64 {
         !row::low_mask(end.saturating_sub(self.goal.max_span).saturating_sub(word as usize * 64))
-    }
-}
-
-impl Table<Waiting> {
-    /// The places of the items that await `symbol` at `position`.
-    #[inline(always)]
-    fn awaiting(&self, symbol: Symbol, position: usize) -> std::ops::Range<usize> {
-        let list = &self[position];
-        let base = self.range(position).start;
-        let first = list.partition_point(|waiting| waiting.awaited < symbol);
-        let count = list[first..].iter().take_while(|waiting| waiting.awaited == symbol).count();
-        base + first..base + first + count
     }
 }

@@ -3,28 +3,31 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sieve::Sieve;
+use super::filter_queue::FilterQueue;
 use crate::bits::row;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::table::Chunk;
 
-/// The words that [`Openers`] holds before it starts afresh.
-const MAX_OPENER_WORDS: usize = 1 << 21;
+/// [`StartableSymbols`] forgets all its rows once they take more words than this.
+const MAX_STARTABLE_WORDS: usize = 1 << 21;
+
+/// A symbol with more left corners than this has its terminals cut off by a binary search.
+const MANY_CORNERS: usize = 32;
 
 /// For each token met so far, the bit row of the symbols that can start with it.
 ///
 /// These rows for a whole grammar would be quadratic in its size, so each is made when first needed.
 #[derive(Default)]
-pub struct Openers {
+pub struct StartableSymbols {
     rows: FxHashMap<Symbol, Box<[u64]>>,
-    open: Sieve<Symbol>,
+    open: FilterQueue<Symbol>,
 }
 
-impl Openers {
+impl StartableSymbols {
     #[inline]
     pub fn of(&mut self, grammar: &Compiled, token: Symbol) -> &[u64] {
         let words = row::words_for(predictable(grammar));
-        if self.rows.len() * words > MAX_OPENER_WORDS {
+        if self.rows.len() * words > MAX_STARTABLE_WORDS {
             self.rows.clear();
         }
         self.rows.entry(token).or_insert_with(|| {
@@ -32,7 +35,7 @@ impl Openers {
             let mut parents =
                 if token == Symbol::NONE { &[] } else { std::slice::from_ref(&token) };
             loop {
-                self.open.sift(parents, |parent| {
+                self.open.push_if(parents, |parent| {
                     let is_new = !row::get(&found, parent.index());
                     row::set(&mut found, parent.index());
                     is_new
@@ -63,7 +66,7 @@ pub struct Predictions {
     symbols: usize,
     /// The bit row of the symbols that may yet be predicted at the newest position.
     unpredicted: Vec<u64>,
-    open: Sieve<Symbol>,
+    open: FilterQueue<Symbol>,
 }
 
 impl Predictions {
@@ -97,19 +100,19 @@ impl Predictions {
         self.positions[position / 64 * self.symbols + symbol.index()] >> (position % 64) & 1 != 0
     }
 
-    /// Predicts at `position` those of `symbols` that are among `openers`, and the nonterminals
-    /// among `openers` that they can start with. Says whether there were any.
+    /// Predicts at `position` those of `symbols` that are among `startable`, and the nonterminals
+    /// among `startable` that they can start with. Says whether there were any.
     #[inline(never)]
     pub fn predict(
         &mut self,
         grammar: &Compiled,
         symbols: &[Symbol],
         position: usize,
-        openers: &[u64],
+        startable: &[u64],
     ) -> bool {
         let positions = &mut self.positions[position / 64 * self.symbols..];
         let bit = 1 << (position % 64);
-        openers.clone_into(&mut self.unpredicted);
+        startable.clone_into(&mut self.unpredicted);
         let unpredicted = &mut self.unpredicted[..];
         let mut take = |symbol: Symbol| {
             let word = &mut unpredicted[symbol.index() / 64];
@@ -118,18 +121,18 @@ impl Predictions {
             *word &= !(1 << bit);
             before >> bit & 1 != 0
         };
-        self.open.sift(symbols, &mut take);
+        self.open.push_if(symbols, &mut take);
         let mut any = false;
         let terminals = grammar.written.terminals;
         while let Some(symbol) = self.open.pop() {
             any = true;
             positions[symbol.index()] |= bit;
             let mut corners = &grammar.corners[symbol];
-            if corners.len() > 32 {
+            if corners.len() > MANY_CORNERS {
                 // Terminals need no predicting, and a word class may have thousands.
                 corners = &corners[..corners.partition_point(|corner| corner.index() >= terminals)];
             }
-            self.open.sift(corners, &mut take);
+            self.open.push_if(corners, &mut take);
         }
         any
     }

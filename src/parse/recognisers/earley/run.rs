@@ -58,5 +58,7 @@ pub(super) fn stop_of(earley: &Recogniser<'_>, tokens: &[Symbol]) -> Option<Stop
 
 /// The work that finding the place may take: some tens of milliseconds, and more in step with the input.
 fn work_limit(tokens: &[Symbol]) -> u64 {
-    10_000_000 + 1000 * tokens.len() as u64
+    const FREE_STEPS: u64 = 10_000_000;
+    const STEPS_A_TOKEN: u64 = 1000;
+    FREE_STEPS + STEPS_A_TOKEN * tokens.len() as u64
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::leo::Thresholds;
+use super::links::LeapThresholds;
 use super::run::stop_of;
 use super::{Goal, Recogniser, Workspace};
 use crate::bits::ParseLimits;
@@ -15,8 +15,8 @@ use crate::parse::Count;
 use crate::parse::answers::forest::Forest;
 use crate::parse::reference::Reference;
 
-const ALWAYS: Thresholds = Thresholds { early: 0, short: 0, work_a_rule: 0 };
-const NEVER: Thresholds = Thresholds { early: usize::MAX, ..ALWAYS };
+const ALWAYS: LeapThresholds = LeapThresholds { early: 0, short: 0, work_a_rule: 0 };
+const NEVER: LeapThresholds = LeapThresholds { early: usize::MAX, ..ALWAYS };
 
 /// Right recursion with something optional behind it: the rules, a part of the input that repeats,
 /// and its end. However often the part repeats, there is one tree.
@@ -33,7 +33,7 @@ const TAILS: [(&str, &str, &str); 12] = [
     ("S:IWcWSW S:I I:a W:Ww W:", "awc", "a"),
     ("S:aWSW S:a W:wW W:", "aw", "a"),
     ("S:awS S:awSw S:a", "aw", "a"),
-    // The one sleeper of this chain is at its top, and every other token wakes it.
+    // The one deferred item of this chain is at its top, and every other token resumes it.
     ("S:aT T:A T:Aad A:baA A:b A:cS", "ab", ""),
 ];
 
@@ -50,15 +50,11 @@ struct Outcome {
     work: u64,
 }
 
-fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: Thresholds) -> Outcome {
+fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: LeapThresholds) -> Outcome {
     let mut space = Workspace::default();
-    space.linker.thresholds = thresholds;
-    let mut earley = Recogniser::new(
-        grammar,
-        Goal::whole(grammar.written.start),
-        &mut space,
-        Default::default(),
-    );
+    space.link_finder.thresholds = thresholds;
+    let goal = Goal::whole(grammar.written.start);
+    let mut earley = Recogniser::new(grammar, goal, &mut space, Default::default());
     let mut prefixes = Vec::new();
     let longer = [tokens, &[Symbol::NONE]].concat();
     while earley.position() < tokens.len() && earley.push(tokens[earley.position()]).unwrap() {
@@ -84,9 +80,8 @@ fn check(rules: &str, input: &str) -> bool {
     let count = reference.count().map_or(Count::Infinite, Count::Finite);
     let spans = BTreeSet::from_iter(reference.c_derived.keys().copied().filter(|s| s.1 < s.2));
     let plain = recognise(&grammar, &tokens, NEVER);
-    for thresholds in
-        [Thresholds::default(), Thresholds { early: 1, short: 1, work_a_rule: 1 }, ALWAYS]
-    {
+    let low = LeapThresholds { early: 1, short: 1, work_a_rule: 1 };
+    for thresholds in [LeapThresholds::default(), low, ALWAYS] {
         let Outcome { forest, prefixes, .. } = recognise(&grammar, &tokens, thresholds);
         assert_eq!(prefixes, plain.prefixes, "{rules} on {input}");
         assert_eq!(forest.is_some(), reference.accepts(), "{rules} on {input}");
@@ -126,7 +121,7 @@ fn check_sentences(rules: &str, longest: usize, rng: &mut Rng) -> usize {
 
 #[test]
 fn tails_are_right_either_side_of_the_thresholds() {
-    let early = Thresholds::default().early;
+    let early = LeapThresholds::default().early;
     for (rules, part, last) in TAILS {
         for length in [6, early - 1, early, early + 1, early + 8] {
             let list = part.repeat(length / part.len()) + last;
@@ -139,7 +134,7 @@ fn tails_are_right_either_side_of_the_thresholds() {
 }
 
 #[test]
-fn one_token_may_wake_both_kinds_of_sleeper_on_one_chain() {
+fn one_token_may_resume_both_kinds_of_deferred_item_on_one_chain() {
     assert!(check("B:aWSw S:aWBV S:aBw B:aS V: W: B:a", "aaaaw"));
     assert!(check("A:cSD B:A D:C B:cC D: S:DB S:dS S:DSb C:c", "cdccb"));
 }
@@ -182,7 +177,7 @@ fn tails_take_linear_work() {
         let grammar = Arc::new(compiled(rules));
         let [short, long] = [300, 3000].map(|times| {
             let tokens = tokens(&grammar, &(part.repeat(times) + last));
-            let outcome = recognise(&grammar, &tokens, Thresholds::default());
+            let outcome = recognise(&grammar, &tokens, LeapThresholds::default());
             assert_eq!(outcome.forest.unwrap().count().unwrap().to_string(), "1", "{rules}");
             outcome.work
         });

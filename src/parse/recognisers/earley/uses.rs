@@ -1,16 +1,17 @@
 //! What an item is used for, and so whether it is a link of one of Leo's chains.
 
 use super::predictions::Predictions;
-use super::{Goal, Waiting};
+use super::waiting::Waiting;
 use crate::grammar::{Compiled, Lists, Symbol, graph};
-use crate::parse::chart::chains::{Begun, Sleeper, begun, chunk};
+use crate::parse::chart::chains::{Begun, DeferredItem, chunk_of, only_item};
 use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::recognisers::Goal;
 
 /// The most uses that a link may have, and the most items on its side branches.
 pub const MAX_USES: usize = 8;
 
-/// The most sleepers that a link may have. More would cost more to list than a leap saves.
-const MAX_SLEEPERS: usize = 64;
+/// The most deferred items that a link may have. More would cost more to list than a leap saves.
+const MAX_DEFERRED: usize = 64;
 
 /// Items that some item completes, with their place in the waiting lists unless a unit gives them.
 #[derive(Clone, Copy)]
@@ -29,11 +30,13 @@ pub struct Uses<'a> {
 }
 
 impl Uses<'_> {
-    /// If `item` is a link, the use by which its chain goes on. Its other uses become sleepers.
+    /// If `item` is a link, the use by which its chain goes on. Its other uses are added to
+    /// `deferred`, and their side branches to `branches`. After a None, the caller must drop what was
+    /// added.
     pub fn onward(
         &self,
         item: Begun,
-        sleepers: &mut Vec<Sleeper>,
+        deferred: &mut Vec<DeferredItem>,
         branches: &mut Vec<Begun>,
     ) -> Option<Use> {
         let recurs =
@@ -46,39 +49,38 @@ impl Uses<'_> {
         if onward.place.is_none() && rank(onward.items.symbol) <= rank(item.0) {
             return None;
         }
-        // Outside a recursion the chain ends within a few steps anyway, so sleepers would not pay.
+        // Outside a recursion the chain ends within a few steps anyway, so deferring would not pay.
         if !recurs(&onward) {
-            return (others.count() == 0 && self.begun_rules(item).next().is_none())
-                .then_some(onward);
+            let is_only_use = others.count() == 0 && self.unfinished_rules(item).next().is_none();
+            return is_only_use.then_some(onward);
         }
         if others.clone().any(|other| recurs(&other)) {
             return None;
         }
 
-        let first = sleepers.len();
-        let mut list = |left: Begun, branch: (u32, u32)| {
-            sleepers.extend(self.begun_rules(left).take(MAX_SLEEPERS + 1).map(
-                |(awaited, then)| {
-                    let rejoins = then == item || then == begun(onward.items);
-                    Sleeper { item: left, awaited, then, rejoins, branch }
-                },
-            ));
-            (sleepers.len() - first <= MAX_SLEEPERS).then_some(())
+        let first = deferred.len();
+        // Defers the rules that `left` has begun, and gives None if there are too many by now.
+        let mut defer = |left: Begun, branch: (u32, u32)| {
+            for (awaited, then) in self.unfinished_rules(left).take(MAX_DEFERRED + 1) {
+                let rejoins = then == item || then == only_item(onward.items);
+                deferred.push(DeferredItem { item: left, awaited, then, rejoins, branch });
+            }
+            (deferred.len() - first <= MAX_DEFERRED).then_some(())
         };
-        list(item, (0, 0))?;
+        defer(item, (0, 0))?;
         // Each item of a side branch, with the branch that leads to it.
-        let mut open = Vec::from_iter(others.map(|other| (begun(other.items), (0, 0))));
+        let mut open = Vec::from_iter(others.map(|other| (only_item(other.items), (0, 0))));
         for _ in 0..MAX_USES {
             let Some((side, (from, to))) = open.pop() else { break };
             let start = branches.len() as u32;
             branches.extend_from_within(from as usize..to as usize);
             branches.push(side);
             let branch = (start, branches.len() as u32);
-            list(side, branch)?;
-            open.extend(self.of(side)?.map(|other| (begun(other.items), branch)));
+            defer(side, branch)?;
+            open.extend(self.of(side)?.map(|other| (only_item(other.items), branch)));
         }
-        // The last sleeper of each kind counts as the lowest, so it must be the one to rejoin soonest.
-        sleepers[first..].sort_by_key(|sleeper| sleeper.then == item);
+        // The last item of each kind counts as the lowest, so it must be the one to rejoin soonest.
+        deferred[first..].sort_by_key(|deferred| deferred.then == item);
         open.is_empty().then_some(onward)
     }
 
@@ -90,7 +92,7 @@ impl Uses<'_> {
             return None;
         }
         let units = self.grammar.units[symbol].iter().filter_map(move |&head| {
-            let items = self.predictions.of(self.grammar, head, chunk(item));
+            let items = self.predictions.of(self.grammar, head, chunk_of(item));
             (items.bits != 0).then_some(Use { items, place: None })
         });
         let waiting = (self.waiting.awaiting(symbol, start as usize))
@@ -103,14 +105,14 @@ impl Uses<'_> {
 
     /// For each predicted rule with `item` as its left child and tokens still to come, the symbol
     /// that it awaits and the item that it makes.
-    fn begun_rules(&self, item: Begun) -> impl Iterator<Item = (Symbol, Begun)> {
+    fn unfinished_rules(&self, item: Begun) -> impl Iterator<Item = (Symbol, Begun)> {
         let grammar = self.grammar;
         let has_tokens =
             |symbol| grammar.written.is_terminal(symbol) || !grammar.corners[symbol].is_empty();
         (grammar.pairs[item.0].iter())
             .filter(move |pair| {
                 has_tokens(pair.right)
-                    && self.predictions.of(grammar, pair.head, chunk(item)).bits != 0
+                    && self.predictions.of(grammar, pair.head, chunk_of(item)).bits != 0
             })
             .map(move |pair| (pair.right, (pair.head, item.1)))
     }

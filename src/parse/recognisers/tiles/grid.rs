@@ -10,10 +10,10 @@ use crate::parse::chart::tiles::{Band, FinishedGrid, TilePlace};
 use crate::{Advice, Result};
 
 /// The size of a chart is projected from a sample: the tiles that are closed first. The sample must
-/// take more than this many bytes, or more than one such part of the memory limit.
+/// take more than this many bytes, or more than the memory limit divided by the second number.
 const MIN_SAMPLE_BYTES: u64 = 8 << 20;
 const MIN_SAMPLE_LIMIT_PARTS: usize = 16;
-/// The sample must also take more than one such part of the free memory.
+/// The sample must also take more than the free memory divided by this.
 const MIN_SAMPLE_FREE_PARTS: u64 = 32;
 
 const HINT: Hint = ("try {}, or {} in a search", &[Advice::Algorithm("earley"), Advice::MaxSpan]);

@@ -2,23 +2,23 @@
 //!
 //! On large grammars most of a parse is tests whose outcome the processor cannot guess.
 
-pub struct Sieve<T> {
+pub struct FilterQueue<T> {
+    /// The queue is `slots[popped..len]`. What lies after it is scratch.
     slots: Vec<T>,
     len: usize,
-    /// The number of items that have been popped.
     popped: usize,
 }
 
-impl<T> Default for Sieve<T> {
+impl<T> Default for FilterQueue<T> {
     fn default() -> Self {
         Self { slots: Vec::new(), len: 0, popped: 0 }
     }
 }
 
-impl<T: Copy> Sieve<T> {
+impl<T: Copy> FilterQueue<T> {
     /// Pushes each of `items` that passes `test`.
     #[inline(always)]
-    pub fn sift(&mut self, items: &[T], mut test: impl FnMut(T) -> bool) {
+    pub fn push_if(&mut self, items: &[T], mut test: impl FnMut(T) -> bool) {
         if self.slots.len() < self.len + items.len() {
             self.slots.extend_from_slice(items);
         }
@@ -31,12 +31,13 @@ impl<T: Copy> Sieve<T> {
         self.len += kept;
     }
 
-    /// The oldest item. The newest would do as well, but the processor would have to finish the last
-    /// tests to learn which that is.
+    /// Removes the oldest item. The newest would do as well, but the processor would have to finish
+    /// the last tests to learn which that is.
     #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
         if self.popped == self.len {
-            (self.popped, self.len) = (0, 0);
+            self.popped = 0;
+            self.len = 0;
             return None;
         }
         self.popped += 1;
