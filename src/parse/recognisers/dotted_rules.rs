@@ -1,17 +1,19 @@
-//! The rules as the automaton reads them: as written, with a dot that moves through each.
+//! The rules as GLR and the memo read them: as written, with a dot that moves through each.
 //!
 //! The compiled grammar's two-child rules would not do, since cutting a rule in two forces a
 //! decision in the middle of it, and so makes conflicts that the written grammar does not have.
 
 use crate::bits::row;
 use crate::grammar::{Compiled, Lists, Place, Symbol, for_each_origin};
+use crate::parse::chart::Stop;
 
-/// A place in a rule: before one of its symbols, or after the last.
+/// The number of a place in a rule: before one of its symbols, or after the last. Adding one moves the
+/// dot over a symbol.
 pub type Dot = u32;
 
-/// What is known of a dot.
+/// A rule with a dot in it.
 #[derive(Clone, Copy)]
-pub struct Dotted {
+pub struct DottedRule {
     pub head: Symbol,
     /// The symbol after the dot, or [`Symbol::NONE`] at the end of the rule.
     pub next: Symbol,
@@ -25,8 +27,8 @@ pub struct DottedRules {
     pub goal: Symbol,
     /// The token that stands for the end of the input.
     pub end: Symbol,
-    /// By dot. The first rule begins at dot 0.
-    pub dots: Vec<Dotted>,
+    /// The rule at each dot. The first rule begins at dot 0.
+    pub dots: Vec<DottedRule>,
     terminals: usize,
     nullable: Vec<bool>,
     /// For each symbol, whether it stands after another in some rule.
@@ -57,24 +59,32 @@ impl DottedRules {
         let mut units = Vec::new();
         let mut firsts = Vec::new();
         let mut lasts = Vec::new();
-        let mut add = |head: Symbol, body: &[Symbol], is_guarded: bool| {
+        let mut add = |head: Symbol, body: &[Symbol], is_conditional: bool| {
             if head != accept && !body.iter().all(|symbol| productive[symbol.index()]) {
                 return;
             }
-            let is_solid = |symbol: &Symbol| !nullable[symbol.index()];
-            let first_solid = body.iter().position(is_solid).unwrap_or(body.len());
-            let last_solid = body.iter().rposition(is_solid).unwrap_or(0);
+            let needs_tokens = |symbol: &Symbol| !nullable[symbol.index()];
+            let first_needed = body.iter().position(needs_tokens).unwrap_or(body.len());
+            let last_needed = body.iter().rposition(needs_tokens).unwrap_or(0);
             for (at, &next) in body.iter().enumerate() {
-                let can_open = at <= first_solid;
-                let can_close = at >= last_solid;
+                let can_be_first = at <= first_needed;
+                let can_be_last = at >= last_needed;
                 let is_nonterminal = !written.is_terminal(next);
-                openings.extend(can_open.then_some((next.0, dots.len() as Dot)));
-                units.extend((can_open && can_close && !is_guarded).then_some((next.0, head)));
-                firsts.extend((can_open && is_nonterminal).then_some((head.0, next)));
-                lasts.extend((can_close && is_nonterminal).then_some((head.0, next)));
-                dots.push(Dotted { head, next });
+                if can_be_first {
+                    openings.push((next.0, dots.len() as Dot));
+                }
+                if can_be_first && can_be_last && !is_conditional {
+                    units.push((next.0, head));
+                }
+                if can_be_first && is_nonterminal {
+                    firsts.push((head.0, next));
+                }
+                if can_be_last && is_nonterminal {
+                    lasts.push((head.0, next));
+                }
+                dots.push(DottedRule { head, next });
             }
-            dots.push(Dotted { head, next: Symbol::NONE });
+            dots.push(DottedRule { head, next: Symbol::NONE });
         };
         add(accept, &[goal, end], false);
         for_each_origin(written, |_, head, body| add(head, body, false));
@@ -83,7 +93,7 @@ impl DottedRules {
             let helper = grammar.fan_helper(number);
             match fan.place {
                 Place::Head { .. } => add(array, &[helper], false),
-                // This one holds only where the array's entry meets the fan's block.
+                // This rule is conditional: it holds only where the array's entry meets the fan's block.
                 Place::Body { .. } => add(helper, &[array], true),
             }
         }
@@ -113,14 +123,22 @@ impl DottedRules {
         self.nullable.len()
     }
 
-    /// False also for [`Symbol::NONE`].
+    /// Whether `symbol` derives the empty string. [`Symbol::NONE`] does not.
     pub fn is_nullable(&self, symbol: Symbol) -> bool {
         self.nullable.get(symbol.index()) == Some(&true)
     }
 
-    /// False also for [`Symbol::NONE`].
+    /// Whether `symbol` is a nonterminal or an array. [`Symbol::NONE`] is neither.
     pub fn is_nonterminal(&self, symbol: Symbol) -> bool {
         (self.terminals..self.end.index()).contains(&symbol.index())
+    }
+
+    /// The state of a parser that has taken `position` tokens. `awaited` includes the end if the input
+    /// could end there.
+    pub fn stop(&self, position: usize, mut awaited: Vec<Symbol>) -> Stop {
+        let could_end = awaited.contains(&self.end);
+        awaited.retain(|&symbol| symbol != self.end);
+        Stop { position, awaited, could_end }
     }
 
     /// The bit row of `awaited` and of the nonterminals that they can start with.
@@ -135,7 +153,7 @@ impl DottedRules {
 
     /// Symbols that can follow just what `token` can. A token that only ever starts a rule goes by the
     /// heads of those rules, so all the words of one part of speech count as one.
-    pub fn stand_ins(&self, token: Symbol) -> Vec<Symbol> {
+    pub fn representatives(&self, token: Symbol) -> Vec<Symbol> {
         if self.is_inner[token.index()] { vec![token] } else { self.opened_by(token).collect() }
     }
 
@@ -144,16 +162,23 @@ impl DottedRules {
     pub fn followed_by(&self, symbols: &[Symbol], anywhere: bool) -> Box<[u64]> {
         let starters = self.reached(symbols.to_vec(), |symbol| self.opened_by(symbol));
         let mut before = Vec::from_iter(anywhere.then_some(self.goal));
-        let mut one_can_come = false;
-        for &Dotted { next, .. } in self.dots.iter().rev() {
-            before.extend((one_can_come && next != Symbol::NONE).then_some(next));
-            one_can_come = next != Symbol::NONE
-                && (row::get(&starters, next.index()) || one_can_come && self.is_nullable(next));
+        // Each rule is read backwards. This says whether the rest of it can start with one of `symbols`.
+        let mut rest_can_start = false;
+        for &DottedRule { next, .. } in self.dots.iter().rev() {
+            if next == Symbol::NONE {
+                rest_can_start = false;
+                continue;
+            }
+            if rest_can_start {
+                before.push(next);
+            }
+            rest_can_start =
+                row::get(&starters, next.index()) || (rest_can_start && self.is_nullable(next));
         }
         self.reached(before, |symbol| self.lasts[symbol].iter().copied())
     }
 
-    /// The bit row of the symbols that `edges` lead to from those in `open`, which are among them.
+    /// The bit row of the symbols in `open`, and of all that `edges` lead to from them.
     pub fn reached<I: Iterator<Item = Symbol>>(
         &self,
         mut open: Vec<Symbol>,

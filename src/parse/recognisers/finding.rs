@@ -9,12 +9,12 @@ use crate::parse::chart::Stop;
 
 /// A no, or a yes together with whatever else was asked.
 pub enum Finding {
-    /// With the place, if that was found in linear time.
+    /// A no, with the place where the input went wrong if that was found in linear time.
     Rejected(Option<Stop>),
     Accepted,
     Count(Count),
     FirstTree(FirstTree),
-    /// The best tree, after the natural log of its weight.
+    /// The natural log of the best tree's weight, and that tree.
     Best(f64, Tree),
 }
 

@@ -19,12 +19,13 @@ use rustc_hash::FxHashMap;
 use super::labels::{Label, Labels};
 use crate::bits::row;
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::recognisers::dotted_rules::{Dot, Dotted, DottedRules};
+use crate::parse::recognisers::dotted_rules::{Dot, DottedRule, DottedRules};
 
+/// The number of a state of the automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct State(u32);
+pub struct LrState(u32);
 
-impl State {
+impl LrState {
     /// The state with no items: no sentence goes on this way.
     pub const DEAD: Self = Self(0);
     pub const FIRST: Self = Self(1);
@@ -39,7 +40,7 @@ impl State {
 
 /// A dot, and the number of stack entries that the symbols before it cover.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Item {
+struct LrItem {
     passed: u32,
     dot: Dot,
 }
@@ -55,7 +56,7 @@ pub struct Reduction {
 #[derive(Clone, Copy)]
 pub enum Action {
     Unknown,
-    Shift(State),
+    Shift(LrState),
     Reduce {
         length: u16,
         heads: Label,
@@ -70,16 +71,16 @@ pub enum Action {
 
 /// A table with a column for each token or label and a cell for each state. A column is only as
 /// long as it has had to be, so a grammar with a large vocabulary pays for the words that come.
-pub struct Columns<T>(Vec<Vec<T>>);
+struct LazyTable<T>(Vec<Vec<T>>);
 
-impl<T: Copy> Columns<T> {
+impl<T: Copy> LazyTable<T> {
     #[inline(always)]
-    pub fn column(&self, column: usize) -> &[T] {
+    fn column(&self, column: usize) -> &[T] {
         self.0.get(column).map_or(&[], |cells| cells)
     }
 
-    /// Returns the bytes by which the table grew.
-    fn set(&mut self, column: usize, state: State, cell: T, unknown: T) -> usize {
+    /// Sets one cell, pads its column with `unknown`, and returns the bytes by which the table grew.
+    fn set(&mut self, column: usize, state: LrState, cell: T, unknown: T) -> usize {
         let columns = (column + 1).saturating_sub(self.0.len());
         self.0.resize(self.0.len() + columns, Vec::new());
         let cells = &mut self.0[column];
@@ -90,27 +91,29 @@ impl<T: Copy> Columns<T> {
     }
 }
 
+/// The items of one state.
 struct Kernel {
     /// Sorted. Those that have passed no entry are left out, and follow from `predicted`.
-    items: Arc<[Item]>,
+    items: Arc<[LrItem]>,
     /// The bit row of the nonterminals that may start here. It is made when first needed.
     predicted: Option<Arc<[u64]>>,
 }
 
+/// The states and transitions that have been needed so far.
 pub struct Automaton {
     pub rules: DottedRules,
     pub labels: Labels,
     /// Whether the goal may start and end anywhere in the input.
     pub anywhere: bool,
-    actions: Columns<Action>,
-    gotos: Columns<State>,
+    actions: LazyTable<Action>,
+    gotos: LazyTable<LrState>,
     /// The lists of [`Action::Other`].
     reductions: Vec<Reduction>,
     kernels: Vec<Kernel>,
-    states: FxHashMap<Arc<[Item]>, State>,
-    /// By the nonterminals that a state awaits, since many states await the same.
+    states: FxHashMap<Arc<[LrItem]>, LrState>,
+    /// The rows of [`Kernel::predicted`], by the nonterminals awaited. Many states await the same.
     predictions: FxHashMap<Vec<Symbol>, Arc<[u64]>>,
-    /// By a token's [`DottedRules::stand_ins`], the bit row of the symbols that it can follow.
+    /// By a token's [`DottedRules::representatives`], the bit row of the symbols that it can follow.
     follows: FxHashMap<Vec<Symbol>, Box<[u64]>>,
     bytes: usize,
     work: u64,
@@ -119,24 +122,24 @@ pub struct Automaton {
 impl Automaton {
     pub fn new(grammar: &Compiled, goal: Symbol, anywhere: bool) -> Self {
         let rules = DottedRules::new(grammar, goal);
-        let (reductions, kernels, states, predictions, follows) = Default::default();
         let mut automaton = Self {
             labels: Labels::new(rules.symbols()),
             rules,
             anywhere,
-            actions: Columns(Vec::new()),
-            gotos: Columns(Vec::new()),
-            reductions,
-            kernels,
-            states,
-            predictions,
-            follows,
+            actions: LazyTable(Vec::new()),
+            gotos: LazyTable(Vec::new()),
+            reductions: Vec::new(),
+            kernels: Vec::new(),
+            states: FxHashMap::default(),
+            predictions: FxHashMap::default(),
+            follows: FxHashMap::default(),
             bytes: 0,
             work: 0,
         };
-        automaton.state(Vec::new());
+        // These two are `LrState::DEAD` and `LrState::FIRST`.
+        automaton.intern_state(Vec::new());
         // The first item counts the bottom of the stack as passed, so it is never taken for a unit.
-        automaton.state(vec![Item { passed: 1, dot: 0 }]);
+        automaton.intern_state(vec![LrItem { passed: 1, dot: 0 }]);
         automaton
     }
 
@@ -160,23 +163,20 @@ impl Automaton {
 
     /// What [`Self::goto`] gives, if it has been asked before.
     #[inline(always)]
-    pub fn known_goto(&self, state: State, label: Label) -> Option<State> {
-        self.gotos
-            .column(label.index())
-            .get(state.index())
-            .copied()
-            .filter(|&to| to != State::UNKNOWN)
+    pub fn known_goto(&self, state: LrState, label: Label) -> Option<LrState> {
+        let column = self.gotos.column(label.index());
+        column.get(state.index()).copied().filter(|&to| to != LrState::UNKNOWN)
     }
 
     /// The state that `state` leads to over a span that the symbols of `label` derive.
     #[inline(always)]
-    pub fn goto(&mut self, state: State, label: Label) -> State {
+    pub fn goto(&mut self, state: LrState, label: Label) -> LrState {
         self.known_goto(state, label).unwrap_or_else(|| self.find_goto(state, label))
     }
 
     /// The action before `token`, which is a terminal or the end. It is never `Unknown`.
     #[inline(always)]
-    pub fn action(&mut self, state: State, token: Symbol) -> Action {
+    pub fn action(&mut self, state: LrState, token: Symbol) -> Action {
         match self.actions(token).get(state.index()) {
             None | Some(Action::Unknown) => self.find_action(state, token),
             Some(&action) => action,
@@ -190,7 +190,7 @@ impl Automaton {
     }
 
     /// The symbols after the dots of `state`, perhaps repeated.
-    pub fn awaited(&self, state: State) -> impl Iterator<Item = Symbol> {
+    pub fn awaited(&self, state: LrState) -> impl Iterator<Item = Symbol> {
         let items = self.kernels[state.index()].items.iter();
         items
             .map(|item| self.rules.dots[item.dot as usize].next)
@@ -198,14 +198,16 @@ impl Automaton {
     }
 
     /// The reductions of `state` before `token`, or before any token at all: one for each length.
-    pub fn reductions(&mut self, state: State, token: Option<Symbol>) -> Vec<Reduction> {
+    pub fn reductions(&mut self, state: LrState, token: Option<Symbol>) -> Vec<Reduction> {
         let Self { rules, labels, follows, kernels, anywhere, bytes, work, .. } = self;
         let mut can_come = |head: Symbol| {
             let Some(token) = token else { return true };
-            let followed = follows.entry(rules.stand_ins(token)).or_insert_with_key(|stand_ins| {
-                (*bytes, *work) = (*bytes + rules.symbols() / 8, *work + rules.dots.len() as u64);
-                rules.followed_by(stand_ins, *anywhere)
-            });
+            let followed =
+                follows.entry(rules.representatives(token)).or_insert_with_key(|representatives| {
+                    *bytes += rules.symbols() / 8;
+                    *work += rules.dots.len() as u64;
+                    rules.followed_by(representatives, *anywhere)
+                });
             row::get(followed, head.index())
         };
         let mut reductions = Vec::new();
@@ -224,13 +226,13 @@ impl Automaton {
     }
 
     #[cold]
-    fn find_action(&mut self, state: State, token: Symbol) -> Action {
+    fn find_action(&mut self, state: LrState, token: Symbol) -> Action {
         let reductions = self.reductions(state, Some(token));
         let action = match (self.goto(state, Label::of(token)), &reductions[..]) {
-            (State::DEAD, &[Reduction { length: length @ ..=0xffff, heads }]) => {
+            (LrState::DEAD, &[Reduction { length: length @ ..=0xffff, heads }]) => {
                 Action::Reduce { length: length as u16, heads }
             }
-            (next, []) if next != State::DEAD => Action::Shift(next),
+            (next, []) if next != LrState::DEAD => Action::Shift(next),
             _ => {
                 let first = self.reductions.len() as u32;
                 self.reductions.extend(&reductions);
@@ -243,7 +245,7 @@ impl Automaton {
     }
 
     #[cold]
-    fn find_goto(&mut self, state: State, label: Label) -> State {
+    fn find_goto(&mut self, state: LrState, label: Label) -> LrState {
         let predicted = self.predicted(state);
         let rules = &self.rules;
         let kernel = &self.kernels[state.index()].items;
@@ -254,27 +256,27 @@ impl Automaton {
         let is_found = |next: Symbol| next != Symbol::NONE && row::get(&found, next.index());
         let going_on = kernel.iter().filter(|item| is_found(rules.dots[item.dot as usize].next));
         let mut moved = Vec::from_iter(
-            going_on.map(|item| Item { passed: item.passed + 1, dot: item.dot + 1 }),
+            going_on.map(|item| LrItem { passed: item.passed + 1, dot: item.dot + 1 }),
         );
         self.work += (16 + kernel.len() + found.len() / 8) as u64;
         for symbol in row::ones(&found) {
             let openings = rules.openings[symbol].iter();
             self.work += 2 + openings.len() as u64;
             let opened = openings.filter(|&&dot| is_predicted(&rules.dots[dot as usize].head));
-            moved.extend(opened.map(|&dot| Item { passed: 1, dot: dot + 1 }));
+            moved.extend(opened.map(|&dot| LrItem { passed: 1, dot: dot + 1 }));
         }
-        let next = self.state(moved);
-        self.bytes += self.gotos.set(label.index(), state, next, State::UNKNOWN);
+        let next = self.intern_state(moved);
+        self.bytes += self.gotos.set(label.index(), state, next, LrState::UNKNOWN);
         next
     }
 
     /// The state of the items `moved`, and of those that follow by stepping over nullable symbols.
-    fn state(&mut self, mut moved: Vec<Item>) -> State {
+    fn intern_state(&mut self, mut moved: Vec<LrItem>) -> LrState {
         moved.sort_unstable();
-        let mut items: Vec<Item> = Vec::with_capacity(moved.len());
+        let mut items: Vec<LrItem> = Vec::with_capacity(moved.len());
         for mut item in moved {
             while items.last().is_none_or(|&last| last < item) {
-                let Dotted { next, .. } = self.rules.dots[item.dot as usize];
+                let DottedRule { next, .. } = self.rules.dots[item.dot as usize];
                 // A rule that ends after one entry is a unit, and the transition has taken it.
                 if next != Symbol::NONE || item.passed > 1 {
                     items.push(item);
@@ -289,15 +291,16 @@ impl Automaton {
         if let Some(&known) = self.states.get(&items[..]) {
             return known;
         }
-        let state = State(self.kernels.len() as u32);
-        let items = Arc::<[Item]>::from(items);
+        let state = LrState(self.kernels.len() as u32);
+        let items = Arc::<[LrItem]>::from(items);
         self.bytes += size_of_val(&*items) + 3 * size_of::<Kernel>();
         self.states.insert(Arc::clone(&items), state);
         self.kernels.push(Kernel { items, predicted: None });
         state
     }
 
-    fn predicted(&mut self, state: State) -> Arc<[u64]> {
+    /// The bit row of the nonterminals that may start in `state`.
+    fn predicted(&mut self, state: LrState) -> Arc<[u64]> {
         if let Some(known) = &self.kernels[state.index()].predicted {
             return Arc::clone(known);
         }

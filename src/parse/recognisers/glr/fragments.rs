@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Halt;
 use super::automaton::Automaton;
 use super::graph::NONE;
+use super::halt::Halt;
 use super::labels::{Label, Labels};
 use super::shapes::Shapes;
 use crate::grammar::{Compiled, Symbol};
@@ -21,8 +21,8 @@ use crate::parse::answers::tree::fragments::{Fragment, Mark};
 /// A fragment is at most this many rules deep, since the search for it recurses.
 const MAX_DEPTH: usize = 128;
 
-/// Most drafts fit in this many notes, and never have to grow.
-const DRAFT_ROOM: usize = 64;
+/// Most fragments have at most this many parts, so room for as many is made at once.
+const USUAL_PARTS: usize = 64;
 
 /// One of the decisions that make a fragment. Trees are listed in the order of their decisions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,26 +35,27 @@ pub enum Decision {
 
 /// The fragments of one shape, in order, when it is wanted as `symbol`.
 #[derive(Clone)]
-struct Known {
+struct ShapeFragments {
     symbol: Symbol,
     fragments: Range<u32>,
     /// The place among `others` of the next symbol that the shape has been wanted as, or `NONE`.
     next: u32,
 }
 
-/// What a walk reads at each entry lies in a few flat arrays, so that it stays in the cache.
+/// All the fragments that have been found, each under a number. What a walk reads at each entry lies
+/// in a few flat arrays, so that it stays in the processor's cache.
 #[derive(Default)]
-pub struct Fragments {
+pub struct FragmentCache {
     /// By shape, the first symbol that it was wanted as.
-    known: Vec<Option<Known>>,
-    others: Vec<Known>,
+    known: Vec<Option<ShapeFragments>>,
+    others: Vec<ShapeFragments>,
     /// For each fragment, the places in `holes` of the symbols that are wanted in its holes. There is
     /// a hole for each child that is no token.
     hole_places: Vec<Range<u32>>,
     holes: Vec<Symbol>,
     pub decisions: Vec<Vec<Decision>>,
     /// The ways in which a symbol derives a token, by all the symbols that derive that token.
-    of_tokens: FxHashMap<(Label, Symbol), Vec<Draft>>,
+    of_tokens: FxHashMap<(Label, Symbol), Vec<PartialFragment>>,
     /// The fragments themselves, which the trees share.
     pub kinds: Arc<Vec<Arc<Fragment>>>,
     /// The steps that finding fragments has taken so far.
@@ -62,7 +63,8 @@ pub struct Fragments {
     pub bytes: usize,
 }
 
-impl Fragments {
+impl FragmentCache {
+    /// The fragments of `shape` when it is wanted as `symbol`, if they have been found before.
     #[inline(always)]
     pub fn known(&self, shape: u32, symbol: Symbol) -> Option<Range<u32>> {
         let mut known = self.known.get(shape as usize)?.as_ref()?;
@@ -79,7 +81,7 @@ impl Fragments {
         &self.holes[start as usize..end as usize]
     }
 
-    /// Finds the fragments that are not [`Self::known`], unless the work would pass `limit`.
+    /// Finds the fragments that are not [`Self::known`], unless the work would pass `max_work`.
     #[cold]
     pub fn find(
         &mut self,
@@ -87,26 +89,33 @@ impl Fragments {
         Automaton { labels, rules, .. }: &mut Automaton,
         shapes: &Shapes,
         (shape, symbol): (u32, Symbol),
-        limit: u64,
+        max_work: u64,
     ) -> Result<Range<u32>, Halt> {
-        let is_token = |label: Label| grammar.written.is_terminal(Symbol(label.0));
-        let span = |&label: &Label| Span {
+        let symbols_of = |&label: &Label| EntrySymbols {
             symbols: labels.closure(rules, label),
-            is_token: is_token(label),
+            is_token: grammar.written.is_terminal(Symbol(label.0)),
         };
-        let spans = Vec::from_iter(shapes.labels(shape).iter().map(span));
-        let own = spans[0].symbols;
-        let children = &spans[1..];
+        let entries = Vec::from_iter(shapes.labels(shape).iter().map(symbols_of));
+        let own = entries[0].symbols;
+        let children = &entries[1..];
         let Self { of_tokens, work, .. } = self;
-        let mut search =
-            Search { grammar, labels, own, children, above: Vec::new(), of_tokens, work, limit };
-        let mut drafts = search.derivations(symbol, Cover::Whole)?;
-        drafts.sort_by(|a, b| decisions(a).cmp(decisions(b)));
+        let mut search = FragmentSearch {
+            grammar,
+            labels,
+            own,
+            children,
+            above: Vec::new(),
+            of_tokens,
+            work,
+            max_work,
+        };
+        let mut partials = search.derivations(symbol, Cover::Whole)?;
+        partials.sort_by(|a, b| decisions(a).cmp(decisions(b)));
 
         let first = self.decisions.len() as u32;
-        drafts.iter().for_each(|draft| self.add(draft));
+        partials.iter().for_each(|partial| self.add(partial));
         let fragments = first..self.decisions.len() as u32;
-        let mut known = Known { symbol, fragments: fragments.clone(), next: NONE };
+        let mut known = ShapeFragments { symbol, fragments: fragments.clone(), next: NONE };
         self.known.resize(self.known.len().max(shape as usize + 1), None);
         match &mut self.known[shape as usize] {
             Some(earliest) => {
@@ -118,26 +127,26 @@ impl Fragments {
         Ok(fragments)
     }
 
-    fn add(&mut self, draft: &[Note]) {
-        let mut marks = Vec::with_capacity(draft.len());
+    fn add(&mut self, partial: &[FragmentPart]) {
+        let mut marks = Vec::with_capacity(partial.len());
         let first_hole = self.holes.len() as u32;
-        for &note in draft {
-            match note {
-                Note::Mark(mark) => marks.push(mark),
-                Note::Hole(symbol) => {
+        for &part in partial {
+            match part {
+                FragmentPart::Mark(mark) => marks.push(mark),
+                FragmentPart::Hole(symbol) => {
                     marks.push(Mark::Hole);
                     self.holes.push(symbol);
                 }
-                Note::Split(_) => {}
+                FragmentPart::Split(_) => {}
             }
         }
         self.hole_places.push(first_hole..self.holes.len() as u32);
-        let mut made = Vec::with_capacity(draft.len());
-        made.extend(decisions(draft));
+        let mut made = Vec::with_capacity(partial.len());
+        made.extend(decisions(partial));
         self.decisions.push(made);
         Arc::make_mut(&mut self.kinds).push(Arc::new(Fragment::new(marks)));
-        // The marks, the decisions and the text each take about as much as the draft.
-        self.bytes += size_of::<(Fragment, Known)>() + 3 * size_of_val(draft);
+        // The marks, the decisions and the text each take about as much as the parts.
+        self.bytes += size_of::<(Fragment, ShapeFragments)>() + 3 * size_of_val(partial);
     }
 }
 
@@ -149,53 +158,55 @@ enum Cover {
     Whole,
 }
 
-/// What is known of an entry.
+/// What the search needs to know of an entry.
 #[derive(Clone, Copy)]
-struct Span {
+struct EntrySymbols {
     /// All the symbols that derive it.
     symbols: Label,
     is_token: bool,
 }
 
 /// A fragment in the making. Its marks, holes and splits are in one list, so it takes one allocation.
-type Draft = Vec<Note>;
+type PartialFragment = Vec<FragmentPart>;
 
 #[derive(Clone, Copy)]
-enum Note {
+enum FragmentPart {
     Mark(Mark),
     Hole(Symbol),
     Split(u32),
 }
 
-fn decisions(draft: &[Note]) -> impl Iterator<Item = Decision> {
-    draft.iter().filter_map(|&note| match note {
-        Note::Mark(Mark::Open(rule)) => Some(Decision::Rule(rule)),
-        Note::Split(after) => Some(Decision::Split(after)),
-        Note::Mark(_) | Note::Hole(_) => None,
+fn decisions(partial: &[FragmentPart]) -> impl Iterator<Item = Decision> {
+    partial.iter().filter_map(|&part| match part {
+        FragmentPart::Mark(Mark::Open(rule)) => Some(Decision::Rule(rule)),
+        FragmentPart::Split(after) => Some(Decision::Split(after)),
+        FragmentPart::Mark(_) | FragmentPart::Hole(_) => None,
     })
 }
 
-struct Search<'a> {
+/// A search from the top down for the rules that lead from a symbol to an entry's children.
+struct FragmentSearch<'a> {
     grammar: &'a Compiled,
     labels: &'a Labels,
     /// All the symbols that derive the entry.
     own: Label,
     /// A token has none.
-    children: &'a [Span],
+    children: &'a [EntrySymbols],
     /// What the search is in the middle of deriving, from the top down.
     above: Vec<(Symbol, Cover)>,
-    of_tokens: &'a mut FxHashMap<(Label, Symbol), Vec<Draft>>,
+    of_tokens: &'a mut FxHashMap<(Label, Symbol), Vec<PartialFragment>>,
     work: &'a mut u64,
-    limit: u64,
+    max_work: u64,
 }
 
-impl Search<'_> {
+impl FragmentSearch<'_> {
     /// The ways in which the nonterminal `symbol` derives nothing or the whole entry, down to the
     /// children that are no tokens.
-    fn derivations(&mut self, symbol: Symbol, cover: Cover) -> Result<Vec<Draft>, Halt> {
+    fn derivations(&mut self, symbol: Symbol, cover: Cover) -> Result<Vec<PartialFragment>, Halt> {
         if self.above.contains(&(symbol, cover)) {
             return Err(Halt::Cycle);
-        } else if self.above.len() == MAX_DEPTH {
+        }
+        if self.above.len() == MAX_DEPTH {
             return Err(Halt::GaveUp);
         }
         self.above.push((symbol, cover));
@@ -204,47 +215,55 @@ impl Search<'_> {
         for rule in grammar.steps[symbol].iter().map(|step| step.origin) {
             let body = &grammar.written.bodies[rule as usize];
             for covers in self.placements(body, cover)? {
-                let mut draft = Vec::with_capacity(DRAFT_ROOM);
-                draft.push(Note::Mark(Mark::Open(rule)));
-                draft.extend(covers.iter().rev().skip(1).map(|&(_, used)| Note::Split(used)));
+                let mut partial = Vec::with_capacity(USUAL_PARTS);
+                partial.push(FragmentPart::Mark(Mark::Open(rule)));
+                partial.extend(
+                    covers.iter().rev().skip(1).map(|&(_, used)| FragmentPart::Split(used)),
+                );
                 let first = all.len();
-                all.push(draft);
+                all.push(partial);
                 for (&symbol, &(cover, _)) in body.iter().zip(&covers) {
-                    self.continue_drafts(&mut all, first, symbol, cover)?;
+                    self.continue_partials(&mut all, first, symbol, cover)?;
                 }
-                all[first..].iter_mut().for_each(|draft| draft.push(Note::Mark(Mark::Close)));
+                all[first..]
+                    .iter_mut()
+                    .for_each(|partial| partial.push(FragmentPart::Mark(Mark::Close)));
             }
         }
         self.above.pop();
         Ok(all)
     }
 
-    /// Continues each of `drafts[first..]` with each way in which `symbol` derives `cover`.
-    fn continue_drafts(
+    /// Continues each of `partials[first..]` with each way in which `symbol` derives `cover`.
+    fn continue_partials(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        partials: &mut Vec<PartialFragment>,
         first: usize,
         symbol: Symbol,
         cover: Cover,
     ) -> Result<(), Halt> {
-        let (single, found);
-        let ways: &[Draft] = match cover {
+        let single;
+        let found;
+        let ways: &[PartialFragment] = match cover {
             _ if self.grammar.written.is_terminal(symbol) => {
-                single = [vec![Note::Mark(Mark::Token(symbol))]];
+                single = [vec![FragmentPart::Mark(Mark::Token(symbol))]];
                 &single
             }
             Cover::Child(child) if !self.children[child as usize].is_token => {
-                single = [vec![Note::Hole(symbol)]];
+                single = [vec![FragmentPart::Hole(symbol)]];
                 &single
             }
             Cover::Child(child) => {
                 let key = (self.children[child as usize].symbols, symbol);
                 if !self.of_tokens.contains_key(&key) {
-                    let own = key.0;
-                    let above = Vec::new();
-                    let of_tokens = &mut *self.of_tokens;
-                    let work = &mut *self.work;
-                    let mut search = Search { own, children: &[], above, of_tokens, work, ..*self };
+                    let mut search = FragmentSearch {
+                        own: key.0,
+                        children: &[],
+                        above: Vec::new(),
+                        of_tokens: &mut *self.of_tokens,
+                        work: &mut *self.work,
+                        ..*self
+                    };
                     let ways = search.derivations(symbol, Cover::Whole)?;
                     self.of_tokens.insert(key, ways);
                 }
@@ -256,13 +275,13 @@ impl Search<'_> {
             }
         };
         if let [only] = ways {
-            drafts[first..].iter_mut().for_each(|draft| draft.extend_from_slice(only));
-            return spend(self.work, self.limit, (drafts.len() - first) * (4 + only.len()));
+            partials[first..].iter_mut().for_each(|partial| partial.extend_from_slice(only));
+            return spend(self.work, self.max_work, (partials.len() - first) * (4 + only.len()));
         }
-        for draft in drafts.split_off(first) {
+        for partial in partials.split_off(first) {
             for way in ways {
-                spend(self.work, self.limit, 16 + draft.len() + way.len())?;
-                drafts.push([&draft[..], way].concat());
+                spend(self.work, self.max_work, 16 + partial.len() + way.len())?;
+                partials.push([&partial[..], way].concat());
             }
         }
         Ok(())
@@ -276,17 +295,17 @@ impl Search<'_> {
         cover: Cover,
     ) -> Result<Vec<Vec<(Cover, u32)>>, Halt> {
         let count = if cover == Cover::Nothing { 0 } else { self.children.len().max(1) as u32 };
-        // A search in depth: `covers` is the start of a placement, and `tried` counts the options that
-        // have been tried for the next symbol.
+        // A depth-first search: `covers` is the start of a placement, and `tried` counts the options
+        // that have been tried for the next symbol.
         let mut all = Vec::new();
         let mut covers = Vec::new();
         let mut tried = 0;
         loop {
-            spend(self.work, self.limit, 1)?;
+            spend(self.work, self.max_work, 1)?;
             let used = covers.last().map_or(0, |&(_, used)| used);
             let rest = &body[covers.len()..];
             if rest.is_empty() && used == count {
-                spend(self.work, self.limit, covers.len())?;
+                spend(self.work, self.max_work, covers.len())?;
                 all.push(covers.clone());
             }
             let options =
@@ -307,6 +326,7 @@ impl Search<'_> {
                 tried = 0;
                 continue;
             }
+            // Go back one symbol, and on to the option after the one that it had.
             tried = match covers.pop() {
                 Some((Cover::Nothing, _)) => 1,
                 Some((Cover::Child(_), _)) => 2,
@@ -317,7 +337,8 @@ impl Search<'_> {
     }
 }
 
-fn spend(work: &mut u64, limit: u64, steps: usize) -> Result<(), Halt> {
+/// Adds `steps` to `work`, and gives up if that passes `max_work`.
+fn spend(work: &mut u64, max_work: u64, steps: usize) -> Result<(), Halt> {
     *work += steps as u64;
-    if *work > limit { Err(Halt::GaveUp) } else { Ok(()) }
+    if *work > max_work { Err(Halt::GaveUp) } else { Ok(()) }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::automaton::State;
+use super::automaton::LrState;
 
 /// An index that is missing.
 pub const NONE: u32 = u32::MAX;
@@ -14,9 +14,10 @@ pub const NONE: u32 = u32::MAX;
 /// Dead nodes are looked for when there are this many nodes, and then each time that they double.
 const FIRST_SWEEP: usize = 1024;
 
+/// A state on one stack or on several. `E` is what the record keeps for an entry.
 #[derive(Clone, Copy)]
 pub struct Node<E> {
-    pub state: State,
+    pub state: LrState,
     /// Its place among the forks, or `NONE` if it stands on the node before it and on no other.
     fork: u32,
     /// The first of the descents that wait here, or `NONE`.
@@ -27,7 +28,7 @@ pub struct Node<E> {
 
 impl<E> Node<E> {
     #[inline(always)]
-    pub fn new(state: State, entry: E) -> Self {
+    pub fn new(state: LrState, entry: E) -> Self {
         Self { state, fork: NONE, descents: NONE, entry }
     }
 
@@ -47,12 +48,12 @@ struct Fork {
 /// An entry that leads from the node `below` to `state`.
 #[derive(Clone, Copy)]
 pub struct Edge<E> {
-    pub state: State,
+    pub state: LrState,
     pub below: u32,
     pub entry: E,
 }
 
-pub struct Graph<E> {
+pub struct StackGraph<E> {
     /// The first is the bottom of every stack, and is a fork with no edges.
     pub nodes: Vec<Node<E>>,
     forks: Vec<Fork>,
@@ -60,16 +61,16 @@ pub struct Graph<E> {
     next_sweep: usize,
 }
 
-impl<E: Copy + Default> Graph<E> {
+impl<E: Copy + Default> StackGraph<E> {
     pub fn new() -> Self {
-        let nodes = vec![Node { fork: 0, ..Node::new(State::DEAD, E::default()) }];
+        let nodes = vec![Node { fork: 0, ..Node::new(LrState::DEAD, E::default()) }];
         let forks = vec![Fork { node: 0, edges_end: 0 }];
         Self { nodes, forks, edges: Vec::new(), next_sweep: FIRST_SWEEP }
     }
 
-    /// The newest fork. Above it the graph is a plain stack.
+    /// The node of the newest fork. Above it the graph is a plain stack.
     #[inline(always)]
-    pub fn floor(&self) -> usize {
+    pub fn newest_fork(&self) -> usize {
         self.forks[self.forks.len() - 1].node as usize
     }
 
@@ -84,13 +85,14 @@ impl<E: Copy + Default> Graph<E> {
     #[inline(always)]
     pub fn has_edges(&self, node: usize, edges: &[Edge<E>]) -> bool {
         let below = |edge: &Edge<E>| edge.below;
-        self.nodes[node].state == edges[0].state
-            && match self.nodes[node].is_fork() {
-                true => {
-                    self.edges[self.edges_of(node)].iter().map(below).eq(edges.iter().map(below))
-                }
-                false => edges.iter().map(below).eq([node as u32 - 1]),
-            }
+        if self.nodes[node].state != edges[0].state {
+            return false;
+        }
+        if self.nodes[node].is_fork() {
+            self.edges[self.edges_of(node)].iter().map(below).eq(edges.iter().map(below))
+        } else {
+            edges.iter().map(below).eq([node as u32 - 1])
+        }
     }
 
     /// Drops the nodes above `highest`.
@@ -119,7 +121,7 @@ impl<E: Copy + Default> Graph<E> {
     /// From time to time, drops the nodes that none of `tops` stands on. Stacks that live side by side
     /// for long leave such nodes beneath each other's tops, where no reduction frees them.
     #[inline(always)]
-    pub fn tidy(&mut self, tops: &mut [Edge<E>]) {
+    pub fn sweep_if_due(&mut self, tops: &mut [Edge<E>]) {
         if self.nodes.len() >= self.next_sweep {
             self.sweep(tops);
         }

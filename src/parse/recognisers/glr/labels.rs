@@ -22,6 +22,7 @@ impl Label {
     }
 }
 
+/// All the labels that have been met, with the results of operations on them.
 pub struct Labels {
     /// Label `i` is `members[starts[i]..starts[i + 1]]`, sorted.
     starts: Vec<u32>,
@@ -33,10 +34,13 @@ pub struct Labels {
 
 impl Labels {
     pub fn new(symbols: usize) -> Self {
-        let (numbers, unions, closures) = Default::default();
-        let starts = Vec::from_iter(0..=symbols as u32);
-        let members = Vec::from_iter((0..symbols as u32).map(Symbol));
-        Self { starts, members, numbers, unions, closures }
+        Self {
+            starts: Vec::from_iter(0..=symbols as u32),
+            members: Vec::from_iter((0..symbols as u32).map(Symbol)),
+            numbers: FxHashMap::default(),
+            unions: FxHashMap::default(),
+            closures: FxHashMap::default(),
+        }
     }
 
     /// The label of `symbols`, which are sorted and distinct.
@@ -67,11 +71,11 @@ impl Labels {
         if a == b {
             return a;
         }
-        self.unions.get(&[a, b]).copied().unwrap_or_else(|| self.unite(a, b))
+        self.unions.get(&[a, b]).copied().unwrap_or_else(|| self.find_union(a, b))
     }
 
     #[cold]
-    fn unite(&mut self, a: Label, b: Label) -> Label {
+    fn find_union(&mut self, a: Label, b: Label) -> Label {
         let mut symbols = [self.members(a), self.members(b)].concat();
         symbols.sort_unstable();
         symbols.dedup();

@@ -2,8 +2,8 @@
 //! leaves it no choice.
 //!
 //! `automaton` builds the LR tables as they are needed, and `stacks` runs them. What is kept of that
-//! work is up to a `record`: nothing for a yes or no, `spans` for a chart, and `packed` for a tree or
-//! a count, which `walk` then reads with the help of `fragments`.
+//! work is up to a `record`: nothing for a yes or no, `chart_record` for a chart, and `derivations`
+//! for a tree or a count, which `walk` then reads with the help of `fragments`.
 //!
 //! Three words come up throughout. An *entry* is one element of a stack, and covers one token or
 //! more. Its *label* is the set of symbols that were found for that span. Its *shape* is its label
@@ -13,15 +13,17 @@
 //! this takes for one. So every parse has a [`Quota`], and halts when that is used up.
 
 mod automaton;
+mod chart_record;
+mod derivations;
 mod fragments;
 mod graph;
+mod halt;
 mod labels;
-mod packed;
 mod quota;
 mod record;
 mod shapes;
-mod spans;
 mod stacks;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -30,71 +32,33 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use self::quota::{Effort, Tuning};
 
-use self::automaton::Automaton;
-use self::fragments::Fragments;
-use self::packed::Packed;
+use self::chart_record::ChartRecord;
+use self::derivations::DerivationRecord;
+use self::halt::Halt;
 use self::quota::Quota;
 use self::record::Record;
-use self::shapes::Shapes;
-use self::spans::Spans;
 use self::stacks::Stacks;
-use self::walk::Walk;
+use self::tables::GlrTables;
+use self::walk::DerivationWalk;
 use super::ledger::Ledger;
-use super::{Finding, Goal, Task};
-use crate::grammar::{Compiled, Symbol};
+use super::{Finding, Task};
+use crate::Result;
+use crate::grammar::Symbol;
 use crate::parse::answers::Count;
 use crate::parse::chart::Stop;
 use crate::parse::chart::columns::ColumnChart;
 use crate::parse::question::Question;
 use crate::text::Tokens;
-use crate::{Error, Result};
 
 /// On the ledger, a token pays for this many steps that were wasted or went into the tables.
 const STEPS_A_TOKEN: u64 = 8;
-
-/// Why a parse stopped without an answer.
-enum Halt {
-    /// The quota is used up.
-    GaveUp,
-    /// Some parse has a constituent that derives itself.
-    Cycle,
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-/// What has been worked out about a grammar, for one thread at a time.
-struct Tables {
-    automaton: Automaton,
-    shapes: Shapes,
-    fragments: Fragments,
-}
-
-impl Tables {
-    fn new(grammar: &Compiled, goal: Goal) -> Self {
-        let (shapes, fragments) = Default::default();
-        Self { automaton: Automaton::new(grammar, goal.symbol, goal.anywhere), shapes, fragments }
-    }
-
-    fn bytes(&self) -> usize {
-        self.automaton.bytes() + self.shapes.bytes() + self.fragments.bytes
-    }
-
-    fn work(&self) -> u64 {
-        self.automaton.work() + self.fragments.work
-    }
-}
 
 /// The parser for one grammar. Threads may share it. It holds nothing until it is used.
 #[derive(Default)]
 pub struct Glr {
     tuning: Tuning,
     /// The tables that no thread is using.
-    spare: Mutex<Vec<Tables>>,
+    spare: Mutex<Vec<GlrTables>>,
     ledger: Ledger,
 }
 
@@ -128,20 +92,23 @@ impl Glr {
     /// As [`Self::recognise`] in linear time, and with the answer to `question`.
     pub fn parse(&self, task: Task<'_, &Tokens>, question: Question) -> Result<Option<Finding>> {
         let Task { grammar, tokens, limits, .. } = task;
-        let length = task.tokens.likely_length();
+        let length = tokens.likely_length();
         if question == Question::Accepted || length == 0 {
             return self.recognise(task, Effort::Linear);
         }
         let steps = self.tuning.linear_steps(length);
-        let room = limits.memory.spare(length, Packed::BYTES_A_TOKEN);
+        let reserved_tokens = limits.memory.spare(length, DerivationRecord::BYTES_A_TOKEN);
         self.attempt(task, length, Effort::Linear, |tables, quota| {
-            let packed = Packed::new(&mut tables.shapes, grammar.written.terminals, room, steps);
-            let mut stacks = Stacks::new(&mut tables.automaton, packed, quota, limits);
+            let terminals = grammar.written.terminals;
+            let record =
+                DerivationRecord::new(&mut tables.shapes, terminals, reserved_tokens, steps);
+            let mut stacks = Stacks::new(&mut tables.automaton, record, quota, limits);
             let Some(root) = stacks.parse(tokens)? else { return self.rejected(&mut stacks) };
+            // The end of the input was taken as one more token.
             let length = stacks.position() - 1;
             let (root, derivations) = &stacks.record.finish(root, length)?;
-            let limit = tables.fragments.work + steps + self.tuning.free_table_steps;
-            let mut walk = Walk { grammar, tables, derivations, limits, limit };
+            let max_work = tables.fragments.work + steps + self.tuning.free_table_steps;
+            let mut walk = DerivationWalk { grammar, tables, derivations, limits, max_work };
             if question != Question::Count {
                 return Ok(Finding::FirstTree(walk.first_tree(*root, length)?));
             }
@@ -154,13 +121,10 @@ impl Glr {
 
     /// The finding of `stacks` that have refused a token or the end.
     fn rejected<R: Record>(&self, stacks: &mut Stacks<'_, R>) -> Result<Finding, Halt> {
-        let mut awaited = stacks.awaited()?;
-        let end = stacks.automaton.rules.end;
-        let position = stacks.position();
-        let could_end = awaited.contains(&end);
-        awaited.retain(|&symbol| symbol != end);
-        let is_linear = stacks.steps() <= self.tuning.linear_steps(position);
-        Ok(Finding::Rejected(is_linear.then_some(Stop { position, awaited, could_end })))
+        let awaited = stacks.awaited()?;
+        let stop = stacks.automaton.rules.stop(stacks.position(), awaited);
+        let is_linear = stacks.steps() <= self.tuning.linear_steps(stop.position);
+        Ok(Finding::Rejected(is_linear.then_some(stop)))
     }
 
     /// Where a plain grammar rejects the tokens. It succeeds whenever [`Self::recognise`] could have
@@ -177,8 +141,8 @@ impl Glr {
     pub fn fill(&self, task: Task<'_>) -> Result<Option<ColumnChart>> {
         self.attempt(task, task.tokens.len(), Effort::Cubic, |tables, quota| {
             let end = tables.automaton.rules.end;
-            let spans = Spans::new(task.grammar, task.goal);
-            let mut stacks = Stacks::new(&mut tables.automaton, spans, quota, task.limits);
+            let record = ChartRecord::new(task.grammar, task.goal);
+            let mut stacks = Stacks::new(&mut tables.automaton, record, quota, task.limits);
             for &token in task.tokens.iter().chain([&end]) {
                 stacks.check_limits()?;
                 // No span goes across an unknown token, so it acts as an end.
@@ -194,20 +158,19 @@ impl Glr {
         })
     }
 
-    /// Lends `work` some tables and a quota, and keeps account of how it went.
+    /// Lends `work` some tables and a quota, and charges the ledger with what it cost.
     fn attempt<T>(
         &self,
         task: Task<'_, impl Sized>,
         length: usize,
         effort: Effort,
-        work: impl FnOnce(&mut Tables, Quota) -> Result<T, Halt>,
+        work: impl FnOnce(&mut GlrTables, Quota) -> Result<T, Halt>,
     ) -> Result<Option<T>> {
-        let spare = self.spare().pop().filter(|tables| {
-            tables.automaton.rules.goal == task.goal.symbol
-                && tables.automaton.anywhere == task.goal.anywhere
-                && tables.bytes() <= self.tuning.table_bytes
-        });
-        let mut tables = spare.unwrap_or_else(|| Tables::new(task.grammar, task.goal));
+        let are_usable = |tables: &GlrTables| {
+            tables.are_for(task.goal) && tables.bytes() <= self.tuning.table_bytes
+        };
+        let spare = self.spare().pop().filter(are_usable);
+        let mut tables = spare.unwrap_or_else(|| GlrTables::new(task.grammar, task.goal));
         let quota = self.tuning.quota(length, effort, tables.automaton.work());
         let before = tables.work();
         let result = work(&mut tables, quota);
@@ -222,7 +185,7 @@ impl Glr {
         }
     }
 
-    fn spare(&self) -> MutexGuard<'_, Vec<Tables>> {
+    fn spare(&self) -> MutexGuard<'_, Vec<GlrTables>> {
         self.spare.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -28,8 +28,8 @@ impl Default for Tuning {
     }
 }
 
-/// The steps of this part of the input may be taken ahead of their tokens. That leaves room for an
-/// ambiguous corner near the start, and yet ambiguity that goes on is found out early.
+/// The steps of the whole input, divided by this, may be taken ahead of their tokens. That leaves room
+/// for an ambiguous passage near the start, and yet ambiguity that goes on is found out early.
 const ADVANCE_PART: usize = 8;
 
 /// When the parser is asked for by name, it may take this many steps times the cube of the length.
@@ -38,10 +38,11 @@ const STEPS_A_CUBE: u64 = 64;
 /// How much one parse may take.
 #[derive(Clone, Copy)]
 pub struct Quota {
-    /// The steps outside the plain loop: so many from the start, and so many more with each token.
+    /// The steps that may be taken outside the plain LR loop from the start.
     pub steps: u64,
+    /// The steps that each token adds to those.
     pub steps_a_token: u64,
-    /// The most that the automaton's own counts may come to.
+    /// The most that the automaton's work and its memory may come to.
     pub table_work: u64,
     pub table_bytes: usize,
 }

@@ -1,11 +1,12 @@
 //! What the parser keeps of its work, which depends on the question.
 
-use super::Halt;
 use super::automaton::Automaton;
+use super::halt::Halt;
 use super::labels::Label;
 use crate::grammar::Symbol;
 
-/// A keeper of entries. An entry is one element of a stack: a span, and the symbols found for it.
+/// The parser tells its record of each entry that it makes. An entry is one element of a stack: a span,
+/// and the symbols found for it.
 pub trait Record {
     /// What a stack holds for an entry, besides a state.
     type Entry: Copy + Default;
@@ -14,7 +15,7 @@ pub trait Record {
     type Paths: Copy + Default;
 
     /// Whether it keeps nothing, so that the parser need not tell one position from another.
-    const IS_BLIND: bool = false;
+    const KEEPS_NOTHING: bool = false;
 
     /// The entry of the token at `position`.
     fn token(token: Symbol, position: usize) -> Self::Entry;
@@ -34,10 +35,10 @@ pub trait Record {
     /// Each of `paths` with `entry` in front.
     fn prepend(&mut self, entry: Self::Entry, paths: Self::Paths) -> Self::Paths;
 
-    /// The paths `newest`, which [`Self::prepend`] has just given, and `others`.
+    /// The union of the paths `newest`, which [`Self::prepend`] has just given, and `others`.
     fn merge(&mut self, newest: Self::Paths, others: Self::Paths) -> Self::Paths;
 
-    /// Called when no paths are in use.
+    /// Frees the memory of all paths. The parser calls this when none is in use.
     fn forget_paths(&mut self) {}
 
     /// Sees each entry that is made outside the plain loop. It may add to the label, or give None to
@@ -65,7 +66,7 @@ pub trait Record {
 impl Record for () {
     type Entry = ();
     type Paths = ();
-    const IS_BLIND: bool = true;
+    const KEEPS_NOTHING: bool = true;
 
     fn token(_: Symbol, _: usize) {}
 

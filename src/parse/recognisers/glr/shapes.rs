@@ -1,5 +1,5 @@
-//! The kinds of entry. Two entries have one shape if they and their children have the same labels,
-//! and then they stand for the same fragments of tree.
+//! The shapes of stack entries. Two entries have one shape if they and their children have the same
+//! labels, and then they stand for the same fragments of tree.
 
 use std::hash::BuildHasher;
 
@@ -11,6 +11,7 @@ use super::labels::Label;
 /// The number of shapes that are remembered without a search, as a power of two.
 const RECENT_BITS: u32 = 11;
 
+/// All the shapes that have been met, each under a number.
 pub struct Shapes {
     /// The labels of shape `i` are `labels[starts[i]..starts[i + 1]]`.
     starts: Vec<u32>,
@@ -32,15 +33,17 @@ impl Shapes {
     pub fn of(&mut self, labels: &[Label]) -> u32 {
         // Up to seven labels of 16 bits fit in a key, after a one that tells how many they are.
         let mut key = 1;
-        let mut all = 0;
+        let mut all_bits = 0;
         for label in labels {
-            (key, all) = (key << 16 | u128::from(label.0), all | label.0);
+            key = key << 16 | u128::from(label.0);
+            all_bits |= label.0;
         }
-        if labels.len() > 7 || all >> 16 != 0 {
+        if labels.len() > 7 || all_bits >> 16 != 0 {
             return self.search(labels);
         }
-        const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
-        let hash = (key as u64 ^ ((key >> 64) as u64).wrapping_mul(ODD)).wrapping_mul(ODD);
+        /// The multiplier of Fibonacci hashing: 2^64 over the golden ratio.
+        const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+        let hash = (key as u64 ^ ((key >> 64) as u64).wrapping_mul(GOLDEN)).wrapping_mul(GOLDEN);
         let slot = (hash >> (64 - RECENT_BITS)) as usize;
         if let Some(&(known, shape)) = self.recent.get(slot)
             && known == key
@@ -57,6 +60,7 @@ impl Shapes {
         &self.labels[self.starts[shape as usize] as usize..self.starts[shape as usize + 1] as usize]
     }
 
+    /// Finds the shape of `labels` in the full table, and adds it if it is new.
     #[inline(never)]
     fn search(&mut self, labels: &[Label]) -> u32 {
         let hash = FxBuildHasher.hash_one(labels);

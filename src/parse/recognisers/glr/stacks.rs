@@ -16,25 +16,28 @@
 
 use std::collections::BinaryHeap;
 
-use super::automaton::{Action, Automaton, Reduction, State};
-use super::graph::{Edge, Graph, NONE, Node};
+use super::automaton::{Action, Automaton, LrState, Reduction};
+use super::graph::{Edge, NONE, Node, StackGraph};
+use super::halt::Halt;
 use super::labels::Label;
+use super::quota::Quota;
 use super::record::Record;
-use super::{Halt, Quota};
 use crate::bits::ParseLimits;
 use crate::bits::memory::Guard;
 use crate::grammar::Symbol;
-use crate::text::SHORTEN;
-use crate::text::Tokens;
+use crate::text::{SHORTEN, Tokens};
 
-/// The plain loop looks up from its work after this many tokens, to see if it should stop.
-const STRETCH: usize = 4096;
+/// The plain loop takes at most this many tokens between two checks of the limits.
+const TOKENS_A_CHECK: usize = 4096;
+
+/// The automaton may take the memory limit divided by this.
+const MEMORY_LIMIT_PARTS: usize = 8;
 
 /// The plain loop has room for this many more nodes each time that it starts.
 const HEADROOM: usize = 24;
 
 /// With more stacks than this, we do not look for a node that can stand in for a new one.
-const MAX_TWINS: usize = 16;
+const MAX_STACKS_TO_SHARE: usize = 16;
 
 /// Nodes are numbered in 32 bits, and so are the words that a record may write for each.
 const MAX_NODES: usize = 1 << 28;
@@ -45,10 +48,11 @@ struct Descent<P> {
     remaining: u32,
     heads: Label,
     paths: P,
-    /// The next at the same node, which has further to go.
+    /// The next descent that waits at the same node, or `NONE`. It has further to go.
     next: u32,
 }
 
+/// The parser, part of the way through one input.
 pub struct Stacks<'a, R: Record> {
     pub automaton: &'a mut Automaton,
     pub record: R,
@@ -59,7 +63,7 @@ pub struct Stacks<'a, R: Record> {
     position: usize,
     /// The edges that have been followed or made outside the plain loop.
     steps: u64,
-    graph: Graph<R::Entry>,
+    graph: StackGraph<R::Entry>,
     /// The top of each stack. It becomes a node only when a token is shifted onto it, so a token that
     /// no stack can shift leaves them all as they were, to tell what could have come.
     tops: Vec<Edge<R::Entry>>,
@@ -85,7 +89,7 @@ impl<'a, R: Record> Stacks<'a, R> {
             guard: limits.memory.guard(),
             position: 0,
             steps: 0,
-            graph: Graph::new(),
+            graph: StackGraph::new(),
             tops: Vec::new(),
             shifting: Vec::new(),
             descents: Vec::new(),
@@ -97,7 +101,7 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Adds a stack that looks for the goal from here on.
     pub fn begin(&mut self) {
-        self.tops.push(Edge { state: State::FIRST, below: 0, entry: R::Entry::default() });
+        self.tops.push(Edge { state: LrState::FIRST, below: 0, entry: R::Entry::default() });
     }
 
     /// The number of tokens taken.
@@ -122,10 +126,10 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Takes tokens until one comes that no sentence goes on with, and says whether it took all.
     pub fn feed(&mut self, tokens: &[Symbol]) -> Result<bool, Halt> {
-        for mut tokens in tokens.chunks(STRETCH) {
+        for mut tokens in tokens.chunks(TOKENS_A_CHECK) {
             self.check_limits()?;
             while !tokens.is_empty() {
-                let taken = self.take_plainly(tokens);
+                let taken = self.take_in_plain_loop(tokens);
                 let Some((&token, rest)) = tokens[taken..].split_first() else { break };
                 self.limits.check()?;
                 if token == Symbol::NONE || !self.push(token)? {
@@ -150,23 +154,17 @@ impl<'a, R: Record> Stacks<'a, R> {
     }
 
     /// Takes tokens in the plain loop if there is one stack, and returns how many it took.
-    fn take_plainly(&mut self, tokens: &[Symbol]) -> usize {
-        let floor = self.graph.floor();
+    fn take_in_plain_loop(&mut self, tokens: &[Symbol]) -> usize {
+        let floor = self.graph.newest_fork();
         let nodes = &mut self.graph.nodes;
         let [top] = &mut self.tops[..] else { return 0 };
         if top.below as usize + 1 != nodes.len() {
             return 0;
         }
-        nodes.resize(nodes.len() + HEADROOM, Node::new(State::DEAD, top.entry));
+        nodes.resize(nodes.len() + HEADROOM, Node::new(LrState::DEAD, top.entry));
         top.below -= floor as u32;
-        let taken = plain_loop(
-            self.automaton,
-            &mut self.record,
-            &mut nodes[floor..],
-            top,
-            tokens,
-            self.position,
-        );
+        let stack = &mut nodes[floor..];
+        let taken = plain_loop(self.automaton, &mut self.record, stack, top, tokens, self.position);
         top.below += floor as u32;
         nodes.truncate(top.below as usize + 1);
         self.position += taken;
@@ -182,7 +180,7 @@ impl<'a, R: Record> Stacks<'a, R> {
         let label = label.expect("a token is never too long");
         self.shifting.clear();
         for &top in &self.tops {
-            if self.automaton.goto(top.state, label) != State::DEAD {
+            if self.automaton.goto(top.state, label) != LrState::DEAD {
                 self.shifting.push(top);
             }
             self.check_quota()?;
@@ -203,19 +201,16 @@ impl<'a, R: Record> Stacks<'a, R> {
         self.shifting.dedup_by_key(|top| (top.state, top.below));
         // An older node that has the same state and edges has the same future, and will do in place
         // of a new one. So a run of spaces that either of two rules may take makes no more stacks.
-        let may_share = R::IS_BLIND && self.shifting.len() <= MAX_TWINS;
+        let may_share = R::KEEPS_NOTHING && self.shifting.len() <= MAX_STACKS_TO_SHARE;
         let older = self.shifting.iter().filter(|_| may_share).map(|top| top.below);
         self.tops.clear();
         for joining in self.shifting.chunk_by(|a, b| a.state == b.state) {
-            let twin = older.clone().find(|&node| self.graph.has_edges(node as usize, joining));
-            let below = twin.unwrap_or_else(|| self.graph.push(joining));
-            self.tops.push(Edge {
-                state: self.automaton.goto(joining[0].state, label),
-                below,
-                entry,
-            });
+            let shared = older.clone().find(|&node| self.graph.has_edges(node as usize, joining));
+            let below = shared.unwrap_or_else(|| self.graph.push(joining));
+            let state = self.automaton.goto(joining[0].state, label);
+            self.tops.push(Edge { state, below, entry });
         }
-        self.graph.tidy(&mut self.tops);
+        self.graph.sweep_if_due(&mut self.tops);
         self.position += 1;
     }
 
@@ -235,7 +230,7 @@ impl<'a, R: Record> Stacks<'a, R> {
                 self.graph.nodes[node as usize].descents = descent.next;
                 if descent.remaining > 0 {
                     self.fan_out(node, descent);
-                } else if let Some(top) = self.land(node, descent)? {
+                } else if let Some(top) = self.finish_descent(node, descent)? {
                     self.tops.push(top);
                     self.reduce(top, token);
                 }
@@ -250,14 +245,13 @@ impl<'a, R: Record> Stacks<'a, R> {
     fn reduce(&mut self, top: Edge<R::Entry>, token: Option<Symbol>) {
         self.steps += 1;
         let start = |stacks: &mut Self, Reduction { length, heads }| {
-            stacks.descend(
-                top,
-                Descent { remaining: length, heads, paths: R::Paths::default(), next: NONE },
-            );
+            let paths = R::Paths::default();
+            stacks.descend(top, Descent { remaining: length, heads, paths, next: NONE });
         };
         let Some(token) = token else {
             let reductions = self.automaton.reductions(top.state, None);
-            return reductions.into_iter().for_each(|reduction| start(self, reduction));
+            reductions.into_iter().for_each(|reduction| start(self, reduction));
+            return;
         };
         match self.automaton.action(top.state, token) {
             Action::Unknown | Action::Shift(_) => {}
@@ -293,8 +287,15 @@ impl<'a, R: Record> Stacks<'a, R> {
             if descent.remaining == 0 || self.graph.nodes[node].is_fork() {
                 break;
             }
-            (node, entry) = (node - 1, self.graph.nodes[node].entry);
+            entry = self.graph.nodes[node].entry;
+            node -= 1;
         }
+        self.wait_at(node, descent);
+    }
+
+    /// Puts a descent in the list at `node`, or merges it into one there that has as far to go.
+    #[inline(always)]
+    fn wait_at(&mut self, node: usize, descent: Descent<R::Paths>) {
         let mut before = NONE;
         let mut place = self.graph.nodes[node].descents;
         if place == NONE {
@@ -308,7 +309,8 @@ impl<'a, R: Record> Stacks<'a, R> {
             } else if other.remaining > descent.remaining {
                 break;
             }
-            (before, place) = (place, other.next);
+            before = place;
+            place = other.next;
         }
         let new = self.descents.len() as u32;
         match self.descents.get_mut(before as usize) {
@@ -320,7 +322,7 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// The top that a finished descent puts on `node`.
     #[inline(always)]
-    fn land(
+    fn finish_descent(
         &mut self,
         node: u32,
         descent: Descent<R::Paths>,
@@ -334,9 +336,10 @@ impl<'a, R: Record> Stacks<'a, R> {
     #[inline(always)]
     fn check_quota(&self) -> Result<(), Halt> {
         let Quota { steps, steps_a_token, table_work, table_bytes } = self.quota;
+        let memory_share = self.limits.memory.share(MEMORY_LIMIT_PARTS);
         let is_spent = self.steps > steps + steps_a_token * self.position as u64
             || self.automaton.work() > table_work
-            || self.automaton.bytes() > table_bytes.min(self.limits.memory.share(8));
+            || self.automaton.bytes() > table_bytes.min(memory_share);
         if is_spent { Err(Halt::GaveUp) } else { Ok(()) }
     }
 
@@ -346,7 +349,7 @@ impl<'a, R: Record> Stacks<'a, R> {
         if self.graph.nodes.len() >= MAX_NODES || self.record.is_full() {
             return Err(Halt::GaveUp);
         }
-        // Tidying makes a copy of the graph, with a new number for each node.
+        // A sweep makes a copy of the graph, with a new number for each node.
         let bytes = self.bytes() + 2 * self.graph.bytes();
         Ok(self.guard.check_growing(bytes, "the parser's stack", SHORTEN)?)
     }
@@ -383,11 +386,13 @@ fn plain_loop<R: Record>(
             let Some(next) = next else { break 'tokens };
             let passed = nodes.get(base + 1..below + 1).unwrap_or_default();
             entry = record.join(heads, position, passed.iter().map(|node| node.entry), entry);
-            (state, below) = (next, base);
+            state = next;
+            below = base;
         };
         let Some(node) = nodes.get_mut(below + 1) else { break };
-        // No node above the floor is a fork or has descents, so the rest of it is right already.
-        (node.state, node.entry) = (state, entry);
+        // No node above the first is a fork or has descents, so its other fields are right already.
+        node.state = state;
+        node.entry = entry;
         shifted = Edge { state: next, below: below as u32 + 1, entry: R::token(*token, position) };
         rest = others;
     }

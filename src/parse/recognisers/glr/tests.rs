@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::automaton::Automaton;
 use super::*;
 use crate::bits::ParseLimits;
 use crate::grammar::testing::{compiled, random_rules, random_sentence};
@@ -46,7 +47,7 @@ fn random_input(grammar: &Compiled, length: usize, rng: &mut Rng) -> Option<Vec<
     Some(tokens)
 }
 
-/// DottedRules with enough terminals to be deterministic in places, and with empty and unit rules.
+/// Rules with enough terminals to be deterministic in places, and with empty and unit rules.
 fn random_language(rng: &mut Rng) -> String {
     let parts: [&[&str]; 5] = [
         &["A:", "A:", "B:", "C:", "E:"],
@@ -101,7 +102,7 @@ fn every_hand_over_gives_the_answers_of_the_reference() {
 }
 
 #[test]
-fn long_inputs_give_earleys_answers_under_the_shipped_limits() {
+fn long_inputs_give_earleys_answers_under_the_shipped_tuning() {
     let mut rng = Rng::with_seed(2);
     let mut by_glr = 0;
     for _ in 0..60 {
@@ -129,10 +130,10 @@ fn long_inputs_give_earleys_answers_under_the_shipped_limits() {
 }
 
 #[test]
-fn an_ambiguous_corner_needs_no_forest() {
+fn an_ambiguous_passage_needs_no_forest() {
     let grammar = Arc::new(compiled(DANGLING));
     let plain = "ixeoxixc".repeat(1000);
-    // The last corner has a long block inside it, which its two trees share.
+    // The last ambiguous passage has a long block inside it, which its two trees share.
     let text = format!("{plain}iixex{plain}iiixex{plain}iio{plain}cex");
     let input = Tokens::from(tokens(&grammar, &text));
     let limits = ParseLimits::default();

@@ -1,7 +1,7 @@
 //! The first tree and the number of trees, by a walk down the recorded derivations.
 //!
 //! Where an entry was made in one way and has one fragment, there is nothing to choose and nothing to
-//! add up. So an ambiguous corner costs only what lies inside it.
+//! add up. So an ambiguous passage costs only what lies inside it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,9 +9,10 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use super::derivations::{Derivations, Way};
 use super::fragments::Decision;
-use super::packed::{Derivations, Way};
-use super::{Halt, Tables};
+use super::halt::Halt;
+use super::tables::GlrTables;
 use crate::bits::ParseLimits;
 use crate::bits::huge_pages::huge_page_vec;
 use crate::grammar::{Compiled, Symbol};
@@ -27,16 +28,18 @@ const MAX_KEPT_BITS: u64 = 1 << 30;
 /// The place of an entry, and the symbol that its parent wants it as.
 type Wanted = (u32, Symbol);
 
-pub struct Walk<'a> {
+/// A walk over the derivations of one input. An *option* of an entry is a fragment that it can be,
+/// together with the way that gives the fragment's children.
+pub struct DerivationWalk<'a> {
     pub grammar: &'a Compiled,
-    pub tables: &'a mut Tables,
+    pub tables: &'a mut GlrTables,
     pub derivations: &'a Derivations,
     pub limits: &'a ParseLimits,
     /// The most that the work on fragments may come to.
-    pub limit: u64,
+    pub max_work: u64,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> DerivationWalk<'a> {
     /// The tree that the forest would list first, of an input of `length` tokens.
     pub fn first_tree(&mut self, root: u32, length: usize) -> Result<FirstTree, Halt> {
         let mut open = vec![(root, self.grammar.written.start)];
@@ -74,7 +77,7 @@ impl<'a> Walk<'a> {
                 self.holes(fragment, way).for_each(|hole| open.push(hole));
                 continue;
             }
-            let factor = self.count_corner(wanted)?;
+            let factor = self.count_ambiguous(wanted)?;
             bits += factor.bits();
             if bits > MAX_BITS {
                 return Err(Halt::GaveUp);
@@ -90,10 +93,10 @@ impl<'a> Walk<'a> {
     }
 
     /// The count of an ambiguous entry. Its options share parts, so each part's count is kept.
-    fn count_corner(&mut self, corner: Wanted) -> Result<BigUint, Halt> {
+    fn count_ambiguous(&mut self, root: Wanted) -> Result<BigUint, Halt> {
         let mut counts = FxHashMap::<Wanted, BigUint>::default();
         let mut kept_bits = 0;
-        let mut open = vec![corner];
+        let mut open = vec![root];
         while let Some(&wanted) = open.last() {
             if counts.contains_key(&wanted) {
                 open.pop();
@@ -104,9 +107,8 @@ impl<'a> Walk<'a> {
             let holes = || options.iter().map(|&(fragment, way)| self.holes(fragment, way));
             open.extend(holes().flatten().filter(|hole| !counts.contains_key(hole)));
             if open.len() == before {
-                let product =
-                    |holes| Iterator::map(holes, |hole| &counts[&hole]).product::<BigUint>();
-                let count: BigUint = holes().map(product).sum();
+                let products = holes().map(|it| it.map(|hole| &counts[&hole]).product::<BigUint>());
+                let count: BigUint = products.sum();
                 kept_bits += count.bits();
                 if count.bits() > MAX_BITS || kept_bits > MAX_KEPT_BITS {
                     return Err(Halt::GaveUp);
@@ -114,7 +116,7 @@ impl<'a> Walk<'a> {
                 counts.insert(wanted, count);
             }
         }
-        Ok(counts.remove(&corner).expect("the corner is counted last"))
+        Ok(counts.remove(&root).expect("the root is counted last"))
     }
 
     /// The fragment and the way of an entry that was made in one way and has one fragment.
@@ -125,16 +127,17 @@ impl<'a> Walk<'a> {
         Ok((fragments.len() == 1).then_some((fragments.start, way)))
     }
 
-    /// Each fragment that an entry can be, with the way that gives its children.
+    /// All the options of an entry. Each costs one step.
     fn options(&mut self, (place, symbol): Wanted) -> Result<Vec<(u32, Way<'a>)>, Halt> {
         let mut options = Vec::new();
         for way in self.derivations.ways(place) {
             options.extend(self.fragments(way, symbol)?.map(|fragment| (fragment, way)));
         }
-        self.limit = self.limit.checked_sub(options.len() as u64).ok_or(Halt::GaveUp)?;
+        self.max_work = self.max_work.checked_sub(options.len() as u64).ok_or(Halt::GaveUp)?;
         Ok(options)
     }
 
+    /// The fragments that a way can be, when it is wanted as `symbol`.
     #[inline(always)]
     fn fragments(
         &mut self,
@@ -142,13 +145,14 @@ impl<'a> Walk<'a> {
         symbol: Symbol,
     ) -> Result<Range<u32>, Halt> {
         self.limits.check()?;
-        let Tables { automaton, shapes, fragments } = self.tables;
+        let GlrTables { automaton, shapes, fragments } = self.tables;
         match fragments.known(shape, symbol) {
             Some(known) => Ok(known),
-            None => fragments.find(self.grammar, automaton, shapes, (shape, symbol), self.limit),
+            None => fragments.find(self.grammar, automaton, shapes, (shape, symbol), self.max_work),
         }
     }
 
+    /// The children that fill the holes of an option, each with the symbol that is wanted there.
     #[inline(always)]
     fn holes(&self, fragment: u32, way: Way<'a>) -> impl DoubleEndedIterator<Item = Wanted> {
         let symbols = self.tables.fragments.holes(fragment);

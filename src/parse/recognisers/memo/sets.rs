@@ -15,121 +15,125 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bits::row;
 use crate::grammar::{Compiled, Lists, Symbol, graph};
-use crate::parse::recognisers::dotted_rules::{Dot, DottedRules};
+use crate::parse::recognisers::dotted_rules::{Dot, DottedRule, DottedRules};
 
 /// The number of a set, or of a context. Its items point only to lower numbers.
-pub type Set = u32;
+pub type SetId = u32;
 
 /// The set with no items. As a context, it stands for whatever is on top of the caller's stack.
-pub const HOLE: Set = 0;
+pub const HOLE: SetId = 0;
 
 /// An item that waits for a symbol, and the dot that it will then go on from.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Item {
+struct WaitingItem {
     awaited: Symbol,
     then: Dot,
-    context: Set,
+    context: SetId,
 }
 
 /// The answer depends on what the [`HOLE`] stands for.
 pub struct NeedsHole;
 
-pub struct Sets {
+/// All the sets and contexts that have been met, each stored once.
+pub struct EarleySets {
     pub rules: DottedRules,
     /// Symbols that can each end with the other have one number here.
-    tails: Vec<u32>,
+    recursions: Vec<u32>,
     /// For each nonterminal once it is asked about, the bit row of those that it can start with.
-    starts: Vec<Option<Box<[u64]>>>,
-    items: Vec<Arc<[Item]>>,
-    numbers: FxHashMap<Arc<[Item]>, Set>,
-    /// The steps taken so far, each of a few nanoseconds, and the memory.
+    left_corners: Vec<Option<Box<[u64]>>>,
+    /// The sorted items of each set.
+    items: Vec<Arc<[WaitingItem]>>,
+    numbers: FxHashMap<Arc<[WaitingItem]>, SetId>,
+    /// The steps taken so far, each of a few nanoseconds.
     pub work: u64,
     pub bytes: usize,
-    seen: FxHashSet<(Symbol, Set)>,
+    /// The heads that [`Self::after`] has completed for its token, each with its context.
+    completed: FxHashSet<(Symbol, SetId)>,
 }
 
-impl Sets {
+impl EarleySets {
     pub fn new(grammar: &Compiled) -> Self {
         let rules = DottedRules::new(grammar, grammar.written.start);
-        let lasts = rules.dots.windows(2).filter(|it| it[1].next == Symbol::NONE);
-        let lasts = lasts.filter(|it| rules.is_nonterminal(it[0].next));
-        let lasts = Vec::from_iter(lasts.map(|it| (it[0].head.0, it[0].next.0)));
-        let (items, numbers, seen) = Default::default();
+        // Each head, with the nonterminals that stand last in its rules.
+        let mut lasts = Vec::new();
+        for (dot, after) in rules.dots.iter().zip(&rules.dots[1..]) {
+            if after.next == Symbol::NONE && rules.is_nonterminal(dot.next) {
+                lasts.push((dot.head.0, dot.next.0));
+            }
+        }
         let mut sets = Self {
-            tails: graph::components(&Lists::grouped(rules.symbols(), &lasts)),
-            starts: vec![None; rules.symbols()],
+            recursions: graph::components(&Lists::grouped(rules.symbols(), &lasts)),
+            left_corners: vec![None; rules.symbols()],
             work: 8 * rules.dots.len() as u64,
             bytes: 0,
             rules,
-            items,
-            numbers,
-            seen,
+            items: Vec::new(),
+            numbers: FxHashMap::default(),
+            completed: FxHashSet::default(),
         };
-        sets.number(Vec::new());
+        // The empty set comes first, so that its number is `HOLE`.
+        sets.intern(Vec::new());
         sets
     }
 
     /// The set before the first token.
-    pub fn first(&mut self) -> Set {
+    pub fn first(&mut self) -> SetId {
         // The first rule is `accept -> goal end`. It is never completed, so its context is not needed.
         let goal = self.rules.goal;
         let end = self.rules.end;
-        let mut items = vec![Item { awaited: goal, then: 1, context: HOLE }];
-        items.extend(self.rules.is_nullable(goal).then_some(Item {
-            awaited: end,
-            then: 2,
-            context: HOLE,
-        }));
-        self.number(items)
+        let mut items = vec![WaitingItem { awaited: goal, then: 1, context: HOLE }];
+        if self.rules.is_nullable(goal) {
+            items.push(WaitingItem { awaited: end, then: 2, context: HOLE });
+        }
+        self.intern(items)
     }
 
     /// The symbols that could come next, perhaps repeated. The end is one if the input could end.
-    pub fn awaited(&self, set: Set) -> impl Iterator<Item = Symbol> {
+    pub fn awaited(&self, set: SetId) -> impl Iterator<Item = Symbol> {
         self.items[set as usize].iter().map(|item| item.awaited)
     }
 
     /// The set after `token`, which is [`HOLE`] if no sentence goes on so.
-    pub fn after(&mut self, set: Set, token: Symbol) -> Result<Set, NeedsHole> {
+    pub fn after(&mut self, set: SetId, token: Symbol) -> Result<SetId, NeedsHole> {
         let mut items = Vec::new();
         let mut moved = Vec::new();
-        self.seen.clear();
-        self.pass(token, set, &mut moved)?;
+        self.completed.clear();
+        self.advance(token, set, &mut moved)?;
         while let Some((mut dot, context)) = moved.pop() {
             loop {
                 self.work += 2;
-                let head = self.rules.dots[dot as usize].head;
-                let next = self.rules.dots[dot as usize].next;
+                let DottedRule { head, next } = self.rules.dots[dot as usize];
                 if next == Symbol::NONE {
-                    if self.seen.insert((head, context)) {
-                        self.pass(head, context, &mut moved)?;
+                    if self.completed.insert((head, context)) {
+                        self.advance(head, context, &mut moved)?;
                     }
                     break;
                 }
                 dot += 1;
-                items.push(Item { awaited: next, then: dot, context });
+                items.push(WaitingItem { awaited: next, then: dot, context });
                 if !self.rules.is_nullable(next) {
                     break;
                 }
             }
         }
         let items = self.without_tail_calls(items)?;
-        Ok(self.number(items))
+        Ok(self.intern(items))
     }
 
     /// Adds to `moved` the dot and the context of each item of `set`, predicted ones too, that goes on
     /// over `symbol`.
-    fn pass(
+    fn advance(
         &mut self,
         symbol: Symbol,
-        set: Set,
-        moved: &mut Vec<(Dot, Set)>,
+        set: SetId,
+        moved: &mut Vec<(Dot, SetId)>,
     ) -> Result<(), NeedsHole> {
         if set == HOLE {
             return Err(NeedsHole);
         }
         let items = Arc::clone(&self.items[set as usize]);
-        moved
-            .extend(items.iter().filter(|it| it.awaited == symbol).map(|it| (it.then, it.context)));
+        let awaiting = items.iter().filter(|item| item.awaited == symbol);
+        moved.extend(awaiting.map(|item| (item.then, item.context)));
         for at in self.rules.openings.range(symbol.index()) {
             let dot = self.rules.openings.items[at];
             let head = self.rules.dots[dot as usize].head;
@@ -137,49 +141,58 @@ impl Sets {
             let context =
                 Vec::from_iter(items.iter().copied().filter(|it| self.can_start(it.awaited, head)));
             if !context.is_empty() {
-                moved.push((dot + 1, self.number(context)));
+                moved.push((dot + 1, self.intern(context)));
             }
         }
         self.work += items.len() as u64;
         Ok(())
     }
 
+    /// Whether `symbol` is the nonterminal `first`, or can start with it.
     #[inline]
     fn can_start(&mut self, symbol: Symbol, first: Symbol) -> bool {
-        self.rules.is_nonterminal(symbol) && {
-            let starts = self.starts[symbol.index()].get_or_insert_with(|| {
-                let starts = self.rules.predicted(&[symbol]);
-                self.work += 2 * row::count(&starts) + starts.len() as u64;
-                self.bytes += size_of_val(&*starts);
-                starts
-            });
-            row::get(starts, first.index())
+        if !self.rules.is_nonterminal(symbol) {
+            return false;
         }
+        let corners = self.left_corners[symbol.index()].get_or_insert_with(|| {
+            let corners = self.rules.predicted(&[symbol]);
+            self.work += 2 * row::count(&corners) + corners.len() as u64;
+            self.bytes += size_of_val(&*corners);
+            corners
+        });
+        row::get(corners, first.index())
     }
 
     /// Under `list -> item list`, each item would add a context, and no set would come twice. But all
     /// that such a rule does after its last symbol is end, so its context can wait in its place.
-    fn without_tail_calls(&mut self, mut open: Vec<Item>) -> Result<Vec<Item>, NeedsHole> {
+    fn without_tail_calls(
+        &mut self,
+        mut open: Vec<WaitingItem>,
+    ) -> Result<Vec<WaitingItem>, NeedsHole> {
         let mut items = Vec::new();
         let mut seen = FxHashSet::default();
         let mut moved = Vec::new();
-        while let Some(item @ Item { awaited, then, context }) = open.pop() {
+        while let Some(item @ WaitingItem { awaited, then, context }) = open.pop() {
             let dot = self.rules.dots[then as usize];
             if dot.next != Symbol::NONE
-                || self.tails[dot.head.index()] != self.tails[awaited.index()]
+                || self.recursions[dot.head.index()] != self.recursions[awaited.index()]
             {
                 items.push(item);
             } else if seen.insert((awaited, dot.head, context)) {
-                self.pass(dot.head, context, &mut moved)?;
-                open.extend(moved.drain(..).map(|(then, context)| Item { awaited, then, context }));
+                self.advance(dot.head, context, &mut moved)?;
+                open.extend(moved.drain(..).map(|(then, context)| WaitingItem {
+                    awaited,
+                    then,
+                    context,
+                }));
             }
         }
         Ok(items)
     }
 
-    /// Where `set` is inside a symbol that is inside itself, it gives the outer context, and the set
-    /// with a hole in the place of that. So a set says nothing of how deep it lies.
-    pub fn cut(&mut self, set: Set) -> Option<(Set, Set)> {
+    /// If `set` lies in a symbol that is nested in itself, returns the outer context, and the set with
+    /// a hole in the place of that. The context goes on the stack, so a set says nothing of its depth.
+    pub fn cut_at_nesting(&mut self, set: SetId) -> Option<(SetId, SetId)> {
         let mut open = BinaryHeap::from([set]);
         let mut inner = FxHashSet::default();
         while let Some(context) = open.pop().filter(|&context| context != HOLE) {
@@ -199,7 +212,7 @@ impl Sets {
     }
 
     /// `set` with `new` in the place of the context `old`, which every way down from it goes through.
-    pub fn replace(&mut self, set: Set, old: Set, new: Set) -> Set {
+    pub fn replace(&mut self, set: SetId, old: SetId, new: SetId) -> SetId {
         let mut above = BTreeSet::new();
         let mut open = vec![set];
         while let Some(context) = open.pop() {
@@ -209,23 +222,25 @@ impl Sets {
         }
         let mut numbers = FxHashMap::from_iter([(old, new)]);
         for context in above {
-            let renumbered = |&item: &Item| Item { context: numbers[&item.context], ..item };
+            let renumbered =
+                |&item: &WaitingItem| WaitingItem { context: numbers[&item.context], ..item };
             let items = self.items[context as usize].iter().map(renumbered).collect();
-            numbers.insert(context, self.number(items));
+            numbers.insert(context, self.intern(items));
         }
         numbers[&set]
     }
 
-    fn number(&mut self, mut items: Vec<Item>) -> Set {
+    /// The number of the set of `items`, which is added if it is new.
+    fn intern(&mut self, mut items: Vec<WaitingItem>) -> SetId {
         items.sort_unstable();
         items.dedup();
         self.work += 12 + 4 * items.len() as u64;
         if let Some(&known) = self.numbers.get(&items[..]) {
             return known;
         }
-        let set = self.items.len() as Set;
-        let items = Arc::<[Item]>::from(items);
-        self.bytes += size_of_val(&*items) + 5 * size_of::<Arc<[Item]>>();
+        let set = self.items.len() as SetId;
+        let items = Arc::<[WaitingItem]>::from(items);
+        self.bytes += size_of_val(&*items) + 5 * size_of::<Arc<[WaitingItem]>>();
         self.numbers.insert(Arc::clone(&items), set);
         self.items.push(items);
         set

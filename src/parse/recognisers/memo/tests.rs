@@ -3,15 +3,15 @@ use std::sync::Arc;
 use super::*;
 use crate::bits::ParseLimits;
 use crate::grammar::testing::{compiled, random_rules, random_sentence};
+use crate::grammar::{Compiled, Symbol};
 use crate::parse::{Algorithm, Parser};
 
-/// Whether it accepts, and where it stops; or None if it gives up.
+/// None if the memo gives up. Otherwise the place where it rejects the tokens, if it does.
 fn answer(memo: &mut Memo, grammar: &Compiled, tokens: &[Symbol]) -> Option<Option<Stop>> {
-    Some(
-        memo.recognise(Task::whole(grammar, &tokens.to_vec().into(), &ParseLimits::default()))
-            .unwrap()?
-            .into_stop(),
-    )
+    let tokens = Tokens::from(tokens.to_vec());
+    let limits = ParseLimits::default();
+    let finding = memo.recognise(Task::whole(grammar, &tokens, &limits)).unwrap();
+    finding.map(Finding::into_stop)
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn it_stops_where_earley_does() {
             assert_eq!(stop.map(|stop| stop.rejection(&grammar)), want, "{rules} {tokens:?}");
             answered += 1;
         }
-        pushes += memo.table.map_or(0, |table| table.moves.len() - 3);
+        pushes += memo.table.map_or(0, |table| table.push_count());
     }
     assert!(answered > 5000 && pushes > 500, "{answered} {pushes}");
 }
@@ -58,7 +58,7 @@ fn the_table_does_not_grow_with_depth_length_or_ambiguous_spaces() {
                 Vec::from_iter(text.split_inclusive(|_| true).map(|c| grammar.written.token(c)));
             let mut memo = Memo::default();
             assert!(answer(&mut memo, &grammar, &tokens).unwrap().is_none(), "{rules}");
-            memo.table.unwrap().cells.len()
+            memo.table.unwrap().cell_count()
         });
         assert_eq!(sizes[0], sizes[1], "{rules}");
     }

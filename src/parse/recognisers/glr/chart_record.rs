@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Halt;
 use super::automaton::Automaton;
+use super::halt::Halt;
 use super::labels::Label;
 use super::record::Record;
 use crate::grammar::{Compiled, Place, Symbol};
@@ -15,23 +15,24 @@ use crate::parse::chart::columns::ColumnChart;
 use crate::parse::chart::table::Chunk;
 use crate::parse::recognisers::Goal;
 
-pub struct Spans<'a> {
+pub struct ChartRecord<'a> {
     grammar: &'a Compiled,
     goal: Goal,
     chart: ColumnChart,
     /// The fans that have an array in their bodies.
-    readers: Vec<usize>,
+    body_fans: Vec<usize>,
     /// The newest span, and the symbols that have been recorded for it. Several stacks may find it.
     span: (usize, usize),
     recorded: Option<Label>,
 }
 
-impl<'a> Spans<'a> {
+impl<'a> ChartRecord<'a> {
     pub fn new(grammar: &'a Compiled, goal: Goal) -> Self {
         let fans = &grammar.written.fans;
-        let readers = (0..fans.len()).filter(|&fan| matches!(fans[fan].place, Place::Body { .. }));
+        let body_fans =
+            (0..fans.len()).filter(|&fan| matches!(fans[fan].place, Place::Body { .. }));
         let chart = ColumnChart::default();
-        Self { grammar, goal, chart, readers: readers.collect(), span: (0, 0), recorded: None }
+        Self { grammar, goal, chart, body_fans: body_fans.collect(), span: (0, 0), recorded: None }
     }
 
     /// The chart of the first `length` tokens.
@@ -40,6 +41,7 @@ impl<'a> Spans<'a> {
         self.chart
     }
 
+    /// Closes columns until the open one is that of `end`.
     fn close_columns_before(&mut self, end: usize) {
         while self.chart.columns.count() < end {
             if !self.goal.anywhere && self.grammar.written.is_plain() {
@@ -111,7 +113,7 @@ impl<'a> Spans<'a> {
 
     /// The helper of a fan that is not in `known`, and whose block meets its array's newest entry.
     fn newly_met(&self, known: &[Symbol]) -> Option<Symbol> {
-        self.readers.iter().find_map(|&number| {
+        self.body_fans.iter().find_map(|&number| {
             let fan = &self.grammar.written.fans[number];
             let helper = self.grammar.fan_helper(number);
             let entry = self.chart.entries.get(fan.array, self.span.0, self.span.1)?;
@@ -121,7 +123,7 @@ impl<'a> Spans<'a> {
 }
 
 /// An entry, and a path, are known by where they start.
-impl Record for Spans<'_> {
+impl Record for ChartRecord<'_> {
     type Entry = u32;
     type Paths = u32;
 
@@ -160,13 +162,16 @@ impl Record for Spans<'_> {
     ) -> Option<Label> {
         if label == Label::of(rules.end) {
             return Some(label);
-        } else if end - start as usize > self.goal.max_span.max(1) {
+        }
+        if end - start as usize > self.goal.max_span.max(1) {
             return None;
         }
         self.close_columns_before(end);
-        if std::mem::replace(&mut self.span, (start as usize, end)) != self.span {
+        if self.span != (start as usize, end) {
+            self.span = (start as usize, end);
             self.recorded = None;
         }
+        // An array's entry may let a fan's helper derive the span, and that may add to an entry.
         loop {
             let all = labels.closure(rules, label);
             for &symbol in labels.members(all) {

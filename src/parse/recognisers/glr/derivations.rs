@@ -1,6 +1,6 @@
 //! The record that trees and counts need: how each entry was made, in one flat array.
 
-use super::Halt;
+use super::halt::Halt;
 use super::labels::Label;
 use super::record::Record;
 use super::shapes::Shapes;
@@ -21,8 +21,9 @@ const WORDS_AHEAD: usize = 512;
 /// The end of a list of links.
 const EMPTY: u32 = 0;
 
+/// What a stack holds for an entry under this record.
 #[derive(Clone, Copy, Default)]
-pub struct Entry {
+pub struct PlacedEntry {
     label: u32,
     /// Its place in the array. A token has none, and this is its position instead.
     place: u32,
@@ -30,15 +31,20 @@ pub struct Entry {
 
 /// The paths that are `entry` followed by each path of `rest`, and the paths `others`.
 #[derive(Clone, Copy, Default)]
-struct Link {
-    entry: Entry,
+struct PathLink {
+    entry: PlacedEntry,
     rest: u32,
     others: u32,
 }
 
-/// The finished array. An entry is its shape, its end, and the places of those of its children that
-/// are no tokens. One that was made in several ways is `SEVERAL`, its end and the number of ways,
-/// and then two places for each way: that of an entry for it, and that of the ends of its children.
+/// The finished array, which is a packed forest. An entry is written in one of two forms:
+///
+/// ```text
+/// made in one way:    shape    end  the place of each child that is no token
+/// made in several:    SEVERAL  end  the number of ways, and then two places for each
+/// ```
+///
+/// Those two places hold the way as an entry of the first form, and the ends of its children.
 pub struct Derivations(Vec<u32>);
 
 /// One way in which an entry was made.
@@ -52,6 +58,7 @@ pub struct Way<'a> {
 }
 
 impl Derivations {
+    /// The way in which the entry at `place` was made, unless there are several.
     #[inline(always)]
     pub fn only_way(&self, place: u32) -> Option<Way<'_>> {
         let words = &self.0[place as usize..];
@@ -71,37 +78,46 @@ impl Derivations {
     }
 }
 
-pub struct Packed<'a> {
+/// The record that writes [`Derivations`].
+pub struct DerivationRecord<'a> {
     shapes: &'a mut Shapes,
     /// A label below this is a token's.
     terminals: u32,
     words: Vec<u32>,
-    links: Vec<Link>,
+    links: Vec<PathLink>,
     /// The words that [`Record::pack`] may still write for ambiguity.
-    room: usize,
+    words_left: usize,
     /// Scratch: the labels of an entry, the links of a path, and the places of an entry's ways.
     labels: Vec<Label>,
     trail: Vec<u32>,
     ways: Vec<u32>,
 }
 
-impl<'a> Packed<'a> {
-    /// The room that is made ahead.
-    pub const BYTES_A_TOKEN: usize = 4 * size_of::<u32>();
+impl<'a> DerivationRecord<'a> {
+    /// The room that is made ahead for each token.
+    const WORDS_A_TOKEN: usize = 4;
+    pub const BYTES_A_TOKEN: usize = Self::WORDS_A_TOKEN * size_of::<u32>();
 
-    /// A record for about `length` tokens.
-    pub fn new(shapes: &'a mut Shapes, terminals: usize, length: usize, room: u64) -> Self {
-        let words = huge_page_vec(4 * length.min(MAX_WORDS / 4));
-        let links = vec![Link::default()];
-        let room = room.min(MAX_WORDS as u64) as usize;
-        let (labels, trail, ways) = Default::default();
-        Self { shapes, terminals: terminals as u32, words, links, room, labels, trail, ways }
+    /// A record with room for about `length` tokens, to which ambiguity may add `extra_words`.
+    pub fn new(shapes: &'a mut Shapes, terminals: usize, length: usize, extra_words: u64) -> Self {
+        Self {
+            shapes,
+            terminals: terminals as u32,
+            words: huge_page_vec(Self::WORDS_A_TOKEN * length.min(MAX_WORDS / Self::WORDS_A_TOKEN)),
+            // No link may have the number `EMPTY`.
+            links: vec![PathLink::default()],
+            words_left: extra_words.min(MAX_WORDS as u64) as usize,
+            labels: Vec::new(),
+            trail: Vec::new(),
+            ways: Vec::new(),
+        }
     }
 
     /// The place of the entry `root`, and the array. An input of no tokens has no entry.
-    pub fn finish(mut self, root: Entry, length: usize) -> Result<(u32, Derivations), Halt> {
+    pub fn finish(mut self, root: PlacedEntry, length: usize) -> Result<(u32, Derivations), Halt> {
         let place = match length {
             0 => return Err(Halt::GaveUp),
+            // The root is a token, for which nothing was written.
             1 => {
                 self.words = vec![self.shapes.of(&[Label(root.label)]), 1];
                 0
@@ -111,7 +127,7 @@ impl<'a> Packed<'a> {
         Ok((place, Derivations(self.words)))
     }
 
-    fn end(&self, entry: Entry) -> u32 {
+    fn end(&self, entry: PlacedEntry) -> u32 {
         if entry.label < self.terminals {
             entry.place + 1
         } else {
@@ -125,24 +141,30 @@ impl<'a> Packed<'a> {
         &mut self,
         heads: Label,
         end: usize,
-        others: impl Iterator<Item = Entry>,
-        last: Entry,
-    ) -> Entry {
+        others: impl Iterator<Item = PlacedEntry>,
+        last: PlacedEntry,
+    ) -> PlacedEntry {
         let Self { words, labels, terminals, .. } = self;
         let place = words.len();
+        // The shape is filled in once the children's labels are known.
         words.extend([SEVERAL, end as u32]);
         labels.clear();
         labels.push(heads);
         for child in others {
-            Self::adopt(child, labels, words, *terminals);
+            Self::write_child(child, labels, words, *terminals);
         }
-        Self::adopt(last, labels, words, *terminals);
+        Self::write_child(last, labels, words, *terminals);
         words[place] = self.shapes.of(labels);
-        Entry { label: heads.0, place: place as u32 }
+        PlacedEntry { label: heads.0, place: place as u32 }
     }
 
     #[inline(always)]
-    fn adopt(child: Entry, labels: &mut Vec<Label>, words: &mut Vec<u32>, terminals: u32) {
+    fn write_child(
+        child: PlacedEntry,
+        labels: &mut Vec<Label>,
+        words: &mut Vec<u32>,
+        terminals: u32,
+    ) {
         labels.push(Label(child.label));
         // Taking a token's word back is quicker than a branch that the processor cannot guess.
         words.push(child.place);
@@ -150,13 +172,13 @@ impl<'a> Packed<'a> {
     }
 }
 
-impl Record for Packed<'_> {
-    type Entry = Entry;
+impl Record for DerivationRecord<'_> {
+    type Entry = PlacedEntry;
     type Paths = u32;
 
     #[inline(always)]
-    fn token(token: Symbol, position: usize) -> Entry {
-        Entry { label: token.0, place: position as u32 }
+    fn token(token: Symbol, position: usize) -> PlacedEntry {
+        PlacedEntry { label: token.0, place: position as u32 }
     }
 
     #[inline(always)]
@@ -164,17 +186,17 @@ impl Record for Packed<'_> {
         &mut self,
         heads: Label,
         end: usize,
-        others: impl ExactSizeIterator<Item = Entry>,
-        last: Entry,
-    ) -> Entry {
+        others: impl ExactSizeIterator<Item = PlacedEntry>,
+        last: PlacedEntry,
+    ) -> PlacedEntry {
         self.write(heads, end, others, last)
     }
 
-    fn pack(&mut self, heads: Label, end: usize, paths: u32) -> Result<Entry, Halt> {
+    fn pack(&mut self, heads: Label, end: usize, paths: u32) -> Result<PlacedEntry, Halt> {
         let links = std::mem::take(&mut self.links);
         let mut trail = std::mem::take(&mut self.trail);
         let mut next = Some(paths);
-        let mut entry = Entry::default();
+        let mut entry = PlacedEntry::default();
         self.ways.clear();
         while let Some(mut link) = next {
             while link != EMPTY {
@@ -185,7 +207,7 @@ impl Record for Packed<'_> {
             let mut others = children.clone();
             let last = others.next_back().expect("a reduction passes two entries at least");
             entry = self.write(heads, end, others, last);
-            self.room = self.room.checked_sub(4 + trail.len()).ok_or(Halt::GaveUp)?;
+            self.words_left = self.words_left.checked_sub(4 + trail.len()).ok_or(Halt::GaveUp)?;
             self.ways.extend([entry.place, self.words.len() as u32]);
             children.for_each(|child| self.words.push(self.end(child)));
             // The next path leaves this one at the last link that has an alternative.
@@ -197,13 +219,14 @@ impl Record for Packed<'_> {
             self.words.extend([SEVERAL, end as u32, self.ways.len() as u32 / 2]);
             self.words.extend(&self.ways);
         }
-        (self.links, self.trail) = (links, trail);
+        self.links = links;
+        self.trail = trail;
         Ok(entry)
     }
 
     #[inline(always)]
-    fn prepend(&mut self, entry: Entry, rest: u32) -> u32 {
-        self.links.push(Link { entry, rest, others: EMPTY });
+    fn prepend(&mut self, entry: PlacedEntry, rest: u32) -> u32 {
+        self.links.push(PathLink { entry, rest, others: EMPTY });
         self.links.len() as u32 - 1
     }
 
