@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::Engine;
+use super::engine::PreparedGrammar;
 use super::{GrammarOptions, GrammarWriter, Parse, Parser, Reduction};
 use crate::format::bcg::Loaded;
 use crate::format::grammar_text::{self, Notation};
@@ -31,23 +31,25 @@ use crate::{Advice, Error, Message, Result};
 pub struct Grammar(Arc<Shared>);
 
 struct Shared {
-    /// The engine of the grammar as it stands.
-    own: Engine,
-    /// Those for words and for characters, once it is known whether another one is needed.
-    recoded: [OnceLock<Option<Engine>>; 2],
+    /// The grammar as it stands.
+    own: PreparedGrammar,
+    /// The grammar recoded for words and for characters, or None where `own` serves. Each is made when
+    /// an input first needs it.
+    recoded: [OnceLock<Option<PreparedGrammar>>; 2],
     /// Present if the grammar is a reduction.
     layout: Option<Layout>,
     notation: Option<Notation>,
+    /// The warnings about its text, as data and as lines.
     messages: Vec<Message>,
     warnings: Vec<String>,
 }
 
 impl Grammar {
-    pub(super) fn new(Loaded { grammar, layout, warnings: messages, notation }: Loaded) -> Self {
-        let own = Engine::new(grammar);
+    pub(super) fn new(loaded: Loaded) -> Self {
+        let Loaded { grammar, layout, warnings: messages, notation } = loaded;
         let warnings = messages.iter().map(Message::to_string).collect();
         Self(Arc::new(Shared {
-            own,
+            own: PreparedGrammar::new(grammar),
             recoded: Default::default(),
             layout,
             notation,
@@ -70,8 +72,8 @@ impl Grammar {
             let cause = format!("a grammar's text can have at most {MAX_GRAMMAR_TEXT} bytes");
             return Err(Error::limit(cause));
         }
-        grammars::compile_with(text.strip_prefix('\u{feff}').unwrap_or(text), &options.0, "")
-            .map(Self::new)
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        grammars::compile_with(text, &options.0, "").map(Self::new)
     }
 
     /// Reads grammar text or a .bcg, whichever the file holds. A .bcg is mapped, and must not be
@@ -170,8 +172,10 @@ impl Grammar {
                 .advising("give {} to go on", &[Advice::Force])
         })?;
         normal.is_by_characters = self.is_by_characters();
-        let warning = "the normal form has the same language, but no weights";
-        let warnings = Vec::from_iter(self.statistics().weighted.then(|| Message::new(warning)));
+        let mut warnings = Vec::new();
+        if self.statistics().weighted {
+            warnings.push(Message::new("the normal form has the same language, but no weights"));
+        }
         Ok(Self::new(Loaded { warnings, ..Loaded::new(Compiled::new(normal)?, None) }))
     }
 
@@ -180,10 +184,11 @@ impl Grammar {
     /// # Errors
     /// If it is any other grammar. One that was spelled out as text is no longer a reduction.
     pub fn to_reduction(&self) -> Result<Reduction> {
-        self.layout().map(|layout| Reduction { grammar: self.clone(), layout }).ok_or_else(|| {
-            Error::mismatch("this grammar is not a stored reduction; ")
-                .advising("`{}` writes one", &[Advice::Reduce])
-        })
+        let Some(layout) = self.layout() else {
+            let error = Error::mismatch("this grammar is not a stored reduction; ");
+            return Err(error.advising("`{}` writes one", &[Advice::Reduce]));
+        };
+        Ok(Reduction { grammar: self.clone(), layout })
     }
 
     /// A line for each likely mistake in the text, such as a nonterminal with no rules.
@@ -212,21 +217,24 @@ impl Grammar {
         self.0.layout
     }
 
-    /// The engine for tokens that are characters, or for any others.
-    pub(super) fn engine(&self, by_characters: bool) -> Result<&Engine> {
+    /// The grammar as it is parsed if the tokens are characters, or if they are any others.
+    pub(super) fn prepared(&self, by_characters: bool) -> Result<&PreparedGrammar> {
         let slot = &self.0.recoded[usize::from(by_characters)];
-        let written = &self.compiled().written;
-        let recode = || {
-            let recoded = if by_characters { written.by_characters() } else { written.by_words() };
-            let too_many = || Error::limit("the grammar's classes overlap in too many ways");
-            Compiled::new(recoded.ok_or_else(too_many)?).map(Engine::new)
-        };
-        let is_needed = || {
-            written.has_patterns()
-                || by_characters && written.is_plain() && written.has_long_terminals()
-        };
-        let recoded = get_or_try_init(slot, || is_needed().then(recode).transpose())?;
+        let recoded = get_or_try_init(slot, || self.recode(by_characters))?;
         Ok(recoded.as_ref().unwrap_or(&self.0.own))
+    }
+
+    /// The grammar with terminals that each match one token and do not overlap, unless its own do.
+    fn recode(&self, by_characters: bool) -> Result<Option<PreparedGrammar>> {
+        let written = &self.compiled().written;
+        let is_needed = written.has_patterns()
+            || (by_characters && written.is_plain() && written.has_long_terminals());
+        if !is_needed {
+            return Ok(None);
+        }
+        let recoded = if by_characters { written.by_characters() } else { written.by_words() };
+        let too_many = || Error::limit("the grammar's classes overlap in too many ways");
+        Ok(Some(PreparedGrammar::new(Compiled::new(recoded.ok_or_else(too_many)?)?)))
     }
 
     pub(super) fn check_expansion(&self) -> Result<()> {
@@ -253,7 +261,7 @@ pub struct Statistics {
 
 impl fmt::Debug for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("Grammar"))
+        f.debug_struct("Grammar")
             .field("start", &self.start())
             .field("rules", &self.compiled().written.expanded_size().0)
             .finish_non_exhaustive()

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use super::parser::Memory;
+use super::parser::MemorySetting;
 use super::{Parse, Parser, Reason, Tree};
 use crate::Result;
 use crate::batch::Shard;
@@ -28,21 +28,21 @@ pub fn vector_level() -> &'static str {
     level::name(level::current())
 }
 
-/// Starts the global pool with at most this many workers, each on a core of its own; 0 is one for each core.
+/// Starts the global pool with at most this many workers, each on a core of its own. A count of
+/// 0 means one for each core.
 pub fn start_threads(count: usize) {
     threads::start_global(count);
 }
 
 /// As [`Parser::memory`], but `bytes` also cover what the process holds already.
 pub fn within(mut parser: Parser, bytes: u64) -> Result<Parser> {
+    // This refuses a limit that is too small for any work.
     Budget::new(Some(bytes), 0)?;
     let memory_limit = MemoryLimit::at(bytes);
-    memory_limit.afford(
-        MIB.max(memory_limit.share(32)),
-        "work beside the grammar",
-        ("compile it to a .bcg first", &[]),
-    )?;
-    parser.memory = Memory::Settled(memory_limit);
+    let least_work = MIB.max(memory_limit.share(32));
+    let hint = ("compile it to a .bcg first", &[][..]);
+    memory_limit.afford(least_work, "work beside the grammar", hint)?;
+    parser.memory = MemorySetting::Settled(memory_limit);
     Ok(parser)
 }
 

@@ -6,8 +6,8 @@ use super::{Input, Inputs, Parser, Reply};
 use crate::bits::memory::{PER_THREAD, beside_others};
 use crate::{Error, Result, batch};
 
-/// A thread takes about this many bytes of inputs at a time, so that short ones share a turn.
-const TURN_BYTES: usize = 128;
+/// A thread takes about this many bytes of inputs at a time, so that short ones go in a group.
+const GROUP_BYTES: usize = 128;
 
 impl Parser {
     /// Calls `work` for each input, on several [threads](Self::threads), and gives what it sends to
@@ -43,7 +43,7 @@ impl Parser {
         work: impl Fn(&Parser, &Input, &mut Reply<'_, T>) -> Result<(), E> + Sync,
         mut deliver: impl FnMut(Vec<T>) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let parser = self.settled();
+        let parser = self.with_settled_limit();
         let mut threads = None;
         inputs.keep_under(parser.memory_limit());
         loop {
@@ -52,19 +52,21 @@ impl Parser {
             let goes_on = inputs.read_batch(&mut batch);
             let mut rest = &batch[..];
             while !rest.is_empty() {
-                let turns = turns_of(rest);
+                let groups = groups_of(rest);
                 // Asking the system for its cores takes longer than a short parse, so it is put off.
-                let at_once = match turns.len() {
+                let at_once = match groups.len() {
                     1 => 1,
                     _ => *threads.get_or_insert_with(|| parser.count_threads()),
                 };
-                match parser.take_turns(&turns, at_once, &work, &mut deliver) {
+                match parser.run_groups(&groups, at_once, &work, &mut deliver) {
                     Ok(()) => break,
-                    Err(Failure { crowded: Some(at), .. }) if at_once > 1 => {
-                        parser.engine(&rest[at])?.forget_idle();
+                    Err(Failure { retry: Some(at), .. }) if at_once > 1 => {
+                        // That input is tried alone, and those after it on half as many threads.
+                        parser.prepared(&rest[at])?.forget_idle();
                         let alone = [&rest[at..=at]];
-                        parser.take_turns(&alone, 1, &work, &mut deliver).map_err(|it| it.error)?;
-                        (rest, threads) = (&rest[at + 1..], Some(at_once / 2));
+                        parser.run_groups(&alone, 1, &work, &mut deliver).map_err(|it| it.error)?;
+                        rest = &rest[at + 1..];
+                        threads = Some(at_once / 2);
                     }
                     Err(failure) => return Err(failure.error),
                 }
@@ -75,6 +77,7 @@ impl Parser {
         }
     }
 
+    /// The number of threads that were asked for, or as many as there is memory for.
     fn count_threads(&self) -> usize {
         let wanted = match (self.threads, rayon::current_thread_index()) {
             (0, Some(_)) => rayon::current_num_threads(),
@@ -84,47 +87,57 @@ impl Parser {
         wanted.min(self.memory_limit().available() as usize / PER_THREAD).max(1)
     }
 
-    fn take_turns<T: Send, E: From<Error> + Send>(
+    /// Does `work` for the inputs of `groups`, of which each thread takes one after another.
+    fn run_groups<T: Send, E: From<Error> + Send>(
         &self,
-        turns: &[&[Input]],
+        groups: &[&[Input]],
         threads: usize,
         work: &(impl Fn(&Parser, &Input, &mut Reply<'_, T>) -> Result<(), E> + Sync),
         deliver: &mut (impl FnMut(Vec<T>) -> Result<(), E> + Send),
     ) -> Result<(), Failure<E>> {
         let stop = self.cancel.child();
         let parser = self.clone().cancel(&stop);
-        let take_turn = |turn: usize, reply: &mut Reply<'_, T>| {
+        let run_group = |group: usize, reply: &mut Reply<'_, T>| {
             stop.check()?;
-            turns[turn].iter().enumerate().try_for_each(|(at, input)| {
+            for (at, input) in groups[group].iter().enumerate() {
                 let sent = reply.sent;
                 let (outcome, ran_short) = beside_others(|| work(&parser, input, reply));
-                let place = || at + turns[..turn].iter().map(|it| it.len()).sum::<usize>();
-                let can_repeat = ran_short && reply.sent == sent;
-                outcome.map_err(|error| Failure { error, crowded: can_repeat.then(place) })
-            })
+                if let Err(error) = outcome {
+                    let before: usize = groups[..group].iter().map(|it| it.len()).sum();
+                    let can_retry = ran_short && reply.sent == sent;
+                    return Err(Failure { error, retry: can_retry.then_some(before + at) });
+                }
+            }
+            Ok(())
         };
-        let deliver = &mut |ready| deliver(ready).map_err(|error| Failure { error, crowded: None });
-        batch::in_order(turns.len(), threads, &stop, take_turn, deliver)
+        let deliver = &mut |ready| deliver(ready).map_err(|error| Failure { error, retry: None });
+        batch::in_order(groups.len(), threads, &stop, run_group, deliver)
     }
 }
 
+/// The error that ended the work on some groups.
 struct Failure<E> {
     error: E,
     /// The place of the input, if it ran short of memory and has sent nothing. Alone, it may fit.
-    crowded: Option<usize>,
+    retry: Option<usize>,
 }
 
 impl<E: From<Error>> From<Error> for Failure<E> {
     fn from(error: Error) -> Self {
-        Self { error: error.into(), crowded: None }
+        Self { error: error.into(), retry: None }
     }
 }
 
-fn turns_of(batch: &[Input]) -> Vec<&[Input]> {
+/// Cuts `batch` into groups, each of which ends once it has [`GROUP_BYTES`].
+fn groups_of(batch: &[Input]) -> Vec<&[Input]> {
     let mut bytes = 0;
-    let ends_turn = |input: &Input| {
-        bytes = if bytes >= TURN_BYTES { 0 } else { bytes } + input.bytes() + 1;
-        bytes >= TURN_BYTES
+    let ends_group = |input: &Input| {
+        bytes += input.bytes() + 1;
+        let is_full = bytes >= GROUP_BYTES;
+        if is_full {
+            bytes = 0;
+        }
+        is_full
     };
-    batch.split_inclusive(ends_turn).collect()
+    batch.split_inclusive(ends_group).collect()
 }

@@ -14,14 +14,18 @@ use crate::format::whole;
 const BATCH_INPUTS: usize = 8192;
 const BATCH_BYTES: usize = 16 << 20;
 
+/// A batch also ends once it takes one part in this many of the memory limit.
+const BATCH_SHARE: usize = 16;
+
 /// The inputs in a file, read as they are needed; or any others, by `collect`. It ends after an error.
 pub struct Inputs {
     file: Option<PathBuf>,
     /// The lock is never taken. It only makes a reader `Sync`, as every public type is.
     reader: Mutex<Option<Sentences>>,
+    /// The inputs that were collected, and have no file.
     listed: vec::IntoIter<Input>,
     /// The files that are each one input, with their numbers.
-    wholes: vec::IntoIter<(PathBuf, u64)>,
+    whole_files: vec::IntoIter<(PathBuf, u64)>,
     memory_limit: MemoryLimit,
 }
 
@@ -43,8 +47,8 @@ impl Inputs {
     /// Makes each file one [whole](Input::whole) input, which has the file's name. A file is read when
     /// its turn comes. It may be compressed, and `-` is standard input.
     pub fn whole_files(paths: impl IntoIterator<Item: Into<PathBuf>>) -> Self {
-        let wholes = Vec::from_iter(paths.into_iter().map(Into::into).zip(1..)).into_iter();
-        Self { wholes, ..Self::from_iter([]) }
+        let whole_files = Vec::from_iter(paths.into_iter().map(Into::into).zip(1..)).into_iter();
+        Self { whole_files, ..Self::from_iter([]) }
     }
 
     /// What messages call the file, if they come from one.
@@ -58,14 +62,19 @@ impl Inputs {
 
     pub(super) fn keep_under(&mut self, memory_limit: MemoryLimit) {
         self.memory_limit = memory_limit;
-        self.reader().iter_mut().for_each(|reader| reader.keep_under(memory_limit));
+        if let Some(reader) = self.reader() {
+            reader.keep_under(memory_limit);
+        }
     }
 
     /// The next input. If it is a long line, most of its text may still be in the file.
     fn read(&mut self) -> Option<Result<Input>> {
-        if let Some((path, number)) = self.wholes.next() {
-            let input = whole::read(&path, self.memory_limit).map(|input| input.placed(number, 1));
-            return Some(input.inspect_err(|_| self.wholes = vec::IntoIter::default()));
+        if let Some((path, number)) = self.whole_files.next() {
+            let input = whole::read(&path, self.memory_limit);
+            if input.is_err() {
+                self.whole_files = vec::IntoIter::default();
+            }
+            return Some(input.map(|input| input.placed(number, 1)));
         }
         let Some(reader) = self.reader() else { return self.listed.next().map(Ok) };
         let next = reader.read().transpose();
@@ -82,12 +91,17 @@ impl Inputs {
             bytes += input.bytes();
             batch.push(input);
             let is_full = batch.len() == BATCH_INPUTS
-                || bytes >= BATCH_BYTES.min(self.memory_limit.share(16));
-            if is_full || !self.reader().as_mut().map_or(Ok(true), Sentences::is_ready)? {
+                || bytes >= BATCH_BYTES.min(self.memory_limit.share(BATCH_SHARE));
+            if is_full || !self.is_ready()? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Whether the next input can be read without waiting.
+    fn is_ready(&mut self) -> Result<bool> {
+        self.reader().as_mut().map_or(Ok(true), Sentences::is_ready)
     }
 }
 
@@ -95,8 +109,11 @@ impl Iterator for Inputs {
     type Item = Result<Input>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let next = self.read()?.and_then(Input::held);
-        Some(next.inspect_err(|_| *self.reader() = None))
+        let next = self.read()?.and_then(Input::into_memory);
+        if next.is_err() {
+            *self.reader() = None;
+        }
+        Some(next)
     }
 }
 
@@ -104,13 +121,11 @@ impl FromIterator<Input> for Inputs {
     /// Numbers the inputs from 1, as if each stood on a line of its own.
     fn from_iter<I: IntoIterator<Item = Input>>(inputs: I) -> Self {
         let numbered = inputs.into_iter().zip(1..).map(|(input, at)| input.placed(at, at));
-        let listed = Vec::from_iter(numbered).into_iter();
-        let wholes = vec::IntoIter::default();
         Self {
             file: None,
             reader: Mutex::new(None),
-            listed,
-            wholes,
+            listed: Vec::from_iter(numbered).into_iter(),
+            whole_files: vec::IntoIter::default(),
             memory_limit: MemoryLimit::default(),
         }
     }

@@ -4,14 +4,13 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::Engine;
+use super::engine::PreparedGrammar;
 use super::parser::SpanList;
 use super::{Choice, Count, Input, Parser, Reason, Rejection, Tree};
 use crate::bits::memory::MemoryLimit;
 use crate::once::get_or_try_init;
-use crate::parse;
 use crate::text::{Leaves, Reading};
-use crate::{Error, Result};
+use crate::{Error, Result, parse};
 
 /// All the parses of one input. Tokens count from 0, and a span leaves out its end.
 ///
@@ -35,8 +34,9 @@ pub struct Parse {
     pub(super) parser: Parser,
     input: Input,
     inner: parse::Parse,
-    /// These are found when first needed.
+    /// The text of a tree's leaves, once a tree has needed it.
     leaves: OnceLock<Option<Arc<Leaves>>>,
+    /// The bytes of each token, once [`Self::bytes`] has needed them.
     offsets: OnceLock<Vec<Range<usize>>>,
 }
 
@@ -61,12 +61,13 @@ impl Parse {
         Ok(Some(Reason { rejection: self.spelled(rejection)?, ..reason }))
     }
 
+    /// The reason without its `rejection`, and the rejection that it would be spelled out from.
     pub(super) fn reason_in_brief(&self) -> Result<Option<(Reason, Option<parse::Rejection>)>> {
         if self.accepted() {
             return Ok(None);
         }
         let rejection = self.inner.rejection()?;
-        let reason = Reason::in_brief(self.engine()?, self.reading()?, rejection.as_ref())?;
+        let reason = Reason::in_brief(self.prepared()?, self.reading()?, rejection.as_ref())?;
         Ok(Some((reason, rejection)))
     }
 
@@ -76,8 +77,9 @@ impl Parse {
         self.spelled(self.inner.rejection()?)
     }
 
+    /// The rejection with its terminals as text.
     fn spelled(&self, rejection: Option<parse::Rejection>) -> Result<Option<Rejection>> {
-        let grammar = &self.engine()?.compiled().written;
+        let grammar = &self.prepared()?.compiled().written;
         Ok(rejection.map(|rejection| Rejection::new(grammar, rejection)))
     }
 
@@ -104,7 +106,7 @@ impl Parse {
     /// # Errors
     /// If the grammar has no such nonterminal, or the input no such span.
     pub fn derives(&self, symbol: &str, span: Range<usize>) -> Result<bool> {
-        self.inner.derives(self.engine()?.symbol(symbol)?, span.start, span.end)
+        self.inner.derives(self.prepared()?.symbol(symbol)?, span.start, span.end)
     }
 
     /// Each span, not empty, that `symbol` derives, whether or not the input is accepted. This is
@@ -116,7 +118,7 @@ impl Parse {
     /// Those of [`Self::spans`] that `symbol` has in some parse of the whole input: in the paper's
     /// words, those that it c-derives.
     pub fn constituents(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
-        let symbol = self.engine()?.symbol(symbol)?;
+        let symbol = self.prepared()?.symbol(symbol)?;
         let mut list = SpanList::new(self.parser.memory_limit());
         for (start, end) in self.inner.constituents(symbol)? {
             list.push(start..end)?;
@@ -132,7 +134,11 @@ impl Parse {
     /// Every tree once, each made when it is asked for. If [`Self::count`] is infinite the iterator
     /// never ends, and need not reach every tree.
     pub fn trees(&self) -> Result<Trees> {
-        Ok(Trees(self.inner.trees()?, self.leaves()?.cloned(), self.parser.memory_limit()))
+        Ok(Trees {
+            inner: self.inner.trees()?,
+            leaves: self.leaves()?.cloned(),
+            memory_limit: self.parser.memory_limit(),
+        })
     }
 
     /// The natural log of the greatest product of rule weights, and a tree that has it; `None` for
@@ -140,9 +146,8 @@ impl Parse {
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         let best = self.inner.best()?;
         let leaves = self.leaves()?;
-        let shown =
-            |(weight, tree)| Ok((weight, Tree::new(tree, leaves, self.parser.memory_limit())?));
-        best.map(shown).transpose()
+        let Some((log_weight, tree)) = best else { return Ok(None) };
+        Ok(Some((log_weight, Tree::new(tree, leaves, self.parser.memory_limit())?)))
     }
 
     /// The forest of all trees in Graphviz's DOT language. Each constituent is one node, labelled
@@ -154,8 +159,8 @@ impl Parse {
         self.inner.forest()?.to_graphviz(self.leaves()?.map(|leaves| &**leaves))
     }
 
-    fn engine(&self) -> Result<&Engine> {
-        self.parser.engine(&self.input)
+    fn prepared(&self) -> Result<&PreparedGrammar> {
+        self.parser.prepared(&self.input)
     }
 
     fn reading(&self) -> Result<Reading<'_>> {
@@ -166,14 +171,14 @@ impl Parse {
         if !self.accepted() {
             return Ok(None);
         }
-        Ok(get_or_try_init(&self.leaves, || Ok(Leaves::of(self.reading()?)?.map(Arc::new)))?
-            .as_ref())
+        let find = || Ok(Leaves::of(self.reading()?)?.map(Arc::new));
+        Ok(get_or_try_init(&self.leaves, find)?.as_ref())
     }
 }
 
 impl fmt::Debug for Parse {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("Parse"))
+        f.debug_struct("Parse")
             .field("tokens", &self.inner.tokens().map_or(0, <[_]>::len))
             .field("accepted", &self.accepted())
             .finish_non_exhaustive()
@@ -181,13 +186,17 @@ impl fmt::Debug for Parse {
 }
 
 /// The iterator that [`Parse::trees`] gives. It may outlive its parse, and it ends after an error.
-pub struct Trees(parse::Trees, Option<Arc<Leaves>>, MemoryLimit);
+pub struct Trees {
+    inner: parse::Trees,
+    leaves: Option<Arc<Leaves>>,
+    memory_limit: MemoryLimit,
+}
 
 impl Iterator for Trees {
     type Item = Result<Tree>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.next().map(|tree| Tree::new(tree?, self.1.as_ref(), self.2))
+        self.inner.next().map(|tree| Tree::new(tree?, self.leaves.as_ref(), self.memory_limit))
     }
 }
 

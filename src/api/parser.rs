@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::engine::Engine;
+use super::engine::PreparedGrammar;
 use super::{Algorithm, Cancel, Choice, Grammar, Input, Parse, Prefix, reason};
 use crate::bits::ParseLimits;
 use crate::bits::memory::{Guard, MemoryLimit};
 use crate::grammar::Symbol;
 use crate::parse::{self, Question};
-use crate::text::{Folding, Reading, Tokens, Unit};
+use crate::text::{Folding, Reading, TokenUnit, Tokens};
 use crate::{Advice, Error, Message, Result};
 
 /// A grammar, and how to parse with it. It is cheap to make, and threads may share one.
@@ -30,32 +30,33 @@ pub struct Parser {
     pub(super) grammar: Grammar,
     pub(super) cancel: Cancel,
     pub(super) threads: usize,
-    pub(super) memory: Memory,
+    pub(super) memory: MemorySetting,
     question: Question,
     algorithm: Algorithm,
-    unit: Unit,
+    unit: TokenUnit,
     folding: Folding,
 }
 
 /// A parser's limit on memory.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Memory {
-    /// So many bytes from the start of each call.
+pub(super) enum MemorySetting {
+    /// Each call may add this many bytes to what the process holds when the call starts.
     EachCall(u64),
+    /// The same limit holds for every call.
     Settled(MemoryLimit),
 }
 
 impl Parser {
-    /// One that cuts text into words, and picks its algorithm for each input.
+    /// A parser that cuts text into words, and picks its algorithm for each input.
     pub fn new(grammar: &Grammar) -> Self {
         Self {
             grammar: grammar.clone(),
             cancel: Cancel::new(),
             threads: 0,
-            memory: Memory::Settled(MemoryLimit::default()),
+            memory: MemorySetting::Settled(MemoryLimit::default()),
             question: Question::Accepted,
             algorithm: Algorithm::Auto,
-            unit: Unit::Words,
+            unit: TokenUnit::Words,
             folding: Folding::default(),
         }
     }
@@ -83,7 +84,7 @@ impl Parser {
     /// Whether each character of an [`Input`]'s text is a token, and not each word. White space then
     /// counts only if a terminal has it, and a terminal of several characters matches them in a row.
     pub fn chars(self, yes: bool) -> Self {
-        Self { unit: if yes { Unit::Chars } else { Unit::Words }, ..self }
+        Self { unit: if yes { TokenUnit::Chars } else { TokenUnit::Words }, ..self }
     }
 
     /// Whether a token that the grammar does not have may match a terminal in another letter case.
@@ -108,7 +109,7 @@ impl Parser {
     /// from the start of each call. That covers the later questions to a [`Parse`], and all the inputs
     /// of [`Self::in_order`] together. Without it, only what the system has no room for is refused.
     pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: Memory::EachCall(bytes), ..self }
+        Self { memory: MemorySetting::EachCall(bytes), ..self }
     }
 
     /// Stops when `cancel` is raised, as does the work on any [`Parse`] that it makes.
@@ -126,9 +127,9 @@ impl Parser {
 
     /// As [`Self::parse`], for text or a FASTA record too.
     pub fn parse_input(&self, input: &Input) -> Result<Parse> {
-        let this = self.settled();
+        let this = self.with_settled_limit();
         let tokens = Tokens::of(this.reading(input)?)?.overlapped(self.threads != 1);
-        let parse = this.lend(input, |parser| parser.parse_for(tokens, self.question))?;
+        let parse = this.with_parser(input, |parser| parser.parse_for(tokens, self.question))?;
         Ok(Parse::new(this, input.clone(), parse))
     }
 
@@ -143,7 +144,7 @@ impl Parser {
         symbol: &str,
         max_span: Option<usize>,
     ) -> Result<Vec<Range<usize>>> {
-        let this = self.settled();
+        let this = self.with_settled_limit();
         let input = &Input::from_tokens(tokens);
         this.spans(input, &this.reading(input)?.tokens()?, symbol, max_span)
     }
@@ -160,7 +161,7 @@ impl Parser {
         max_span: Option<usize>,
         found: impl FnMut(Range<usize>) -> Result<(), E>,
     ) -> Result<Choice, E> {
-        let this = self.settled();
+        let this = self.with_settled_limit();
         this.each_span(input, &this.reading(input)?.tokens()?, symbol, max_span, found)
     }
 
@@ -177,7 +178,7 @@ impl Parser {
         let reading = self.reading(input)?;
         let grammar = self.grammar.compiled();
         let mut accepted = grammar.is_nullable(grammar.written.start);
-        self.lend(input, |parser| {
+        self.with_parser(input, |parser| {
             parser.prefixes(|push| {
                 reading.all_stretches(|stretch| {
                     for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {
@@ -195,35 +196,36 @@ impl Parser {
     /// A warning if `input` has tokens that the grammar does not have, but would have under another
     /// of these options. A search needs it, since it passes over unknown tokens without a word.
     pub fn warning(&self, input: &Input) -> Option<Message> {
-        reason::warning(self.engine(input).ok()?, self.reading(input).ok()?)
+        reason::warning(self.prepared(input).ok()?, self.reading(input).ok()?)
     }
 
     /// The same parser, with its memory counted from now on.
-    pub(super) fn settled(&self) -> Self {
-        Self { memory: Memory::Settled(self.memory_limit()), ..self.clone() }
+    pub(super) fn with_settled_limit(&self) -> Self {
+        Self { memory: MemorySetting::Settled(self.memory_limit()), ..self.clone() }
     }
 
     pub(super) fn memory_limit(&self) -> MemoryLimit {
         match self.memory {
-            Memory::EachCall(bytes) => MemoryLimit::above_now(bytes),
-            Memory::Settled(memory_limit) => memory_limit,
+            MemorySetting::EachCall(bytes) => MemoryLimit::above_now(bytes),
+            MemorySetting::Settled(memory_limit) => memory_limit,
         }
     }
 
     pub(super) fn reading<'a>(&'a self, input: &'a Input) -> Result<Reading<'a>> {
-        let lexicon = self.engine(input)?.lexicon(self.folding);
+        let lexicon = self.prepared(input)?.lexicon(self.folding);
         Ok(Reading { input, lexicon, unit: self.unit, memory_limit: self.memory_limit() })
     }
 
-    pub(super) fn engine(&self, input: &Input) -> Result<&Engine> {
-        self.grammar.engine(self.is_by_characters(input))
+    pub(super) fn prepared(&self, input: &Input) -> Result<&PreparedGrammar> {
+        self.grammar.prepared(self.is_by_characters(input))
     }
 
     fn is_by_characters(&self, input: &Input) -> bool {
         let unit = input.cut_into(self.unit, &self.grammar.compiled().written);
-        matches!(unit, Some(Unit::Chars | Unit::Exact))
+        matches!(unit, Some(TokenUnit::Chars | TokenUnit::Exact))
     }
 
+    /// [`Self::search`], on the `tokens` that `input` was cut into.
     pub(super) fn spans(
         &self,
         input: &Input,
@@ -244,22 +246,23 @@ impl Parser {
         max_span: Option<usize>,
         mut found: impl FnMut(Range<usize>) -> Result<(), E>,
     ) -> Result<Choice, E> {
-        let symbol = self.engine(input)?.symbol(symbol)?;
+        let symbol = self.prepared(input)?.symbol(symbol)?;
         // No span is that short, so it is as if there were no tokens.
         let (tokens, max_span) =
             if max_span == Some(0) { (&[][..], None) } else { (tokens, max_span) };
-        self.lend(input, |parser| {
+        self.with_parser(input, |parser| {
             parser.search(tokens, symbol, max_span, |start, end| found(start..end))
         })
     }
 
-    fn lend<T, E: From<Error>>(
+    /// Calls `work` with a parser for `input` that has these options.
+    fn with_parser<T, E: From<Error>>(
         &self,
         input: &Input,
         work: impl FnOnce(&mut parse::Parser) -> Result<T, E>,
     ) -> Result<T, E> {
         self.cancel.check()?;
-        self.engine(input)?.with_parser(|parser| {
+        self.prepared(input)?.with_parser(|parser| {
             parser.is_by_characters = self.is_by_characters(input);
             parser.algorithm = self.algorithm;
             parser.limits =
@@ -269,7 +272,8 @@ impl Parser {
     }
 }
 
-/// A span takes a bit in the chart and 128 in a list, so the list may be what does not fit.
+/// A list of spans that keeps to a memory limit. A span takes a bit in the chart and 128 in a list, so
+/// the list may be what does not fit.
 pub(super) struct SpanList {
     pub spans: Vec<Range<usize>>,
     guard: Guard,

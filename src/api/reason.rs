@@ -2,19 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::causes::cause;
-use super::engine::Engine;
+use super::causes::{cause, shown};
+use super::engine::PreparedGrammar;
 use crate::format::excerpt::Excerpt;
 use crate::grammar::{Class, Grammar, Pattern, Symbol};
-use crate::parse::{self, quoted};
-use crate::text::Reading;
-use crate::{Error, Message, Result};
+use crate::text::{Input, Reading};
+use crate::{Error, Message, Result, parse};
 
 /// The most tokens that a message lists.
 const LISTED: usize = 8;
-
-/// The most characters of one token that a message shows.
-const SHOWN: usize = 40;
 
 /// The most distinct unknown tokens that are kept.
 const MAX_UNKNOWN: usize = 100;
@@ -53,46 +49,45 @@ impl Reason {
     /// The reason, with `rejection` left None. Spelling out all that was expected can cost as much as
     /// a short parse, and the message names only a few.
     pub(super) fn in_brief(
-        engine: &Engine,
+        prepared: &PreparedGrammar,
         reading: Reading<'_>,
         rejection: Option<&parse::Rejection>,
     ) -> Result<Self> {
         let position = rejection.map(|it| it.position);
         let input = reading.input;
-        let (found, unknown) = survey(reading, position)?;
+        let Survey { found, unknown } = survey(reading, position)?;
         let mut place = None;
         let mut excerpt = None;
-        let mut fault = input.fault();
         let mut is_at_last_line_end = false;
         let mut message = Message::new("");
-        if input.is_whole() {
-            let text = input.text()?;
-            let byte = |position| text.char_indices().nth(position).map_or(text.len(), |it| it.0);
-            if let Some(at) = position.map(byte).or(fault.map(|(_, at)| at)) {
-                let Excerpt { line, column, picture } = Excerpt::new(&text, at..at + 1);
-                message = message.and(format_args!("line {line}, column {column}: "));
-                is_at_last_line_end = ["\n", "\r\n"].contains(&&text[at..]);
-                (place, excerpt) = (Some((line, column)), Some(picture));
-                if let Some((byte, _)) = fault.take_if(|fault| fault.1 == at) {
-                    message = message.and(format_args!("the byte 0x{byte:02X} is not UTF-8"));
-                    return Ok(Self { rejection: None, found, unknown, message, place, excerpt });
-                }
+        if let Some(location) = locate(input, position)? {
+            let Excerpt { line, column, picture } = location.excerpt;
+            place = Some((line, column));
+            excerpt = Some(picture);
+            is_at_last_line_end = location.is_last_line_end;
+            message = message.and(format_args!("line {line}, column {column}: "));
+            if let Some(invalid) = input.invalid_byte()
+                && invalid.offset == location.offset
+            {
+                let byte = invalid.value;
+                message = message.and(format_args!("the byte 0x{byte:02X} is not UTF-8"));
+                return Ok(Self { rejection: None, found, unknown, message, place, excerpt });
             }
         }
-        let grammar = &engine.compiled().written;
+        let grammar = &prepared.compiled().written;
         message = message.and(match rejection {
             None => "no parse".to_owned(),
             Some(rejection) => describe(grammar, rejection, found.as_deref(), !input.is_whole()),
         });
         if is_at_last_line_end && rejection.is_some_and(|it| it.could_end) {
             message = message.and("; only the line end at the end of the file is too much");
-        } else if fault.is_some() {
+        } else if input.invalid_byte().is_some() {
             message = message.and("; the file is not UTF-8 either");
         } else if !unknown.is_empty() {
             message =
                 message.and("; the grammar does not have ").and(list(&unknown, |it| shown(it)));
         }
-        if let Some(cause) = cause(engine, reading, found.as_deref(), &unknown) {
+        if let Some(cause) = cause(prepared, reading, found.as_deref(), &unknown) {
             message = message.and("; ").then(&cause);
         }
         Ok(Self { rejection: None, found, unknown, message, place, excerpt })
@@ -103,35 +98,78 @@ impl Rejection {
     pub(super) fn new(grammar: &Grammar, rejection: parse::Rejection) -> Self {
         let parse::Rejection { position, expected, could_end } = rejection;
         let expected = match merged(grammar, &expected) {
-            Some(merged) => merged.into_iter().map(|(text, _)| text).collect(),
+            Some(merged) => merged.into_iter().map(|it| it.text).collect(),
             None => expected.iter().map(|&terminal| grammar.name(terminal).to_owned()).collect(),
         };
         Self { position, expected, could_end }
     }
 }
 
-/// The text of `terminals`, and whether each is a class; None if the grammar has no classes. Those have
-/// been cut apart for the parsers, so they are put together again: `[0-9]`, and not `"0"` and `[1-9]`.
-fn merged(grammar: &Grammar, terminals: &[Symbol]) -> Option<Vec<(String, bool)>> {
-    grammar.has_patterns().then_some(())?;
+/// Where the fault lies in a whole input.
+struct Location {
+    /// Its byte in the text.
+    offset: usize,
+    excerpt: Excerpt,
+    /// Whether it is a line end with nothing after it.
+    is_last_line_end: bool,
+}
+
+/// Where the token at `position` is, or else the first byte that is not UTF-8. None unless the input is
+/// a whole one.
+fn locate(input: &Input, position: Option<usize>) -> Result<Option<Location>> {
+    if !input.is_whole() {
+        return Ok(None);
+    }
+    let text = input.text()?;
+    let offset = match (position, input.invalid_byte()) {
+        (Some(position), _) => text.char_indices().nth(position).map_or(text.len(), |(at, _)| at),
+        (None, Some(invalid)) => invalid.offset,
+        (None, None) => return Ok(None),
+    };
+    Ok(Some(Location {
+        offset,
+        excerpt: Excerpt::new(&text, offset..offset + 1),
+        is_last_line_end: matches!(&text[offset..], "\n" | "\r\n"),
+    }))
+}
+
+/// A token or a class that could have come.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Expected {
+    text: String,
+    is_class: bool,
+}
+
+/// The text of `terminals`, sorted; None if the grammar has no classes. Classes have been cut apart
+/// for the parsers, so they are put together again: `[0-9]`, and not `"0"` and `[1-9]`.
+fn merged(grammar: &Grammar, terminals: &[Symbol]) -> Option<Vec<Expected>> {
+    if !grammar.has_patterns() {
+        return None;
+    }
     let mut texts = Vec::new();
     let mut ranges = Vec::new();
     for &terminal in terminals {
         let name = grammar.name(terminal);
         match &grammar.pattern(terminal).unwrap_or_else(|| Pattern::literal(name)).0[..] {
             [class] => ranges.extend(class.ranges()),
-            _ => texts.push((name.to_owned(), grammar.is_pattern(terminal))),
+            _ => {
+                let is_class = grammar.is_pattern(terminal);
+                texts.push(Expected { text: name.to_owned(), is_class });
+            }
         }
     }
     let all = Class::new(ranges);
-    let classes = match all.complement().len() < all.len() {
-        true => vec![all],
-        false => all.ranges().iter().map(|&range| Class::new([range])).collect(),
+    // More than half of all characters are shown as one class, and fewer as a class for each range.
+    let classes = if all.complement().len() < all.len() {
+        vec![all]
+    } else {
+        all.ranges().iter().map(|&range| Class::new([range])).collect()
     };
     for class in classes {
-        match class.len() {
-            ..=2 => texts.extend(class.chars().map(|c| (c.to_string(), false))),
-            _ => texts.push((class.to_string(), true)),
+        if class.len() <= 2 {
+            texts.extend(class.chars().map(|c| Expected { text: c.to_string(), is_class: false }));
+        } else {
+            texts.push(Expected { text: class.to_string(), is_class: true });
         }
     }
     texts.sort_unstable();
@@ -139,14 +177,15 @@ fn merged(grammar: &Grammar, terminals: &[Symbol]) -> Option<Vec<(String, bool)>
 }
 
 /// A warning about the unknown tokens of an input, if there is a likely cause.
-pub(super) fn warning(engine: &Engine, reading: Reading<'_>) -> Option<Message> {
+pub(super) fn warning(prepared: &PreparedGrammar, reading: Reading<'_>) -> Option<Message> {
     // An input that cannot be read fails the search itself, which says why.
-    let (_, unknown) = survey(reading, None).ok()?;
-    let cause = cause(engine, reading, None, &unknown)?;
+    let unknown = survey(reading, None).ok()?.unknown;
+    let cause = cause(prepared, reading, None, &unknown)?;
     let unknown = list(&unknown, |it| shown(it));
     Some(Message::new(format_args!("the grammar does not have {unknown}; ")).then(&cause))
 }
 
+/// Words such as `token 3: found "a", expected "b" or "c"`. They start at `found` unless `is_numbered`.
 fn describe(
     grammar: &Grammar,
     rejection: &parse::Rejection,
@@ -161,7 +200,7 @@ fn describe(
     };
     let expected = match merged(grammar, &rejection.expected) {
         Some(merged) => {
-            list(&merged, |(text, is_class)| if *is_class { text.clone() } else { shown(text) })
+            list(&merged, |it| if it.is_class { it.text.clone() } else { shown(&it.text) })
         }
         None => list(&rejection.expected, |&terminal| shown(grammar.name(terminal))),
     };
@@ -170,11 +209,15 @@ fn describe(
     format!("{place}found {}, expected {end}{expected}", found.map_or("the end".to_owned(), shown))
 }
 
-/// The token at `position`, and the distinct tokens that the grammar does not have, in the order met.
-fn survey(
-    reading: Reading<'_>,
-    mut position: Option<usize>,
-) -> Result<(Option<String>, Vec<String>)> {
+/// What one pass over a rejected input finds.
+struct Survey {
+    /// The token at the position of the fault.
+    found: Option<String>,
+    /// The distinct tokens that the grammar does not have, in the order met.
+    unknown: Vec<String>,
+}
+
+fn survey(reading: Reading<'_>, mut position: Option<usize>) -> Result<Survey> {
     let mut found = None;
     let mut unknown = Vec::new();
     let mut seen = FxHashSet::default();
@@ -182,6 +225,7 @@ fn survey(
         if let Some(within) = position.filter(|&it| it < stretch.tokens.len()) {
             found = stretch.spellings().nth(within).map(str::to_owned);
         }
+        // The position counts from the start of each stretch, and is None once it is passed.
         position = position.and_then(|it| it.checked_sub(stretch.tokens.len()));
         if stretch.tokens.contains(&Symbol::NONE) {
             for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {
@@ -194,24 +238,19 @@ fn survey(
         }
         Ok::<_, Error>(position.is_some() || unknown.len() < MAX_UNKNOWN)
     })?;
-    Ok((found, unknown))
+    Ok(Survey { found, unknown })
 }
 
 /// `"a", "b" or "c"`, or the first few and the number of the others.
 fn list<T>(tokens: &[T], show: impl Fn(&T) -> String) -> String {
-    let others = tokens.len().checked_sub(LISTED).filter(|&others| others > 1);
-    let listed = tokens.iter().take(LISTED + usize::from(others.is_none()));
-    let mut items = Vec::from_iter(listed.map(show));
-    items.extend(others.map(|others| format!("{others} others")));
+    // One more than the limit is listed, rather than say "1 others".
+    let listed = if tokens.len() <= LISTED + 1 { tokens.len() } else { LISTED };
+    let mut items = Vec::from_iter(tokens[..listed].iter().map(show));
+    if listed < tokens.len() {
+        items.push(format!("{} others", tokens.len() - listed));
+    }
     match items.split_last() {
         Some((last, before @ [_, ..])) => format!("{} or {last}", before.join(", ")),
         _ => items.concat(),
-    }
-}
-
-pub(super) fn shown(token: &str) -> String {
-    match token.char_indices().nth(SHOWN) {
-        Some((cut, _)) => format!("{}...", quoted(&token[..cut])),
-        None => quoted(token).to_string(),
     }
 }

@@ -1,4 +1,4 @@
-//! A parse tree, and the way round it.
+//! A parse tree, and its nodes.
 
 use std::fmt;
 use std::ops::Range;
@@ -26,7 +26,7 @@ use crate::text::Leaves;
 #[derive(Clone)]
 pub struct Tree {
     inner: parse::Tree,
-    /// Found when first needed, since a tree that is only printed has no use for them.
+    /// See [`Self::ends`]. They are found when first needed, since printing has no use for them.
     ends: OnceLock<Vec<usize>>,
 }
 
@@ -104,6 +104,7 @@ impl fmt::Debug for Tree {
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree,
+    /// Its place in preorder.
     at: usize,
 }
 

@@ -9,7 +9,7 @@ use super::workload::{Trial, trial};
 use crate::Result;
 use crate::format::grammars;
 use crate::grammar::Symbol;
-use crate::parse::{Count, Parser, Question, Tree};
+use crate::parse::{Parse, Parser, Question};
 
 /// The ways in which a strand of RNA can fold: an item is a free base, or a pair around a loop.
 const FOLDING: &str = "
@@ -22,12 +22,12 @@ Loop -> Item Strand [0.3]
 
 /// One random strand of `length` bases.
 pub fn folding(length: usize, question: Question) -> Result<Trial> {
-    asking(FOLDING, &[length], question)
+    trial_of(FOLDING, &[length], question)
 }
 
 /// `count` sentences of 10 to 20 random tags.
 pub fn treebank(count: usize, question: Question) -> Result<Trial> {
-    asking(&treebank_text(), &Vec::from_iter((10..=20).cycle().take(count)), question)
+    trial_of(&treebank_text(), &Vec::from_iter((10..=20).cycle().take(count)), question)
 }
 
 /// A grammar shaped like one read off a treebank: a few phrases with thousands of long, flat rules,
@@ -35,14 +35,15 @@ pub fn treebank(count: usize, question: Question) -> Result<Trial> {
 fn treebank_text() -> String {
     const PHRASES: usize = 24;
     const TAGS: usize = 40;
+    const LONG_RULES: usize = 6000;
     let mut rng = Rng::with_seed(1);
     let mut text = String::from("P0 -> P0 P0 [0.01]\n");
     for tag in 0..TAGS {
-        let _ =
-            writeln!(text, "P0 -> 't{tag}' [0.01]\nP{} -> 't{tag}' [0.1]", 1 + tag % (PHRASES - 1));
+        let phrase = 1 + tag % (PHRASES - 1);
+        let _ = writeln!(text, "P0 -> 't{tag}' [0.01]\nP{phrase} -> 't{tag}' [0.1]");
     }
     let mut skewed = |count: usize| (rng.f64().powi(2) * count as f64) as usize;
-    for _ in 0..6000 {
+    for _ in 0..LONG_RULES {
         let _ = write!(text, "P{} ->", skewed(PHRASES));
         for _ in 0..3 + skewed(5) {
             let _ = match skewed(4) {
@@ -55,8 +56,9 @@ fn treebank_text() -> String {
     text
 }
 
-/// Asks for the count, or else for the best tree, of random inputs. Their forests give the right answers.
-fn asking(grammar: &str, lengths: &[usize], question: Question) -> Result<Trial> {
+/// Asks for the count, or else for the best tree, of random inputs. Their forests give the right
+/// answers.
+fn trial_of(grammar: &str, lengths: &[usize], question: Question) -> Result<Trial> {
     let mut parser = Parser::new(Arc::new(grammars::compile(grammar)?.grammar));
     let terminals = parser.grammar().written.terminals as u32;
     let mut rng = Rng::with_seed(1);
@@ -64,21 +66,21 @@ fn asking(grammar: &str, lengths: &[usize], question: Question) -> Result<Trial>
         |&length: &usize| Vec::from_iter((0..length).map(|_| Symbol(rng.u32(..terminals))));
     let inputs = Vec::from_iter(lengths.iter().map(&mut input));
     let mut answers = move |by_forest: bool| -> Result<Vec<String>> {
-        let count = |count: Count| count.to_string();
-        let best = |best: Option<(f64, Tree)>| {
-            best.map_or_else(String::new, |(score, tree)| format!("{score} {tree}"))
-        };
         let answer = |tokens: &Vec<Symbol>| {
-            let parse = parser.parse_for(tokens.clone().into(), question)?;
-            match (question == Question::Count, by_forest) {
-                (true, true) => parse.forest()?.count().map(count),
-                (true, false) => parse.count().map(count),
-                (false, true) => parse.forest()?.best().map(best),
-                (false, false) => parse.best().map(best),
-            }
+            ask(&parser.parse_for(tokens.clone().into(), question)?, question, by_forest)
         };
         inputs.iter().map(answer).collect()
     };
     let want = answers(true)?;
     Ok(trial(move || answers(false), move |got| Ok(got == want)))
+}
+
+/// The answer to `question` as text: from the forest, or else from whichever engine suits.
+fn ask(parse: &Parse, question: Question, by_forest: bool) -> Result<String> {
+    if question == Question::Count {
+        let count = if by_forest { parse.forest()?.count()? } else { parse.count()? };
+        return Ok(count.to_string());
+    }
+    let best = if by_forest { parse.forest()?.best()? } else { parse.best()? };
+    Ok(best.map_or_else(String::new, |(score, tree)| format!("{score} {tree}")))
 }

@@ -8,10 +8,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::inputs::{self, BALANCED, STATEMENTS};
-use super::reaching;
-use super::shapes;
 use super::workload::{Trial, Workload, check, trial};
-use super::{ambiguity, languages};
+use super::{ambiguity, languages, reaching, shapes};
 use crate::Result;
 use crate::batch::{self, Control, Job, Verdict};
 use crate::format::matrices::{self, ReadOptions};
@@ -24,10 +22,10 @@ use crate::reduction::{self, Reduction};
 use crate::text::{Folding, Lexicon, Reading};
 
 /// A name, a quick and a full size, and the way to prepare one size.
-type Entry = (&'static str, [usize; 2], fn(usize) -> Result<Trial>);
+type SizedWorkload = (&'static str, [usize; 2], fn(usize) -> Result<Trial>);
 
 #[rustfmt::skip]
-const CATALOGUE: &[Entry] = &[
+const CATALOGUE: &[SizedWorkload] = &[
     ("kernel/transpose", [4096, 16384], transposition),
     ("kernel/four-russians", [4096, 16384], |m| kernel(inputs::dense_dag(m), Method::FourRussians)),
     ("kernel/positions", [4096, 16384], |m| kernel(inputs::half_filling(m), Method::Positions)),
@@ -75,7 +73,7 @@ const CATALOGUE: &[Entry] = &[
 /// The built-in workloads: those that take milliseconds, and unless `quick` the larger ones too.
 pub fn built_in(quick: bool) -> Vec<Workload> {
     let sizes = if quick { 1 } else { 2 };
-    let sized = |&(name, all, prepare): &Entry| {
+    let sized = |&(name, all, prepare): &SizedWorkload| {
         all.into_iter()
             .take(sizes)
             .map(move |size| Workload::new(format!("{name}/{size}"), move || prepare(size)))
@@ -89,6 +87,7 @@ fn transposition(m: usize) -> Result<Trial> {
     Ok(trial(move || Ok(a.transposed()), move |got| Ok(got == want)))
 }
 
+/// Squares `a` by `work`.
 fn square(a: Matrix, work: impl Fn(&Matrix) -> Result<Matrix> + 'static) -> Result<Trial> {
     let want = reference::row_unions(&a, &a);
     Ok(trial(move || work(&a), move |got| Ok(got == want)))
@@ -100,18 +99,21 @@ fn kernel(a: Matrix, method: Method) -> Result<Trial> {
 
 fn reduced(a: Matrix, algorithm: Algorithm) -> Result<Trial> {
     square(a, move |a| {
-        Ok(Reduction::new(a, a, reduction::Options::default())?
-            .retrieve(algorithm, &Default::default())?
-            .0)
+        let reduction = Reduction::new(a, a, reduction::Options::default())?;
+        let (product, _) = reduction.retrieve(algorithm, &Default::default())?;
+        Ok(product)
     })
 }
 
 /// A folder that lasts as long as the trial. It is in memory where possible, so that the samples
 /// time the program and not the disk.
 pub(super) fn scratch() -> Result<Rc<tempfile::TempDir>> {
-    let in_memory =
-        std::env::var_os("TMPDIR").is_none().then(|| tempfile::tempdir_in("/dev/shm").ok());
-    Ok(Rc::new(in_memory.flatten().map_or_else(tempfile::tempdir, Ok)?))
+    if std::env::var_os("TMPDIR").is_none()
+        && let Ok(in_memory) = tempfile::tempdir_in("/dev/shm")
+    {
+        return Ok(Rc::new(in_memory));
+    }
+    Ok(Rc::new(tempfile::tempdir()?))
 }
 
 fn streamed(m: usize) -> Result<Trial> {
@@ -123,6 +125,7 @@ fn streamed(m: usize) -> Result<Trial> {
     Ok(file_to_file([&path, &path], options, folder, reference::row_unions(&a, &a)))
 }
 
+/// Multiplies the files `a` and `b` into a file in `folder`.
 pub(super) fn file_to_file(
     [a, b]: [&Path; 2],
     options: batch::Options,
@@ -174,6 +177,7 @@ fn recognising(mut parser: Parser, inputs: Vec<Vec<Symbol>>, want: Vec<bool>) ->
     Ok(trial(move || answers(&mut parser, &inputs), move |got| Ok(got == want)))
 }
 
+/// `count` short sentences of a large grammar, of which the first is spoiled.
 fn short(count: usize, algorithm: Algorithm) -> Result<Trial> {
     let parser = parser(&synthetic_text(10_000, 1), algorithm)?;
     let mut sentences = inputs::sentences(&parser.grammar().written, count);
@@ -181,6 +185,7 @@ fn short(count: usize, algorithm: Algorithm) -> Result<Trial> {
     recognising(parser, sentences, (0..count).map(|number| number > 0).collect())
 }
 
+/// The chart of a long balanced string. It must show which of the prefixes are balanced.
 fn ambiguous(length: usize, algorithm: Algorithm) -> Result<Trial> {
     let mut parser = parser(BALANCED, algorithm)?;
     let start = parser.grammar().written.start;
@@ -189,9 +194,12 @@ fn ambiguous(length: usize, algorithm: Algorithm) -> Result<Trial> {
     Ok(trial(
         move || parser.parse(tokens.clone()),
         move |parse| {
-            let agrees =
-                |end| Ok(parse.derives(Term::Plain(start), 0, end)? == (heights[end] == 0));
-            (1..=length).map(agrees).try_fold(true, |all, agrees: Result<bool>| Ok(all && agrees?))
+            for (end, &height) in (1..=length).zip(&heights[1..]) {
+                if parse.derives(Term::Plain(start), 0, end)? != (height == 0) {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
         },
     ))
 }
@@ -236,10 +244,11 @@ fn searching(length: usize) -> Result<Trial> {
     let start = parser.grammar().written.start;
     let tokens = inputs::balanced(&parser.grammar().written, length);
     let heights = heights(&tokens);
-    let level = |at: usize| {
+    // A span is balanced if it ends at the height where it starts.
+    let spans_from = |at: usize| {
         heights[at + 1..].iter().take(MAX_SPAN).filter(|&&height| height == heights[at]).count()
     };
-    let want: usize = (0..length).map(level).sum();
+    let want: usize = (0..length).map(spans_from).sum();
     let search = move || {
         let mut found = 0;
         parser.search::<crate::Error>(&tokens, Term::Plain(start), Some(MAX_SPAN), |_, _| {

@@ -13,28 +13,31 @@ use crate::text::{Folding, Input, Lexicon, Reading, Tokens};
 
 const PROGRAMS: &str = include_str!("programs.pcfg");
 
+/// A yes or no for a program of about `length` tokens.
 pub fn recognising(length: usize) -> Result<Trial> {
-    asking(PROGRAMS, length, Question::Accepted, |parse| Ok(parse.accepted().to_string()))
+    trial_of(PROGRAMS, length, Question::Accepted, |parse| Ok(parse.accepted().to_string()))
 }
 
-/// The same programs before their type names are told from other names.
+/// As [`recognising`], but type names look like other names, which makes the grammar ambiguous.
 pub fn unresolved(length: usize) -> Result<Trial> {
     let text = PROGRAMS.replace("'type'", "'name'");
-    asking(&text, length, Question::Accepted, |parse| Ok(parse.accepted().to_string()))
+    trial_of(&text, length, Question::Accepted, |parse| Ok(parse.accepted().to_string()))
 }
 
+/// The first tree of a program, as text.
 pub fn printing(length: usize) -> Result<Trial> {
-    asking(PROGRAMS, length, Question::Trees, |parse| {
+    trial_of(PROGRAMS, length, Question::Trees, |parse| {
         parse.trees()?.take(1).map(|tree| Ok(tree?.to_string())).collect()
     })
 }
 
+/// The number of a program's trees.
 pub fn counting(length: usize) -> Result<Trial> {
-    asking(PROGRAMS, length, Question::Count, |parse| Ok(parse.count()?.to_string()))
+    trial_of(PROGRAMS, length, Question::Count, |parse| Ok(parse.count()?.to_string()))
 }
 
-/// Earley's parser gives the right answer.
-fn asking(
+/// Calls `ask` on the parse of a random program. Earley's parser gives the right answer.
+fn trial_of(
     grammar: &str,
     length: usize,
     question: Question,
@@ -53,7 +56,7 @@ fn asking(
     Ok(trial(move || answer(Algorithm::Auto), move |got| Ok(got == want)))
 }
 
-/// Definitions, made by choosing each rule by its weight, until there are `length` tokens.
+/// A series of definitions, made by choosing each rule by its weight, until there are `length` tokens.
 fn program(grammar: &Grammar, length: usize) -> String {
     let mut rules = vec![Vec::new(); grammar.symbols()];
     grammar.rules().for_each(|rule| rules[rule.head.index()].push(rule));

@@ -6,10 +6,10 @@ use super::input::Text;
 use super::limits::MAX_SENTENCE;
 use crate::bits::memory::{MemoryLimit, describe};
 use crate::grammar::{Grammar, Symbol};
-use crate::text::{Input, Part};
+use crate::text::{Input, TextPart};
 use crate::{Error, Result};
 
-/// At least this many bytes of a line are held in memory.
+/// At least this many bytes of a long line are held in memory.
 const HEAD: usize = 128 << 10;
 
 const FASTA_EXTENSIONS: [&str; 6] = ["fa", "fasta", "fna", "faa", "ffn", "frn"];
@@ -20,6 +20,7 @@ pub struct Sentences {
     /// Whether a `>` can only be the start of a FASTA header.
     headers_allowed: bool,
     is_fasta: bool,
+    /// The number of inputs read so far.
     count: u64,
 }
 
@@ -28,6 +29,7 @@ impl Sentences {
     /// terminal of `grammar` does too and the file's name does not say FASTA.
     pub fn open(path: &Path, grammar: &Grammar) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        // The last extension that is not one of compression.
         let mut extensions = name.rsplit('.').take(name.matches('.').count());
         let extension = extensions.find(|extension| !["gz", "bz2", "zst"].contains(extension));
         let is_fasta = extension.is_some_and(|extension| FASTA_EXTENSIONS.contains(&extension));
@@ -70,7 +72,8 @@ impl Sentences {
     pub fn read(&mut self) -> Result<Option<Input>> {
         let (text, parts) = loop {
             let Some((text, parts)) = self.read_line()? else { return Ok(None) };
-            if !(text.trim().is_empty() || self.is_fasta && text.starts_with(';')) {
+            let is_comment = self.is_fasta && text.starts_with(';');
+            if !text.trim().is_empty() && !is_comment {
                 break (text, parts);
             }
         };
@@ -80,7 +83,7 @@ impl Sentences {
         let number = self.count;
         let line = self.text.line();
         if !self.is_fasta {
-            let input = Input::in_parts(text, parts).guessed(self.text.is_guessed());
+            let input = Input::in_parts(text, parts).with_guessed_encoding(self.text.is_guessed());
             return Ok(Some(input.placed(number, line)));
         }
         let (name, mut sequence) = match header {
@@ -93,10 +96,12 @@ impl Sentences {
 
     /// The start of the next line, and the rest of it if it is a long sentence. Most of that is left in
     /// its file if it can be, so that a parser that streams takes no memory for the text either.
-    fn read_line(&mut self) -> Result<Option<(String, Vec<Part>)>> {
+    fn read_line(&mut self) -> Result<Option<(String, Vec<TextPart>)>> {
         let mut head = String::new();
         let mut parts = Vec::new();
+        // The first character of the line that is not white space.
         let mut first = None;
+        // For each part, the closure returns the number of bytes that it keeps in memory.
         let found = self.text.read_line_in_parts(MAX_SENTENCE, |part, place| {
             let is_sentence = !self.is_fasta && first.is_some_and(|first| first != '>');
             if head.len() < HEAD || !is_sentence {
@@ -104,11 +109,12 @@ impl Sentences {
                 head.push_str(part);
                 return part.len();
             }
-            parts.push(match place {
-                Some((file, offset)) => Part::stored(part, file, offset),
-                None => Part::Held(part.to_owned()),
-            });
-            if place.is_some() { 0 } else { part.len() }
+            if let Some((file, offset)) = place {
+                parts.push(TextPart::stored(part, file, offset));
+                return 0;
+            }
+            parts.push(TextPart::Held(part.to_owned()));
+            part.len()
         })?;
         Ok(found.then_some((head, parts)))
     }
@@ -122,20 +128,24 @@ impl Sentences {
             if line.starts_with(';') {
                 continue;
             }
-            let fault = if line.contains('>') {
+            if line.contains('>') {
                 // Joining files that lack a final newline does this, and two records would become one.
-                Error::malformed("a `>` inside a sequence; a header must start its own line")
-            } else if sequence.len() + line.len() > MAX_SENTENCE {
+                let cause = "a `>` inside a sequence; a header must start its own line";
+                return Err(self.at_this_line(Error::malformed(cause)));
+            }
+            if sequence.len() + line.len() > MAX_SENTENCE {
                 let limit = describe(MAX_SENTENCE as u64);
-                Error::limit(format_args!("the record is longer than the limit of {limit}"))
-            } else {
-                sequence.extend(line.split_whitespace());
-                self.text.check_held(sequence.len())?;
-                continue;
-            };
-            return Err(fault.at(format_args!("line {}", self.text.line())).in_file(self.name()));
+                let cause = format!("the record is longer than the limit of {limit}");
+                return Err(self.at_this_line(Error::limit(cause)));
+            }
+            sequence.extend(line.split_whitespace());
+            self.text.check_held(sequence.len())?;
         }
         Ok(())
+    }
+
+    fn at_this_line(&self, error: Error) -> Error {
+        error.at(format_args!("line {}", self.text.line())).in_file(self.name())
     }
 }
 
@@ -153,7 +163,8 @@ mod tests {
         let text = format!("a\n{line}\n");
         fs::write(&file, &text).unwrap();
         let mut sentences = Sentences::open(file.path(), &compiled("S:a").written).unwrap();
-        let [short, long] = [(); 2].map(|()| sentences.read().unwrap().unwrap());
+        let short = sentences.read().unwrap().unwrap();
+        let long = sentences.read().unwrap().unwrap();
         assert!(long.text().unwrap() == line && long.bytes() == line.len());
         for changed in [text.replace('a', "b"), String::new()] {
             fs::write(&file, changed).unwrap();

@@ -78,16 +78,16 @@ impl Parser {
         }
         let Self { grammar, limits, glr, space, .. } = self;
         let task = Task::whole(grammar, few_enough(tokens.all()?)?, limits);
-        let input = inside::Input { grammar, tokens: task.tokens, limits };
+        let input = inside::Inside { grammar, tokens: task.tokens, limits };
         let inside_can_answer = matches!(question, Question::Count | Question::Best);
         let chart = match self.algorithm {
             Algorithm::Glr if is_plain => fill_after_glr(task, space)?,
             Algorithm::Auto if is_plain && inside_can_answer && input.can_skip_chart() => {
-                let mut census = inside::Census::default();
+                let mut tally = inside::SpanTally::default();
                 let mut is_dense = false;
                 let chart = fill_by_earley_while_it_pays(task, space, |earley| {
-                    census.add_chunks(grammar, earley.newest_column());
-                    is_dense = census.is_crowded(grammar, earley.position());
+                    tally.add_chunks(grammar, earley.newest_column());
+                    is_dense = tally.is_dense(grammar, earley.position());
                     is_dense
                 })?;
                 if is_dense && let Some(finding) = answer_by_inside(input, question)? {
@@ -286,12 +286,12 @@ impl Parse {
     }
 
     /// The input, if its forest is so dense that the inside algorithm answers sooner.
-    fn input_for_inside(&self) -> Result<Option<inside::Input<'_>>> {
+    fn input_for_inside(&self) -> Result<Option<inside::Inside<'_>>> {
         let Parser { grammar, limits, .. } = &self.parser;
         if !self.accepted() || !grammar.written.is_plain() {
             return Ok(None);
         }
-        let input = inside::Input { grammar, tokens: self.tokens()?, limits };
+        let input = inside::Inside { grammar, tokens: self.tokens()?, limits };
         Ok(input.suits_rows(self.chart()?).then_some(input))
     }
 
@@ -324,7 +324,7 @@ impl Parse {
 }
 
 /// The count or the best tree. None if the input is no sentence, or if the inside algorithm cannot tell.
-fn answer_by_inside(input: inside::Input<'_>, question: Question) -> Result<Option<Finding>> {
+fn answer_by_inside(input: inside::Inside<'_>, question: Question) -> Result<Option<Finding>> {
     if question == Question::Count {
         let has_trees = |count: &Count| *count != Count::Finite(0u8.into());
         return Ok(input.count()?.filter(has_trees).map(Finding::Count));

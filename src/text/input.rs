@@ -1,14 +1,15 @@
 //! One input for the parser, before it is cut into tokens.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::os::unix::fs::FileExt;
+use std::fmt;
 use std::sync::Arc;
-use std::{fmt, io};
 
-use super::Unit;
+use super::lexicon::TokenUnit;
+use super::part::TextPart;
+use crate::Result;
 use crate::grammar::Grammar;
-use crate::{Error, Result};
+
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// One thing to parse: a line of text, a whole file, a FASTA record, or a list of tokens. Cloning shares it.
 #[derive(Clone)]
@@ -16,18 +17,19 @@ pub struct Input {
     number: u64,
     line: u64,
     /// Whether its file is not UTF-8, and was taken for Windows-1252.
-    is_guessed: bool,
+    has_guessed_encoding: bool,
     content: Arc<Content>,
 }
 
 struct Content {
     /// All the text, unless it is long and goes on in `parts`.
     head: String,
-    parts: Vec<Part>,
-    form: Form,
+    parts: Vec<TextPart>,
+    form: InputForm,
 }
 
-pub(super) enum Form {
+/// The kind of an input, which decides how it is cut into tokens.
+pub(super) enum InputForm {
     /// Words or characters, as the parser is set to cut it.
     Text,
     /// A FASTA record with this name. Its tokens are always characters.
@@ -37,17 +39,25 @@ pub(super) enum Form {
     /// Text of which every character is a token.
     Whole {
         name: Option<String>,
-        /// The bytes of the byte-order mark that was dropped.
+        /// The length of the byte-order mark that was dropped, or 0.
         mark: usize,
-        /// The first byte that is not UTF-8, and its place. The text has U+FFFD for each such fault.
-        fault: Option<(u8, usize)>,
+        /// The first byte that is not UTF-8. The text has U+FFFD for each such fault.
+        invalid: Option<InvalidByte>,
     },
+}
+
+/// A byte that is not UTF-8.
+#[derive(Clone, Copy)]
+pub struct InvalidByte {
+    pub value: u8,
+    /// Its place in the text.
+    pub offset: usize,
 }
 
 impl Input {
     /// Text for the parser to cut into words, or into [characters](crate::Parser::chars).
     pub fn new(text: impl Into<String>) -> Self {
-        Self::of(text.into(), Form::Text)
+        Self::of(text.into(), Vec::new(), InputForm::Text)
     }
 
     /// Tokens that are cut already. They may hold white space.
@@ -57,88 +67,81 @@ impl Input {
             text.push_str(token.as_ref());
             text.len()
         }));
-        Self::of(text, Form::Tokens(ends))
+        Self::of(text, Vec::new(), InputForm::Tokens(ends))
     }
 
     /// A document, of which every character is a token: white space and line ends too, but not a
     /// byte-order mark. If it is not UTF-8, no grammar accepts it.
     pub fn whole(bytes: impl Into<Vec<u8>>) -> Self {
         let mut bytes = bytes.into();
-        let mark = if bytes.starts_with("\u{feff}".as_bytes()) { '\u{feff}'.len_utf8() } else { 0 };
+        let has_mark = bytes.starts_with(BYTE_ORDER_MARK.as_bytes());
+        let mark = if has_mark { BYTE_ORDER_MARK.len() } else { 0 };
         bytes.drain(..mark);
-        let (text, fault) = match String::from_utf8(bytes) {
-            Ok(text) => (text, None),
-            Err(error) => {
-                let bytes = error.as_bytes();
-                let at = error.utf8_error().valid_up_to();
-                (String::from_utf8_lossy(bytes).into_owned(), Some((bytes[at], at)))
-            }
-        };
-        Self::of(text, Form::Whole { name: None, mark, fault })
+        let mut invalid = None;
+        let text = String::from_utf8(bytes).unwrap_or_else(|error| {
+            let offset = error.utf8_error().valid_up_to();
+            invalid = Some(InvalidByte { value: error.as_bytes()[offset], offset });
+            String::from_utf8_lossy(error.as_bytes()).into_owned()
+        });
+        Self::of(text, Vec::new(), InputForm::Whole { name: None, mark, invalid })
     }
 
-    /// The same whole input, which has not been cloned yet, with the name of its file.
+    /// A FASTA record.
+    pub(crate) fn record(name: String, sequence: String) -> Self {
+        Self::of(sequence, Vec::new(), InputForm::Record(name))
+    }
+
+    /// As [`Self::new`], for a text that starts with `head` and goes on in `parts`.
+    pub(crate) fn in_parts(head: String, parts: Vec<TextPart>) -> Self {
+        Self::of(head, parts, InputForm::Text)
+    }
+
+    fn of(head: String, parts: Vec<TextPart>, form: InputForm) -> Self {
+        let content = Arc::new(Content { head, parts, form });
+        Self { number: 1, line: 1, has_guessed_encoding: false, content }
+    }
+
+    /// Gives a whole input the name of its file. The input must not have been cloned yet.
     pub(crate) fn named(mut self, file: String) -> Self {
-        if let Some(Content { form: Form::Whole { name, .. }, .. }) =
-            Arc::get_mut(&mut self.content)
+        if let Some(content) = Arc::get_mut(&mut self.content)
+            && let InputForm::Whole { name, .. } = &mut content.form
         {
             *name = Some(file);
         }
         self
     }
 
-    pub(crate) fn guessed(self, is_guessed: bool) -> Self {
-        Self { is_guessed, ..self }
+    /// Sets [`Self::number`] and [`Self::line`].
+    pub(crate) fn placed(self, number: u64, line: u64) -> Self {
+        Self { number, line, ..self }
     }
 
-    pub(crate) fn is_guessed(&self) -> bool {
-        self.is_guessed
+    pub(crate) fn with_guessed_encoding(self, has_guessed_encoding: bool) -> Self {
+        Self { has_guessed_encoding, ..self }
+    }
+
+    pub(crate) fn has_guessed_encoding(&self) -> bool {
+        self.has_guessed_encoding
     }
 
     pub(crate) fn is_whole(&self) -> bool {
-        matches!(self.form(), Form::Whole { .. })
+        matches!(self.form(), InputForm::Whole { .. })
     }
 
-    /// In a whole input, the first byte that is not UTF-8, and its place in the text.
-    pub(crate) fn fault(&self) -> Option<(u8, usize)> {
-        if let Form::Whole { fault, .. } = self.form() { *fault } else { None }
+    /// In a whole input, the first byte that is not UTF-8.
+    pub(crate) fn invalid_byte(&self) -> Option<InvalidByte> {
+        if let InputForm::Whole { invalid, .. } = self.form() { *invalid } else { None }
     }
 
     /// What it is cut into under `grammar` if plain text is cut into `unit`. None if it came as tokens.
-    pub(crate) fn cut_into(&self, unit: Unit, grammar: &Grammar) -> Option<Unit> {
+    pub(crate) fn cut_into(&self, unit: TokenUnit, grammar: &Grammar) -> Option<TokenUnit> {
         match self.form() {
-            _ if grammar.is_by_characters => Some(Unit::Exact),
-            Form::Text => Some(unit),
-            Form::Record(_) => Some(Unit::Chars),
-            Form::Tokens(_) => None,
-            Form::Whole { .. } => Some(Unit::Exact),
+            _ if grammar.is_by_characters => Some(TokenUnit::Exact),
+            InputForm::Text => Some(unit),
+            InputForm::Record(_) => Some(TokenUnit::Chars),
+            InputForm::Tokens(_) => None,
+            InputForm::Whole { .. } => Some(TokenUnit::Exact),
         }
-    }
-
-    pub(crate) fn record(name: String, sequence: String) -> Self {
-        Self::of(sequence, Form::Record(name))
-    }
-
-    pub(crate) fn in_parts(head: String, parts: Vec<Part>) -> Self {
-        Self {
-            number: 1,
-            line: 1,
-            is_guessed: false,
-            content: Arc::new(Content { head, parts, form: Form::Text }),
-        }
-    }
-
-    fn of(head: String, form: Form) -> Self {
-        Self {
-            number: 1,
-            line: 1,
-            is_guessed: false,
-            content: Arc::new(Content { head, parts: Vec::new(), form }),
-        }
-    }
-
-    pub(crate) fn placed(self, number: u64, line: u64) -> Self {
-        Self { number, line, ..self }
     }
 
     /// Its place among the [`Inputs`](crate::Inputs) that it came from, counting from 1.
@@ -154,9 +157,9 @@ impl Input {
     /// The first word of its header, if it is a FASTA record; or the name of a whole file.
     pub fn name(&self) -> Option<&str> {
         match self.form() {
-            Form::Record(name) => Some(name),
-            Form::Whole { name, .. } => name.as_deref(),
-            Form::Text | Form::Tokens(_) => None,
+            InputForm::Record(name) => Some(name),
+            InputForm::Whole { name, .. } => name.as_deref(),
+            InputForm::Text | InputForm::Tokens(_) => None,
         }
     }
 
@@ -175,75 +178,33 @@ impl Input {
     }
 
     /// The same input with all its text in memory.
-    pub(crate) fn held(self) -> Result<Self> {
+    pub(crate) fn into_memory(self) -> Result<Self> {
         if self.content.parts.is_empty() {
             return Ok(self);
         }
-        Ok(Self::new(self.text()?).guessed(self.is_guessed).placed(self.number, self.line))
+        let content = Self::new(self.text()?).content;
+        Ok(Self { content, ..self })
     }
 
     /// The bytes of its text.
     pub(crate) fn bytes(&self) -> usize {
-        self.content.head.len() + self.content.parts.iter().map(Part::len).sum::<usize>()
+        self.content.head.len() + self.content.parts.iter().map(TextPart::bytes).sum::<usize>()
     }
 
-    pub(super) fn head_and_parts(&self) -> (&str, &[Part]) {
+    pub(super) fn head_and_parts(&self) -> (&str, &[TextPart]) {
         (&self.content.head, &self.content.parts)
     }
 
-    pub(super) fn form(&self) -> &Form {
+    pub(super) fn form(&self) -> &InputForm {
         &self.content.form
     }
 }
 
 impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("Input"))
+        f.debug_struct("Input")
             .field("number", &self.number)
             .field("name", &self.name())
             .finish_non_exhaustive()
-    }
-}
-
-/// A later part of a long text.
-pub enum Part {
-    Held(String),
-    /// One that was left in its file, and is read from there each time that it is needed.
-    Stored {
-        file: Arc<File>,
-        offset: u64,
-        len: usize,
-        checksum: u32,
-    },
-}
-
-impl Part {
-    /// The part `text`, which stands at `offset` in `file`.
-    pub fn stored(text: &str, file: &Arc<File>, offset: u64) -> Self {
-        let len = text.len();
-        let checksum = crc32fast::hash(text.as_bytes());
-        Self::Stored { file: Arc::clone(file), offset, len, checksum }
-    }
-
-    fn len(&self) -> usize {
-        match self {
-            Self::Held(text) => text.len(),
-            Self::Stored { len, .. } => *len,
-        }
-    }
-
-    /// The text, which may be read into `buffer`.
-    pub(super) fn read<'a>(&'a self, buffer: &'a mut Vec<u8>) -> Result<&'a str> {
-        let (file, offset, checksum) = match self {
-            Self::Held(text) => return Ok(text),
-            Self::Stored { file, offset, checksum, .. } => (file, *offset, *checksum),
-        };
-        buffer.resize(self.len(), 0);
-        let is_intact = match file.read_exact_at(buffer, offset) {
-            Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => return Err(error.into()),
-            read => read.is_ok() && crc32fast::hash(buffer) == checksum,
-        };
-        let text = str::from_utf8(buffer).ok().filter(|_| is_intact);
-        text.ok_or_else(|| Error::malformed("the file changed while this input was in use"))
     }
 }

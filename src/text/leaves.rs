@@ -1,7 +1,6 @@
 //! The text under the leaves of a tree, where the grammar alone does not tell it.
 
 use super::reading::{Reading, SHORTEN};
-use crate::grammar::Grammar;
 use crate::{Error, Result};
 
 /// What each token of an input is shown as: its terminal's name, or its own text if that is a class.
@@ -14,7 +13,7 @@ pub struct Leaves {
 impl Leaves {
     /// None if every tree of the grammar can be shown as the parser finds it.
     pub fn of(reading: Reading<'_>) -> Result<Option<Self>> {
-        let grammar: &Grammar = reading.lexicon.grammar();
+        let grammar = reading.lexicon.grammar();
         if grammar.roles.is_empty() && !grammar.has_patterns() {
             return Ok(None);
         }

@@ -14,7 +14,7 @@ const STRETCH: usize = 8 << 10;
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
+pub enum TokenUnit {
     Words,
     /// Each character. White space counts only if the grammar has it as a terminal.
     Chars,
@@ -28,6 +28,26 @@ pub struct Folding {
     pub case: bool,
     /// DNA's T and RNA's U.
     pub t_is_u: bool,
+}
+
+impl Folding {
+    /// Every folding, each after those that overlook less.
+    pub const ALL: [Self; 4] = [
+        Self { case: false, t_is_u: false },
+        Self { case: true, t_is_u: false },
+        Self { case: false, t_is_u: true },
+        Self { case: true, t_is_u: true },
+    ];
+
+    /// Its place in [`Self::ALL`].
+    pub fn index(self) -> usize {
+        usize::from(self.case) + 2 * usize::from(self.t_is_u)
+    }
+
+    /// The folding that overlooks what either does.
+    fn union(self, other: Self) -> Self {
+        Self { case: self.case || other.case, t_is_u: self.t_is_u || other.t_is_u }
+    }
 }
 
 /// Cuts text into tokens, and finds the terminal that each stands for.
@@ -45,8 +65,14 @@ pub struct Lexicon {
 
 impl Lexicon {
     pub fn new(grammar: Arc<Compiled>, folding: Folding) -> Self {
-        let (terminals, ascii, lower, patterns) = Default::default();
-        Self { grammar, folding, terminals, ascii, lower, patterns }
+        Self {
+            grammar,
+            folding,
+            terminals: OnceLock::new(),
+            ascii: OnceLock::new(),
+            lower: OnceLock::new(),
+            patterns: OnceLock::new(),
+        }
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -57,20 +83,22 @@ impl Lexicon {
     pub fn spellings<'t>(
         &'t self,
         text: &'t str,
-        unit: Unit,
+        unit: TokenUnit,
     ) -> Box<dyn Iterator<Item = &'t str> + 't> {
         match unit {
-            Unit::Words => Box::new(text.split_whitespace()),
-            Unit::Chars => Box::new(text.split_inclusive(|_| true).filter(|c| self.is_token(c))),
-            Unit::Exact => Box::new(text.split_inclusive(|_| true)),
+            TokenUnit::Words => Box::new(text.split_whitespace()),
+            TokenUnit::Chars => {
+                Box::new(text.split_inclusive(|_| true).filter(|c| self.is_token(c)))
+            }
+            TokenUnit::Exact => Box::new(text.split_inclusive(|_| true)),
         }
     }
 
     /// Appends the terminal of each token of one of a text's [`stretches`], or [`Symbol::NONE`].
-    pub(super) fn append(&self, stretch: &str, unit: Unit, tokens: &mut Vec<Symbol>) {
+    pub(super) fn append(&self, stretch: &str, unit: TokenUnit, tokens: &mut Vec<Symbol>) {
         match unit {
-            Unit::Words => self.append_words(stretch, tokens),
-            Unit::Chars | Unit::Exact => self.append_chars(stretch, unit, tokens),
+            TokenUnit::Words => self.append_words(stretch, tokens),
+            TokenUnit::Chars | TokenUnit::Exact => self.append_chars(stretch, unit, tokens),
         }
     }
 
@@ -87,16 +115,16 @@ impl Lexicon {
         }
         // What the table lacks may need folding, or be several words with wider spaces between them.
         for (&[start, end], token) in words.iter().zip(tokens.split_off(first)) {
-            match token {
-                Symbol::NONE => tokens.extend(
-                    text[start as usize..end as usize].split_whitespace().map(|it| self.token(it)),
-                ),
-                _ => tokens.push(token),
+            if token == Symbol::NONE {
+                let words = text[start as usize..end as usize].split_whitespace();
+                tokens.extend(words.map(|word| self.token(word)));
+            } else {
+                tokens.push(token);
             }
         }
     }
 
-    fn append_chars(&self, mut text: &str, unit: Unit, tokens: &mut Vec<Symbol>) {
+    fn append_chars(&self, mut text: &str, unit: TokenUnit, tokens: &mut Vec<Symbol>) {
         let terminal = |c: char| {
             let mut bytes = [0; 4];
             let spelling = c.encode_utf8(&mut bytes);
@@ -104,7 +132,9 @@ impl Lexicon {
         };
         let ascii =
             self.ascii.get_or_init(|| std::array::from_fn(|byte| terminal(char::from(byte as u8))));
-        let unknown = (unit == Unit::Exact).then_some(Symbol::NONE);
+        // White space that the grammar lacks is skipped, unless every character counts.
+        let unknown = (unit == TokenUnit::Exact).then_some(Symbol::NONE);
+        // Each round takes a run of ASCII, and then one other character.
         while !text.is_empty() {
             let (run, rest) = text.split_at(Encoding::ascii_valid_up_to(text.as_bytes()));
             let run = run.bytes().map(|byte| ascii[usize::from(byte & 0x7f)]);
@@ -140,8 +170,7 @@ impl Lexicon {
 
     /// The terminal of one token, or [`Symbol::NONE`].
     pub fn token(&self, spelling: &str) -> Symbol {
-        let known =
-            self.terminals().find(&self.grammar.written, spelling.as_bytes(), 0..spelling.len());
+        let known = self.terminals().find(self.grammar(), spelling.as_bytes(), 0..spelling.len());
         if known == Symbol::NONE { self.find(spelling, self.folding) } else { known }
     }
 
@@ -158,14 +187,9 @@ impl Lexicon {
     pub fn remedy<'t>(&self, unknown: impl Iterator<Item = &'t str>) -> Option<Folding> {
         let mut remedy = self.folding;
         for spelling in unknown {
-            let options = [(false, false), (true, false), (false, true), (true, true)];
-            let mut options = (options.into_iter()).map(|(case, t_is_u)| Folding {
-                case: remedy.case || case,
-                t_is_u: remedy.t_is_u || t_is_u,
-            });
-            remedy = options
-                .find(|&folding| self.find(spelling, folding) != Symbol::NONE)
-                .unwrap_or(remedy);
+            let options = Folding::ALL.map(|more| remedy.union(more));
+            let is_enough = |&folding: &Folding| self.find(spelling, folding) != Symbol::NONE;
+            remedy = options.into_iter().find(is_enough).unwrap_or(remedy);
         }
         (remedy != self.folding).then_some(remedy)
     }
@@ -175,45 +199,57 @@ impl Lexicon {
         self.find(spelling, Folding { case: true, t_is_u: true }) != Symbol::NONE
     }
 
+    /// The terminal that matches `spelling` under `folding`, or [`Symbol::NONE`].
     fn find(&self, spelling: &str, folding: Folding) -> Symbol {
-        let in_any_case = |spelling: &str| match self.exact(spelling) {
-            Symbol::NONE if folding.case => {
-                let lower = spelling.to_lowercase();
-                self.lower().get(&lower).copied().or_else(|| {
-                    let mut others =
-                        [self.exact(&lower), self.exact(&spelling.to_uppercase())].into_iter();
-                    others.find(|&other| self.grammar().is_pattern(other))
-                })
-            }
-            exact => Some(exact).filter(|&exact| exact != Symbol::NONE),
+        let found = self.find_in_case(spelling, folding.case);
+        if found != Symbol::NONE || !folding.t_is_u {
+            return found;
+        }
+        let other_base = match spelling {
+            "T" => "U",
+            "U" => "T",
+            "t" => "u",
+            "u" => "t",
+            _ => return Symbol::NONE,
         };
-        let other_base = || {
-            let mut swaps = [("T", "U"), ("U", "T"), ("t", "u"), ("u", "t")].into_iter();
-            in_any_case(swaps.find(|swap| folding.t_is_u && swap.0 == spelling)?.1)
-        };
-        in_any_case(spelling).or_else(other_base).unwrap_or(Symbol::NONE)
+        self.find_in_case(other_base, folding.case)
+    }
+
+    /// As [`Self::exact`], but if that fails and `any_case` is true, in another letter case.
+    fn find_in_case(&self, spelling: &str, any_case: bool) -> Symbol {
+        let exact = self.exact(spelling);
+        if exact != Symbol::NONE || !any_case {
+            return exact;
+        }
+        let lower = spelling.to_lowercase();
+        if let Some(&terminal) = self.lower().get(&lower) {
+            return terminal;
+        }
+        // That table has no patterns, so they are tried on the spelling in each case.
+        let others = [self.exact(&lower), self.exact(&spelling.to_uppercase())];
+        others.into_iter().find(|&other| self.grammar().is_pattern(other)).unwrap_or(Symbol::NONE)
     }
 
     fn lower(&self) -> &FxHashMap<String, Symbol> {
         self.lower.get_or_init(|| {
-            let terminals =
-                self.grammar().all_terminals().rev().filter(|&it| !self.grammar().is_pattern(it));
-            terminals
-                .map(|terminal| (self.grammar.written.name(terminal).to_lowercase(), terminal))
-                .collect()
+            let grammar = self.grammar();
+            // In reverse, so that the first terminal with a spelling replaces the later ones.
+            let named = grammar.all_terminals().rev().filter(|&it| !grammar.is_pattern(it));
+            named.map(|terminal| (grammar.name(terminal).to_lowercase(), terminal)).collect()
         })
     }
 }
 
 /// `text` in short parts, none of which ends inside a token.
-pub(super) fn stretches(mut text: &str, unit: Unit) -> impl Iterator<Item = &str> {
+pub(super) fn stretches(mut text: &str, unit: TokenUnit) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let can_cut = |&at: &usize| match unit {
-            Unit::Words => is_space(text.as_bytes()[at]),
-            Unit::Chars | Unit::Exact => text.is_char_boundary(at),
+            TokenUnit::Words => is_space(text.as_bytes()[at]),
+            TokenUnit::Chars | TokenUnit::Exact => text.is_char_boundary(at),
         };
-        let stretch;
-        (stretch, text) = text.split_at((STRETCH..text.len()).find(can_cut).unwrap_or(text.len()));
+        let cut = (STRETCH..text.len()).find(can_cut).unwrap_or(text.len());
+        let (stretch, rest) = text.split_at(cut);
+        text = rest;
         (!stretch.is_empty()).then_some(stretch)
     })
 }
@@ -249,15 +285,10 @@ mod tests {
                 let folding = Folding { case: rng.bool(), t_is_u: rng.bool() };
                 let lexicon = &Arc::new(Lexicon::new(Arc::clone(&grammar), folding));
                 let input = &Input::new(&text);
-                for unit in [Unit::Words, Unit::Chars, Unit::Exact] {
+                for unit in [TokenUnit::Words, TokenUnit::Chars, TokenUnit::Exact] {
                     let want = lexicon.spellings(&text, unit).map(|it| lexicon.find(it, folding));
-                    assert_eq!(
-                        Reading { input, lexicon, unit, memory_limit: Default::default() }
-                            .tokens()
-                            .unwrap(),
-                        Vec::from_iter(want),
-                        "{text:?}"
-                    );
+                    let reading = Reading { unit, ..Reading::by_words(input, lexicon) };
+                    assert_eq!(reading.tokens().unwrap(), Vec::from_iter(want), "{text:?}");
                 }
             }
         });

@@ -7,11 +7,17 @@
 mod input;
 mod leaves;
 mod lexicon;
+mod lookalikes;
+mod part;
 mod patterns;
 mod reading;
 mod terminals;
+mod tokens;
 
-pub use input::{Input, Part};
+pub use input::Input;
 pub use leaves::Leaves;
-pub use lexicon::{Folding, Lexicon, Unit};
-pub use reading::{Reading, SHORTEN, Tokens};
+pub use lexicon::{Folding, Lexicon, TokenUnit};
+pub use lookalikes::Lookalikes;
+pub use part::TextPart;
+pub use reading::{Reading, SHORTEN};
+pub use tokens::Tokens;

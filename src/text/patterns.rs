@@ -5,7 +5,7 @@ use crate::grammar::{Grammar, Pattern, Symbol};
 /// The terminals that a character or a pattern may stand for. They must share no text.
 #[derive(Default)]
 pub struct Patterns {
-    /// The ranges of those that match one character, in order.
+    /// The first and last character of each range that a terminal of one character matches, in order.
     ranges: Vec<([u32; 2], Symbol)>,
     /// The patterns of several characters.
     long: Vec<(Pattern, Symbol)>,
@@ -33,10 +33,11 @@ impl Patterns {
     #[inline]
     pub fn of_char(&self, c: char) -> Option<Symbol> {
         let at = self.ranges.partition_point(|&([_, last], _)| last < c.into());
-        self.ranges.get(at).filter(|&&([first, _], _)| first <= c.into()).map(|range| range.1)
+        let &([first, _], terminal) = self.ranges.get(at)?;
+        (first <= c.into()).then_some(terminal)
     }
 
     pub fn of_word(&self, word: &str) -> Option<Symbol> {
-        self.long.iter().find(|(pattern, _)| pattern.matches(word)).map(|long| long.1)
+        self.long.iter().find(|(pattern, _)| pattern.matches(word)).map(|&(_, terminal)| terminal)
     }
 }

@@ -24,22 +24,25 @@ const MIN_SLOTS: usize = 1024;
 
 /// The terminals that could be a word: those that are not empty and have no white space.
 pub struct Terminals {
-    /// The short ones, by open addressing. A slot holds a terminal plus one, or zero.
+    /// The terminals with short names, by open addressing. A slot holds a terminal plus one, or zero.
     slots: Vec<u32>,
-    /// By what a slot holds, the key. No word has the key zero.
+    /// The key for each value that a slot can hold. An empty slot has the key zero, as no word does.
     keys: Vec<u128>,
     /// The bits of a hash that a slot's number leaves out.
     shift: u32,
+    /// The terminals whose names are too long for a key.
     long: HashTable<Symbol>,
 }
 
 impl Terminals {
     pub fn new(grammar: &Grammar) -> Self {
         let slots = (SLOTS_A_TERMINAL * grammar.terminals).next_power_of_two().max(MIN_SLOTS);
-        let slots = vec![0; slots];
-        let keys = vec![0; grammar.terminals + 1];
-        let mut table =
-            Self { shift: 64 - slots.len().ilog2(), slots, keys, long: HashTable::new() };
+        let mut table = Self {
+            slots: vec![0; slots],
+            keys: vec![0; grammar.terminals + 1],
+            shift: u64::BITS - slots.ilog2(),
+            long: HashTable::new(),
+        };
         let hash = |&terminal: &Symbol| FxBuildHasher.hash_one(&grammar.names[terminal]);
         for terminal in grammar.all_terminals() {
             let name = &grammar.names[terminal];
@@ -47,12 +50,14 @@ impl Terminals {
                 || !grammar.name(terminal).contains(char::is_whitespace);
             if !is_word || name.is_empty() || grammar.is_pattern(terminal) {
                 continue;
-            } else if name.len() > SHORT {
+            }
+            if name.len() > SHORT {
                 table.long.insert_unique(hash(&terminal), terminal, hash);
             } else {
                 let key = key(&grammar.names.items, grammar.names.range(terminal.index()));
                 let slot = table.slot(key);
-                (table.slots[slot], table.keys[terminal.index() + 1]) = (terminal.0 + 1, key);
+                table.slots[slot] = terminal.0 + 1;
+                table.keys[terminal.index() + 1] = key;
             }
         }
         table
@@ -92,6 +97,7 @@ impl Terminals {
     /// The slot that has `key`, or the empty one where it would go.
     #[inline(always)]
     fn slot(&self, key: u128) -> usize {
+        // 2^64 over the golden ratio, as in Fibonacci hashing.
         const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
         let folded = (key as u64).wrapping_add(((key >> 64) as u64).wrapping_mul(ODD) >> 8);
         let mut slot = (folded.wrapping_mul(ODD) >> self.shift) as usize;
@@ -138,12 +144,14 @@ pub fn word_edges(text: &[u8]) -> Vec<u32> {
     let (blocks, rest) = text.as_chunks();
     let mut last = [b' '; 64];
     last[..rest.len()].copy_from_slice(rest);
+    // A bit for each byte that is in a word when the byte before is not, or the other way round.
     let mut edges = vec![0; blocks.len() + 1];
     vectorized!(simd => {
         let mut is_after_word = 0;
         for (edges, block) in edges.iter_mut().zip(blocks.iter().chain([&last])) {
             let bytes = u8x64::load_array_ref(simd, block);
-            let is_control = (bytes - u8x64::splat(simd, b'\t')).simd_le(u8x64::splat(simd, b'\r' - b'\t'));
+            let from_tab = bytes - u8x64::splat(simd, b'\t');
+            let is_control = from_tab.simd_le(u8x64::splat(simd, b'\r' - b'\t'));
             let in_word = !(is_control | bytes.simd_eq(u8x64::splat(simd, b' '))).to_bitmask();
             *edges = in_word ^ (in_word << 1 | is_after_word);
             is_after_word = in_word >> 63;

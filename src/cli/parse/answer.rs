@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::offsets;
 use super::printer::Out;
-use super::spans::SpanList;
+use super::spans::SpanWriter;
 use crate::cli::Outcome;
 use crate::cli::print::worded;
 
@@ -41,6 +41,7 @@ impl Request<'_> {
     }
 }
 
+/// The flags that decide how each input is answered.
 pub struct Answerer<'a> {
     pub request: Request<'a>,
     pub max_span: Option<usize>,
@@ -49,11 +50,12 @@ pub struct Answerer<'a> {
     pub json: bool,
     pub offsets: bool,
     pub explain: bool,
-    /// None for `--text` and `--whole`.
+    /// The file that the inputs come from. It is None for `--text` and `--whole`.
     pub file: Option<String>,
 }
 
 impl Answerer<'_> {
+    /// Writes the answer to `input`, and any messages about it.
     pub fn answer(
         &self,
         parser: &Parser,
@@ -81,10 +83,10 @@ impl Answerer<'_> {
         symbol: &str,
         out: &mut Out<'_, '_>,
     ) -> anyhow::Result<Outcome> {
-        let mut list = self.span_list(input);
-        let found = |span| list.push(out, span).map_err(anyhow::Error::from);
+        let mut spans = self.span_writer(input);
+        let found = |span| spans.push(out, span).map_err(anyhow::Error::from);
         let choice = parser.search_input(input, symbol, self.max_span, found)?;
-        list.finish(out)?;
+        spans.finish(out)?;
         self.end(out)?;
         self.explain(input, choice, out);
         self.warn(parser, input, out);
@@ -102,7 +104,9 @@ impl Answerer<'_> {
         if self.json {
             let reason = parse.reason()?;
             write!(out, ",\"accepted\":{}", parse.accepted())?;
-            reason.iter().try_for_each(|it| write!(out, ",\"reason\":{}", reason_as_json(it)))?;
+            if let Some(reason) = reason {
+                write!(out, ",\"reason\":{}", reason_as_json(&reason))?;
+            }
         }
         self.end(out)?;
         self.explain(input, parse.choice(), out);
@@ -110,29 +114,73 @@ impl Answerer<'_> {
             && let Some(Reason { message, excerpt, .. }) = why_not(&parse)?
         {
             out.tell(format_args!("{}{}", self.place(input), worded(&message)));
-            excerpt.iter().for_each(|excerpt| out.tell(excerpt));
+            if let Some(excerpt) = excerpt {
+                out.tell(excerpt);
+            }
         }
         Ok(if parse.accepted() { Outcome::Done } else { Outcome::Negative })
     }
 
     /// Writes what is requested of a parse. Nothing is written until the answer is sure to come.
     fn ask(&self, parse: &Parse, input: &Input, out: &mut Out<'_, '_>) -> anyhow::Result<()> {
-        let opening = opening(input);
-        match (self.request, self.json) {
-            (Request::Count, false) => writeln!(out, "{}", parse.count()?)?,
-            (Request::Count, true) => write!(out, "{opening},\"count\":\"{}\"", parse.count()?)?,
-            (Request::Forest, false) => out.write_all(parse.to_graphviz()?.as_bytes())?,
-            (Request::Forest, true) => {
-                write!(out, "{opening},\"forest\":{}", quoted(&parse.to_graphviz()?))?
+        match self.request {
+            Request::Constituents(symbol) => {
+                let mut spans = self.span_writer(input);
+                for span in parse.constituents(symbol)? {
+                    if self.max_span.is_none_or(|most| span.len() <= most) {
+                        spans.push(out, span)?;
+                    }
+                }
+                spans.finish(out)?;
             }
-            (Request::Trees(most), false) => {
+            Request::BestTree => match parse.best()? {
+                Some((_, tree)) => self.tree(&tree, parse, out)?,
+                // Tools that score a parser match trees to sentences line by line.
+                None => out.write_all(b"(())\n")?,
+            },
+            _ if self.json => self.ask_as_json(parse, input, out)?,
+            _ => self.ask_as_text(parse, out)?,
+        }
+        Ok(())
+    }
+
+    fn ask_as_text(&self, parse: &Parse, out: &mut Out<'_, '_>) -> anyhow::Result<()> {
+        match self.request {
+            Request::Count => writeln!(out, "{}", parse.count()?)?,
+            Request::Forest => out.write_all(parse.to_graphviz()?.as_bytes())?,
+            Request::Trees(most) => {
                 for (number, tree) in parse.trees()?.take(most).enumerate() {
                     out.write_all(if self.draw && number > 0 { b"\n" } else { b"" })?;
                     self.tree(&tree?, parse, out)?;
                 }
                 writeln!(out)?;
             }
-            (Request::Trees(most), true) => {
+            Request::Best => match parse.best()? {
+                Some((weight, tree)) => {
+                    write!(out, "{weight}{}", if self.draw { '\n' } else { '\t' })?;
+                    self.tree(&tree, parse, out)?;
+                }
+                None => out.write_all(b"no\n")?,
+            },
+            _ => out.write_all(if parse.accepted() { b"yes\n" } else { b"no\n" })?,
+        }
+        Ok(())
+    }
+
+    /// Writes the input's JSON object as far as the answer, and leaves it open.
+    fn ask_as_json(
+        &self,
+        parse: &Parse,
+        input: &Input,
+        out: &mut Out<'_, '_>,
+    ) -> anyhow::Result<()> {
+        let opening = opening(input);
+        match self.request {
+            Request::Count => write!(out, "{opening},\"count\":\"{}\"", parse.count()?)?,
+            Request::Forest => {
+                write!(out, "{opening},\"forest\":{}", quoted(&parse.to_graphviz()?))?
+            }
+            Request::Trees(most) => {
                 let trees = parse.trees()?.take(most);
                 write!(out, "{opening},\"trees\":[")?;
                 for (number, tree) in trees.enumerate() {
@@ -141,32 +189,14 @@ impl Answerer<'_> {
                 }
                 out.write_all(b"]")?;
             }
-            (Request::Best, json) => match parse.best()? {
-                Some((weight, tree)) if json => {
+            Request::Best => match parse.best()? {
+                Some((weight, tree)) => {
                     write!(out, "{opening},\"log_weight\":{},\"tree\":", json!(weight))?;
                     self.tree(&tree, parse, out)?;
                 }
-                Some((weight, tree)) => {
-                    write!(out, "{weight}{}", if self.draw { '\n' } else { '\t' })?;
-                    self.tree(&tree, parse, out)?;
-                }
-                None if json => write!(out, "{opening},\"log_weight\":null,\"tree\":null")?,
-                None => out.write_all(b"no\n")?,
+                None => write!(out, "{opening},\"log_weight\":null,\"tree\":null")?,
             },
-            (Request::BestTree, _) => match parse.best()? {
-                Some((_, tree)) => self.tree(&tree, parse, out)?,
-                // Tools that score a parser match trees to sentences line by line.
-                None => out.write_all(b"(())\n")?,
-            },
-            (Request::Constituents(symbol), _) => {
-                let mut list = self.span_list(input);
-                (parse.constituents(symbol)?.into_iter())
-                    .filter(|span| self.max_span.is_none_or(|most| span.len() <= most))
-                    .try_for_each(|span| list.push(out, span))?;
-                list.finish(out)?;
-            }
-            (_, false) => out.write_all(if parse.accepted() { b"yes\n" } else { b"no\n" })?,
-            (_, true) => write!(out, "{opening}")?,
+            _ => write!(out, "{opening}")?,
         }
         Ok(())
     }
@@ -182,10 +212,12 @@ impl Answerer<'_> {
         let accepted = parser.prefixes(input, |token, prefix: Prefix| -> anyhow::Result<()> {
             position += 1;
             let state = prefix.name();
-            Ok(match self.json {
-                true => write!(out, "{}\"{state}\"", if position == 1 { &opening } else { "," }),
-                false => writeln!(out, "{}\t{position}\t{}\t{state}", input.number(), word(token)),
-            }?)
+            if self.json {
+                write!(out, "{}\"{state}\"", if position == 1 { &opening } else { "," })?;
+            } else {
+                writeln!(out, "{}\t{position}\t{}\t{state}", input.number(), word(token))?;
+            }
+            Ok(())
         })?;
         if self.json {
             let opening = if position == 0 { &opening } else { "" };
@@ -199,30 +231,32 @@ impl Answerer<'_> {
         if self.draw || self.offsets {
             afford_nodes(parse, tree)?;
         }
-        Ok(match (self.draw, self.json) {
-            _ if self.treebank => writeln!(out, "{}", tree.treebank()),
-            _ if self.offsets => return offsets::write(tree, parse, out),
-            (true, _) => writeln!(out, "{}", tree.drawing()),
-            (false, true) => write!(out, "{}", tree.json()),
-            (false, false) => writeln!(out, "{tree}"),
-        }?)
+        if self.treebank {
+            writeln!(out, "{}", tree.treebank())?;
+        } else if self.offsets {
+            offsets::write(tree, parse, out)?;
+        } else if self.draw {
+            writeln!(out, "{}", tree.drawing())?;
+        } else if self.json {
+            write!(out, "{}", tree.json())?;
+        } else {
+            writeln!(out, "{tree}")?;
+        }
+        Ok(())
     }
 
-    fn span_list(&self, input: &Input) -> SpanList {
-        SpanList::new(input.number(), self.json.then(|| opening(input)))
+    fn span_writer(&self, input: &Input) -> SpanWriter {
+        SpanWriter::new(input.number(), self.json.then(|| opening(input)))
     }
 
+    /// Closes the input's JSON object, if it has one.
     fn end(&self, out: &mut Out<'_, '_>) -> io::Result<()> {
         if self.json { out.write_all(b"}\n") } else { Ok(()) }
     }
 
-    fn explain(
-        &self,
-        input: &Input,
-        Choice { algorithm, reason, .. }: Choice,
-        out: &mut Out<'_, '_>,
-    ) {
+    fn explain(&self, input: &Input, choice: Choice, out: &mut Out<'_, '_>) {
         if self.explain {
+            let Choice { algorithm, reason, .. } = choice;
             out.tell(format_args!("{}{}, because {reason}", self.place(input), algorithm.name()));
         }
     }
@@ -233,7 +267,7 @@ impl Answerer<'_> {
         }
     }
 
-    /// What starts a message about `input`.
+    /// The words that start a message about `input`, and say where it is.
     fn place(&self, input: &Input) -> String {
         match (&self.file, input.name()) {
             (None, None) => String::new(),
@@ -248,7 +282,10 @@ impl Answerer<'_> {
 fn opening(input: &Input) -> impl Display {
     fmt::from_fn(|f| {
         write!(f, "{{\"input\":{}", input.number())?;
-        input.name().iter().try_for_each(|name| write!(f, ",\"name\":{}", quoted(name)))
+        if let Some(name) = input.name() {
+            write!(f, ",\"name\":{}", quoted(name))?;
+        }
+        Ok(())
     })
 }
 
@@ -263,7 +300,8 @@ fn reason_as_json(reason: &Reason) -> Value {
         None => json!({}),
     };
     if let Some((line, column)) = reason.place {
-        (object["line"], object["column"]) = (json!(line), json!(column));
+        object["line"] = json!(line);
+        object["column"] = json!(column);
     }
     object["unknown"] = json!(reason.unknown);
     object["message"] = json!(worded(&reason.message));

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, ensure};
-use bitchart::{Algorithm, Input, Inputs, Parser, host};
+use bitchart::{Algorithm, Grammar, Input, Inputs, Parser, host};
 use clap::ArgGroup;
 
 use self::answer::{Answerer, Request};
@@ -127,25 +127,16 @@ impl Arguments {
         let paths = if self.input.is_empty() { &standard[..] } else { &self.input };
         let is_standard =
             |path: &Path| ["-", "/dev/stdin", "/dev/fd/0"].map(Path::new).contains(&path);
+        let has_standard_inputs = self.text.is_none() && paths.iter().any(|it| is_standard(it));
         ensure!(
-            self.text.is_some()
-                || !(is_standard(&self.grammar) && paths.iter().any(|it| is_standard(it))),
+            !(has_standard_inputs && is_standard(&self.grammar)),
             "the grammar and the inputs cannot both come from standard input"
         );
         let grammar = self.read.load(&self.grammar)?;
         if let Some(symbol) = self.spans.as_ref().or(self.constituents.as_ref()) {
             grammar.check_symbol(symbol).with_context(|| self.grammar.display().to_string())?;
         }
-        let mut parser = Parser::new(&grammar)
-            .prepare_for(self.request().question())
-            .algorithm(self.algorithm)
-            .chars(self.chars)
-            .ignore_case(self.ignore_case)
-            .t_is_u(self.t_is_u)
-            .threads(self.threads.map_or(0, usize::from));
-        if let Some(bytes) = self.memory {
-            parser = host::within(parser, bytes)?;
-        }
+        let parser = self.parser(&grammar)?;
         let inputs = match &self.text {
             Some(text) if self.whole => Inputs::from_iter([Input::whole(text.as_str())]),
             Some(text) => Inputs::from_iter([Input::new(text)]),
@@ -175,6 +166,20 @@ impl Arguments {
             |texts| Ok(printer::print(&texts)?),
         )?;
         Ok(if any_rejected.into_inner() { Outcome::Negative } else { Outcome::Done })
+    }
+
+    fn parser(&self, grammar: &Grammar) -> bitchart::Result<Parser> {
+        let parser = Parser::new(grammar)
+            .prepare_for(self.request().question())
+            .algorithm(self.algorithm)
+            .chars(self.chars)
+            .ignore_case(self.ignore_case)
+            .t_is_u(self.t_is_u)
+            .threads(self.threads.map_or(0, usize::from));
+        match self.memory {
+            Some(bytes) => host::within(parser, bytes),
+            None => Ok(parser),
+        }
     }
 
     fn request(&self) -> Request<'_> {

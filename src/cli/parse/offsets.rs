@@ -1,6 +1,7 @@
 //! Trees as JSON objects that say where each node lies in the input.
 
 use std::io::Write;
+use std::ops::Range;
 
 use bitchart::host::quoted;
 use bitchart::{Parse, Tree};
@@ -11,14 +12,8 @@ pub fn write(tree: &Tree, parse: &Parse, out: &mut impl Write) -> anyhow::Result
     let mut open = Vec::new();
     for node in tree.nodes() {
         let key = if node.is_token() { "text" } else { "name" };
-        let bytes = parse.bytes(node.span())?;
-        write!(
-            out,
-            r#"{{"{key}":{},"start":{},"end":{}"#,
-            quoted(node.name()),
-            bytes.start,
-            bytes.end
-        )?;
+        let Range { start, end } = parse.bytes(node.span())?;
+        write!(out, r#"{{"{key}":{},"start":{start},"end":{end}"#, quoted(node.name()))?;
         out.write_all(if node.is_token() { b"}" } else { br#","children":["# })?;
         let children = node.children().count();
         if children > 0 {
@@ -26,6 +21,7 @@ pub fn write(tree: &Tree, parse: &Parse, out: &mut impl Write) -> anyhow::Result
             continue;
         }
         out.write_all(if node.is_token() { b"" } else { b"]}" })?;
+        // Close each ancestor of which this was the last descendant.
         while open.pop_if(|left| *left == 1).is_some() {
             out.write_all(b"]}")?;
         }

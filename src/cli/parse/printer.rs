@@ -10,7 +10,7 @@ const PART: usize = 64 << 10;
 
 /// A part of one input's answer.
 #[derive(Default)]
-pub struct Text {
+pub struct AnswerPart {
     answer: Vec<u8>,
     /// Lines for standard error, which come after the answer.
     messages: String,
@@ -18,13 +18,13 @@ pub struct Text {
 
 /// Where one input's answer is written.
 pub struct Out<'a, 'r> {
-    reply: &'a mut Reply<'r, Text>,
-    text: Text,
+    reply: &'a mut Reply<'r, AnswerPart>,
+    text: AnswerPart,
 }
 
 impl<'a, 'r> Out<'a, 'r> {
-    pub fn new(reply: &'a mut Reply<'r, Text>) -> Self {
-        Self { reply, text: Text::default() }
+    pub fn new(reply: &'a mut Reply<'r, AnswerPart>) -> Self {
+        Self { reply, text: AnswerPart::default() }
     }
 
     /// Adds a line for standard error.
@@ -48,7 +48,8 @@ impl Write for Out<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // A long text goes a part at a time, so that it is never held twice.
         let bytes = &bytes[..bytes.len().min(PART)];
-        self.append(|answer| answer.extend_from_slice(bytes)).map(|()| bytes.len())
+        self.append(|answer| answer.extend_from_slice(bytes))?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -63,7 +64,7 @@ impl Write for Out<'_, '_> {
 }
 
 /// Prints answers that are in order.
-pub fn print(texts: &[Text]) -> io::Result<()> {
+pub fn print(texts: &[AnswerPart]) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(PART, io::stdout().lock());
     let mut messages = String::new();
     // Only someone who watches both streams at once needs each message beside its answer.
@@ -79,6 +80,7 @@ pub fn print(texts: &[Text]) -> io::Result<()> {
         Ok(())
     });
     let printed = printed.and_then(|()| out.flush());
+    // The messages are printed even if the answers could not be.
     let _ = io::stderr().write_all(messages.as_bytes());
     printed.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => error,

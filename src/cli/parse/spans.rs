@@ -6,16 +6,17 @@ use std::ops::Range;
 use super::printer::Out;
 
 /// Writes spans. They come by the million, so what those of one start share is formatted once.
-pub struct SpanList {
+pub struct SpanWriter {
     /// The number of the input.
     number: u64,
     /// For JSON, what goes before the first span. It is empty once that is written.
     opening: Option<String>,
+    /// The start of the last span, and the beginning of the line of every span that starts there.
     start: usize,
     shared: Vec<u8>,
 }
 
-impl SpanList {
+impl SpanWriter {
     /// A list of lines or, given the start of the input's JSON object, a member of that.
     pub fn new(number: u64, json: Option<impl std::fmt::Display>) -> Self {
         let opening = json.map(|object| format!("{object},\"spans\":["));
@@ -35,7 +36,8 @@ impl SpanList {
             return Ok(());
         }
         let mut digits = itoa::Buffer::new();
-        if std::mem::replace(&mut self.start, start) != start {
+        if self.start != start {
+            self.start = start;
             self.shared.clear();
             for number in [self.number, start as u64 + 1] {
                 self.shared.extend_from_slice(digits.format(number).as_bytes());
@@ -49,6 +51,7 @@ impl SpanList {
         })
     }
 
+    /// Ends the list. In JSON, an empty one has not been opened yet either.
     pub fn finish(self, out: &mut Out<'_, '_>) -> io::Result<()> {
         self.opening.map_or(Ok(()), |opening| write!(out, "{opening}]"))
     }

@@ -11,14 +11,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ASK_FOR_LESS;
+use super::tree::{Constituent, Tree};
 use crate::Result;
 use crate::bits::ParseLimits;
 use crate::grammar::{Compiled, Step, Symbol};
-use crate::parse::answers::tree::{Constituent, Tree};
 
-/// A symbol of the compiled grammar over the tokens `start..end`, which may be none.
+/// A symbol of the compiled grammar over the span `start..end`, which may be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Item {
+pub struct SpanItem {
     pub symbol: Symbol,
     pub start: usize,
     pub end: usize,
@@ -31,13 +31,14 @@ pub struct Way {
     pub split: usize,
 }
 
-impl Item {
+impl SpanItem {
     /// The start symbol over an input of `length` tokens.
     pub fn root(grammar: &Compiled, length: usize) -> Self {
         Self { symbol: grammar.written.start, start: 0, end: length }
     }
 
-    /// The ways by `step` that the lengths of its children allow, by split. The rest are no use.
+    /// The ways by `step`, in the order of their splits. It leaves out those in which a token would
+    /// span more than one token, or a missing child would span any.
     #[inline(always)]
     pub fn ways_to_try(self, grammar: &Compiled, step: Step) -> impl ExactSizeIterator<Item = Way> {
         let longest = |child: Symbol| match child {
@@ -59,6 +60,7 @@ impl Item {
         ]
     }
 
+    /// Those of [`Self::halves`] that are not missing.
     #[inline(always)]
     pub fn children(self, way: Way) -> impl DoubleEndedIterator<Item = Self> {
         self.halves(way).into_iter().filter(|child| child.symbol != Symbol::NONE)
@@ -83,15 +85,15 @@ impl Item {
 /// derive each item that is not a token, in preorder.
 pub fn tree(
     grammar: &Arc<Compiled>,
-    root: Item,
+    root: SpanItem,
     limits: &ParseLimits,
-    mut choose: impl FnMut(Item) -> Way,
+    mut choose: impl FnMut(SpanItem) -> Way,
 ) -> Result<Tree> {
     let mut nodes = Vec::new();
     let mut open = vec![(root, 0)];
     let mut bytes = 0;
     let guard = limits.memory.guard();
-    while let Some((item @ Item { symbol, start, end }, mut depth)) = open.pop() {
+    while let Some((item @ SpanItem { symbol, start, end }, mut depth)) = open.pop() {
         if !grammar.is_helper(symbol) {
             nodes.push(Constituent { symbol, start, end, depth });
             depth += 1;
@@ -99,7 +101,7 @@ pub fn tree(
         if !grammar.written.is_terminal(symbol) {
             limits.check()?;
             // The caller may keep each choice as well.
-            bytes += size_of::<(Constituent, Item, Way)>();
+            bytes += size_of::<(Constituent, SpanItem, Way)>();
             guard.check_growing(bytes, "the tree", ASK_FOR_LESS)?;
             open.extend(item.children(choose(item)).rev().map(|child| (child, depth)));
         }
@@ -107,12 +109,12 @@ pub fn tree(
     Ok(Tree::new(Arc::clone(grammar), nodes))
 }
 
-/// The first tree under `root`. `ways` lists those of an item in order, and must list at least one.
+/// The first tree under `root`. `ways` lists the ways of an item in order, and must list at least one.
 pub fn first_tree<I: IntoIterator<Item = Way>>(
     grammar: &Arc<Compiled>,
-    root: Item,
+    root: SpanItem,
     limits: &ParseLimits,
-    ways: impl Fn(Item) -> I,
+    ways: impl Fn(SpanItem) -> I,
 ) -> Result<Tree> {
     let mut exits = Exits::default();
     tree(grammar, root, limits, |item| {
@@ -124,38 +126,45 @@ pub fn first_tree<I: IntoIterator<Item = Way>>(
 /// For each item met on a cycle, the way that leaves the cycle in the fewest steps. Of several such
 /// ways it is the earliest.
 #[derive(Default)]
-pub struct Exits(FxHashMap<Item, Way>);
+pub struct Exits(FxHashMap<SpanItem, Way>);
 
 impl Exits {
     /// The way to try first at `item`: `first` itself, unless that stays on a cycle.
     pub fn instead_of<I: IntoIterator<Item = Way>>(
         &mut self,
         grammar: &Compiled,
-        item: Item,
+        item: SpanItem,
         first: Way,
-        ways: impl Fn(Item) -> I,
+        ways: impl Fn(SpanItem) -> I,
     ) -> Way {
         if item.children_on_cycle(grammar, first).next().is_none() {
             return first;
         }
         // An empty item has the same ways at every position, so one answer serves them all.
         let shift = if item.start == item.end { item.start } else { 0 };
-        let item = Item { start: item.start - shift, end: item.end - shift, ..item };
+        let item = SpanItem { start: item.start - shift, end: item.end - shift, ..item };
         if !self.0.contains_key(&item) {
-            self.0.extend(exits_around(grammar, item, ways));
+            self.0.extend(exits_around(grammar, item, &|item| Vec::from_iter(ways(item))));
         }
-        Way { split: self.0[&item].split + shift, ..self.0[&item] }
+        let exit = self.0[&item];
+        Way { split: exit.split + shift, ..exit }
     }
 }
 
 /// The exit of each item on the cycles through `first`. The search goes backwards, in rounds, from
 /// the ways that leave the cycles at once.
-fn exits_around<I: IntoIterator<Item = Way>>(
+fn exits_around(
     grammar: &Compiled,
-    first: Item,
-    ways: impl Fn(Item) -> I,
-) -> FxHashMap<Item, Way> {
-    // Each way met, with its item and the number of its children that have no exit yet.
+    first: SpanItem,
+    ways: &dyn Fn(SpanItem) -> Vec<Way>,
+) -> FxHashMap<SpanItem, Way> {
+    struct Candidate {
+        item: SpanItem,
+        way: Way,
+        /// The number of its children on the cycle that have no exit yet.
+        waiting: usize,
+    }
+
     let mut met = Vec::new();
     // For each item, the places in `met` of the ways that have it as a child.
     let mut users = FxHashMap::from_iter([(first, Vec::new())]);
@@ -169,20 +178,23 @@ fn exits_around<I: IntoIterator<Item = Way>>(
                 });
                 users.push(met.len());
             }
-            met.push((item, way, item.children_on_cycle(grammar, way).count()));
+            let waiting = item.children_on_cycle(grammar, way).count();
+            met.push(Candidate { item, way, waiting });
         }
     }
     let mut exits = FxHashMap::default();
-    let mut ready = Vec::from_iter((0..met.len()).filter(|&place| met[place].2 == 0));
+    let mut ready = Vec::from_iter((0..met.len()).filter(|&place| met[place].waiting == 0));
     while !ready.is_empty() {
         ready.sort_unstable();
         for place in std::mem::take(&mut ready) {
-            let (item, way, _) = met[place];
+            let Candidate { item, way, .. } = met[place];
             let Entry::Vacant(exit) = exits.entry(item) else { continue };
             exit.insert(way);
             for &user in &users[&item] {
-                met[user].2 -= 1;
-                ready.extend((met[user].2 == 0).then_some(user));
+                met[user].waiting -= 1;
+                if met[user].waiting == 0 {
+                    ready.push(user);
+                }
             }
         }
     }

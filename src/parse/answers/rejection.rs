@@ -41,6 +41,7 @@ impl Stop {
         while let Some(symbol) = open.pop() {
             open.extend(grammar.corners[symbol].iter().copied().filter(&mut is_new));
         }
+        // The terminals have the lowest numbers.
         let symbols = row::ones(&seen).map(|symbol| Symbol(symbol as u32));
         let expected = symbols.take_while(|&symbol| grammar.written.is_terminal(symbol)).collect();
         Rejection { position: self.position, expected, could_end: self.could_end }

@@ -4,22 +4,22 @@ use super::{Edge, Forest, Node};
 use crate::Result;
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::bits::level::vectorized;
-use crate::parse::Tree;
 use crate::parse::answers::ASK_FOR_LESS;
-use crate::parse::answers::derivation::{self, Item};
+use crate::parse::answers::derivation::{self, SpanItem};
+use crate::parse::answers::tree::Tree;
 
 /// Natural logs of weights.
 struct Scores {
-    /// Empty if the grammar has no weights.
+    /// The score of each written rule. There are none if the grammar has no weights.
     rules: Vec<f64>,
-    /// That of each node's best tree.
+    /// The score of each node's best tree.
     nodes: Vec<f64>,
 }
 
 impl Scores {
     /// The score of the best tree of `item` that begins with `edge`.
     #[inline(always)]
-    fn of(&self, forest: &Forest, item: Item, edge: Edge) -> f64 {
+    fn of(&self, forest: &Forest, item: SpanItem, edge: Edge) -> f64 {
         let is_rule = !forest.grammar.is_helper(item.symbol);
         let rule = self.rules.get(edge.way.step.origin as usize).filter(|_| is_rule);
         rule.unwrap_or(&0.0) + self.nodes[edge.left as usize] + self.nodes[edge.right as usize]
@@ -31,11 +31,8 @@ impl Forest {
     /// trees, it is the one with the earlier rules and then the earlier splits, from the top.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         let Some(root) = self.root() else { return Ok(None) };
-        self.limits.memory.afford(
-            self.nodes() * size_of::<f64>(),
-            "finding the best tree",
-            ASK_FOR_LESS,
-        )?;
+        let bytes = self.nodes() * size_of::<f64>();
+        self.limits.memory.afford(bytes, "finding the best tree", ASK_FOR_LESS)?;
         let rules = self.grammar.written.weights.iter().map(|weight| weight.ln()).collect();
         let mut scores = Scores { rules, nodes: filled_huge_page_vec(0.0, self.nodes()) };
         if !scores.rules.is_empty() {
@@ -45,7 +42,7 @@ impl Forest {
                 Ok(())
             })?;
         }
-        let best_ways = |item: Item| {
+        let best_ways = |item: SpanItem| {
             let node = self.find(item.symbol, item.start, item.end).expect("a node of the forest");
             let mut ways = Vec::new();
             self.for_each_edge(item, |edge| {
@@ -59,7 +56,7 @@ impl Forest {
         Ok(Some((scores.nodes[root.id as usize], tree)))
     }
 
-    /// Scores one node, or all those of one cycle. `loops` is room for the edges within the cycle.
+    /// Scores one node, or all those of one cycle. `loops` is a buffer for the edges within the cycle.
     #[inline(always)]
     fn score(&self, group: &[Node], scores: &mut Scores, loops: &mut Vec<(Node, Edge)>) {
         group.iter().for_each(|node| scores.nodes[node.id as usize] = f64::NEG_INFINITY);
@@ -83,11 +80,13 @@ impl Forest {
         }
         // No weight is above 1, so a trip round a cycle never raises a score, and this loop ends.
         let mut gained = true;
-        while std::mem::take(&mut gained) {
+        while gained {
+            gained = false;
             for &(node, edge) in loops.iter() {
                 let score = scores.of(self, node.item, edge);
                 if score > scores.nodes[node.id as usize] {
-                    (scores.nodes[node.id as usize], gained) = (score, true);
+                    scores.nodes[node.id as usize] = score;
+                    gained = true;
                 }
             }
             loops.reverse();

@@ -7,9 +7,8 @@ use super::{Forest, NOTHING, NodeId};
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::bits::level::vectorized;
 use crate::grammar::Symbol;
-use crate::parse::answers::ASK_FOR_LESS;
-use crate::parse::answers::Count;
-use crate::parse::answers::derivation::Item;
+use crate::parse::answers::derivation::SpanItem;
+use crate::parse::answers::{ASK_FOR_LESS, Count};
 use crate::{Error, Result};
 
 /// The 64-bit limbs of the longest count: about five million digits. A few dozen empty rules can
@@ -17,12 +16,12 @@ use crate::{Error, Result};
 const MAX_LIMBS: usize = 1 << 18;
 
 /// From this many limbs in both factors, the schoolbook product is the slower one.
-const LONG: usize = 64;
+const SCHOOLBOOK_LIMBS: usize = 64;
 
-/// From this many bytes of counts on, each is dropped after its last use.
-const CROWDED: usize = 256 << 20;
+/// Once the counts take more than this many bytes, each is dropped after its last use.
+const MAX_KEPT_BYTES: usize = 256 << 20;
 
-/// Limbs, lowest first. Most counts have one, and need no allocation.
+/// A count as 64-bit limbs, lowest first. Most counts have one, and need no allocation.
 #[derive(Clone)]
 enum Limbs {
     One(u64),
@@ -42,11 +41,11 @@ impl Limbs {
 impl Forest {
     /// The number of trees under the grammar as written.
     pub fn count(&self) -> Result<Count> {
-        self.count_crowded_from(CROWDED)
+        self.count_keeping(MAX_KEPT_BYTES)
     }
 
-    /// The same, dropping counts after their last use once they take more than `crowded` bytes.
-    fn count_crowded_from(&self, crowded: usize) -> Result<Count> {
+    /// As [`Self::count`], with `max_kept_bytes` in place of [`MAX_KEPT_BYTES`].
+    fn count_keeping(&self, max_kept_bytes: usize) -> Result<Count> {
         let Some(root) = self.root() else { return Ok(Count::Finite(BigUint::ZERO)) };
         if self.has_cycle() {
             return Ok(Count::Infinite);
@@ -58,6 +57,7 @@ impl Forest {
         let guard = self.limits.memory.guard();
         let mut last_users = Vec::new();
         self.bottom_up(|group| {
+            // Without cycles, each group is one node.
             let node = group[0];
             vectorized!(_ => self.add_up(node.item, &counts, &mut sum));
             if let [limb] = sum[..] {
@@ -69,7 +69,7 @@ impl Forest {
             }
             counts[node.id as usize] = Limbs::Many(sum[..].into());
             bytes += size_of_val(&sum[..]);
-            if bytes > crowded && last_users.is_empty() {
+            if bytes > max_kept_bytes && last_users.is_empty() {
                 last_users = self.last_users()?;
             }
             if !last_users.is_empty() {
@@ -89,27 +89,29 @@ impl Forest {
 
     /// Whether any node derives itself. That depends on its symbol alone.
     fn has_cycle(&self) -> bool {
-        let grammar = &*self.grammar;
-        let mut seen = vec![false; grammar.symbols()];
-        let symbols = self.columns.table.items.iter().map(|chunk| chunk.symbol);
-        let mut symbols = (symbols.chain(self.empty.iter().copied()))
-            .filter(|symbol| !std::mem::replace(&mut seen[symbol.index()], true));
-        symbols.any(|symbol| {
-            grammar.steps[symbol].iter().any(|step| {
-                let leads_back = |child, other| {
-                    child != Symbol::NONE
-                        && self.rank(child) == self.rank(symbol)
-                        && (other == Symbol::NONE || grammar.is_nullable(other))
-                };
-                leads_back(step.left, step.right) || leads_back(step.right, step.left)
-            })
-        })
+        let mut seen = vec![false; self.grammar.symbols()];
+        let not_empty = self.columns.table.items.iter().map(|chunk| chunk.symbol);
+        not_empty
+            .chain(self.empty.iter().copied())
+            .filter(|symbol| !std::mem::replace(&mut seen[symbol.index()], true))
+            .any(|symbol| self.derives_itself(symbol))
+    }
+
+    fn derives_itself(&self, symbol: Symbol) -> bool {
+        let leads_back = |child, other| {
+            child != Symbol::NONE
+                && self.rank(child) == self.rank(symbol)
+                && (other == Symbol::NONE || self.grammar.is_nullable(other))
+        };
+        let mut steps = self.grammar.steps[symbol].iter();
+        steps.any(|step| leads_back(step.left, step.right) || leads_back(step.right, step.left))
     }
 
     /// Sets `sum` to the count of `item`, from those of its children.
     #[inline(always)]
-    fn add_up(&self, item: Item, counts: &[Limbs], sum: &mut Vec<u64>) {
+    fn add_up(&self, item: SpanItem, counts: &[Limbs], sum: &mut Vec<u64>) {
         sum.clear();
+        // The products of single limbs are added up apart, in 128 bits and a count of overflows.
         let mut small = 0u128;
         let mut overflows = 0u64;
         self.for_each_edge(
@@ -118,7 +120,8 @@ impl Forest {
             |edge| match (&counts[edge.left as usize], &counts[edge.right as usize]) {
                 (&Limbs::One(a), &Limbs::One(b)) => {
                     let (total, overflow) = small.overflowing_add(u128::from(a) * u128::from(b));
-                    (small, overflows) = (total, overflows + u64::from(overflow));
+                    small = total;
+                    overflows += u64::from(overflow);
                 }
                 (a, b) => add_product(sum, a.get(), b.get()),
             },
@@ -149,7 +152,7 @@ impl Forest {
 #[inline]
 fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-    if short.len() >= LONG {
+    if short.len() >= SCHOOLBOOK_LIMBS {
         return add_long_product(sum, short, long);
     }
     if sum.len() < short.len() + long.len() {
@@ -166,7 +169,9 @@ fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
                 sum.push(0);
             }
             let (limb, overflow) = sum[at].overflowing_add(carry);
-            (sum[at], carry, at) = (limb, u64::from(overflow), at + 1);
+            sum[at] = limb;
+            carry = u64::from(overflow);
+            at += 1;
         }
     }
 }
@@ -196,8 +201,8 @@ mod tests {
             let tokens = vec![grammar.written.token("a"); length];
             let want = Count::Finite(Reference::new(&grammar.written, &tokens).count().unwrap());
             let parse = Parser::new(grammar).parse(tokens).unwrap();
-            for crowded in [0, 1 << 10, CROWDED] {
-                assert_eq!(parse.forest().unwrap().count_crowded_from(crowded).unwrap(), want);
+            for bytes in [0, 1 << 10, MAX_KEPT_BYTES] {
+                assert_eq!(parse.forest().unwrap().count_keeping(bytes).unwrap(), want);
             }
         }
     }
@@ -207,11 +212,13 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut sum = Vec::new();
         let mut want = BigUint::ZERO;
-        for longest in (1..2 * LONG).flat_map(|longest| [longest; 4]) {
-            let [a, b] = [(); 2].map(|()| {
+        for longest in (1..2 * SCHOOLBOOK_LIMBS).flat_map(|longest| [longest; 4]) {
+            let mut random_limbs = || {
                 let limbs = 0..rng.usize(1..=longest);
                 Vec::from_iter(limbs.map(|_| if rng.bool() { u64::MAX } else { rng.u64(..) }))
-            });
+            };
+            let a = random_limbs();
+            let b = random_limbs();
             add_product(&mut sum, &a, &b);
             want += big(&a) * big(&b);
             assert_eq!(big(&sum), want);

@@ -8,12 +8,16 @@ use crate::grammar::Symbol;
 use crate::parse::chart::table::{Chunk, Table};
 
 /// From this many chunks for each position, a directory is quicker than searching.
-const CROWDED: usize = 32;
+const DIRECTORY_CHUNKS: usize = 32;
+
+/// A directory may have at most this many entries for each chunk.
+const ENTRIES_A_CHUNK: usize = 32;
 
 /// Up to this many chunks are quicker to scan than to search.
-const SHORT: usize = 8;
+const MAX_SCANNED: usize = 8;
 
-pub struct Index {
+/// Spans listed under one of their two positions. The *place* of a chunk is its index in the table.
+pub struct SpanIndex {
     /// Each list is sorted by symbol and word.
     pub table: Table<Chunk>,
     /// The number of spans before each chunk. One more entry at the end holds their total.
@@ -24,16 +28,17 @@ pub struct Index {
     symbols: usize,
 }
 
-impl Index {
+impl SpanIndex {
     pub fn new(table: Table<Chunk>, symbols: usize) -> Self {
         let chunks = table.items.len();
         let positions = table.count();
         let mut directory = Vec::new();
-        if (positions * CROWDED.max(symbols / 32)..u32::MAX as usize).contains(&chunks) {
+        let least_chunks = positions * DIRECTORY_CHUNKS.max(symbols / ENTRIES_A_CHUNK);
+        if (least_chunks..u32::MAX as usize).contains(&chunks) {
             for position in 0..positions {
                 for at in table.range(position) {
-                    directory
-                        .resize(position * symbols + table.items[at].symbol.index() + 1, at as u32);
+                    let entry = position * symbols + table.items[at].symbol.index();
+                    directory.resize(entry + 1, at as u32);
                 }
             }
             directory.resize(positions * symbols + 1, chunks as u32);
@@ -53,6 +58,7 @@ impl Index {
         self
     }
 
+    /// The number of spans in the table.
     pub fn spans(&self) -> usize {
         self.before[self.table.items.len()]
     }
@@ -66,7 +72,7 @@ impl Index {
         }
         let list = &self.table[position];
         let base = self.table.range(position).start;
-        if list.len() <= SHORT {
+        if list.len() <= MAX_SCANNED {
             let below = |bound: u32| list.iter().filter(|chunk| chunk.symbol.0 < bound).count();
             return base + below(symbol.0)..base + below(symbol.0 + 1);
         }
@@ -89,7 +95,7 @@ impl Index {
         };
         let chunks = &self.table.items[among.clone()];
         let at = match chunks.len() {
-            ..=SHORT => chunks.iter().position(|chunk| chunk.key() == wanted.key())?,
+            ..=MAX_SCANNED => chunks.iter().position(|chunk| chunk.key() == wanted.key())?,
             _ => chunks.binary_search_by_key(&wanted.key(), Chunk::key).ok()?,
         };
         (chunks[at].bits & wanted.bits != 0).then_some(among.start + at)
@@ -103,12 +109,13 @@ impl Index {
     }
 }
 
-/// Calls `visit` for each word in which a span of `left` from `start` ends where one of `right` to
-/// `end` starts, with the places of both chunks and those splits.
+/// Finds the splits: the positions where a span of `left` from `start` ends, and a span of `right` to
+/// `end` starts. Calls `visit` for each word that has some, with the place of the row's chunk, the
+/// place of the column's, and those splits.
 #[inline(always)]
 pub fn for_each_meeting(
-    (rows, left, start): (&Index, Symbol, usize),
-    (columns, right, end): (&Index, Symbol, usize),
+    (rows, left, start): (&SpanIndex, Symbol, usize),
+    (columns, right, end): (&SpanIndex, Symbol, usize),
     mut visit: impl FnMut(usize, usize, Chunk),
 ) {
     let mut column = columns.row(right, end);

@@ -2,12 +2,13 @@
 //!
 //! Earley's chart lacks the items that Leo's rule skipped. The walk unfolds those that it needs:
 //! a whole chain when it meets the top, and a part of one when it meets what a sleeper awaited.
+//! The module `leo` explains these terms.
 
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::index::{Index, for_each_meeting};
+use super::index::{SpanIndex, for_each_meeting};
 use crate::Result;
 use crate::bits::ParseLimits;
 use crate::bits::huge_pages::filled_huge_page_vec;
@@ -18,14 +19,14 @@ use crate::parse::chart::table::{Chunk, Table};
 /// The c-derived spans under their ends, and the symbols that c-derive the empty string somewhere.
 pub fn c_derived(
     grammar: &Compiled,
-    rows: &Index,
-    columns: &Index,
+    rows: &SpanIndex,
+    columns: &SpanIndex,
     chains: Option<&Chains>,
     limits: &ParseLimits,
 ) -> Result<(Table<Chunk>, Vec<Symbol>)> {
     let no_chains = Chains::default();
     let chains = chains.unwrap_or(&no_chains);
-    let mut walk = Walk {
+    let mut walk = MarkingWalk {
         grammar,
         rows,
         columns,
@@ -56,27 +57,37 @@ pub fn c_derived(
         }
     }
 
-    let mut unfolded = Vec::from_iter(walk.unfolded);
+    let marked = marked_table(columns, &walk.in_columns, walk.unfolded);
+    Ok((marked, Vec::from_iter(walk.empty)))
+}
+
+/// The spans of `columns` whose bits are set in `marks`, together with the `unfolded` ones.
+fn marked_table(
+    columns: &SpanIndex,
+    marks: &[u64],
+    unfolded: FxHashSet<(u32, Symbol, u32)>,
+) -> Table<Chunk> {
+    let table = &columns.table;
+    let mut unfolded = Vec::from_iter(unfolded);
     unfolded.sort_unstable();
     let mut unfolded = unfolded.into_iter().peekable();
-    let mut marked = Table::with_capacity(length + 1, columns.table.items.len() + unfolded.len());
-    for end in 0..=length {
-        let kept = columns.table.range(end).filter(|&place| walk.in_columns[place] != 0);
-        marked.items.extend(
-            kept.map(|place| Chunk { bits: walk.in_columns[place], ..columns.table.items[place] }),
-        );
+    let mut marked = Table::with_capacity(table.count(), table.items.len() + unfolded.len());
+    for end in 0..table.count() {
+        let kept = table.range(end).filter(|&place| marks[place] != 0);
+        marked.items.extend(kept.map(|place| Chunk { bits: marks[place], ..table.items[place] }));
         while let Some((_, symbol, start)) = unfolded.next_if(|item| item.0 as usize == end) {
             marked.insert(symbol, start as usize);
         }
         marked.close_sorted();
     }
-    Ok((marked, Vec::from_iter(walk.empty)))
+    marked
 }
 
-struct Walk<'a> {
+/// The state of the walk down from the root.
+struct MarkingWalk<'a> {
     grammar: &'a Compiled,
-    rows: &'a Index,
-    columns: &'a Index,
+    rows: &'a SpanIndex,
+    columns: &'a SpanIndex,
     chains: &'a Chains,
     /// For each chunk, the bits of its marked spans. The marks in the columns are the answer; those
     /// in the rows only save looking a left child up in the columns a second time.
@@ -84,6 +95,7 @@ struct Walk<'a> {
     in_columns: Vec<u64>,
     /// The end, symbol and start of each marked span that Leo's rule kept out of the chart.
     unfolded: FxHashSet<(u32, Symbol, u32)>,
+    /// The symbols that are marked as deriving the empty string.
     empty: FxHashSet<Symbol>,
     /// Marked spans whose children are still to be marked.
     open: Vec<(Symbol, usize, usize)>,
@@ -96,7 +108,8 @@ struct Walk<'a> {
     round: u64,
 }
 
-impl Walk<'_> {
+impl MarkingWalk<'_> {
+    /// Marks all that lies directly under a marked span.
     #[inline(always)]
     fn visit(&mut self, symbol: Symbol, start: usize, end: usize) {
         for &step in &self.grammar.steps[symbol] {
@@ -114,10 +127,12 @@ impl Walk<'_> {
     /// Marks a span if the chart has it, and says whether it does.
     #[inline(always)]
     fn mark(&mut self, symbol: Symbol, start: usize, end: usize) -> bool {
-        let place = self.columns.find(symbol, end, start);
-        place.inspect(|&place| self.mark_starts(place, Chunk::single(symbol, start), end)).is_some()
+        let Some(place) = self.columns.find(symbol, end, start) else { return false };
+        self.mark_starts(place, Chunk::single(symbol, start), end);
+        true
     }
 
+    /// Marks the spans from `starts` to `end`, which the chunk at `place` of the columns holds.
     #[inline(always)]
     fn mark_starts(&mut self, place: usize, mut starts: Chunk, end: usize) {
         starts.bits &= !self.in_columns[place];
@@ -128,6 +143,7 @@ impl Walk<'_> {
         }
     }
 
+    /// Marks `symbol` as empty, and every symbol in its derivations of the empty string.
     fn mark_empty(&mut self, symbol: Symbol) {
         if symbol == Symbol::NONE || !self.empty.insert(symbol) {
             return;
@@ -148,6 +164,7 @@ impl Walk<'_> {
         symbol == Symbol::NONE || self.grammar.is_nullable(symbol)
     }
 
+    /// Marks the children of `head` over `start..end` by `step`, at every split.
     #[inline(always)]
     fn mark_children(&mut self, head: Symbol, step: Step, start: usize, end: usize) {
         let Step { left, right, .. } = step;
@@ -184,7 +201,8 @@ impl Walk<'_> {
         let mut kind = None;
         for wake in chains.wakes(symbol, start) {
             // A climb for one kind of sleeper passes those of the other by, so each has its own round.
-            if kind.replace(wake.rejoins) != Some(wake.rejoins) {
+            if kind != Some(wake.rejoins) {
+                kind = Some(wake.rejoins);
                 self.round += 1;
             }
             let mut reached = wake.first;
@@ -193,13 +211,15 @@ impl Walk<'_> {
                     // On a chain, an item that is not marked has none marked above it.
                     if wake.rejoins { break } else { continue }
                 }
-                if !self.climb(std::mem::replace(&mut reached, link), Some(link), start) {
+                if !self.climb(reached, Some(link), start) {
                     break;
                 }
+                reached = link;
                 let mut child = chains.link(link).item;
                 for &side in chains.branch(sleeper) {
-                    self.mark_sibling(std::mem::replace(&mut child, side), side);
+                    self.mark_sibling(child, side);
                     self.unfold(side, start);
+                    child = side;
                 }
             }
         }

@@ -15,15 +15,14 @@ mod trees;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-pub use span_tables::span_tables;
-pub use trees::Trees;
-
-use self::index::{Index, for_each_meeting};
+use self::index::{SpanIndex, for_each_meeting};
+pub use self::span_tables::span_tables;
+pub use self::trees::Trees;
+use super::ASK_FOR_LESS;
+use super::derivation::{SpanItem, Way};
 use crate::bits::ParseLimits;
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::answers::ASK_FOR_LESS;
-use crate::parse::answers::derivation::{Item, Way};
 use crate::parse::chart::chains::Chains;
 use crate::parse::chart::table::{Chunk, Table};
 use crate::{Error, Result};
@@ -34,9 +33,9 @@ pub struct Forest {
     limits: ParseLimits,
     /// The nodes that are not empty, under their ends. They are numbered in this order, after those
     /// of `empty`.
-    columns: Index,
+    columns: SpanIndex,
     /// The chart's left children, under their starts.
-    rows: Index,
+    rows: SpanIndex,
     /// The node of each span in `rows`, or [`NOTHING`] if that span is in no parse.
     row_nodes: Vec<NodeId>,
     /// The symbols that c-derive the empty string, by rank. Each has one node for all positions.
@@ -51,7 +50,7 @@ const NOTHING: NodeId = 0;
 #[derive(Clone, Copy)]
 struct Node {
     id: NodeId,
-    item: Item,
+    item: SpanItem,
 }
 
 /// One way to derive a node, with the nodes of its children.
@@ -72,51 +71,53 @@ impl Forest {
         limits: ParseLimits,
     ) -> Result<Self> {
         let symbols = grammar.symbols();
-        let mut rows = Index::new(rows, symbols);
-        let chart = Index::new(columns, symbols);
+        let mut rows = SpanIndex::new(rows, symbols);
+        let chart = SpanIndex::new(columns, symbols);
         let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &limits)?;
         drop(chart);
         if chains.is_some_and(Chains::has_wakes) {
             // Sleepers are left children, and the marking may have found some that the chart lacks.
             let is_left_child = |symbol: Symbol| !grammar.pairs[symbol].is_empty();
-            rows = Index::new(marked.transposed(is_left_child), symbols);
+            rows = SpanIndex::new(marked.transposed(is_left_child), symbols);
         }
         empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
         let rows = rows.numbered();
-        let columns = Index::new(marked, symbols).numbered();
+        let columns = SpanIndex::new(marked, symbols).numbered();
         let mut forest = Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty };
         if forest.nodes() > NodeId::MAX as usize {
             let cause = format!("the forest has over {} nodes; ", NodeId::MAX);
             return Err(Error::limit(cause).advising(ASK_FOR_LESS.0, ASK_FOR_LESS.1));
         }
+        forest.row_nodes = forest.find_row_nodes()?;
+        Ok(forest)
+    }
 
-        forest.limits.memory.afford(
-            forest.rows.spans() * size_of::<NodeId>(),
-            "the forest",
-            ASK_FOR_LESS,
-        )?;
-        let mut row_nodes = filled_huge_page_vec(NOTHING, forest.rows.spans());
-        for end in 0..=forest.length() {
-            forest.limits.check()?;
-            forest.for_each_in_column(end, |Node { id, item: Item { symbol, start, .. } }| {
-                if !forest.grammar.pairs[symbol].is_empty()
-                    && let Some(place) = forest.rows.find(symbol, start, end)
+    fn find_row_nodes(&self) -> Result<Vec<NodeId>> {
+        let spans = self.rows.spans();
+        self.limits.memory.afford(spans * size_of::<NodeId>(), "the forest", ASK_FOR_LESS)?;
+        let mut row_nodes = filled_huge_page_vec(NOTHING, spans);
+        for end in 0..=self.length() {
+            self.limits.check()?;
+            self.for_each_in_column(end, |Node { id, item: SpanItem { symbol, start, .. } }| {
+                if !self.grammar.pairs[symbol].is_empty()
+                    && let Some(place) = self.rows.find(symbol, start, end)
                 {
-                    row_nodes[forest.rows.number(place, end)] = id;
+                    row_nodes[self.rows.number(place, end)] = id;
                 }
             });
         }
-        forest.row_nodes = row_nodes;
-        Ok(forest)
+        Ok(row_nodes)
     }
 
     /// The forest of a rejected input.
     pub fn without_trees(grammar: Arc<Compiled>, limits: ParseLimits) -> Self {
-        let [rows, columns] = [(); 2].map(|()| {
+        let no_spans = || {
             let mut table = Table::default();
             table.close();
-            Index::new(table, grammar.symbols()).numbered()
-        });
+            SpanIndex::new(table, grammar.symbols()).numbered()
+        };
+        let rows = no_spans();
+        let columns = no_spans();
         Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
     }
 
@@ -145,7 +146,7 @@ impl Forest {
     }
 
     fn root(&self) -> Option<Node> {
-        let item = Item::root(&self.grammar, self.length());
+        let item = SpanItem::root(&self.grammar, self.length());
         Some(Node { id: self.find(item.symbol, 0, item.end)?, item })
     }
 
@@ -160,6 +161,7 @@ impl Forest {
         (1 + self.empty.len() + self.columns.number(place, start)) as NodeId
     }
 
+    /// The node of `symbol` over `start..end`, if that is in some parse.
     #[inline(always)]
     fn find(&self, symbol: Symbol, start: usize, end: usize) -> Option<NodeId> {
         if start < end {
@@ -168,6 +170,7 @@ impl Forest {
         self.find_empty(symbol)
     }
 
+    /// The node of `symbol` over no tokens. A missing child has the node [`NOTHING`].
     #[inline(always)]
     fn find_empty(&self, symbol: Symbol) -> Option<NodeId> {
         if symbol == Symbol::NONE {
@@ -182,9 +185,10 @@ impl Forest {
 
     /// Visits the edges of `item` in the order of the rules, and then of their splits.
     #[inline(always)]
-    fn for_each_edge(&self, item: Item, mut visit: impl FnMut(Edge)) {
-        let Item { symbol, start, end } = item;
+    fn for_each_edge(&self, item: SpanItem, mut visit: impl FnMut(Edge)) {
+        let SpanItem { symbol, start, end } = item;
         for &step in &self.grammar.steps[symbol] {
+            // First the left child is empty, then neither is, and last the right child is.
             if start < end && step.right != Symbol::NONE {
                 if let Some(left) = self.find_empty(step.left)
                     && let Some(right) = self.find(step.right, start, end)
@@ -213,18 +217,19 @@ impl Forest {
         }
     }
 
-    fn ways(&self, item: Item) -> Vec<Way> {
+    fn ways(&self, item: SpanItem) -> Vec<Way> {
         let mut ways = Vec::new();
         self.for_each_edge(item, |edge| ways.push(edge.way));
         ways
     }
 
+    /// Visits the nodes that end at `end` and are not empty.
     #[inline(always)]
     fn for_each_in_column(&self, end: usize, mut visit: impl FnMut(Node)) {
         for place in self.columns.table.range(end) {
             let chunk = self.columns.table.items[place];
             for (start, id) in chunk.positions().zip(self.id(place, 0)..) {
-                visit(Node { id, item: Item { symbol: chunk.symbol, start, end } });
+                visit(Node { id, item: SpanItem { symbol: chunk.symbol, start, end } });
             }
         }
     }
@@ -232,18 +237,11 @@ impl Forest {
     /// Visits the nodes that are not tokens, children first. Those of one cycle come together.
     #[inline(always)]
     fn bottom_up(&self, mut visit: impl FnMut(&[Node]) -> Result<()>) -> Result<()> {
-        let empty = (self.empty.iter().zip(1..))
-            .map(|(&symbol, id)| Node { id, item: Item { symbol, start: 0, end: 0 } });
-        let mut column = Vec::from_iter(empty);
+        // The empty nodes come first, in the column of position 0, which has no others.
+        let empty = |(&symbol, id)| Node { id, item: SpanItem { symbol, start: 0, end: 0 } };
+        let mut column = Vec::from_iter(self.empty.iter().zip(1..).map(empty));
         for end in 0..=self.length() {
-            self.for_each_in_column(end, |node| {
-                if !self.grammar.written.is_terminal(node.item.symbol) {
-                    column.push(node);
-                }
-            });
-            column.sort_unstable_by_key(|Node { item, .. }| {
-                (Reverse(item.start), self.rank(item.symbol))
-            });
+            self.list_column(end, &mut column);
             for group in column.chunk_by(|a, b| a.item.shares_cycle(&self.grammar, b.item)) {
                 self.limits.check()?;
                 visit(group)?;
@@ -251,5 +249,15 @@ impl Forest {
             column.clear();
         }
         Ok(())
+    }
+
+    /// Adds to `column` the nodes that end at `end` and are not tokens, and sorts it children first.
+    fn list_column(&self, end: usize, column: &mut Vec<Node>) {
+        self.for_each_in_column(end, |node| {
+            if !self.grammar.written.is_terminal(node.item.symbol) {
+                column.push(node);
+            }
+        });
+        column.sort_unstable_by_key(|node| (Reverse(node.item.start), self.rank(node.item.symbol)));
     }
 }

@@ -8,21 +8,21 @@ use std::sync::Arc;
 
 use super::Forest;
 use crate::Result;
-use crate::parse::Tree;
-use crate::parse::answers::derivation::{self, Exits, Item, Way};
+use crate::parse::answers::derivation::{self, Exits, SpanItem, Way};
+use crate::parse::answers::tree::Tree;
 
 /// An iterator over the trees of a forest, in an order that depends on the grammar alone.
 pub struct Trees {
     forest: Arc<Forest>,
-    /// None when there are no more.
-    root: Option<Item>,
-    /// Those of the last tree, in preorder.
-    choices: Vec<Choice>,
+    /// The root of every tree, or None when there are no more trees.
+    root: Option<SpanItem>,
+    /// The choices that made the last tree, in preorder.
+    choices: Vec<ChosenWay>,
     exits: Exits,
 }
 
-struct Choice {
-    item: Item,
+struct ChosenWay {
+    item: SpanItem,
     way: Way,
     /// How many of the item's ways come after this one.
     remaining: usize,
@@ -36,7 +36,7 @@ impl Forest {
     }
 
     /// The ways to derive `item`, with one in front that is safe to take first.
-    fn ordered_ways(&self, item: Item, exits: &mut Exits) -> Vec<Way> {
+    fn ordered_ways(&self, item: SpanItem, exits: &mut Exits) -> Vec<Way> {
         let mut ways = self.ways(item);
         let first = exits.instead_of(&self.grammar, item, ways[0], |item| self.ways(item));
         let place = ways.iter().position(|&way| way == first).expect("an exit is one of the ways");
@@ -63,12 +63,14 @@ impl Iterator for Trees {
         let tree = derivation::tree(&forest.grammar, root, &forest.limits, |item| {
             if taken == choices.len() {
                 let ways = forest.ordered_ways(item, exits);
-                choices.push(Choice { item, way: ways[0], remaining: ways.len() - 1 });
+                choices.push(ChosenWay { item, way: ways[0], remaining: ways.len() - 1 });
             }
             taken += 1;
             choices[taken - 1].way
         });
-        self.root = tree.is_ok().then_some(root);
+        if tree.is_ok() {
+            self.root = Some(root);
+        }
         Some(tree)
     }
 }

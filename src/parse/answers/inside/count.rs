@@ -6,13 +6,13 @@
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
-use super::Input;
-use super::numbers::{Asking, Numbers, Plan};
+use super::Inside;
+use super::numbers::{Numbers, PassPlan, Purpose};
 use super::semiring::{Magnitude, Modulo, Semiring};
+use super::vector::Vector;
 use crate::Result;
 use crate::bits::threads;
-use crate::parse::Count;
-use crate::parse::answers::ASK_FOR_LESS;
+use crate::parse::answers::{ASK_FOR_LESS, Count};
 
 /// A count of more bits than this comes from empty rules that square it again and again. The forest
 /// does that in a few long products, where the rows would take a pass for every 24 bits.
@@ -21,42 +21,73 @@ const MAX_BITS: f64 = (1 << 18) as f64;
 /// From this many vector operations on, a pass takes long enough to be worth handing to a thread.
 const LONG_PASS: usize = 1 << 18;
 
-impl Input<'_> {
-    /// The same as the forest's `count`. None leaves the question to the forest: when the rows do
-    /// not fit in memory, and when the count is huge.
+/// A number modulo a prime.
+#[derive(Clone, Copy)]
+struct Residue {
+    prime: u32,
+    value: u32,
+}
+
+impl Inside<'_> {
+    /// The same number as the forest's `count`. None leaves the question to the forest: when the
+    /// rows do not fit in memory, and when the count is huge.
     pub fn count(self) -> Result<Option<Count>> {
         let count = self.count_unless_stopped();
-        self.limits.check().map(|()| count)
+        self.limits.check()?;
+        Ok(count)
     }
 
     fn count_unless_stopped(self) -> Option<Count> {
-        let plan = Plan::new(self, Asking::Root)?;
-        let mut room = Vec::new();
-        let bounds = plan.run(Magnitude, self, &mut room)?;
+        let plan = PassPlan::new(self, Purpose::Count)?;
+        let mut buffer = Vec::new();
+        let bounds = plan.run(Magnitude, self, &mut buffer)?;
         let bits = self.root_of(&bounds);
         let bytes = bounds.bytes();
         let is_huge = |&bits: &f64| bits > MAX_BITS && bits < Magnitude::ENDLESS;
-        // Empty spans that grow past all bounds pass through the huge ones on their way.
+        // If the count of an empty span is huge, the root's bound may have grown from that to look
+        // endless.
         if is_huge(&bits) || bounds.empties.numbers.iter().any(is_huge) {
             return None;
-        } else if bits == Magnitude::ENDLESS {
+        }
+        if bits == Magnitude::ENDLESS {
             return Some(Count::Infinite);
         }
         drop(bounds);
 
         let primes = primes_for(bits);
-        let residues = |primes: &[u32], room: &mut Vec<_>| {
-            let residue = |&prime: &u32| {
-                let pass = plan.run(Modulo::new(prime), self, room)?;
-                Some((prime, (self.root_of(&pass) as i64).rem_euclid(prime.into()) as u32))
-            };
-            primes.iter().map(residue).collect::<Option<Vec<_>>>()
+        let residues = if plan.work(self) < LONG_PASS {
+            self.residues(&plan, &primes, &mut buffer)?
+        } else {
+            drop(buffer);
+            self.residues_in_parallel(&plan, &primes, bytes)?
         };
-        if plan.work(self) < LONG_PASS {
-            return Some(Count::Finite(chinese_remainder(&residues(&primes, &mut room)?)));
+        Some(Count::Finite(chinese_remainder(&residues)))
+    }
+
+    /// The count modulo each of `primes`, by one pass after another.
+    fn residues(
+        self,
+        plan: &PassPlan,
+        primes: &[u32],
+        buffer: &mut Vec<Vector>,
+    ) -> Option<Vec<Residue>> {
+        let mut residues = Vec::new();
+        for &prime in primes {
+            let numbers = plan.run(Modulo::new(prime), self, buffer)?;
+            let value = (self.root_of(&numbers) as i64).rem_euclid(prime.into()) as u32;
+            residues.push(Residue { prime, value });
         }
-        // A pass over a long input uses several cores itself, but seldom keeps them all busy.
-        drop(room);
+        Some(residues)
+    }
+
+    /// As [`Self::residues`], with as many passes of `bytes` at once as fit in memory. A pass over a
+    /// long input uses several cores itself, but seldom keeps them all busy.
+    fn residues_in_parallel(
+        self,
+        plan: &PassPlan,
+        primes: &[u32],
+        bytes: usize,
+    ) -> Option<Vec<Residue>> {
         threads::start();
         let fits = |&passes: &usize| {
             self.limits.memory.afford(2 * passes * bytes, "counting", ASK_FOR_LESS).is_ok()
@@ -64,8 +95,8 @@ impl Input<'_> {
         let at_once = (2..=rayon::current_num_threads()).rfind(fits).unwrap_or(1);
         let shares = primes.par_chunks(primes.len().div_ceil(at_once).max(1));
         let shares: Option<Vec<_>> =
-            shares.map(|primes| residues(primes, &mut Vec::new())).collect();
-        Some(Count::Finite(chinese_remainder(&shares?.concat())))
+            shares.map(|primes| self.residues(plan, primes, &mut Vec::new())).collect();
+        Some(shares?.concat())
     }
 
     fn root_of<R: Semiring>(self, numbers: &Numbers<'_, R>) -> f64 {
@@ -84,7 +115,8 @@ fn primes_for(mut bits: f64) -> Vec<u32> {
     primes.take_while(is_needed).collect()
 }
 
-/// The Miller-Rabin test, for an odd number above 5. These three bases make no mistake below 25 million.
+/// The Miller-Rabin test, for an odd number above 5. These three bases make no mistake below 25
+/// million.
 fn is_prime(odd: u32) -> bool {
     let twos = (odd - 1).trailing_zeros();
     [2, 3, 5].into_iter().all(|base| {
@@ -106,14 +138,16 @@ fn power(base: u32, exponent: u32, modulus: u32) -> u32 {
 }
 
 /// The least number with the given residue modulo each prime.
-fn chinese_remainder(residues: &[(u32, u32)]) -> BigUint {
+fn chinese_remainder(residues: &[Residue]) -> BigUint {
     let mut number = BigUint::ZERO;
     let mut modulus = BigUint::from(1u32);
-    for &(prime, residue) in residues {
-        // Adding a multiple of the primes so far leaves their residues as they are.
+    for &Residue { prime, value } in residues {
         let modulo = |big: &BigUint| (big % prime).iter_u32_digits().next().unwrap_or(0);
-        let missing = residue + prime - modulo(&number);
-        number += &modulus * product(missing, power(modulo(&modulus), prime - 2, prime), prime);
+        let missing = value + prime - modulo(&number);
+        // By Fermat's little theorem, this is the inverse of `modulus`.
+        let inverse = power(modulo(&modulus), prime - 2, prime);
+        // Adding a multiple of the primes so far leaves their residues as they are.
+        number += &modulus * product(missing, inverse, prime);
         modulus *= prime;
     }
     number
@@ -135,7 +169,8 @@ mod tests {
     #[test]
     fn residues_give_the_number_back() {
         for number in [0u32, 1, 3].map(|base| BigUint::from(base).pow(1000)) {
-            let residue = |&prime: &u32| (prime, u32::try_from(&number % prime).unwrap());
+            let residue =
+                |&prime: &u32| Residue { prime, value: u32::try_from(&number % prime).unwrap() };
             let residues = Vec::from_iter(primes_for(number.bits() as f64).iter().map(residue));
             assert_eq!(chinese_remainder(&residues), number);
         }

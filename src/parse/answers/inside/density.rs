@@ -4,10 +4,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::Input;
-use super::short;
+use super::{Inside, short};
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::answers::derivation::Item;
+use crate::parse::answers::derivation::SpanItem;
 use crate::parse::chart::table::Chunk;
 use crate::parse::chart::{Chart, Spans};
 
@@ -15,11 +14,14 @@ use crate::parse::chart::{Chart, Spans};
 /// that leads up to each. So rows pay where more than one split in this many is an edge.
 const SPLITS_AN_EDGE: usize = 16;
 
-/// The edges for each token that settle the matter. One item alone cannot usually supply them.
+/// A forest is taken to be dense once this many edges for each token are found on items that have
+/// many. One item alone cannot usually supply them.
 const EDGES_A_TOKEN: usize = 4;
 
-/// The splits that the search for those edges may try for each token, besides a few for each rule.
-const LOOKS_A_TOKEN: usize = 8 * EDGES_A_TOKEN * SPLITS_AN_EDGE;
+/// For each token, the search for those edges may try this many splits, and a few more for each step
+/// of the grammar.
+const TRIES_A_TOKEN: usize = 8 * EDGES_A_TOKEN * SPLITS_AN_EDGE;
+const TRIES_A_STEP: usize = 8;
 
 /// The layout for short inputs works on every nonterminal over every span. It pays if more than one
 /// in this many of those are in the chart.
@@ -32,13 +34,13 @@ const GRAMMAR_STEPS_A_STEP: usize = 6;
 
 /// A tally of the nonterminals' spans in the chart of a short input, or of its first tokens.
 #[derive(Default)]
-pub struct Census {
+pub struct SpanTally {
     spans: usize,
     /// The steps of their symbols. The forest would try each of them.
     steps: usize,
 }
 
-impl Census {
+impl SpanTally {
     fn add(&mut self, grammar: &Compiled, symbol: Symbol, spans: usize) {
         if !grammar.is_helper(symbol) && !grammar.written.is_terminal(symbol) {
             self.spans += spans;
@@ -53,14 +55,21 @@ impl Census {
     }
 
     /// Whether rows suit an input whose first `length` tokens have the spans counted so far.
-    pub fn is_crowded(&self, grammar: &Compiled, length: usize) -> bool {
+    pub fn is_dense(&self, grammar: &Compiled, length: usize) -> bool {
         let nonterminals = grammar.written.symbols() - grammar.written.terminals;
-        self.spans * CELLS_A_SPAN > nonterminals * length * (length + 1) / 2
-            && self.steps > PLANNING_STEPS + grammar.steps.items.len() / GRAMMAR_STEPS_A_STEP
+        let cells = nonterminals * length * (length + 1) / 2;
+        let planning = PLANNING_STEPS + grammar.steps.items.len() / GRAMMAR_STEPS_A_STEP;
+        self.spans * CELLS_A_SPAN > cells && self.steps > planning
     }
 }
 
-impl Input<'_> {
+impl Inside<'_> {
+    /// Whether the input is short, and has only tokens that the grammar knows. For such an input a
+    /// chart would take as long as the rows do, and tell nothing that they do not.
+    pub fn can_skip_chart(self) -> bool {
+        self.tokens.len() < short::LIMIT && !self.tokens.contains(&Symbol::NONE)
+    }
+
     /// Whether rows suit this input, given its chart, which accepts it.
     pub fn suits_rows(self, chart: &Chart) -> bool {
         let grammar = &**self.grammar;
@@ -76,54 +85,59 @@ impl Input<'_> {
             };
             return is_quadratic && self.has_dense_top(chart);
         }
-        let mut census = Census::default();
+        let mut tally = SpanTally::default();
         match &chart.spans {
-            Spans::Columns(chart) => census.add_chunks(grammar, &chart.columns.items),
+            Spans::Columns(chart) => tally.add_chunks(grammar, &chart.columns.items),
             Spans::Tiles(chart) => {
-                for symbol in
-                    (grammar.written.terminals..grammar.written.symbols()).map(|s| Symbol(s as u32))
-                {
+                for symbol in grammar.written.all_nonterminals() {
                     let spans = (0..length).map(|start| chart.ends(symbol, start).count());
-                    census.add(grammar, symbol, spans.sum());
+                    tally.add(grammar, symbol, spans.sum());
                 }
             }
         }
-        census.is_crowded(grammar, length)
+        tally.is_dense(grammar, length)
     }
 
-    /// A crowded chart may still have few spans that are in a parse, as that of a palindrome does.
-    /// So this walks down from the root, longest spans first, and looks for items with many edges.
+    /// Whether the items near the root have many edges. A full chart may still have few spans that
+    /// are in a parse, as that of a palindrome does. So this walks down from the root, longest spans
+    /// first, as far as those of a quarter of the input.
     fn has_dense_top(self, chart: &Chart) -> bool {
         let grammar = &**self.grammar;
         let length = self.tokens.len();
-        let root = Item::root(grammar, length);
+        let root = SpanItem::root(grammar, length);
         let mut open = BinaryHeap::from([(length, root.start, root.symbol)]);
         let mut seen = FxHashSet::from_iter([root]);
-        let has = |Item { symbol, start, end }| match symbol {
+        let has = |SpanItem { symbol, start, end }| match symbol {
             Symbol::NONE => start == end,
             _ if start == end => grammar.is_nullable(symbol),
             _ => chart.derives(symbol, start, end),
         };
-        let mut looks = length.saturating_mul(LOOKS_A_TOKEN + 8 * grammar.steps.items.len());
+        let mut tries =
+            length.saturating_mul(TRIES_A_TOKEN + TRIES_A_STEP * grammar.steps.items.len());
         let mut wanted = EDGES_A_TOKEN * length;
-        while let Some((span, start, symbol)) = open.pop().filter(|item| item.0 >= length / 4) {
-            let item = Item { symbol, start, end: start + span };
+        while let Some((span, start, symbol)) = open.pop()
+            && span >= length / 4
+        {
+            let item = SpanItem { symbol, start, end: start + span };
             let mut edges = 0;
             for &step in &grammar.steps[symbol] {
                 let ways = item.ways_to_try(grammar, step);
-                let Some(rest) = looks.checked_sub(ways.len()) else { return false };
-                looks = rest;
+                if ways.len() > tries {
+                    return false;
+                }
+                tries -= ways.len();
                 for way in ways.filter(|&way| item.halves(way).into_iter().all(has)) {
                     edges += 1;
-                    let fresh = item.children(way).filter(|&child| seen.insert(child));
-                    open.extend(
-                        fresh.map(|child| (child.end - child.start, child.start, child.symbol)),
-                    );
+                    for child in item.children(way).filter(|&child| seen.insert(child)) {
+                        open.push((child.end - child.start, child.start, child.symbol));
+                    }
                 }
             }
             if edges * SPLITS_AN_EDGE >= span {
-                let Some(rest) = wanted.checked_sub(edges) else { return true };
-                wanted = rest;
+                if edges > wanted {
+                    return true;
+                }
+                wanted -= edges;
             }
         }
         false

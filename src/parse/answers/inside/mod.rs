@@ -14,40 +14,31 @@
 //! lay them out.
 //!
 //! Rows cost the same whether their spans are in a parse or not, so `density` keeps them for the
-//! inputs whose forest is dense. Both ways give the same answers, to the last bit.
+//! inputs whose forest is dense. The rows and the forest give the same answers, to the last bit.
 
 mod best;
 mod count;
 mod density;
-mod fitting;
 mod long;
 mod numbers;
-mod octet;
 mod semiring;
 mod short;
 #[cfg(test)]
 mod tests;
 mod units;
+mod usable_rules;
+mod vector;
 
 use std::sync::Arc;
 
-pub use density::Census;
-
+pub use self::density::SpanTally;
 use crate::bits::ParseLimits;
 use crate::grammar::{Compiled, Symbol};
 
-/// An input for the rows. The grammar must be plain, and the tokens its terminals.
+/// The inside algorithm on one input. The grammar must be plain, and the tokens its terminals.
 #[derive(Clone, Copy)]
-pub struct Input<'a> {
+pub struct Inside<'a> {
     pub grammar: &'a Arc<Compiled>,
     pub tokens: &'a [Symbol],
     pub limits: &'a ParseLimits,
-}
-
-impl Input<'_> {
-    /// Whether it is short, and has only tokens that the grammar knows. For such an input a chart would
-    /// take as long as the rows do, and tell nothing that they do not.
-    pub fn can_skip_chart(self) -> bool {
-        self.tokens.len() < short::LIMIT && !self.tokens.contains(&Symbol::NONE)
-    }
 }

@@ -1,54 +1,58 @@
-//! One way in to both layouts: a plan for an input, and the numbers that a pass by that plan gives.
+//! The interface to both layouts: a plan for an input, and the numbers that a pass by that plan gives.
+//!
+//! A *pass* is one run of the inside algorithm, in one semiring.
 
-use super::fitting::Fitting;
-use super::octet::Octet;
 use super::semiring::Semiring;
 use super::units::Empties;
-use super::{Input, long, short};
+use super::usable_rules::UsableRules;
+use super::vector::Vector;
+use super::{Inside, long, short};
 use crate::grammar::Symbol;
 
 /// What every pass over one input has in common.
-pub enum Plan {
-    Short(short::Plan),
-    Long(long::Rules),
+pub enum PassPlan {
+    Short(short::ColumnPlan),
+    Long(long::RankedRules),
 }
 
-/// What the caller of a pass will ask it.
+/// What the numbers of a pass are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Asking {
-    /// The scores of any spans, by the grammar's weights.
-    Scores,
-    /// The number of the root, with every rule weighing 1.
-    Root,
+pub enum Purpose {
+    /// The rules have their weights, and the number of any span may be read.
+    BestTree,
+    /// Every rule weighs 1, and only the number of the root is read.
+    Count,
 }
 
-impl Plan {
+impl PassPlan {
     /// None if the numbers would not fit in memory.
-    pub fn new(input: Input<'_>, asking: Asking) -> Option<Self> {
-        let fitting = Fitting::new(input.grammar, input.tokens, asking == Asking::Scores);
+    pub fn new(input: Inside<'_>, purpose: Purpose) -> Option<Self> {
+        let is_for_best = purpose == Purpose::BestTree;
+        let usable = UsableRules::new(input.grammar, input.tokens, is_for_best);
         if input.tokens.len() < short::LIMIT {
-            return short::Plan::new(input, &fitting).map(Self::Short);
+            return short::ColumnPlan::new(input, &usable).map(Self::Short);
         }
-        Some(Self::Long(long::Rules::new(input.grammar, &fitting, asking == Asking::Scores)))
+        Some(Self::Long(long::RankedRules::new(input.grammar, &usable, is_for_best)))
     }
 
     /// Roughly the vector operations in one pass.
-    pub fn work(&self, input: Input<'_>) -> usize {
+    pub fn work(&self, input: Inside<'_>) -> usize {
         match self {
-            Self::Short(plan) => plan.octets() * input.tokens.len() / 3,
+            Self::Short(plan) => plan.vectors() * input.tokens.len() / 3,
+            // There are n^3 / 6 splits, and a vector does eight.
             Self::Long(rules) => {
                 rules.count().saturating_mul(input.tokens.len().saturating_pow(3) / 48)
             }
         }
     }
 
-    /// The numbers of all the spans, which are kept in `room`. One room can serve pass after pass.
+    /// The numbers of all the spans, which are kept in `buffer`. One buffer can serve pass after pass.
     /// None if the work was cancelled, or if memory ran short.
     pub fn run<'a, R: Semiring>(
         &'a self,
         ring: R,
-        input: Input<'a>,
-        room: &'a mut Vec<Octet>,
+        input: Inside<'a>,
+        buffer: &'a mut Vec<Vector>,
     ) -> Option<Numbers<'a, R>> {
         let units = match self {
             Self::Short(plan) => &plan.units,
@@ -56,9 +60,9 @@ impl Plan {
         };
         let empties = Empties::new(ring, units);
         let spans = match self {
-            Self::Short(plan) => Spans::Short(plan, plan.run(ring, input, &empties, room)?),
+            Self::Short(plan) => Layout::Short(plan, plan.run(ring, input, &empties, buffer)?),
             Self::Long(rules) => {
-                Spans::Long(long::Pass::run(ring, input, rules, &empties, room)?.into())
+                Layout::Long(long::Pass::run(ring, input, rules, &empties, buffer)?.into())
             }
         };
         Some(Numbers { empties, spans })
@@ -68,11 +72,12 @@ impl Plan {
 /// The number of each symbol over each span.
 pub struct Numbers<'a, R> {
     pub empties: Empties<R>,
-    spans: Spans<'a, R>,
+    spans: Layout<'a, R>,
 }
 
-enum Spans<'a, R> {
-    Short(&'a short::Plan, &'a [Octet]),
+/// The numbers of the spans that are not empty, in either layout.
+enum Layout<'a, R> {
+    Short(&'a short::ColumnPlan, &'a [Vector]),
     Long(Box<long::Pass<'a, R>>),
 }
 
@@ -81,8 +86,8 @@ impl<R: Semiring> Numbers<'_, R> {
     #[inline(always)]
     pub fn has(&self, symbol: Symbol) -> bool {
         match &self.spans {
-            Spans::Short(plan, _) => plan.has(symbol),
-            Spans::Long(pass) => pass.has(symbol),
+            Layout::Short(plan, _) => plan.has(symbol),
+            Layout::Long(pass) => pass.has(symbol),
         }
     }
 
@@ -92,17 +97,17 @@ impl<R: Semiring> Numbers<'_, R> {
     pub fn of(&self, symbol: Symbol, start: usize, end: usize) -> f64 {
         let number = match &self.spans {
             _ if start == end => Some(self.empties.of(symbol)),
-            Spans::Short(plan, octets) => plan.number(octets, symbol, start, end),
-            Spans::Long(pass) => pass.number(symbol, start, end),
+            Layout::Short(plan, vectors) => plan.number(vectors, symbol, start, end),
+            Layout::Long(pass) => pass.number(symbol, start, end),
         };
         number.unwrap_or(R::ZERO)
     }
 
-    /// The memory that they take.
+    /// The memory that the numbers take.
     pub fn bytes(&self) -> usize {
         match &self.spans {
-            Spans::Short(_, octets) => size_of_val(*octets),
-            Spans::Long(pass) => pass.bytes(),
+            Layout::Short(_, vectors) => size_of_val(*vectors),
+            Layout::Long(pass) => pass.bytes(),
         }
     }
 }

@@ -32,8 +32,8 @@ pub trait Semiring: Copy + Send + Sync {
         left
     }
 
-    /// What stands in for `factor` in a rule by which a span derives itself. Such rules are applied
-    /// until nothing changes, so this must make sure that there comes a time when nothing does.
+    /// The number that replaces `factor` in a rule by which a span derives itself. Such rules are
+    /// applied until nothing changes, so it must make them reach a fixed point.
     fn on_cycle(self, factor: f64) -> f64;
 }
 
@@ -73,7 +73,7 @@ impl Semiring for Viterbi {
 pub struct Magnitude;
 
 impl Magnitude {
-    /// The bound of a span with no end of trees.
+    /// The bound of a span with infinitely many trees.
     pub const ENDLESS: f64 = 1e100;
 }
 
@@ -94,6 +94,7 @@ impl Semiring for Magnitude {
         /// More than all the rounding in one sum.
         const MARGIN: f64 = 1.0 / (1u64 << 30) as f64;
         let larger = a.max(b);
+        // A term under 2^-40 of the other is taken to be that large, which keeps the exponent in range.
         let gap = (a.min(b) - larger).max(-40.0);
         // The sum holds 1023 + gap in fixed point. Shifted into a double's exponent, that gives the
         // straight line between two powers of two, which lies above 2^gap.

@@ -1,4 +1,4 @@
-//! Inputs of under 64 tokens, where the grammar is the large thing.
+//! The layout for inputs of under 64 tokens, where the size of the grammar decides the cost.
 //!
 //! A treebank grammar has thousands of rules for a sentence of twenty tokens, so the time goes in
 //! finding the next rule to apply and not in applying it. Here the rules are listed once for each
@@ -20,11 +20,11 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::Input;
-use super::fitting::{Fitting, Positions, Rule};
-use super::octet::{Octet, numbers, numbers_mut, on_widest_vectors};
+use super::Inside;
 use super::semiring::Semiring;
-use super::units::{self, Empties, Scaling, Units};
+use super::units::{self, Empties, ScaledUnit, UnitRules};
+use super::usable_rules::{Positions, UsableRule, UsableRules};
+use super::vector::{Vector, numbers, numbers_mut, on_widest_vectors};
 use crate::bits::huge_pages::ask_for_huge_pages;
 use crate::bits::memory::MemoryLimit;
 use crate::bits::row;
@@ -40,47 +40,51 @@ const NONE: u32 = u32::MAX;
 
 /// What every pass over one input does, whatever its numbers are.
 ///
-/// The columns lie one after another, end by end. Those of one end are for the *steady* symbols,
-/// then for its prefixes, and then for its stems. The steady symbols have a column at every end: they
-/// are the written symbols, and the prefixes that take part in units.
-pub struct Plan {
-    /// For each symbol, its number among the kept ones. The steady ones come first.
+/// The columns lie one after another, end by end. Those of one end are for the *permanent* symbols,
+/// then for its prefixes, and then for its stems. The permanent symbols have a column at every end:
+/// they are the written symbols, and the prefixes that take part in unit rules.
+pub struct ColumnPlan {
+    /// For each symbol, its *slot*: its number among the kept ones. The permanent ones come first.
     slots: Vec<u32>,
-    steady: usize,
-    /// For each slot and then each end, the first octet of that column.
+    /// The number of permanent symbols.
+    permanent: usize,
+    /// For each slot and then each end, the first vector of that column.
     places: Vec<u32>,
-    ends: Vec<End>,
-    pub units: Units,
+    ends: Vec<EndWork>,
+    pub units: UnitRules,
 }
 
 /// The work at one end.
 #[derive(Default)]
-struct End {
-    /// The first octet of its first column, and that of its first stem's.
+struct EndWork {
+    /// The first vector of its first column, and that of its first stem's.
     first: usize,
     first_stem: usize,
-    prefixes: Vec<Prefix>,
+    prefixes: Vec<PrefixRule>,
     stems: Vec<Stem>,
-    terms: Vec<Term>,
+    terms: Vec<StemTerm>,
 }
 
+/// The rule of a prefix at one end. It names its symbols by their slots.
 #[derive(Clone, Copy)]
-struct Prefix {
+struct PrefixRule {
     slot: u32,
     left: u32,
     right: u32,
     splits: Positions,
 }
 
+/// The stem `[head/right]`, by the slots of its symbols.
 #[derive(Clone, Copy)]
 struct Stem {
     head: u32,
     right: u32,
 }
 
-/// One rule's part of a stem. It names their columns by their first octets.
+/// What one rule adds to a stem. It names the columns of the stem and of the rule's left child by
+/// their first vectors.
 #[derive(Clone, Copy)]
-struct Term {
+struct StemTerm {
     stem: u32,
     left: u32,
     log_weight: f64,
@@ -94,65 +98,76 @@ struct StemNumbers {
     at_ends: Vec<u32>,
 }
 
-/// The octets in a column of `end`.
+/// The vectors in a column of `end`.
 #[inline(always)]
 fn height(end: usize) -> usize {
     end.div_ceil(8)
 }
 
-/// A slot for each kept symbol, the number of the steady ones, and the number of them all.
-fn slots(input: Input<'_>, fitting: &Fitting, units: &Units) -> (Vec<u32>, usize, usize) {
-    let grammar = input.grammar;
-    let mut slots = vec![NONE; grammar.symbols()];
-    let mut count = 0;
-    let mut add = |count: &mut usize, symbol: Symbol| {
-        if slots[symbol.index()] == NONE {
-            slots[symbol.index()] = *count as u32;
-            *count += 1;
-        }
-    };
-    for rule in fitting.pairs() {
-        for symbol in [rule.head, rule.step.left, rule.step.right] {
-            if !grammar.is_helper(symbol) {
-                add(&mut count, symbol);
-            }
-        }
-    }
-    let of_units = units.all.iter().flat_map(|unit| [unit.head, unit.child]);
-    let others = of_units.chain(input.tokens.iter().copied()).chain([grammar.written.start]);
-    others.for_each(|symbol| add(&mut count, symbol));
-    let steady = count;
-    fitting.pairs().for_each(|rule| add(&mut count, rule.head));
-    (slots, steady, count)
+/// The slots, while they are being given out.
+struct Slots {
+    by_symbol: Vec<u32>,
+    count: usize,
 }
 
-impl Plan {
+impl Slots {
+    /// Gives a slot to each permanent symbol.
+    fn of_permanent(input: Inside<'_>, usable: &UsableRules, units: &UnitRules) -> Self {
+        let grammar = input.grammar;
+        let mut slots = Self { by_symbol: vec![NONE; grammar.symbols()], count: 0 };
+        for rule in usable.pairs() {
+            for symbol in [rule.head, rule.step.left, rule.step.right] {
+                if !grammar.is_helper(symbol) {
+                    slots.add(symbol);
+                }
+            }
+        }
+        for unit in &units.all {
+            slots.add(unit.head);
+            slots.add(unit.child);
+        }
+        input.tokens.iter().for_each(|&token| slots.add(token));
+        slots.add(grammar.written.start);
+        slots
+    }
+
+    /// Gives `symbol` the next slot, unless it has one.
+    fn add(&mut self, symbol: Symbol) {
+        if self.by_symbol[symbol.index()] == NONE {
+            self.by_symbol[symbol.index()] = self.count as u32;
+            self.count += 1;
+        }
+    }
+}
+
+impl ColumnPlan {
     /// None if its numbers would not fit in memory.
-    pub fn new(input: Input<'_>, fitting: &Fitting) -> Option<Self> {
-        let units = Units::new(input.grammar, fitting);
+    pub fn new(input: Inside<'_>, usable: &UsableRules) -> Option<Self> {
+        let units = UnitRules::new(input.grammar, usable);
         let positions = input.tokens.len() + 1;
-        let (slots, steady, kept) = slots(input, fitting, &units);
+        let mut slots = Slots::of_permanent(input, usable, &units);
+        let permanent = slots.count;
+        usable.pairs().for_each(|rule| slots.add(rule.head));
+        let places = vec![NONE; slots.count * positions];
         // Room for about half the rules at each end saves most of the growing.
-        let room = fitting.rules.len() / 2;
-        let ends = (0..positions).map(|_| End {
-            prefixes: Vec::with_capacity(room / 2),
-            stems: Vec::with_capacity(room / 2),
-            terms: Vec::with_capacity(room),
-            ..End::default()
-        });
-        let places = vec![NONE; kept * positions];
-        let ends = Vec::from_iter(ends);
-        let mut plan = Self { slots, steady, places, ends, units };
-        plan.list_prefixes(input, fitting);
-        let rules = plan.stem_rules(fitting);
+        let capacity = usable.rules.len() / 2;
+        let ends = Vec::from_iter((0..positions).map(|_| EndWork {
+            prefixes: Vec::with_capacity(capacity / 2),
+            stems: Vec::with_capacity(capacity / 2),
+            terms: Vec::with_capacity(capacity),
+            ..EndWork::default()
+        }));
+        let mut plan = Self { slots: slots.by_symbol, permanent, places, ends, units };
+        plan.list_prefixes(input, usable);
+        let rules = plan.stem_rules(usable);
         let stems = plan.list_stems(&rules);
         plan.place_columns(input.limits.memory)?;
         plan.list_terms(&rules, &stems);
         Some(plan)
     }
 
-    /// The octets that a pass takes.
-    pub fn octets(&self) -> usize {
+    /// The vectors that a pass takes.
+    pub fn vectors(&self) -> usize {
         let last = &self.ends[self.ends.len() - 1];
         last.first_stem + last.stems.len() * height(self.ends.len() - 1)
     }
@@ -162,34 +177,36 @@ impl Plan {
         self.slots[symbol.index()]
     }
 
-    fn list_prefixes(&mut self, input: Input<'_>, fitting: &Fitting) {
-        for rule in fitting.pairs() {
-            let [slot, left, right] =
-                [rule.head, rule.step.left, rule.step.right].map(|s| self.slot(s));
-            if (slot as usize) < self.steady {
+    /// Lists each prefix that is not permanent at the ends where it is wanted.
+    fn list_prefixes(&mut self, input: Inside<'_>, usable: &UsableRules) {
+        for rule in usable.pairs() {
+            let slot = self.slot(rule.head);
+            let left = self.slot(rule.step.left);
+            let right = self.slot(rule.step.right);
+            if (slot as usize) < self.permanent {
                 continue;
             }
             let is_token = input.grammar.written.is_terminal(rule.step.right);
-            for end in ones(fitting.wanted[rule.head.index()]) {
-                let splits =
-                    rule.splits & if is_token { 1 << (end - 1) } else { row::low_mask(end) };
-                self.ends[end].prefixes.push(Prefix { slot, left, right, splits });
+            for end in ones(usable.wanted[rule.head.index()]) {
+                let right_starts = if is_token { 1 << (end - 1) } else { row::low_mask(end) };
+                let splits = rule.splits & right_starts;
+                self.ends[end].prefixes.push(PrefixRule { slot, left, right, splits });
             }
         }
     }
 
-    /// The rules with two children and a steady head.
-    fn stem_rules<'a>(&self, fitting: &'a Fitting) -> Vec<&'a Rule> {
-        fitting.pairs().filter(|rule| (self.slot(rule.head) as usize) < self.steady).collect()
+    /// The rules with two children and a permanent head.
+    fn stem_rules<'a>(&self, usable: &'a UsableRules) -> Vec<&'a UsableRule> {
+        usable.pairs().filter(|rule| (self.slot(rule.head) as usize) < self.permanent).collect()
     }
 
     /// Lists at each end the stems of those `rules` that have a split there.
-    fn list_stems(&mut self, rules: &[&Rule]) -> StemNumbers {
+    fn list_stems(&mut self, rules: &[&UsableRule]) -> StemNumbers {
         let mut stems = Vec::<Stem>::new();
         let mut ends = Vec::new();
         let mut of_rules = Vec::new();
         // For each right child, its latest stem. That is enough, as the rules come head by head.
-        let mut latest = vec![usize::MAX; self.steady];
+        let mut latest = vec![usize::MAX; self.permanent];
         for rule in rules {
             let stem = Stem { head: self.slot(rule.head), right: self.slot(rule.step.right) };
             let number = &mut latest[stem.right as usize];
@@ -205,7 +222,7 @@ impl Plan {
         let by_right = Vec::from_iter(stems.iter().map(|stem| stem.right).zip(0..stems.len()));
         let positions = self.ends.len();
         let mut at_ends = vec![NONE; stems.len() * positions];
-        for &number in Lists::grouped(self.steady, &by_right).items.iter() {
+        for &number in Lists::grouped(self.permanent, &by_right).items.iter() {
             for end in ones(ends[number]) {
                 at_ends[number * positions + end] = self.ends[end].stems.len() as u32;
                 self.ends[end].stems.push(stems[number]);
@@ -220,20 +237,22 @@ impl Plan {
         let mut next = 0;
         for (end, work) in self.ends.iter_mut().enumerate() {
             work.first = next;
-            for slot in
-                (0..self.steady).chain(work.prefixes.iter().map(|prefix| prefix.slot as usize))
-            {
+            let prefixes = work.prefixes.iter().map(|prefix| prefix.slot as usize);
+            for slot in (0..self.permanent).chain(prefixes) {
                 self.places[slot * positions + end] = next as u32;
                 next += height(end);
             }
             work.first_stem = next;
             next += work.stems.len() * height(end);
         }
-        (next < NONE as usize).then_some(())?;
-        memory_limit.afford(next * size_of::<Octet>(), "the rows of numbers", ASK_FOR_LESS).ok()
+        if next >= NONE as usize {
+            return None;
+        }
+        memory_limit.afford(next * size_of::<Vector>(), "the rows of numbers", ASK_FOR_LESS).ok()
     }
 
-    fn list_terms(&mut self, rules: &[&Rule], stems: &StemNumbers) {
+    /// Lists each of `rules` at the ends where its left child can end.
+    fn list_terms(&mut self, rules: &[&UsableRule], stems: &StemNumbers) {
         let positions = self.ends.len();
         for (rule, &stem) in rules.iter().zip(&stems.of_rules) {
             let lefts = &self.places[self.slot(rule.step.left) as usize * positions..];
@@ -241,40 +260,39 @@ impl Plan {
                 let work = &mut self.ends[end];
                 let place = stems.at_ends[stem * positions + end];
                 let stem = (work.first_stem + place as usize * height(end)) as u32;
-                work.terms.push(Term { stem, left: lefts[end], log_weight: rule.log_weight });
+                work.terms.push(StemTerm { stem, left: lefts[end], log_weight: rule.log_weight });
             }
         }
     }
 
-    /// The numbers of the input's spans, which are kept in `room`. None if the work was cancelled.
+    /// The numbers of the input's spans, which are kept in `buffer`. None if the work was cancelled.
     pub fn run<'a, R: Semiring>(
         &self,
         ring: R,
-        input: Input<'_>,
+        input: Inside<'_>,
         empties: &Empties<R>,
-        room: &'a mut Vec<Octet>,
-    ) -> Option<&'a [Octet]> {
-        let units =
-            self.units.all.iter().map(|unit| empties.scaling(unit, |symbol| self.slot(symbol)));
-        let units = Vec::from_iter(units);
-        room.clear();
+        buffer: &'a mut Vec<Vector>,
+    ) -> Option<&'a [Vector]> {
+        let scaled = |unit| empties.scaled(unit, |symbol| self.slot(symbol));
+        let units = Vec::from_iter(self.units.all.iter().map(scaled));
+        buffer.clear();
         // With few different sizes, the allocator can hand the same memory out again.
-        room.reserve_exact(self.octets().next_power_of_two());
-        ask_for_huge_pages(room);
+        buffer.reserve_exact(self.vectors().next_power_of_two());
+        ask_for_huge_pages(buffer);
         for (&token, end) in input.tokens.iter().zip(1..) {
             input.limits.check().ok()?;
             let work = &self.ends[end];
-            room.resize(work.first_stem + work.stems.len() * height(end), Octet([R::ZERO; 8]));
+            buffer.resize(work.first_stem + work.stems.len() * height(end), Vector([R::ZERO; 8]));
             let token = work.first + self.slot(token) as usize * height(end);
-            numbers_mut(&mut room[token..])[end - 1] = R::ONE;
+            numbers_mut(&mut buffer[token..])[end - 1] = R::ONE;
             on_widest_vectors!(simd => simd.vectorize(#[inline(always)] || {
-                let (earlier, columns) = room.split_at_mut(work.first);
-                self.fill_steady(simd, ring, end, &units, earlier, columns);
+                let (earlier, columns) = buffer.split_at_mut(work.first);
+                self.fill_permanent(simd, ring, end, &units, earlier, columns);
                 self.fill_prefixes(simd, ring, end, earlier, columns);
-                self.fill_stems(simd, ring, end, room);
+                self.fill_stems(simd, ring, end, buffer);
             }));
         }
-        Some(room)
+        Some(buffer)
     }
 
     #[inline(always)]
@@ -282,35 +300,36 @@ impl Plan {
         self.slot(symbol) != NONE
     }
 
-    /// The number of `symbol` over a span that is not empty, if a pass put one in `octets`.
+    /// The number of `symbol` over a span that is not empty, if a pass put one in `vectors`.
     #[inline(always)]
     pub fn number(
         &self,
-        octets: &[Octet],
+        vectors: &[Vector],
         symbol: Symbol,
         start: usize,
         end: usize,
     ) -> Option<f64> {
         let slot = *self.slots.get(symbol.index()).filter(|&&slot| slot != NONE)?;
         let place = self.places[slot as usize * self.ends.len() + end];
-        (place != NONE).then(|| numbers(&octets[place as usize..])[start])
+        (place != NONE).then(|| numbers(&vectors[place as usize..])[start])
     }
 
-    /// The first loop of the picture above, with the units at each split.
+    /// The first loop at the top of this file, with the unit rules at each split. `columns` are those
+    /// of `end`, and `earlier` those of the ends before it.
     #[inline(always)]
-    fn fill_steady<S: Simd>(
+    fn fill_permanent<S: Simd>(
         &self,
         simd: S,
         ring: impl Semiring,
         end: usize,
-        units: &[Scaling],
-        earlier: &[Octet],
-        columns: &mut [Octet],
+        units: &[ScaledUnit],
+        earlier: &[Vector],
+        columns: &mut [Vector],
     ) {
         let stride = height(end);
         for split in (0..end).rev() {
-            units::close(ring, units, (&mut numbers_mut(columns)[split..], 8 * stride), |_| {});
-            let End { first_stem, ref stems, .. } = self.ends[split];
+            units::close(ring, units, &mut numbers_mut(columns)[split..], 8 * stride, |_| {});
+            let EndWork { first_stem, ref stems, .. } = self.ends[split];
             for at in 0..height(split) {
                 let lefts = earlier[first_stem..].chunks_exact(height(split));
                 for (stem, left) in stems.iter().zip(lefts) {
@@ -322,42 +341,47 @@ impl Plan {
         }
     }
 
-    /// The second loop.
+    /// The second loop at the top of this file.
     #[inline(always)]
     fn fill_prefixes<S: Simd, R: Semiring>(
         &self,
         simd: S,
         ring: R,
         end: usize,
-        earlier: &[Octet],
-        columns: &mut [Octet],
+        earlier: &[Vector],
+        columns: &mut [Vector],
     ) {
-        let (steady, columns) = columns.split_at_mut(self.steady * height(end));
-        for (prefix, column) in
-            self.ends[end].prefixes.iter().zip(columns.chunks_exact_mut(height(end)))
-        {
+        let (permanent, columns) = columns.split_at_mut(self.permanent * height(end));
+        let prefixes = &self.ends[end].prefixes;
+        for (prefix, column) in prefixes.iter().zip(columns.chunks_exact_mut(height(end))) {
             let lefts = &self.places[prefix.left as usize * self.ends.len()..];
-            let rights = numbers(&steady[prefix.right as usize * height(end)..]);
-            for (at, octet) in column.iter_mut().enumerate() {
+            let rights = numbers(&permanent[prefix.right as usize * height(end)..]);
+            for (at, vector) in column.iter_mut().enumerate() {
                 let mut sum = f64x8::splat(simd, R::ZERO);
-                // The left child has this octet only at the splits past the octet's first start.
+                // The left child has this vector only at the splits past the vector's first start.
                 for split in ones(prefix.splits & !1 << (8 * at)) {
                     let left = earlier[lefts[split] as usize + at].load(simd);
                     sum = ring.plus_product(sum, left, f64x8::splat(simd, rights[split]));
                 }
-                octet.store(ring.reduced(sum));
+                vector.store(ring.reduced(sum));
             }
         }
     }
 
-    /// The third loop.
+    /// The third loop at the top of this file.
     #[inline(always)]
-    fn fill_stems<S: Simd, R: Semiring>(&self, simd: S, ring: R, end: usize, octets: &mut [Octet]) {
+    fn fill_stems<S: Simd, R: Semiring>(
+        &self,
+        simd: S,
+        ring: R,
+        end: usize,
+        vectors: &mut [Vector],
+    ) {
         for at in 0..height(end) {
             for term in &self.ends[end].terms {
                 let weight = f64x8::splat(simd, ring.weighed(term.log_weight, R::ONE));
-                let left = octets[term.left as usize + at].load(simd);
-                octets[term.stem as usize + at].add_product(ring, weight, left);
+                let left = vectors[term.left as usize + at].load(simd);
+                vectors[term.stem as usize + at].add_product(ring, weight, left);
             }
         }
     }

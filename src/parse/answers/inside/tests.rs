@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::Input;
-use super::numbers::{Asking, Plan};
+use super::Inside;
+use super::numbers::{PassPlan, Purpose};
 use super::semiring::Magnitude;
 use crate::ErrorKind;
 use crate::bits::ParseLimits;
@@ -38,7 +38,7 @@ fn random_tokens(grammar: &Compiled, length: usize, rng: &mut Rng) -> Vec<Symbol
     (0..length).map(|_| grammar.written.token(if rng.bool() { "a" } else { "b" })).collect()
 }
 
-/// The count and the best tree, as text.
+/// The count, and the best tree as the bits of its score and its text.
 fn by_forest(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64, String)>) {
     let parse = Parser::new(Arc::clone(grammar)).parse(tokens.to_vec()).unwrap();
     let forest = parse.forest().unwrap();
@@ -47,7 +47,7 @@ fn by_forest(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64,
 }
 
 fn by_rows(grammar: &Arc<Compiled>, tokens: &[Symbol]) -> (Count, Option<(u64, String)>) {
-    let input = Input { grammar, tokens, limits: &ParseLimits::default() };
+    let input = Inside { grammar, tokens, limits: &ParseLimits::default() };
     let best = input.best().unwrap().map(|(score, tree)| (score.to_bits(), tree.to_string()));
     (input.count().unwrap().unwrap(), best)
 }
@@ -83,7 +83,7 @@ fn random_grammars_are_right_across_tiles() {
 }
 
 #[test]
-fn every_level_is_right_either_side_of_an_octet_and_of_a_tile() {
+fn every_level_is_right_either_side_of_a_vector_and_of_a_tile() {
     let mut rng = Rng::with_seed(3);
     for (number, rules) in DENSE.into_iter().enumerate() {
         let grammar = weighted(rules, &[0.1, 0.3, 0.5, 1.0], &mut rng);
@@ -97,7 +97,7 @@ fn every_level_is_right_either_side_of_an_octet_and_of_a_tile() {
 }
 
 #[test]
-fn what_is_foreseen_changes_no_answer() {
+fn preparing_for_a_question_changes_no_answer() {
     let mut rng = Rng::with_seed(5);
     let grammar = weighted("S:SS S:SSS S:aSb S:a S:b", &[0.1, 0.3, 0.5], &mut rng);
     let mut parser = Parser::new(Arc::clone(&grammar));
@@ -122,10 +122,10 @@ fn the_magnitude_is_a_close_upper_bound() {
     for rules in &DENSE[..3] {
         let grammar = &Arc::new(compiled(rules));
         let tokens = &random_tokens(grammar, 150, &mut rng);
-        let input = Input { grammar, tokens, limits: &ParseLimits::default() };
-        let plan = Plan::new(input, Asking::Root).unwrap();
-        let mut room = Vec::new();
-        let bounds = plan.run(Magnitude, input, &mut room).unwrap();
+        let input = Inside { grammar, tokens, limits: &ParseLimits::default() };
+        let plan = PassPlan::new(input, Purpose::Count).unwrap();
+        let mut buffer = Vec::new();
+        let bounds = plan.run(Magnitude, input, &mut buffer).unwrap();
         let bound = bounds.of(grammar.written.start, 0, tokens.len());
         let Count::Finite(count) = by_forest(grammar, tokens).0 else { panic!("{rules}") };
         let bits = count.bits() as f64;
@@ -140,7 +140,7 @@ fn huge_counts_are_left_to_the_forest() {
     let squares = letters.windows(2).map(|pair| format!("{}:{1}{1} ", pair[0], pair[1]));
     let grammar = &Arc::new(compiled(&(String::from_iter(squares) + "Y: Y:Z Z: S:SS S:a S:aA")));
     let tokens = &vec![grammar.written.token("a"); 3];
-    let input = Input { grammar, tokens, limits: &ParseLimits::default() };
+    let input = Inside { grammar, tokens, limits: &ParseLimits::default() };
     assert_eq!(input.count().unwrap(), None);
 }
 
@@ -148,7 +148,7 @@ fn huge_counts_are_left_to_the_forest() {
 fn a_raised_flag_stops_the_rows() {
     let grammar = &Arc::new(compiled("S:SS S:a"));
     let limits = &ParseLimits::default();
-    let input = Input { grammar, tokens: &[grammar.written.token("a"); 70], limits };
+    let input = Inside { grammar, tokens: &[grammar.written.token("a"); 70], limits };
     limits.cancel.raise();
     for error in [input.count().err(), input.best().err()] {
         assert_eq!(error.unwrap().kind(), ErrorKind::Interrupted);
@@ -162,8 +162,8 @@ fn only_dense_forests_go_to_the_rows() {
         let limits = &ParseLimits::default();
         let tokens =
             &Vec::from_iter(text.split_inclusive(|_| true).map(|c| grammar.written.token(c)));
-        Input { grammar, tokens, limits }
-            .suits_rows(&parse(grammar, tokens, algorithm, limits).unwrap())
+        let chart = parse(grammar, tokens, algorithm, limits).unwrap();
+        Inside { grammar, tokens, limits }.suits_rows(&chart)
     };
     for algorithm in [Algorithm::Cky, Algorithm::Earley] {
         for rules in &DENSE[..3] {

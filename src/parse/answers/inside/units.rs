@@ -1,58 +1,68 @@
-//! The rules that have no split: units, which take a span's number from one symbol to another, and
-//! the rules that derive the empty string.
+//! The rules that have no split: unit rules, or *units*, which take a span's number from one symbol to
+//! another, and the rules that derive the empty string.
 //!
 //! A rule with two children is a unit too where one of them is empty. Units may form cycles, and the
 //! rules of a cycle are applied over and over until nothing changes.
 
-use super::fitting::{Fitting, Rule};
 use super::semiring::{Semiring, plus_product};
+use super::usable_rules::{UsableRule, UsableRules};
 use crate::grammar::{Compiled, Symbol};
 
 /// A rule whose head spans just what one child does.
 #[derive(Clone, Copy)]
-pub struct Unit {
+pub struct UnitRule {
     pub head: Symbol,
     pub child: Symbol,
     /// The empty children before and after that one, or [`Symbol::NONE`].
-    beside: [Symbol; 2],
+    before: Symbol,
+    after: Symbol,
     log_weight: f64,
     /// The child's rank if it can derive the head in turn.
     cycle: Option<u32>,
 }
 
-pub struct Units {
+/// A rule whose children can all be empty.
+struct EmptyRule {
+    rule: UsableRule,
+    /// The head's rank if a child can derive the head in turn.
+    cycle: Option<u32>,
+}
+
+/// The rules without a split that fit one input.
+pub struct UnitRules {
     /// Children come before their heads, and the units of a cycle come together.
-    pub all: Vec<Unit>,
-    /// The rules whose children can all be empty, in the same kind of order, each with its cycle.
-    vanishing: Vec<(Rule, Option<u32>)>,
+    pub all: Vec<UnitRule>,
+    /// These too have children before their heads, and the rules of a cycle together.
+    vanishing: Vec<EmptyRule>,
     symbols: usize,
 }
 
-impl Units {
-    pub fn new(grammar: &Compiled, fitting: &Fitting) -> Self {
+impl UnitRules {
+    pub fn new(grammar: &Compiled, usable: &UsableRules) -> Self {
         let vanishes = |child: Symbol| child == Symbol::NONE || grammar.is_nullable(child);
         let rank = |symbol: Symbol| grammar.ranks[symbol.index()];
         let mut all = Vec::new();
         let mut vanishing = Vec::new();
-        for &rule @ Rule { head, step, log_weight, .. } in &fitting.rules {
+        for &rule @ UsableRule { head, step, log_weight, .. } in &usable.rules {
             let cycle = |child: Symbol| (rank(child) == rank(head)).then(|| rank(head));
-            let mut add = |child: Symbol, beside| {
+            let mut add = |before, child: Symbol, after| {
                 if child != Symbol::NONE {
-                    all.push(Unit { head, child, beside, log_weight, cycle: cycle(child) });
+                    let cycle = cycle(child);
+                    all.push(UnitRule { head, child, before, after, log_weight, cycle });
                 }
             };
             if vanishes(step.right) {
-                add(step.left, [Symbol::NONE, step.right]);
+                add(Symbol::NONE, step.left, step.right);
             }
             if vanishes(step.left) {
-                add(step.right, [step.left, Symbol::NONE]);
+                add(step.left, step.right, Symbol::NONE);
             }
             if vanishes(step.left) && vanishes(step.right) {
-                vanishing.push((rule, step.children().find_map(cycle)));
+                vanishing.push(EmptyRule { rule, cycle: step.children().find_map(cycle) });
             }
         }
         all.sort_unstable_by_key(|unit| (rank(unit.child), unit.cycle.is_none(), unit.child));
-        vanishing.sort_unstable_by_key(|(rule, cycle)| (rank(rule.head), cycle.is_some()));
+        vanishing.sort_unstable_by_key(|empty| (rank(empty.rule.head), empty.cycle.is_some()));
         Self { all, vanishing, symbols: grammar.symbols() }
     }
 }
@@ -60,19 +70,25 @@ impl Units {
 /// The numbers of empty spans. Each symbol has one, which is the same at every position.
 pub struct Empties<R> {
     ring: R,
-    /// By symbol. There are none if no symbol can be empty.
+    /// The number of each symbol. There are none if no symbol can be empty.
     pub numbers: Vec<f64>,
 }
 
 impl<R: Semiring> Empties<R> {
-    pub fn new(ring: R, units: &Units) -> Self {
+    pub fn new(ring: R, units: &UnitRules) -> Self {
         let symbols = if units.vanishing.is_empty() { 0 } else { units.symbols };
         let mut empties = Self { ring, numbers: vec![R::ZERO; symbols] };
-        for run in units.vanishing.chunk_by(|a, b| a.1 == b.1) {
-            let on_cycle = run[0].1.is_some();
-            while run.iter().fold(false, |any, (rule, _)| empties.apply(rule, on_cycle) | any)
-                && on_cycle
-            {}
+        for run in units.vanishing.chunk_by(|a, b| a.cycle == b.cycle) {
+            let on_cycle = run[0].cycle.is_some();
+            loop {
+                let mut changed = false;
+                for empty in run {
+                    changed |= empties.apply(&empty.rule, on_cycle);
+                }
+                if !(changed && on_cycle) {
+                    break;
+                }
+            }
         }
         empties
     }
@@ -85,19 +101,19 @@ impl<R: Semiring> Empties<R> {
     }
 
     /// `unit` in this semiring, between the rows that `row_of` gives its symbols.
-    pub fn scaling(&self, unit: &Unit, row_of: impl Fn(Symbol) -> u32) -> Scaling {
-        let after = self.of(unit.beside[1]);
-        Scaling {
+    pub fn scaled(&self, unit: &UnitRule, row_of: impl Fn(Symbol) -> u32) -> ScaledUnit {
+        let after = self.of(unit.after);
+        ScaledUnit {
             head: row_of(unit.head),
             child: row_of(unit.child),
-            before: self.ring.weighed(unit.log_weight, self.of(unit.beside[0])),
+            before: self.ring.weighed(unit.log_weight, self.of(unit.before)),
             after: if unit.cycle.is_some() { self.ring.on_cycle(after) } else { after },
             cycle: unit.cycle,
         }
     }
 
     /// Adds what `rule` gives to its head, and says whether that changed anything.
-    fn apply(&mut self, rule: &Rule, on_cycle: bool) -> bool {
+    fn apply(&mut self, rule: &UsableRule, on_cycle: bool) -> bool {
         let ring = self.ring;
         let sum = self.of(rule.head);
         let left = ring.weighed(rule.log_weight, self.of(rule.step.left));
@@ -113,7 +129,7 @@ impl<R: Semiring> Empties<R> {
 
 /// A unit that is ready to apply: it adds `before` times the child times `after` to the head.
 #[derive(Clone, Copy)]
-pub struct Scaling {
+pub struct ScaledUnit {
     pub head: u32,
     pub child: u32,
     pub before: f64,
@@ -121,13 +137,14 @@ pub struct Scaling {
     cycle: Option<u32>,
 }
 
-/// Applies `units`, which are in the order of [`Units::all`], to one span. Its number in the row `r`
-/// is `numbers[r * stride]`. `changed` hears of each row that they change.
+/// Applies `units`, which are in the order of [`UnitRules::all`], to one span. Its number in the
+/// row `r` is `numbers[r * stride]`. `changed` is called with each row that they change.
 #[inline(always)]
 pub fn close<R: Semiring>(
     ring: R,
-    units: &[Scaling],
-    (numbers, stride): (&mut [f64], usize),
+    units: &[ScaledUnit],
+    numbers: &mut [f64],
+    stride: usize,
     mut changed: impl FnMut(u32),
 ) {
     let mut next = 0;
@@ -149,10 +166,9 @@ pub fn close<R: Semiring>(
         next += 1;
         let ends_cycle = || units.get(next).is_none_or(|other| other.cycle != unit.cycle);
         if again && ends_cycle() {
-            next = units[..next]
-                .iter()
-                .rposition(|other| other.cycle != unit.cycle)
-                .map_or(0, |at| at + 1);
+            // Go back to the first unit of this cycle.
+            let before_cycle = units[..next].iter().rposition(|other| other.cycle != unit.cycle);
+            next = before_cycle.map_or(0, |at| at + 1);
             again = false;
         }
     }

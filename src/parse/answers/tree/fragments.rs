@@ -7,7 +7,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::{Blocks, Constituent, Notation};
+use super::constituent::Constituent;
+use super::syntax::{BlockWriter, TreeSyntax};
 use crate::grammar::{Grammar, Symbol};
 
 /// One of the things that a tree is written with, from left to right.
@@ -24,8 +25,15 @@ pub enum Mark {
 /// The top of a tree, with holes for the subtrees.
 pub struct Fragment {
     marks: Vec<Mark>,
-    /// For each notation, its text, and the length of that before, between and after the holes.
-    texts: [OnceLock<(String, Vec<usize>)>; 3],
+    /// Its text in each syntax, once that has been asked for.
+    texts: [OnceLock<FragmentText>; TreeSyntax::COUNT],
+}
+
+/// A fragment written out, with nothing in its holes.
+struct FragmentText {
+    text: String,
+    /// The lengths of the text before, between and after the holes.
+    lengths: Vec<usize>,
 }
 
 impl Fragment {
@@ -34,32 +42,36 @@ impl Fragment {
     }
 
     #[inline(always)]
-    fn text(&self, grammar: &Grammar, notation: Notation) -> (&str, &[usize]) {
-        let (text, lengths) = self.texts[notation as usize].get_or_init(|| {
-            let mut text = String::with_capacity(16 * self.marks.len());
-            let mut lengths = Vec::new();
-            for marks in self.marks.split(|mark| matches!(mark, Mark::Hole)) {
-                let before = text.len();
-                for &mark in marks {
-                    match mark {
-                        Mark::Open(rule) => {
-                            notation.open(grammar.name(grammar.heads[rule as usize]), &mut text)
-                        }
-                        Mark::Token(token) => notation.token(grammar.name(token), &mut text),
-                        Mark::Close => notation.close(&mut text),
-                        Mark::Hole => {}
+    fn text(&self, grammar: &Grammar, syntax: TreeSyntax) -> &FragmentText {
+        self.texts[syntax as usize].get_or_init(|| self.write_out(grammar, syntax))
+    }
+
+    fn write_out(&self, grammar: &Grammar, syntax: TreeSyntax) -> FragmentText {
+        const LIKELY_BYTES_A_MARK: usize = 16;
+        let mut text = String::with_capacity(LIKELY_BYTES_A_MARK * self.marks.len());
+        let mut lengths = Vec::new();
+        for marks in self.marks.split(|mark| matches!(mark, Mark::Hole)) {
+            let before = text.len();
+            for &mark in marks {
+                match mark {
+                    Mark::Open(rule) => {
+                        syntax.open(grammar.name(grammar.heads[rule as usize]), &mut text)
                     }
+                    Mark::Token(token) => syntax.token(grammar.name(token), &mut text),
+                    Mark::Close => syntax.close(&mut text),
+                    Mark::Hole => {}
                 }
-                lengths.push(text.len() - before);
             }
-            text.shrink_to_fit();
-            (text, lengths)
-        });
-        (text, lengths)
+            lengths.push(text.len() - before);
+        }
+        text.shrink_to_fit();
+        FragmentText { text, lengths }
     }
 }
 
+/// A tree made of fragments. Each but the first fills the leftmost hole that those before it leave.
 pub struct FragmentTree {
+    /// The distinct fragments, which other trees of the grammar share.
     pub kinds: Arc<Vec<Arc<Fragment>>>,
     /// The kind of each fragment, in preorder.
     pub fragments: Vec<u32>,
@@ -98,33 +110,47 @@ impl FragmentTree {
     /// The natural log of the product of the rules' weights. The terms are added in the order in
     /// which the forest adds them, so that the last digits are the same.
     pub fn log_weight(&self, grammar: &Grammar) -> f64 {
-        // For each open constituent: its rule, its children before the last, and the last.
-        let mut open = vec![[0.0; 3]];
+        /// The log weights found so far for a constituent that is not closed yet.
+        #[derive(Default)]
+        struct Terms {
+            rule: f64,
+            earlier_children: f64,
+            last_child: f64,
+        }
+
+        // The first entry stands above the root, and is never closed.
+        let mut open = vec![Terms::default()];
         for mark in self.marks() {
             let child = match mark {
                 Mark::Open(rule) => {
-                    open.push([grammar.weights[rule as usize].ln(), 0.0, 0.0]);
+                    let rule = grammar.weights[rule as usize].ln();
+                    open.push(Terms { rule, ..Terms::default() });
                     continue;
                 }
-                Mark::Close => open.pop().map_or(0.0, |[rule, others, last]| rule + others + last),
+                Mark::Close => {
+                    let closed = open.pop().expect("it was opened");
+                    closed.rule + closed.earlier_children + closed.last_child
+                }
                 Mark::Token(_) | Mark::Hole => 0.0,
             };
-            let [_, others, last] = open.last_mut().expect("the first is never closed");
-            (*others, *last) = (*others + *last, child);
+            let parent = open.last_mut().expect("the first is never closed");
+            parent.earlier_children += parent.last_child;
+            parent.last_child = child;
         }
-        open[0][2]
+        open[0].last_child
     }
 
     pub(super) fn write(
         &self,
         grammar: &Grammar,
-        notation: Notation,
-        out: &mut Blocks<'_, '_>,
+        syntax: TreeSyntax,
+        out: &mut BlockWriter<'_, '_>,
     ) -> fmt::Result {
         // For each fragment that is begun, the text that is still to come.
         let mut open = Vec::new();
         for &fragment in &self.fragments {
-            let mut next = Some(self.kinds[fragment as usize].text(grammar, notation));
+            let whole = self.kinds[fragment as usize].text(grammar, syntax);
+            let mut next = Some((&whole.text[..], &whole.lengths[..]));
             while let Some((text, lengths)) = next {
                 let (before_hole, rest) = text.split_at(lengths[0]);
                 out.text.push_str(before_hole);

@@ -1,30 +1,25 @@
 //! A parse tree in the grammar as written, and its forms as text.
 
+mod constituent;
 pub mod fragments;
+mod syntax;
 
 use std::fmt::{self, Write};
 use std::sync::{Arc, OnceLock};
 
+pub use self::constituent::Constituent;
+use self::fragments::FragmentTree;
+use self::syntax::{BlockWriter, TreeSyntax};
+pub use self::syntax::{quoted, word};
+use super::ASK_FOR_LESS;
 use crate::Result;
 use crate::bits::memory::MemoryLimit;
-use crate::grammar::{Compiled, Role, Symbol};
-use crate::parse::answers::ASK_FOR_LESS;
-use crate::parse::answers::tree::fragments::FragmentTree;
+use crate::grammar::{Compiled, Role};
 use crate::text::Leaves;
 
 /// A drawing indents at most this many levels. Deeper lines show their depth as a number instead, so
 /// that the drawing stays linear in the size of the tree.
 const MAX_INDENT: usize = 40;
-
-/// A node of a tree: a nonterminal or a token, over the tokens `start..end`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Constituent {
-    pub symbol: Symbol,
-    pub start: usize,
-    pub end: usize,
-    /// 0 for the root.
-    pub depth: usize,
-}
 
 /// A tree, held flat so that nothing recurses on its depth. It displays as `(S (NP ada) (VP sings))`.
 #[derive(Clone)]
@@ -48,17 +43,19 @@ impl Tree {
 
     /// The tree as its user sees it: without hidden symbols, and with each leaf as one token.
     pub fn shown_with(self, leaves: &Arc<Leaves>) -> Self {
-        // For each depth down to the last node, how deep a child of that node is shown. Below a leaf,
-        // nothing is.
         let mut nodes = Vec::new();
+        // For the last node and each of its ancestors, the depth at which a child of it is shown.
+        // That is None below a leaf, where nothing is shown.
         let mut depths = Vec::<Option<usize>>::new();
         for &node in self.nodes() {
             depths.truncate(node.depth);
             let depth = depths.last().copied().unwrap_or(Some(0));
             let role = self.grammar.written.role(node.symbol);
-            nodes.extend(
-                depth.filter(|_| role != Role::Hidden).map(|depth| Constituent { depth, ..node }),
-            );
+            if let Some(depth) = depth
+                && role != Role::Hidden
+            {
+                nodes.push(Constituent { depth, ..node });
+            }
             depths.push(match role {
                 Role::Named => depth.map(|depth| depth + 1),
                 Role::Hidden => depth,
@@ -83,6 +80,7 @@ impl Tree {
         self.nodes.get_or_init(|| fragments().nodes(&self.grammar.written))
     }
 
+    /// The name of a nonterminal, or the text of a token.
     pub fn name(&self, node: Constituent) -> &str {
         match &self.leaves {
             Some(leaves) if self.is_token(node) => leaves.text(node.start, node.end),
@@ -96,65 +94,85 @@ impl Tree {
 
     /// The tree as JSON: a constituent is an array of its name and its children, a token a string.
     pub fn json(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| self.write(Notation::Json, f))
+        fmt::from_fn(|f| self.write(TreeSyntax::Json, f))
     }
 
     /// The tree in brackets, with no name quoted.
     pub fn treebank(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| self.write(Notation::Treebank, f))
+        fmt::from_fn(|f| self.write(TreeSyntax::Treebank, f))
     }
 
-    fn write(&self, notation: Notation, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut blocks = Blocks { text: String::new(), out, is_first: true };
+    fn write(&self, syntax: TreeSyntax, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = BlockWriter::new(out);
         if let Some(fragments) = &self.fragments {
-            fragments.write(&self.grammar.written, notation, &mut blocks)?;
-            return blocks.flush();
+            fragments.write(&self.grammar.written, syntax, &mut out)?;
+            return out.flush();
         }
+        // The number of constituents that are not closed yet.
         let mut open = 0;
         for &node in self.nodes() {
-            (node.depth..open).for_each(|_| notation.close(&mut blocks.text));
-            open = node.depth + usize::from(!self.is_token(node));
-            let write = if self.is_token(node) { Notation::token } else { Notation::open };
-            write(notation, self.name(node), &mut blocks.text);
-            blocks.flush_if_full()?;
-        }
-        (0..open).for_each(|_| notation.close(&mut blocks.text));
-        blocks.flush()
-    }
-
-    /// The tree as an outline for a terminal, without a final newline.
-    pub fn drawing(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| {
-            let has_sibling = self.have_later_siblings();
-            // For each fork above the node: the depth of its children, and whether more are to come.
-            let mut forks: Vec<(usize, bool)> = Vec::new();
-            for (at, &node) in self.nodes().iter().enumerate() {
-                let is_first = at == 0 || self.nodes()[at - 1].depth < node.depth;
-                if is_first && !has_sibling[at] {
-                    f.write_str(if at == 0 { "" } else { " ── " })?;
-                } else {
-                    while forks.pop_if(|fork| fork.0 >= node.depth).is_some() {}
-                    f.write_char('\n')?;
-                    for &(_, goes_on) in forks.iter().take(MAX_INDENT) {
-                        f.write_str(if goes_on { "│  " } else { "   " })?;
-                    }
-                    if forks.len() > MAX_INDENT {
-                        write!(f, "(+{}) ", forks.len() - MAX_INDENT)?;
-                    }
-                    f.write_str(if has_sibling[at] { "├─ " } else { "└─ " })?;
-                    forks.push((node.depth, has_sibling[at]));
-                }
-                write!(f, "{}", word(self.name(node)))?;
-                if node.start == node.end
-                    && self.nodes().get(at + 1).is_none_or(|next| next.depth <= node.depth)
-                {
-                    f.write_str(" ── ()")?;
-                }
+            (node.depth..open).for_each(|_| syntax.close(&mut out.text));
+            if self.is_token(node) {
+                syntax.token(self.name(node), &mut out.text);
+                open = node.depth;
+            } else {
+                syntax.open(self.name(node), &mut out.text);
+                open = node.depth + 1;
             }
-            Ok(())
-        })
+            out.flush_if_full()?;
+        }
+        (0..open).for_each(|_| syntax.close(&mut out.text));
+        out.flush()
     }
 
+    /// The tree as an outline for a terminal, without a final newline. An only child stays on its
+    /// parent's line.
+    ///
+    /// ```text
+    /// S
+    /// ├─ NP ── ada
+    /// └─ VP ── sings
+    /// ```
+    pub fn drawing(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| self.draw(f))
+    }
+
+    fn draw(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// A node above the current one that has several children.
+        struct Fork {
+            child_depth: usize,
+            has_more_children: bool,
+        }
+
+        let nodes = self.nodes();
+        let has_sibling = self.have_later_siblings();
+        let mut forks = Vec::<Fork>::new();
+        for (at, &node) in nodes.iter().enumerate() {
+            let is_first = at == 0 || nodes[at - 1].depth < node.depth;
+            if is_first && !has_sibling[at] {
+                f.write_str(if at == 0 { "" } else { " ── " })?;
+            } else {
+                while forks.pop_if(|fork| fork.child_depth >= node.depth).is_some() {}
+                f.write_char('\n')?;
+                for fork in forks.iter().take(MAX_INDENT) {
+                    f.write_str(if fork.has_more_children { "│  " } else { "   " })?;
+                }
+                if forks.len() > MAX_INDENT {
+                    write!(f, "(+{}) ", forks.len() - MAX_INDENT)?;
+                }
+                f.write_str(if has_sibling[at] { "├─ " } else { "└─ " })?;
+                forks.push(Fork { child_depth: node.depth, has_more_children: has_sibling[at] });
+            }
+            write!(f, "{}", word(self.name(node)))?;
+            let has_children = nodes.get(at + 1).is_some_and(|next| next.depth > node.depth);
+            if node.start == node.end && !has_children {
+                f.write_str(" ── ()")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// For each node, whether its parent has another child after it.
     fn have_later_siblings(&self) -> Vec<bool> {
         let mut answers = vec![false; self.nodes().len()];
         let mut depths = Vec::new();
@@ -169,110 +187,6 @@ impl Tree {
 
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(Notation::Brackets, f)
+        self.write(TreeSyntax::Brackets, f)
     }
-}
-
-/// A way to write a tree on one line. Every node is written with a separator in front of it.
-#[derive(Clone, Copy)]
-pub enum Notation {
-    Brackets,
-    Json,
-    Treebank,
-}
-
-impl Notation {
-    /// The start of a constituent.
-    pub fn open(self, name: &str, text: &mut String) {
-        text.push_str([" (", ",[", " ("][self as usize]);
-        self.name(name, text);
-    }
-
-    pub fn close(self, text: &mut String) {
-        text.push([')', ']', ')'][self as usize]);
-    }
-
-    pub fn token(self, name: &str, text: &mut String) {
-        text.push([' ', ',', ' '][self as usize]);
-        self.name(name, text);
-    }
-
-    fn name(self, name: &str, text: &mut String) {
-        match self {
-            Self::Brackets | Self::Treebank if is_plain(name) => text.push_str(name),
-            Self::Treebank => push_unquoted(name, text),
-            _ => _ = write!(text, "{}", quoted(name)),
-        }
-    }
-}
-
-/// Gathers the text of a tree into large blocks, since each write to a formatter costs as much as a
-/// node does. It leaves off the separator before the root.
-pub struct Blocks<'a, 'b> {
-    pub text: String,
-    out: &'a mut fmt::Formatter<'b>,
-    is_first: bool,
-}
-
-impl Blocks<'_, '_> {
-    const BYTES: usize = 64 << 10;
-
-    #[inline(always)]
-    pub fn flush_if_full(&mut self) -> fmt::Result {
-        if self.text.len() < Self::BYTES { Ok(()) } else { self.flush() }
-    }
-
-    fn flush(&mut self) -> fmt::Result {
-        self.out.write_str(&self.text[usize::from(std::mem::take(&mut self.is_first))..])?;
-        self.text.clear();
-        Ok(())
-    }
-}
-
-/// Adds `name` in a form that a reader which only splits at brackets and white space keeps whole.
-fn push_unquoted(name: &str, text: &mut String) {
-    for c in name.chars() {
-        match c {
-            '(' => text.push_str("-LRB-"),
-            ')' => text.push_str("-RRB-"),
-            _ if c.is_whitespace() || c.is_control() => _ = write!(text, "-U+{:04X}-", c as u32),
-            _ => text.push(c),
-        }
-    }
-    match name.chars().last() {
-        None => text.push_str("-NONE-"),
-        // NLTK would take a backslash to escape the bracket that follows.
-        Some('\\') => text.push(' '),
-        Some(_) => {}
-    }
-}
-
-fn is_plain(text: &str) -> bool {
-    let is_special =
-        |c: char| c.is_whitespace() || c.is_control() || matches!(c, '(' | ')' | '"' | '\\');
-    !text.is_empty() && !text.contains(is_special)
-}
-
-/// A name or a token as it stands, or [`quoted`] if it could be mistaken for anything around it.
-pub fn word(text: &str) -> impl fmt::Display {
-    fmt::from_fn(
-        move |f| if is_plain(text) { f.write_str(text) } else { write!(f, "{}", quoted(text)) },
-    )
-}
-
-/// Text as a JSON string, with no control character left to act on a terminal.
-pub fn quoted(text: &str) -> impl fmt::Display {
-    fmt::from_fn(move |f| {
-        f.write_char('"')?;
-        for c in text.chars() {
-            match c {
-                '"' | '\\' => write!(f, "\\{c}")?,
-                _ if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') => {
-                    write!(f, "\\u{:04x}", c as u32)?
-                }
-                _ => f.write_char(c)?,
-            }
-        }
-        f.write_char('"')
-    })
 }

@@ -1,4 +1,4 @@
-//! Inputs of 64 tokens or more, where the spans are the large thing.
+//! The layout for inputs of 64 tokens or more, where the number of spans decides the cost.
 //!
 //! The vectors lie along the ends: a *row* holds one symbol's numbers from one start.
 //!
@@ -13,9 +13,9 @@
 //! of split. Those in the tiles between I and J need only finished tiles. Those among I's own
 //! positions need the tile's later starts. Those among J's need the earlier ends of the same row.
 
-mod draft;
+mod accumulator;
+mod arena;
 mod rules;
-mod store;
 mod sweep;
 mod tile;
 
@@ -23,23 +23,23 @@ use std::sync::Mutex;
 
 use fearless_simd::Simd;
 use rayon::prelude::*;
-pub use rules::Rules;
 
-use self::draft::Draft;
-use self::rules::Rung;
-use self::store::{SHELF, Shelf, Store};
+use self::accumulator::Accumulator;
+use self::arena::{Arena, ArenaChunk, MIN_CHUNK};
+pub use self::rules::RankedRules;
+use self::rules::SymbolRank;
 use self::sweep::{Recursion, Sweep};
-use self::tile::{Row, SIDE, Tile, WholeRow};
-use super::Input;
-use super::octet::{Octet, numbers, on_widest_vectors};
+use self::tile::{SIDE, Tile, TrimmedRow, WholeRow};
+use super::Inside;
 use super::semiring::Semiring;
-use super::units::{Empties, Scaling};
+use super::units::{Empties, ScaledUnit};
+use super::vector::{Vector, numbers, on_widest_vectors};
 use crate::bits::{prefetch, threads};
 use crate::grammar::{Lists, Symbol};
 
-/// The bytes of the drafts that one thread works on together. The more starts share a visit to a
-/// finished tile, the less often that is fetched, but the drafts too must stay in the cache.
-const DRAFT_BYTES: usize = 512 << 10;
+/// The bytes of the accumulators that one thread works on together. The more starts share a visit to
+/// a finished tile, the less often that is fetched, but the accumulators too must stay in the cache.
+const ACCUMULATOR_BYTES: usize = 512 << 10;
 
 /// The most rows of one start that are fetched ahead. The processor follows a longer list by itself.
 const PREFETCHED_ROWS: usize = 16;
@@ -47,95 +47,97 @@ const PREFETCHED_ROWS: usize = 16;
 /// The numbers of a long input's spans.
 pub struct Pass<'a, R> {
     ring: R,
-    input: Input<'a>,
-    rules: &'a Rules,
+    input: Inside<'a>,
+    rules: &'a RankedRules,
     /// Under each group, the units within it.
-    inner_units: Lists<Scaling>,
-    /// Under each rung, the units that lead out of its group.
-    outer_units: Lists<Scaling>,
+    inner_units: Lists<ScaledUnit>,
+    /// Under each rank, the units that lead out of its group.
+    outer_units: Lists<ScaledUnit>,
     /// The tiles along one side of the chart.
     side: usize,
-    /// By distance from the diagonal, and then by start.
+    /// The finished tiles, by distance from the diagonal and then by start.
     waves: Vec<Vec<Tile<'a>>>,
-    store: Store<'a>,
+    arena: Arena<'a>,
 }
 
 /// What a thread needs in order to fill a tile.
-struct Desk<'a, R> {
+struct TileScratch<'a, R> {
     /// One for each of the starts that it works on together.
-    drafts: Vec<Draft<R>>,
+    accumulators: Vec<Accumulator<R>>,
     sweep: Sweep,
-    shelf: Shelf<'a>,
+    chunk: ArenaChunk<'a>,
 }
 
 /// One start of one tile.
 #[derive(Clone, Copy)]
-struct Place {
-    /// The tile has the `first` 64 positions as its starts, and the `last` as its ends.
+struct TileStart {
+    /// The tile's starts begin at `first * SIDE`, and its ends at `last * SIDE`.
     first: usize,
     last: usize,
+    /// The start, counted from the tile's first.
     start: usize,
 }
 
 impl<'a, R: Semiring> Pass<'a, R> {
-    /// The numbers are kept in `room`. None if the work was cancelled, or if memory ran short.
+    /// Fills every tile, and keeps the numbers in `buffer`. None if the work was cancelled, or if
+    /// memory ran short.
     pub fn run(
         ring: R,
-        input: Input<'a>,
-        rules: &'a Rules,
+        input: Inside<'a>,
+        rules: &'a RankedRules,
         empties: &Empties<R>,
-        room: &'a mut Vec<Octet>,
+        buffer: &'a mut Vec<Vector>,
     ) -> Option<Self> {
-        let rung = |symbol| rules.rung(symbol).unwrap_or_default();
-        let [inner_units, outer_units] = rules.units_by_place(|unit| empties.scaling(unit, rung));
+        let rank = |symbol| rules.rank(symbol).unwrap_or_default();
+        let [inner_units, outer_units] = rules.split_units(&|unit| empties.scaled(unit, rank));
         let side = input.tokens.len() / SIDE + 1;
         let each_tile = (rules.count() + rules.planes) * SIDE * SIDE / 8;
-        // The end of a shelf goes to waste where a plane does not fit.
-        let most = (side * (side + 1) / 2).saturating_mul(each_tile + each_tile / 3 + SHELF);
+        let tiles = side * (side + 1) / 2;
+        // The end of a chunk goes to waste where a plane does not fit.
+        let most = tiles.saturating_mul(each_tile + each_tile / 3 + MIN_CHUNK);
         let waves = Vec::with_capacity(side);
-        let store = Store::new(room, most, input.limits.memory);
-        let mut pass = Self { ring, input, rules, inner_units, outer_units, side, waves, store };
+        let arena = Arena::new(buffer, most, input.limits.memory);
+        let mut pass = Self { ring, input, rules, inner_units, outer_units, side, waves, arena };
 
-        let desks = Mutex::new(Vec::new());
-        threads::start();
-        // Led from inside the pool, a wave does not have to wake it.
-        rayon::scope(|_| {
-            (0..side).try_for_each(|distance| {
-                let fill_tile = |first: usize| {
-                    let desk = desks.lock().ok()?.pop();
-                    let mut desk = desk.unwrap_or_else(|| pass.desk());
-                    let tile = on_widest_vectors!(simd => pass.fill(simd, first, first + distance, &mut desk));
-                    desks.lock().ok()?.push(desk);
+        let idle = Mutex::new(Vec::new());
+        in_thread_pool(&mut || {
+            for distance in 0..side {
+                let wave = fill_wave(side - distance, &|first| {
+                    let scratch = idle.lock().ok()?.pop();
+                    let mut scratch = scratch.unwrap_or_else(|| pass.new_scratch());
+                    let last = first + distance;
+                    let tile =
+                        on_widest_vectors!(simd => pass.fill(simd, first, last, &mut scratch));
+                    idle.lock().ok()?.push(scratch);
                     tile
-                };
-                let wave = (0..side - distance).into_par_iter().with_max_len(1).map(fill_tile);
-                let wave = Vec::from_par_iter(wave).into_iter().collect::<Option<_>>()?;
+                })?;
                 pass.waves.push(wave);
-                Some(())
-            })
+            }
+            Some(())
         })?;
         Some(pass)
     }
 
     pub fn bytes(&self) -> usize {
-        self.store.used()
+        self.arena.used()
     }
 
     #[inline(always)]
     pub fn has(&self, symbol: Symbol) -> bool {
-        self.rules.rung(symbol).is_some()
+        self.rules.rank(symbol).is_some()
     }
 
     /// The number of `symbol` over a span that is not empty, if one was kept.
     pub fn number(&self, symbol: Symbol, start: usize, end: usize) -> Option<f64> {
-        let rung = self.rules.rung(symbol)?;
+        let rank = self.rules.rank(symbol)?;
         let tile = self.tile(start / SIDE, end / SIDE);
         let start = start % SIDE;
         let end = end % SIDE;
-        match self.rules.plane_of[rung as usize] {
+        match self.rules.plane_of[rank as usize] {
             Some(plane) => Some(numbers(tile.planes[plane as usize].rows.get(start)?)[end]),
             None => {
-                tile.row(rung, start).filter(|row| row.ends >> end & 1 != 0).map(|row| row.at(end))
+                let row = tile.row(rank, start)?;
+                (row.ends >> end & 1 != 0).then(|| row.at(end))
             }
         }
     }
@@ -145,52 +147,54 @@ impl<'a, R: Semiring> Pass<'a, R> {
         &self.waves[last - first][first]
     }
 
-    fn desk(&self) -> Desk<'a, R> {
-        let rungs = self.rules.count();
-        let drafts = (DRAFT_BYTES / (rungs * size_of::<WholeRow>())).clamp(1, SIDE);
-        let drafts = Vec::from_iter((0..drafts).map(|_| Draft::new(self.ring, rungs)));
-        Desk { drafts, sweep: Sweep::default(), shelf: Shelf::default() }
+    fn new_scratch(&self) -> TileScratch<'a, R> {
+        let ranks = self.rules.count();
+        let count = (ACCUMULATOR_BYTES / (ranks * size_of::<WholeRow>())).clamp(1, SIDE);
+        let accumulators = Vec::from_iter((0..count).map(|_| Accumulator::new(self.ring, ranks)));
+        TileScratch { accumulators, sweep: Sweep::default(), chunk: ArenaChunk::default() }
     }
 
-    /// The tile whose starts are the `first` 64 positions and whose ends are the `last`.
+    /// Fills the tile whose starts begin at `first * SIDE` and whose ends begin at `last * SIDE`.
     fn fill<S: Simd>(
         &self,
         simd: S,
         first: usize,
         last: usize,
-        desk: &mut Desk<'a, R>,
+        scratch: &mut TileScratch<'a, R>,
     ) -> Option<Tile<'a>> {
         let tokens = &self.input.tokens[first * SIDE..];
         let mut tile = Tile::new(self.rules.planes);
-        let Desk { drafts, sweep, shelf } = desk;
+        let TileScratch { accumulators, sweep, chunk } = scratch;
         let mut unfilled = tokens.len().min(SIDE);
         while unfilled > 0 {
-            let starts = unfilled.saturating_sub(drafts.len())..unfilled;
+            let starts = unfilled.saturating_sub(accumulators.len())..unfilled;
             unfilled = starts.start;
+            // The splits in the tiles between.
             for middle in first + 1..last {
                 let left = self.tile(first, middle);
                 let right = self.tile(middle, last);
-                for (start, draft) in starts.clone().zip(&mut *drafts) {
+                for (start, accumulator) in starts.clone().zip(&mut *accumulators) {
                     if middle + 1 < last {
-                        self.fetch_ahead(Place { first, last, start }, middle + 1);
+                        self.prefetch_tile(TileStart { first, last, start }, middle + 1);
                     }
-                    self.multiply(simd, left.rows(start), right, draft);
+                    self.multiply(simd, left.rows(start), right, accumulator);
                 }
             }
-            for (start, draft) in starts.zip(&mut *drafts).rev() {
+            for (start, accumulator) in starts.zip(&mut *accumulators).rev() {
                 self.input.limits.check().ok()?;
-                if let Some(token) = self.rules.rung(tokens[start])
+                if let Some(token) = self.rules.rank(tokens[start])
                     && first + (start + 1) / SIDE == last
                 {
-                    draft.add_token(token, (start + 1) % SIDE);
+                    accumulator.add_token(token, (start + 1) % SIDE);
                 }
+                // The splits among the tile's own starts, and then those among its ends.
                 if first < last {
-                    self.multiply(simd, self.tile(first, first).rows(start), &tile, draft);
+                    self.multiply(simd, self.tile(first, first).rows(start), &tile, accumulator);
                 }
-                let place = Place { first, last, start };
+                let place = TileStart { first, last, start };
                 simd.vectorize(
                     #[inline(always)]
-                    || self.close(simd, place, &mut tile, draft, sweep, shelf),
+                    || self.finish_rows(simd, place, &mut tile, accumulator, sweep, chunk),
                 )?;
                 tile.close(start);
             }
@@ -198,24 +202,24 @@ impl<'a, R: Semiring> Pass<'a, R> {
         Some(tile)
     }
 
-    /// Asks for one start's share of what the splits of the tile `middle` will read. Finished tiles
+    /// Prefetches one start's share of what the splits of the tile `middle` will read. Finished tiles
     /// have long left the cache, and waiting for them would take as long as the arithmetic does.
-    fn fetch_ahead(&self, Place { first, last, start }: Place, middle: usize) {
+    fn prefetch_tile(&self, TileStart { first, last, start }: TileStart, middle: usize) {
         let planes = &self.tile(middle, last).planes;
         for &plane in &self.rules.busy_planes {
             planes[plane as usize].rows.get(start).into_iter().flatten().for_each(prefetch);
         }
         for left in self.tile(first, middle).rows(start).iter().take(PREFETCHED_ROWS) {
-            if self.reaches_on(left) {
-                left.octets.iter().for_each(prefetch);
+            if self.is_needed_later(left) {
+                left.vectors.iter().for_each(prefetch);
             }
         }
     }
 
     /// Whether a later tile may need `row` as a left child.
     #[inline(always)]
-    fn reaches_on(&self, row: &Row<'_>) -> bool {
-        row.ends & self.rules.far_ends[row.rung as usize] != 0
+    fn is_needed_later(&self, row: &TrimmedRow<'_>) -> bool {
+        row.ends & self.rules.far_ends[row.rank as usize] != 0
     }
 
     /// Applies every rule at the splits where `lefts` end and `right` starts.
@@ -223,68 +227,68 @@ impl<'a, R: Semiring> Pass<'a, R> {
     fn multiply<S: Simd>(
         &self,
         simd: S,
-        lefts: &[Row<'_>],
+        lefts: &[TrimmedRow<'_>],
         right: &Tile<'_>,
-        draft: &mut Draft<R>,
+        accumulator: &mut Accumulator<R>,
     ) {
         simd.vectorize(
             #[inline(always)]
             || {
-                for &left in lefts.iter().filter(|left| self.reaches_on(left)) {
-                    draft.add_pairs(
-                        simd,
-                        left,
-                        &self.rules.pairs[left.rung as usize],
-                        0,
-                        &right.planes,
-                    );
+                for &left in lefts.iter().filter(|left| self.is_needed_later(left)) {
+                    let pairs = &self.rules.pairs[left.rank as usize];
+                    accumulator.add_pairs(simd, left, pairs, 0, &right.planes);
                 }
             },
         );
     }
 
-    /// Finishes the rows of one start, group by group, and moves them from `draft` to `tile`.
+    /// Finishes the rows of one start, group by group, and moves them from `accumulator` to `tile`.
     #[inline(always)]
-    fn close<S: Simd>(
+    fn finish_rows<S: Simd>(
         &self,
         simd: S,
-        Place { first, last, start }: Place,
+        place: TileStart,
         tile: &mut Tile<'a>,
-        draft: &mut Draft<R>,
+        accumulator: &mut Accumulator<R>,
         sweep: &mut Sweep,
-        shelf: &mut Shelf<'a>,
+        chunk: &mut ArenaChunk<'a>,
     ) -> Option<()> {
+        let TileStart { first, last, start } = place;
         let rules = self.rules;
         let diagonal = (first < last).then(|| self.tile(last, last));
-        let ends = if first < last { 0 } else { start + 1 }
-            ..SIDE.min(self.input.tokens.len() + 1 - last * SIDE);
-        let mut whole = Draft::<R>::BLANK;
+        let first_end = if first < last { 0 } else { start + 1 };
+        let ends = first_end..SIDE.min(self.input.tokens.len() + 1 - last * SIDE);
+        let mut whole = Accumulator::<R>::BLANK;
         let mut next = 0;
         let mut group_end = 0;
-        while let Some(rung) = draft.first_touched(next..Rung::MAX) {
+        while let Some(rank) = accumulator.first_touched(next..SymbolRank::MAX) {
             let planes = &diagonal.unwrap_or(tile).planes[..];
-            if rung >= group_end {
-                let number = rules.group_of[rung as usize] as usize;
+            if rank >= group_end {
+                let number = rules.group_of[rank as usize] as usize;
                 let group = &rules.groups[number];
-                (next, group_end) = (group.rungs.start, group.rungs.end);
+                next = group.ranks.start;
+                group_end = group.ranks.end;
                 if group.is_recursive {
-                    let rungs = group.rungs.clone();
-                    let pairs = &rules.pairs;
-                    let units = &self.inner_units[number];
-                    let recursion = Recursion { rungs, pairs, units, ends: ends.clone(), planes };
-                    sweep.run(simd, self.ring, recursion, draft);
+                    let recursion = Recursion {
+                        ranks: group.ranks.clone(),
+                        pairs: &rules.pairs,
+                        units: &self.inner_units[number],
+                        ends: ends.clone(),
+                        planes,
+                    };
+                    sweep.run(simd, self.ring, recursion, accumulator);
                     continue;
                 }
             }
-            next = rung + 1;
-            let ends = draft.take(simd, rung, &mut whole);
+            next = rank + 1;
+            let ends = accumulator.take(simd, rank, &mut whole);
             if ends != 0 {
-                let row = Row { rung, ends, octets: &whole[Row::extent(ends)] };
-                for unit in &self.outer_units[rung as usize] {
-                    draft.add_unit(simd, unit, row);
+                let row = TrimmedRow { rank, ends, vectors: &whole[TrimmedRow::extent(ends)] };
+                for unit in &self.outer_units[rank as usize] {
+                    accumulator.add_unit(simd, unit, row);
                 }
-                draft.add_pairs(simd, row, &rules.pairs[rung as usize], group_end, planes);
-                self.keep(row, &whole, (last, start), tile, shelf)?;
+                accumulator.add_pairs(simd, row, &rules.pairs[rank as usize], group_end, planes);
+                self.keep(row, &whole, place, tile, chunk)?;
             }
         }
         Some(())
@@ -294,30 +298,43 @@ impl<'a, R: Semiring> Pass<'a, R> {
     #[inline(always)]
     fn keep(
         &self,
-        row: Row<'_>,
+        row: TrimmedRow<'_>,
         whole: &WholeRow,
-        (last, start): (usize, usize),
+        TileStart { last, start, .. }: TileStart,
         tile: &mut Tile<'a>,
-        shelf: &mut Shelf<'a>,
+        chunk: &mut ArenaChunk<'a>,
     ) -> Option<()> {
-        let Rules { plane_of, keeps_all, .. } = self.rules;
-        let plane = plane_of[row.rung as usize];
-        if let Some(plane) = plane.map(|plane| &mut tile.planes[plane as usize]) {
+        let RankedRules { plane_of, keeps_all, .. } = self.rules;
+        let plane = plane_of[row.rank as usize];
+        if let Some(plane) = plane {
+            let plane = &mut tile.planes[plane as usize];
             if plane.starts == 0 {
-                let blank: &[WholeRow; SIDE] = const { &[Draft::<R>::BLANK; SIDE] };
-                plane.rows = shelf.keep(blank.as_flattened(), &self.store)?.as_chunks_mut().0;
+                let blank: &[WholeRow; SIDE] = const { &[Accumulator::<R>::BLANK; SIDE] };
+                plane.rows = chunk.push_copy(blank.as_flattened(), &self.arena)?.as_chunks_mut().0;
             }
             plane.starts |= 1 << start;
             plane.rows[start] = *whole;
         }
-        let is_left_child = last + 1 < self.side && self.reaches_on(&row);
+        let is_left_child = last + 1 < self.side && self.is_needed_later(&row);
         if is_left_child || *keeps_all && plane.is_none() {
-            tile.push(Row {
-                rung: row.rung,
-                ends: row.ends,
-                octets: shelf.keep(row.octets, &self.store)?,
-            });
+            let vectors = chunk.push_copy(row.vectors, &self.arena)?;
+            tile.push(TrimmedRow { rank: row.rank, ends: row.ends, vectors });
         }
         Some(())
     }
+}
+
+/// Runs `work` on a thread of the pool, so that its waves do not each have to wake the pool.
+fn in_thread_pool(work: &mut (dyn FnMut() -> Option<()> + Send)) -> Option<()> {
+    threads::start();
+    rayon::scope(|_| work())
+}
+
+/// The tiles that `fill` gives for `0..count`, in parallel. None if it fails for any.
+fn fill_wave<'a>(
+    count: usize,
+    fill: &(dyn Fn(usize) -> Option<Tile<'a>> + Sync),
+) -> Option<Vec<Tile<'a>>> {
+    let tiles = (0..count).into_par_iter().with_max_len(1).map(fill);
+    Vec::from_par_iter(tiles).into_iter().collect()
 }

@@ -8,21 +8,23 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::draft::Draft;
-use super::rules::{Pair, Rung};
+use super::accumulator::Accumulator;
+use super::rules::{Pair, SymbolRank};
 use super::tile::Plane;
 use crate::grammar::Lists;
 use crate::parse::answers::inside::semiring::Semiring;
-use crate::parse::answers::inside::units::Scaling;
+use crate::parse::answers::inside::units::ScaledUnit;
 
 /// The rules of one left recursion, at the ends of one tile.
 pub struct Recursion<'a> {
-    pub rungs: Range<Rung>,
-    /// Those of all the rungs, in the group or not.
+    /// The symbols of the group.
+    pub ranks: Range<SymbolRank>,
+    /// The pairs of all the symbols, in the group or not.
     pub pairs: &'a Lists<Pair>,
-    pub units: &'a [Scaling],
+    /// The units within the group.
+    pub units: &'a [ScaledUnit],
     pub ends: Range<usize>,
-    /// Those of the tile on the diagonal that starts at these ends.
+    /// The planes of the tile on the diagonal that starts at these ends.
     pub planes: &'a [Plane<'a>],
 }
 
@@ -30,9 +32,9 @@ pub struct Recursion<'a> {
 #[derive(Default)]
 pub struct Sweep {
     /// The group's rules whose left child has a row, each with that child.
-    begun: Vec<(Rung, Pair)>,
-    /// Rungs that have a row, and whose rules are not yet in `begun`.
-    fresh: Vec<Rung>,
+    begun: Vec<(SymbolRank, Pair)>,
+    /// The symbols that have a row, and whose rules are not yet in `begun`.
+    fresh: Vec<SymbolRank>,
 }
 
 impl Sweep {
@@ -42,30 +44,29 @@ impl Sweep {
         simd: S,
         ring: R,
         recursion: Recursion<'_>,
-        draft: &mut Draft<R>,
+        accumulator: &mut Accumulator<R>,
     ) {
-        let Recursion { rungs, pairs, units, ends, planes } = recursion;
+        let Recursion { ranks, pairs, units, ends, planes } = recursion;
         self.begun.clear();
         self.fresh.clear();
-        let first = draft.first_touched(rungs.clone());
-        self.fresh
-            .extend(std::iter::successors(first, |rung| draft.first_touched(rung + 1..rungs.end)));
+        let first = accumulator.first_touched(ranks.clone());
+        let next = |rank: &SymbolRank| accumulator.first_touched(rank + 1..ranks.end);
+        self.fresh.extend(std::iter::successors(first, next));
         for split in ends {
-            draft.close_units(units, split, &mut self.fresh);
+            accumulator.close_units(units, split, &mut self.fresh);
             for left in self.fresh.drain(..) {
                 let can_apply = |pair: &&Pair| {
-                    pair.head < rungs.end && planes[pair.plane as usize].starts >> split != 0
+                    pair.head < ranks.end && planes[pair.plane as usize].starts >> split != 0
                 };
-                self.begun.extend(
-                    pairs[left as usize].iter().filter(can_apply).map(|&pair| (left, pair)),
-                );
+                let applicable = pairs[left as usize].iter().filter(can_apply);
+                self.begun.extend(applicable.map(|&pair| (left, pair)));
             }
             for &(left, Pair { head, plane, log_weight }) in &self.begun {
-                let left = draft.at(left, split);
+                let left = accumulator.at(left, split);
                 let right = &planes[plane as usize];
                 if (left != R::ZERO) & (right.starts >> split & 1 != 0) {
                     let left = ring.weighed(log_weight, left);
-                    if draft.add_split(simd, head, left, &right.rows[split], split) {
+                    if accumulator.add_split(simd, head, left, &right.rows[split], split) {
                         self.fresh.push(head);
                     }
                 }

@@ -2,27 +2,27 @@
 
 use std::ops::Range;
 
-use super::rules::Rung;
-use crate::parse::answers::inside::octet::{Octet, numbers};
+use super::rules::SymbolRank;
+use crate::parse::answers::inside::vector::{Vector, numbers};
 
-/// The starts of a tile, and its ends. A word has a bit for each.
+/// The number of a tile's starts, and of its ends. A word has a bit for each.
 pub const SIDE: usize = 64;
 
 /// The numbers of one symbol from one start to all the ends of a tile.
-pub type WholeRow = [Octet; SIDE / 8];
+pub type WholeRow = [Vector; SIDE / 8];
 
 /// The numbers of one symbol from one start, in the form that a left child needs.
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
-    pub rung: Rung,
+pub struct TrimmedRow<'a> {
+    pub rank: SymbolRank,
     /// The ends at which the number is not zero. There is at least one.
     pub ends: u64,
-    /// From the octet of the first of those ends to that of the last.
-    pub octets: &'a [Octet],
+    /// The vectors from that of the first of those ends to that of the last.
+    pub vectors: &'a [Vector],
 }
 
-impl Row<'_> {
-    /// Which of a whole row's octets hold `ends`.
+impl TrimmedRow<'_> {
+    /// Which of a whole row's vectors hold `ends`.
     #[inline(always)]
     pub fn extent(ends: u64) -> Range<usize> {
         ends.trailing_zeros() as usize / 8..ends.ilog2() as usize / 8 + 1
@@ -31,7 +31,7 @@ impl Row<'_> {
     /// The number at one of its ends.
     #[inline(always)]
     pub fn at(&self, end: usize) -> f64 {
-        numbers(self.octets)[end - (self.ends.trailing_zeros() as usize & !7)]
+        numbers(self.vectors)[end - (self.ends.trailing_zeros() as usize & !7)]
     }
 }
 
@@ -40,14 +40,15 @@ impl Row<'_> {
 pub struct Plane<'a> {
     /// The starts whose row is not all zero.
     pub starts: u64,
-    /// One for each start. There are none until the first is written.
+    /// A row for each start. There are none until the first is written.
     pub rows: &'a mut [WholeRow],
 }
 
+/// The numbers of a tile: a plane for each right child, and rows for the left children.
 pub struct Tile<'a> {
     pub planes: Vec<Plane<'a>>,
-    /// Those of one start come together, by rung.
-    rows: Vec<Row<'a>>,
+    /// The rows of one start come together, by rank.
+    rows: Vec<TrimmedRow<'a>>,
     /// The number of rows from each start and the later ones. They are filled from the last start.
     rows_from: [u32; SIDE + 1],
 }
@@ -59,7 +60,7 @@ impl<'a> Tile<'a> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, row: Row<'a>) {
+    pub fn push(&mut self, row: TrimmedRow<'a>) {
         self.rows.push(row);
     }
 
@@ -69,12 +70,12 @@ impl<'a> Tile<'a> {
     }
 
     #[inline(always)]
-    pub fn rows(&self, start: usize) -> &[Row<'a>] {
+    pub fn rows(&self, start: usize) -> &[TrimmedRow<'a>] {
         &self.rows[self.rows_from[start + 1] as usize..self.rows_from[start] as usize]
     }
 
-    pub fn row(&self, rung: Rung, start: usize) -> Option<&Row<'a>> {
+    pub fn row(&self, rank: SymbolRank, start: usize) -> Option<&TrimmedRow<'a>> {
         let rows = self.rows(start);
-        rows.binary_search_by_key(&rung, |row| row.rung).ok().map(|place| &rows[place])
+        rows.binary_search_by_key(&rank, |row| row.rank).ok().map(|place| &rows[place])
     }
 }

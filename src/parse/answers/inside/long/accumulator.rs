@@ -5,94 +5,97 @@ use std::ops::Range;
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::rules::{Pair, Rung};
-use super::tile::{Plane, Row, SIDE, WholeRow};
+use super::rules::{Pair, SymbolRank};
+use super::tile::{Plane, SIDE, TrimmedRow, WholeRow};
 use crate::bits::row;
-use crate::parse::answers::inside::octet::{Octet, numbers, numbers_mut};
 use crate::parse::answers::inside::semiring::Semiring;
-use crate::parse::answers::inside::units::{self, Scaling};
+use crate::parse::answers::inside::units::{self, ScaledUnit};
+use crate::parse::answers::inside::vector::{Vector, numbers, numbers_mut};
 use crate::parse::chart::table::ones;
 
-/// A row for every kept symbol. Finishing a row clears it, so one draft serves start after start.
-pub struct Draft<R> {
+/// A row of sums for every kept symbol. Taking a row clears it, so the rows serve start after start.
+pub struct Accumulator<R> {
     ring: R,
     rows: Vec<WholeRow>,
-    /// The bit row of the rungs whose rows have been added to.
+    /// The bit row of the ranks whose rows have been added to.
     touched: Vec<u64>,
 }
 
-impl<R: Semiring> Draft<R> {
-    pub const BLANK: WholeRow = [Octet([R::ZERO; 8]); SIDE / 8];
+impl<R: Semiring> Accumulator<R> {
+    pub const BLANK: WholeRow = [Vector([R::ZERO; 8]); SIDE / 8];
 
-    pub fn new(ring: R, rungs: usize) -> Self {
-        Self { ring, rows: vec![Self::BLANK; rungs], touched: vec![0; row::words_for(rungs)] }
+    pub fn new(ring: R, ranks: usize) -> Self {
+        Self { ring, rows: vec![Self::BLANK; ranks], touched: vec![0; row::words_for(ranks)] }
     }
 
-    /// The first of `rungs` whose row has been added to.
+    /// The first of `ranks` whose row has been added to.
     #[inline(always)]
-    pub fn first_touched(&self, rungs: Range<Rung>) -> Option<Rung> {
-        let mut word = rungs.start as usize / 64;
-        let mut bits = self.touched.get(word)? & u64::MAX << (rungs.start % 64);
+    pub fn first_touched(&self, ranks: Range<SymbolRank>) -> Option<SymbolRank> {
+        let mut word = ranks.start as usize / 64;
+        let mut bits = self.touched.get(word)? & u64::MAX << (ranks.start % 64);
         while bits == 0 {
             word += 1;
             bits = *self.touched.get(word)?;
         }
-        Some(word as Rung * 64 + bits.trailing_zeros()).filter(|&rung| rung < rungs.end)
+        let rank = word as SymbolRank * 64 + bits.trailing_zeros();
+        (rank < ranks.end).then_some(rank)
     }
 
     #[inline(always)]
-    pub fn at(&self, rung: Rung, end: usize) -> f64 {
-        numbers(&self.rows[rung as usize])[end]
+    pub fn at(&self, rank: SymbolRank, end: usize) -> f64 {
+        numbers(&self.rows[rank as usize])[end]
     }
 
-    pub fn add_token(&mut self, rung: Rung, end: usize) {
-        numbers_mut(&mut self.rows[rung as usize])[end] = R::ONE;
-        touch(&mut self.touched, rung);
+    pub fn add_token(&mut self, rank: SymbolRank, end: usize) {
+        numbers_mut(&mut self.rows[rank as usize])[end] = R::ONE;
+        touch(&mut self.touched, rank);
     }
 
-    /// Moves the row of `rung` to `out`, and returns the ends at which it is not zero.
+    /// Moves the row of `rank` to `out`, and returns the ends at which it is not zero.
     #[inline(always)]
-    pub fn take<S: Simd>(&mut self, simd: S, rung: Rung, out: &mut WholeRow) -> u64 {
-        self.touched[rung as usize / 64] &= !(1 << (rung % 64));
+    pub fn take<S: Simd>(&mut self, simd: S, rank: SymbolRank, out: &mut WholeRow) -> u64 {
+        self.touched[rank as usize / 64] &= !(1 << (rank % 64));
         let mut ends = 0;
-        for (at, (octet, out)) in self.rows[rung as usize].iter_mut().zip(out).enumerate() {
-            ends |= octet.load(simd).simd_ne(R::ZERO).to_bitmask() << (8 * at);
-            out.store(octet.load(simd));
-            octet.store(f64x8::splat(simd, R::ZERO));
+        for (at, (vector, out)) in self.rows[rank as usize].iter_mut().zip(out).enumerate() {
+            ends |= vector.load(simd).simd_ne(R::ZERO).to_bitmask() << (8 * at);
+            out.store(vector.load(simd));
+            vector.store(f64x8::splat(simd, R::ZERO));
         }
         ends
     }
 
     /// Applies `unit` at all the ends of `child`.
     #[inline(always)]
-    pub fn add_unit<S: Simd>(&mut self, simd: S, unit: &Scaling, child: Row<'_>) {
+    pub fn add_unit<S: Simd>(&mut self, simd: S, unit: &ScaledUnit, child: TrimmedRow<'_>) {
         let ring = self.ring;
-        let sums = &mut self.rows[unit.head as usize][Row::extent(child.ends)];
+        let sums = &mut self.rows[unit.head as usize][TrimmedRow::extent(child.ends)];
         let before = f64x8::splat(simd, unit.before);
         let after = f64x8::splat(simd, unit.after);
-        for (sum, child) in sums.iter_mut().zip(child.octets) {
+        for (sum, child) in sums.iter_mut().zip(child.vectors) {
             let left = ring.reduced(ring.times(before, child.load(simd)));
             sum.add_product(ring, left, after);
         }
         touch(&mut self.touched, unit.head);
     }
 
-    /// Applies `units` at one end, and adds to `fresh` the rungs that had no row before.
+    /// Applies `units` at one end, and adds to `fresh` the ranks that had no row before.
     #[inline(always)]
-    pub fn close_units(&mut self, units: &[Scaling], end: usize, fresh: &mut Vec<Rung>) {
+    pub fn close_units(&mut self, units: &[ScaledUnit], end: usize, fresh: &mut Vec<SymbolRank>) {
         let numbers = &mut numbers_mut(self.rows.as_flattened_mut())[end..];
-        units::close(self.ring, units, (numbers, SIDE), |rung| {
-            fresh.extend(touch(&mut self.touched, rung).then_some(rung));
+        units::close(self.ring, units, numbers, SIDE, |rank| {
+            if touch(&mut self.touched, rank) {
+                fresh.push(rank);
+            }
         });
     }
 
     /// Adds `left` times `right`, a row from `split` on the diagonal, to the row of `head`. Says
-    /// whether that had no row before.
+    /// whether `head` had no row before.
     #[inline(always)]
     pub fn add_split<S: Simd>(
         &mut self,
         simd: S,
-        head: Rung,
+        head: SymbolRank,
         left: f64,
         right: &WholeRow,
         split: usize,
@@ -112,9 +115,9 @@ impl<R: Semiring> Draft<R> {
     pub fn add_pairs<S: Simd>(
         &mut self,
         simd: S,
-        left: Row<'_>,
+        left: TrimmedRow<'_>,
         pairs: &[Pair],
-        from: Rung,
+        from: SymbolRank,
         planes: &[Plane<'_>],
     ) {
         // Rules that differ only in their head share one product.
@@ -125,7 +128,7 @@ impl<R: Semiring> Draft<R> {
                 continue;
             }
             // With fewer registers than AVX-512 has, the sums of a whole row would spill.
-            if const { size_of::<S::f64s>() == size_of::<Octet>() } {
+            if const { size_of::<S::f64s>() == size_of::<Vector>() } {
                 self.add_product::<S, 8>(simd, left, right, alike);
             } else {
                 self.add_product::<S, 4>(simd, left, right, alike);
@@ -133,12 +136,12 @@ impl<R: Semiring> Draft<R> {
         }
     }
 
-    /// The inner kernel: a row times a plane, with the sums of `N` octets at a time in registers.
+    /// The inner kernel: a row times a plane, with the sums of `N` vectors at a time in registers.
     #[inline(always)]
     fn add_product<S: Simd, const N: usize>(
         &mut self,
         simd: S,
-        left: Row<'_>,
+        left: TrimmedRow<'_>,
         right: &Plane<'_>,
         alike: &[Pair],
     ) {
@@ -154,9 +157,9 @@ impl<R: Semiring> Draft<R> {
                 }
             }
             for pair in alike {
-                let octets = &mut self.rows[pair.head as usize].as_chunks_mut::<N>().0[part];
+                let vectors = &mut self.rows[pair.head as usize].as_chunks_mut::<N>().0[part];
                 for at in 0..N {
-                    octets[at].store(ring.reduced(ring.plus(octets[at].load(simd), sums[at])));
+                    vectors[at].store(ring.reduced(ring.plus(vectors[at].load(simd), sums[at])));
                 }
                 touch(&mut self.touched, pair.head);
             }
@@ -164,10 +167,10 @@ impl<R: Semiring> Draft<R> {
     }
 }
 
-/// Notes that the row of `rung` has been added to, and says whether that is news.
+/// Notes that the row of `rank` has been added to, and says whether this is the first time.
 #[inline(always)]
-fn touch(touched: &mut [u64], rung: Rung) -> bool {
-    let is_news = !row::get(touched, rung as usize);
-    row::set(touched, rung as usize);
-    is_news
+fn touch(touched: &mut [u64], rank: SymbolRank) -> bool {
+    let is_first = !row::get(touched, rank as usize);
+    row::set(touched, rank as usize);
+    is_first
 }

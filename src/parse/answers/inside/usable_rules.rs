@@ -11,7 +11,7 @@ pub type Positions = u64;
 
 /// A rule of the compiled grammar that fits the input.
 #[derive(Clone, Copy)]
-pub struct Rule {
+pub struct UsableRule {
     pub head: Symbol,
     pub step: Step,
     /// Where its left child can end, in a match of some whole written rule.
@@ -19,14 +19,15 @@ pub struct Rule {
     pub log_weight: f64,
 }
 
-pub struct Fitting {
-    /// Those of one head come together.
-    pub rules: Vec<Rule>,
+/// The rules that fit one input.
+pub struct UsableRules {
+    /// The rules of one head come together.
+    pub rules: Vec<UsableRule>,
     /// For each prefix, where it can end, in a match of some whole written rule.
     pub wanted: Vec<Positions>,
 }
 
-impl Fitting {
+impl UsableRules {
     /// The rules for `tokens`, all of which must be terminals. Unless `weighted`, each weighs 1.
     pub fn new(grammar: &Compiled, tokens: &[Symbol], weighted: bool) -> Self {
         let terminals = grammar.written.terminals;
@@ -44,10 +45,11 @@ impl Fitting {
 
         let mut rules = Vec::with_capacity(ends.len() / 4);
         let mut wanted = vec![0; ends.len()];
+        // Keeps a rule, and notes that its left child is wanted at its splits.
         let mut keep = |head: usize, step: Step, splits, wanted: &mut [Positions]| {
             let head = Symbol(head as u32);
             let log_weight = if weighted { log_weight(grammar, head, step) } else { 0.0 };
-            rules.push(Rule { head, step, splits, log_weight });
+            rules.push(UsableRule { head, step, splits, log_weight });
             if let Some(wanted) = wanted.get_mut(step.left.index()) {
                 *wanted |= splits;
             }
@@ -65,6 +67,7 @@ impl Fitting {
                 }
             }
         }
+        // From the longest prefixes back, keep those that a kept rule wants.
         for (&step, prefix) in prefix_steps.iter().zip(prefixes..ends.len()).rev() {
             if wanted[prefix] != 0 {
                 let splits = ends[step.left.index()] & matcher.before(wanted[prefix], step.right);
@@ -75,7 +78,7 @@ impl Fitting {
     }
 
     /// The rules that have two children.
-    pub fn pairs(&self) -> impl Iterator<Item = &Rule> {
+    pub fn pairs(&self) -> impl Iterator<Item = &UsableRule> {
         self.rules.iter().filter(|rule| rule.step.right != Symbol::NONE)
     }
 }
@@ -83,12 +86,15 @@ impl Fitting {
 /// The natural log of the weight of `step`, which is 0 for a prefix and in a grammar without weights.
 #[inline(always)]
 pub fn log_weight(grammar: &Compiled, head: Symbol, step: Step) -> f64 {
-    let weight = grammar.written.weights.get(step.origin as usize);
-    weight.filter(|_| !grammar.is_helper(head)).map_or(0.0, |weight| weight.ln())
+    match grammar.written.weights.get(step.origin as usize) {
+        Some(weight) if !grammar.is_helper(head) => weight.ln(),
+        _ => 0.0,
+    }
 }
 
 /// Moves sets of positions across a written symbol.
 struct Matcher {
+    /// Every position of the input.
     all: Positions,
     /// For each written symbol, how it can move them.
     moves: Vec<Moves>,
@@ -96,7 +102,7 @@ struct Matcher {
     wraps: bool,
 }
 
-/// Each field is the set of the positions from which the symbol can be matched in that way.
+/// The positions from which a symbol can match no token, exactly one, or any number from one up.
 #[derive(Clone, Copy, Default)]
 struct Moves {
     by_none: Positions,
@@ -122,6 +128,7 @@ impl Matcher {
     #[inline(always)]
     fn after(&self, starts: Positions, symbol: Symbol) -> Positions {
         let Moves { by_none, by_one, by_more } = self.moves[symbol.index()];
+        // The positions after the first start.
         let later =
             if self.wraps && starts != 0 { self.all } else { starts ^ starts.wrapping_neg() };
         starts & by_none | (starts & by_one).rotate_left(1) | later & by_more
@@ -131,6 +138,7 @@ impl Matcher {
     #[inline(always)]
     fn before(&self, ends: Positions, symbol: Symbol) -> Positions {
         let Moves { by_none, by_one, by_more } = self.moves[symbol.index()];
+        // The positions before the last end.
         let earlier = if self.wraps { self.all } else { (1 << ends.ilog2()) - 1 };
         ends & by_none | ends.rotate_right(1) & by_one | earlier & by_more
     }

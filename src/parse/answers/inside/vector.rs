@@ -1,4 +1,4 @@
-//! Eight numbers on one cache line, and the vectors that work on them.
+//! Eight numbers on one cache line, and the choice of instructions that work on them.
 
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
@@ -6,20 +6,20 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::semiring::Semiring;
 
-/// The numbers of eight neighbouring spans.
+/// The numbers of eight neighbouring spans, as they lie in memory.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C, align(64))]
-pub struct Octet(pub [f64; 8]);
+pub struct Vector(pub [f64; 8]);
 
-impl Octet {
+impl Vector {
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
         f64x8::load_array_ref(simd, &self.0)
     }
 
     #[inline(always)]
-    pub fn store<S: Simd>(&mut self, vector: f64x8<S>) {
-        vector.store_array(&mut self.0);
+    pub fn store<S: Simd>(&mut self, numbers: f64x8<S>) {
+        numbers.store_array(&mut self.0);
     }
 
     /// Adds `a` times `b`, and leaves the sum reduced.
@@ -30,13 +30,13 @@ impl Octet {
 }
 
 #[inline(always)]
-pub fn numbers(octets: &[Octet]) -> &[f64] {
-    zerocopy::transmute_ref!(octets)
+pub fn numbers(vectors: &[Vector]) -> &[f64] {
+    zerocopy::transmute_ref!(vectors)
 }
 
 #[inline(always)]
-pub fn numbers_mut(octets: &mut [Octet]) -> &mut [f64] {
-    zerocopy::transmute_mut!(octets)
+pub fn numbers_mut(vectors: &mut [Vector]) -> &mut [f64] {
+    zerocopy::transmute_mut!(vectors)
 }
 
 /// Gives an expression the token of the current vector level. Unlike `vectorized!`, it makes no
