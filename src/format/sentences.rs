@@ -101,7 +101,6 @@ impl Sentences {
         let mut parts = Vec::new();
         // The first character of the line that is not white space.
         let mut first = None;
-        // For each part, the closure returns the number of bytes that it keeps in memory.
         let found = self.text.read_line_in_parts(MAX_SENTENCE, |part, place| {
             let is_sentence = !self.is_fasta && first.is_some_and(|first| first != '>');
             if head.len() < HEAD || !is_sentence {

@@ -51,7 +51,7 @@ impl SpanWriter {
         })
     }
 
-    /// Ends the list. In JSON, an empty one has not been opened yet either.
+    /// Ends the list. An empty list in JSON is also opened here.
     pub fn finish(self, out: &mut Out<'_, '_>) -> io::Result<()> {
         self.opening.map_or(Ok(()), |opening| write!(out, "{opening}]"))
     }

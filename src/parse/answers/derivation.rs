@@ -37,7 +37,7 @@ impl SpanItem {
         Self { symbol: grammar.written.start, start: 0, end: length }
     }
 
-    /// The ways by `step`, in the order of their splits. It leaves out those in which a token would
+    /// The ways by `step`, in the order of their splits. It leaves out those in which a terminal would
     /// span more than one token, or a missing child would span any.
     #[inline(always)]
     pub fn ways_to_try(self, grammar: &Compiled, step: Step) -> impl ExactSizeIterator<Item = Way> {

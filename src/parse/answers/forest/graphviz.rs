@@ -55,15 +55,15 @@ impl Forest {
         Ok(dot + "}\n")
     }
 
-    fn attributes(
-        &self,
-        SpanItem { symbol, start, end }: SpanItem,
-        leaves: Option<&Leaves>,
-    ) -> String {
+    fn attributes(&self, node: SpanItem, leaves: Option<&Leaves>) -> String {
+        let SpanItem { symbol, start, end } = node;
         let is_leaf = self.grammar.written.is_leaf(symbol);
         let mut label = String::new();
-        let text = leaves.filter(|_| is_leaf).map(|leaves| leaves.text(start, end));
-        for c in text.unwrap_or(self.grammar.written.name(symbol)).chars() {
+        let text = match leaves {
+            Some(leaves) if is_leaf => leaves.text(start, end),
+            _ => self.grammar.written.name(symbol),
+        };
+        for c in text.chars() {
             match c {
                 '"' | '\\' => label.extend(['\\', c]),
                 '&' => label.push_str("&amp;"),
@@ -100,17 +100,13 @@ impl Forest {
         while let Some((node, way, after)) = open.pop() {
             self.limits.check()?;
             // Each arrow is a child here, and then a line of text.
-            guard.check_growing(
-                (before - *arrows_left) * 2 * size_of::<SpanItem>(),
-                WHAT,
-                LIST_TREES,
-            )?;
+            let bytes = (before - *arrows_left) * 2 * size_of::<SpanItem>();
+            guard.check_growing(bytes, WHAT, LIST_TREES)?;
             reversed.truncate(after);
             reversed.extend(node.children(way).rev());
             // Under `a*`, an `a` that can be empty makes bodies of any length.
-            if let Some(prefix) =
-                reversed.pop_if(|left| is_hidden(left.symbol) && after < *arrows_left)
-            {
+            let may_grow = after < *arrows_left;
+            if let Some(prefix) = reversed.pop_if(|left| is_hidden(left.symbol) && may_grow) {
                 open.extend(ways(prefix, reversed.len()));
                 continue;
             }

@@ -10,7 +10,7 @@ use crate::parse::chart::table::{Chunk, Table};
 /// From this many chunks for each position, a directory is quicker than searching.
 const DIRECTORY_CHUNKS: usize = 32;
 
-/// A directory may have at most this many entries for each chunk.
+/// A directory may have at most about this many entries for each chunk.
 const ENTRIES_A_CHUNK: usize = 32;
 
 /// Up to this many chunks are quicker to scan than to search.
