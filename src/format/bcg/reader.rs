@@ -2,27 +2,28 @@
 
 use zerocopy::{FromBytes, Immutable};
 
-use super::{FORMS, FanRecord, Loaded, Metadata, SPLITS, Tag, blocks, tag};
+use super::schema::{FORMS, FanRecord, Metadata, SPLITS, Tag, tag};
+use super::{Loaded, fans};
 use crate::bits::Buffer;
 use crate::error::InFile;
 use crate::format::container::Container;
-use crate::grammar::{Array, Compiled, Family, Grammar, Lists, Symbol};
+use crate::grammar::{Array, Compiled, Family, Fan, Grammar, Lists, Symbol};
 use crate::reduction::Layout;
 use crate::{Error, Result};
 
 /// Reads a container that was opened as [`super::FORMAT`], and checks all that it uses.
 pub fn read(container: &Container) -> Result<Loaded> {
-    Tables::new(container).and_then(Tables::load).in_file(container.name())
+    TableReader::new(container).and_then(TableReader::load).in_file(container.name())
 }
 
-struct Tables<'a> {
+struct TableReader<'a> {
     container: &'a Container,
     metadata: Metadata,
     /// The tags that have not been asked for.
     unread: Vec<Tag>,
 }
 
-impl<'a> Tables<'a> {
+impl<'a> TableReader<'a> {
     fn new(container: &'a Container) -> Result<Self> {
         let metadata: Metadata = container.metadata()?;
         let mut unread = metadata.tags.clone();
@@ -38,10 +39,11 @@ impl<'a> Tables<'a> {
     fn load(mut self) -> Result<Loaded> {
         let written = self.written()?;
         if let Some(&tag) = self.unread.iter().find(|tag| tag[0].is_ascii_uppercase()) {
-            return Err(Error::malformed("it needs a newer bitchart").at(place(tag)));
+            return Err(Error::malformed("it needs a newer bitchart").at(table_name(tag)));
         }
-        let layout = self.layout().map_err(|error| error.at(place(tag::REDUCTION)))?;
-        Ok(Loaded::new(self.compiled(written.checked()?)?, layout))
+        let layout = self.layout().map_err(|error| error.at(table_name(tag::REDUCTION)))?;
+        let grammar = self.compiled(written.checked()?)?;
+        Ok(Loaded::new(grammar, layout))
     }
 
     fn layout(&mut self) -> Result<Option<Layout>> {
@@ -54,7 +56,8 @@ impl<'a> Tables<'a> {
             return Err(Error::malformed("its form or split needs a newer bitchart"));
         };
         let layout = Layout { rows, inner, cols, d, form, split };
-        layout.check().map(|()| Some(layout))
+        layout.check()?;
+        Ok(Some(layout))
     }
 
     fn written(&mut self) -> Result<Grammar> {
@@ -76,18 +79,21 @@ impl<'a> Tables<'a> {
             let [head, left, right] = family.map(|array| array as usize);
             grammar.families.push(Family { head, left, right });
         }
+        grammar.fans = self.fans(&grammar.arrays)?;
+        Ok(grammar)
+    }
 
+    fn fans(&mut self, arrays: &[Array]) -> Result<Vec<Fan>> {
         let matrices = self.table(tag::MATRICES)?;
         let stripes = self.table(tag::STRIPES)?;
-        let matrices = blocks::read_matrices(self.container, &matrices, &stripes)?;
-        let fans = self.table::<FanRecord>(tag::FANS)?;
+        let matrices = fans::read_matrices(self.container, &matrices, &stripes)?;
+        let records = self.table::<FanRecord>(tag::FANS)?;
         let rules = self.lists(tag::FAN_RULES)?;
-        let fan = |(&fan, rule)| blocks::decode_fan(fan, rule, &grammar.arrays, &matrices);
-        let decoded: Option<Vec<_>> = fans.iter().zip(rules.iter()).map(fan).collect();
-        grammar.fans = decoded.filter(|_| fans.len() == rules.count()).ok_or_else(|| {
-            Error::malformed("a fan's array, matrix or rule is missing").at(place(tag::FANS))
-        })?;
-        Ok(grammar)
+        let fan = |(&record, rule)| fans::decode_fan(record, rule, arrays, &matrices);
+        let decoded: Option<Vec<_>> = records.iter().zip(rules.iter()).map(fan).collect();
+        decoded.filter(|_| records.len() == rules.count()).ok_or_else(|| {
+            Error::malformed("a fan's array, matrix or rule is missing").at(table_name(tag::FANS))
+        })
     }
 
     fn arrays(&mut self) -> Result<Vec<Array>> {
@@ -98,11 +104,12 @@ impl<'a> Tables<'a> {
             Some(Array { name, rows: rows as usize, cols: cols as usize })
         };
         let arrays: Option<Vec<_>> = shapes.iter().zip(names.iter()).map(array).collect();
-        arrays
-            .filter(|_| shapes.len() == names.count())
-            .ok_or_else(|| Error::malformed("an array has no name in UTF-8").at(place(tag::ARRAYS)))
+        arrays.filter(|_| shapes.len() == names.count()).ok_or_else(|| {
+            Error::malformed("an array has no name in UTF-8").at(table_name(tag::ARRAYS))
+        })
     }
 
+    /// Takes the compiled tables from the file if it has them all, and otherwise compiles `written`.
     fn compiled(&mut self, written: Grammar) -> Result<Compiled> {
         let lists = [tag::STEPS, tag::PAIRS, tag::UNITS, tag::CORNERS, tag::PARENTS];
         let mut wanted =
@@ -138,18 +145,19 @@ impl<'a> Tables<'a> {
 
     fn lists<T: FromBytes + Immutable + Send + Sync + 'static>(
         &mut self,
-        tags: [Tag; 2],
+        [starts_tag, items_tag]: [Tag; 2],
     ) -> Result<Lists<T>> {
-        let starts = Some(self.table(tags[0])?).filter(|starts| !starts.is_empty());
-        Lists::checked(starts.unwrap_or_else(|| vec![0].into()), self.table(tags[1])?).ok_or_else(
-            || {
-                Error::malformed("its starts do not rise from 0 to the number of items")
-                    .at(place(tags[0]))
-            },
-        )
+        let mut starts = self.table(starts_tag)?;
+        if starts.is_empty() {
+            starts = vec![0].into();
+        }
+        Lists::checked(starts, self.table(items_tag)?).ok_or_else(|| {
+            Error::malformed("its starts do not rise from 0 to the number of items")
+                .at(table_name(starts_tag))
+        })
     }
 }
 
-fn place(tag: Tag) -> String {
+fn table_name(tag: Tag) -> String {
     format!("table {}", tag.escape_ascii())
 }

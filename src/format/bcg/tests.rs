@@ -1,10 +1,11 @@
-use super::writer::Tables;
+use super::schema::{FORMS, SPLITS, Tag};
+use super::writer::TableWriter;
 use super::*;
 use crate::Result;
 use crate::format::container::{Container, repair_checksums};
 use crate::format::grammars::{compile, load};
 use crate::grammar::testing::{compiled, random_rules};
-use crate::grammar::{Builder, Family, Fan, Place};
+use crate::grammar::{Builder, Compiled, Family, Fan, Place};
 use crate::matrix::{Block, Content, Matrix};
 use crate::reduction::{Options, Reduction};
 
@@ -26,8 +27,10 @@ fn compact() -> Compiled {
     let sparse = Matrix::from_cells(9, 900, vec![(7, 801)]);
     let mut builder = Builder::default();
     let start = builder.nonterminal("S");
-    let [a, b] = ["a", "b"].map(|text| builder.terminal(text));
-    let [x, y] = ["X", "Y"].map(|name| builder.array(name, 2, 2));
+    let a = builder.terminal("a");
+    let b = builder.terminal("b");
+    let x = builder.array("X", 2, 2);
+    let y = builder.array("Y", 2, 2);
     let heads = [
         (a, Block::window(&dense, 0..2, 0..2)),
         (b, Block::window(&sparse, 6..8, 800..802)),
@@ -67,7 +70,7 @@ fn windows_onto_one_matrix_still_share_it() {
 fn a_later_release_can_add_and_replace_tables() {
     let grammar = compact();
     let with = |tag: &Tag| {
-        let mut tables = Tables::begin(Vec::new(), &grammar.written).unwrap();
+        let mut tables = TableWriter::begin(Vec::new(), &grammar.written).unwrap();
         tables.table(*tag, &[7u32]).unwrap();
         open(&tables.finish().unwrap())
     };

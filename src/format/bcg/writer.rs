@@ -4,7 +4,8 @@ use std::io::Write;
 
 use zerocopy::{Immutable, IntoBytes};
 
-use super::{FORMAT, FORMS, Metadata, SPLITS, Tag, blocks, tag};
+use super::fans;
+use super::schema::{FORMAT, FORMS, Metadata, SPLITS, Tag, tag};
 use crate::Result;
 use crate::format::container;
 use crate::grammar::{Compiled, Family, Grammar, Lists};
@@ -12,7 +13,7 @@ use crate::reduction::Layout;
 
 /// Writes a grammar, and gives the sink back.
 pub fn write<W: Write>(sink: W, grammar: &Compiled, layout: Option<Layout>) -> Result<W> {
-    let mut tables = Tables::begin(sink, &grammar.written)?;
+    let mut tables = TableWriter::begin(sink, &grammar.written)?;
     tables.table(tag::REDUCTION, layout.map(layout_record).as_slice())?;
     tables.table(tag::NULLABLE, &grammar.nullable)?;
     tables.table(tag::RANKS, &grammar.ranks)?;
@@ -30,19 +31,19 @@ fn layout_record(Layout { rows, inner, cols, d, form, split }: Layout) -> [u32; 
     [rows, inner, cols, d, form, split].map(|field| field as u32)
 }
 
-pub(super) struct Tables<W> {
+pub(super) struct TableWriter<W> {
     container: container::Writer<W>,
     metadata: Metadata,
 }
 
-impl<W: Write> Tables<W> {
+impl<W: Write> TableWriter<W> {
     /// Starts a file with the written grammar.
     pub fn begin(sink: W, grammar: &Grammar) -> Result<Self> {
         let mut matrices = Vec::new();
-        let (fans, fan_rules): (Vec<_>, Vec<_>) =
-            grammar.fans.iter().map(|fan| blocks::encode_fan(fan, &mut matrices)).unzip();
+        let (fan_records, fan_rules): (Vec<_>, Vec<_>) =
+            grammar.fans.iter().map(|fan| fans::encode_fan(fan, &mut matrices)).unzip();
         let mut container = container::Writer::new(sink, &FORMAT)?;
-        let (matrices, stripes) = blocks::write_matrices(&mut container, &matrices)?;
+        let (matrices, stripes) = fans::write_matrices(&mut container, &matrices)?;
         let metadata = Metadata {
             terminals: grammar.terminals as u32,
             start: grammar.start.0,
@@ -64,7 +65,7 @@ impl<W: Write> Tables<W> {
         tables.table(tag::ARRAYS, &shapes)?;
         tables.lists(tag::ARRAY_NAMES, &Lists::new(arrays.map(|array| array.name.as_bytes())))?;
         tables.table(tag::FAMILIES, &grammar.families.iter().map(family).collect::<Vec<_>>())?;
-        tables.table(tag::FANS, &fans)?;
+        tables.table(tag::FANS, &fan_records)?;
         tables.lists(tag::FAN_RULES, &Lists::new(fan_rules.iter().map(Vec::as_slice)))?;
         tables.table(tag::MATRICES, &matrices)?;
         tables.table(tag::STRIPES, &stripes)?;
@@ -80,11 +81,15 @@ impl<W: Write> Tables<W> {
         Ok(())
     }
 
-    fn lists<T: IntoBytes + Immutable>(&mut self, tags: [Tag; 2], lists: &Lists<T>) -> Result<()> {
+    fn lists<T: IntoBytes + Immutable>(
+        &mut self,
+        [starts_tag, items_tag]: [Tag; 2],
+        lists: &Lists<T>,
+    ) -> Result<()> {
         if lists.count() > 0 {
-            self.table(tags[0], &lists.starts)?;
+            self.table(starts_tag, &lists.starts)?;
         }
-        self.table(tags[1], &lists.items)
+        self.table(items_tag, &lists.items)
     }
 
     pub fn finish(self) -> Result<W> {

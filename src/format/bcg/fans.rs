@@ -1,8 +1,9 @@
-//! The matrices that fans look onto. Each is stored once, in stripes as a .bcm has them.
+//! Fans, and the matrices that their blocks are windows onto. Each matrix is stored once, in stripes
+//! as a .bcm has them.
 
 use std::io::Write;
 
-use super::{EMPTY, FULL, FanRecord};
+use super::schema::{EMPTY, FULL, FanRecord};
 use crate::format::container::{Container, Section, Writer};
 use crate::format::stripes::{Entry, bytes_of};
 use crate::grammar::{Array, Fan, Place, Symbol};
@@ -35,6 +36,7 @@ pub fn encode_fan(fan: &Fan, matrices: &mut Vec<Matrix>) -> (FanRecord, Vec<Symb
     (FanRecord { array: fan.array as u32, position, matrix, top, left }, symbols)
 }
 
+/// The inverse of [`encode_fan`], or None if the record refers to something that is missing.
 pub fn decode_fan(
     record: FanRecord,
     symbols: &[Symbol],
