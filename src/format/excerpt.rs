@@ -8,14 +8,16 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 const CONTEXT: usize = 48;
 
 pub struct Excerpt {
-    /// Both count from 1, and the column counts characters.
+    /// It counts from 1.
     pub line: usize,
+    /// It counts characters, from 1.
     pub column: usize,
     /// Three lines, without a final newline.
     pub picture: String,
 }
 
 impl Excerpt {
+    /// The line where the bytes `span` begin, with as much of them marked as lies in it.
     pub fn new(text: &str, span: Range<usize>) -> Self {
         let (before, after) = text.split_at(span.start);
         let before = before.rsplit(['\n', '\r']).next().unwrap_or_default();
@@ -37,6 +39,7 @@ impl Excerpt {
             .line_start(line)
             .annotation(AnnotationKind::Primary.span(start..end));
         let report = [Group::with_level(Level::ERROR).element(snippet)];
+        // The line is already cut to length, so the width is one at which the renderer cuts no more.
         let picture = Renderer::plain().term_width(8 * CONTEXT).render(&report);
         Self { line, column: column + 1, picture }
     }

@@ -11,7 +11,7 @@ use crate::format::grammar_text::{self, Notation};
 use crate::format::input::{Compression, GUESSED, Source, extension};
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT, MAX_SPELLED_CLASSES};
 use crate::format::output::Output;
-use crate::grammar::{Analysis, Compiled, Grammar, Term};
+use crate::grammar::{Compiled, Grammar, Term, UselessSymbols};
 use crate::reduction::Layout;
 use crate::{Advice, Error, Message, Result};
 
@@ -54,7 +54,7 @@ pub fn load_from(mut source: Source, options: &Options) -> Result<Loaded> {
 }
 
 impl Options {
-    /// Returns whether that changed the start symbol.
+    /// Gives the grammar the start symbol that was asked for, and returns whether that is a change.
     fn apply_start(&self, grammar: &mut Grammar) -> Result<bool> {
         let Some(name) = &self.start else { return Ok(false) };
         match grammar.term(name)? {
@@ -68,10 +68,14 @@ impl Options {
 
 /// Whether this is one of our containers, perhaps cut or with a damaged magic number.
 fn is_binary(source: &mut Source) -> Result<bool> {
-    let named = Kind::of(source.name()).is_ok_and(|kind| kind == Kind::Binary);
+    let has_extension = Kind::of(source.name()).is_ok_and(|kind| kind == Kind::Binary);
     let head = source.peek(FORMAT.magic.len())?;
+    // Every container begins with these three bytes, so a .bcm is refused as such and not as bad text.
+    let is_container = head.starts_with(&FORMAT.magic[..3]);
     let agreeing = head.iter().zip(&FORMAT.magic).filter(|(a, b)| a == b).count();
-    Ok(head.starts_with(&FORMAT.magic[..3]) || agreeing >= 7 || named && agreeing == head.len())
+    let is_one_byte_off = agreeing + 1 >= FORMAT.magic.len();
+    let is_cut_short = has_extension && agreeing == head.len();
+    Ok(is_container || is_one_byte_off || is_cut_short)
 }
 
 /// Compiles grammar text.
@@ -85,10 +89,12 @@ pub fn compile_with(text: &str, options: &Options, extension: &str) -> Result<Lo
         grammar_text::read(text, options.notation, extension)?;
     options.apply_start(&mut written)?;
     let grammar = Compiled::new(written)?;
-    let mut analysis = Analysis::new(&grammar);
+    let mut useless = UselessSymbols::new(&grammar);
     // Whoever names a start symbol wants a part of the grammar.
-    analysis.unreachable.retain(|_| options.start.is_none());
-    warnings.extend(analysis.warnings(&grammar.written));
+    if options.start.is_some() {
+        useless.unreachable.clear();
+    }
+    warnings.extend(useless.warnings(&grammar.written));
     Ok(Loaded { notation: Some(notation), warnings, ..Loaded::new(grammar, None) })
 }
 
@@ -97,8 +103,8 @@ pub fn check_expansion(grammar: &Grammar) -> Result<()> {
     let classes = grammar.all_terminals().filter_map(|it| grammar.pattern(it)).flat_map(|it| it.0);
     let classes = Vec::from_iter(classes.map(|class| (class.len(), class)));
     let total: usize = classes.iter().map(|(len, _)| len).sum();
-    if let Some((len, class)) =
-        classes.iter().max_by_key(|it| it.0).filter(|_| total > MAX_SPELLED_CLASSES)
+    if total > MAX_SPELLED_CLASSES
+        && let Some((len, class)) = classes.iter().max_by_key(|(len, _)| *len)
     {
         let cause =
             format!("plain rules have no classes, and {class} alone would take {len} of them; ");
@@ -150,7 +156,8 @@ pub fn save(
         Kind::Binary => _ = bcg::write(output, grammar, layout)?,
         Kind::Text(notation, None) => grammar_text::write(&grammar.written, notation, output)?,
         Kind::Text(notation, Some(compression)) => {
-            let mut members = BufWriter::with_capacity(1 << 20, Members { compression, output });
+            let members = MemberWriter { compression, output };
+            let mut members = BufWriter::with_capacity(MEMBER_BYTES, members);
             grammar_text::write(&grammar.written, notation, &mut members)?;
             members.flush()?;
         }
@@ -158,15 +165,19 @@ pub fn save(
     Ok(())
 }
 
-/// Compresses each write as one member.
-struct Members<'a> {
+/// The text that is compressed at a time.
+const MEMBER_BYTES: usize = 1 << 20;
+
+/// Compresses each write on its own, as one member of a file that is a row of them.
+struct MemberWriter<'a> {
     compression: Compression,
     output: &'a mut Output,
 }
 
-impl Write for Members<'_> {
+impl Write for MemberWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write_all(&self.compression.pack(bytes)?).map(|()| bytes.len())
+        self.output.write_all(&self.compression.pack(bytes)?)?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

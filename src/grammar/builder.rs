@@ -11,7 +11,7 @@ use super::{Array, ArrayId, Family, Fan, Grammar, Lists, Pattern, Place, Role, S
 /// A grammar in the making. Its symbols are renumbered by [`Self::finish`].
 #[derive(Default)]
 pub struct Builder {
-    names: Interner<Kind, u8>,
+    names: Interner<SymbolKind, u8>,
     patterns: FxHashMap<Symbol, Pattern>,
     /// The number of names that [`Self::fresh`] has made up.
     invented: usize,
@@ -24,7 +24,7 @@ pub struct Builder {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Kind {
+enum SymbolKind {
     Literal,
     Pattern,
     Nonterminal(Role),
@@ -32,24 +32,26 @@ enum Kind {
 
 impl Builder {
     pub fn terminal(&mut self, text: &str) -> Symbol {
-        Symbol(self.names.intern(Kind::Literal, text.as_bytes()))
+        Symbol(self.names.intern(SymbolKind::Literal, text.as_bytes()))
     }
 
     pub fn nonterminal(&mut self, name: &str) -> Symbol {
         self.with_role(name, Role::Named)
     }
 
+    /// The nonterminal that has both this name and this role.
     pub fn with_role(&mut self, name: &str, role: Role) -> Symbol {
-        Symbol(self.names.intern(Kind::Nonterminal(role), name.as_bytes()))
+        Symbol(self.names.intern(SymbolKind::Nonterminal(role), name.as_bytes()))
     }
 
     /// A new nonterminal, whose name is `stem` and a number.
     pub fn fresh(&mut self, stem: &str, role: Role) -> Symbol {
         self.invented += 1;
         let name = format!("{stem}_{}", self.invented);
-        match self.names.has(Kind::Nonterminal(role), name.as_bytes()) {
-            true => self.fresh(&name, role),
-            false => self.with_role(&name, role),
+        if self.names.has(SymbolKind::Nonterminal(role), name.as_bytes()) {
+            self.fresh(&name, role)
+        } else {
+            self.with_role(&name, role)
         }
     }
 
@@ -59,26 +61,28 @@ impl Builder {
             return self.terminal(&text);
         }
         let name = String::from_iter(pattern.0.iter().map(ToString::to_string));
-        let symbol = Symbol(self.names.intern(Kind::Pattern, name.as_bytes()));
+        let symbol = Symbol(self.names.intern(SymbolKind::Pattern, name.as_bytes()));
         self.patterns.entry(symbol).or_insert_with(|| pattern.clone());
         symbol
     }
 
-    /// The symbols whose made-up names are also somebody's own, each with a name that is nobody's.
+    /// New names for the patterns and invented nonterminals whose names clash with the author's.
     fn renamed(&self) -> FxHashMap<u32, Vec<u8>> {
         let mut renamed = FxHashMap::default();
         for number in 0..self.names.entries.len() as u32 {
             let (kind, name) = self.names.get(number);
             let rival = match kind {
-                Kind::Literal | Kind::Nonterminal(Role::Named) => continue,
-                Kind::Pattern => Kind::Literal,
-                Kind::Nonterminal(_) => Kind::Nonterminal(Role::Named),
+                SymbolKind::Literal | SymbolKind::Nonterminal(Role::Named) => continue,
+                SymbolKind::Pattern => SymbolKind::Literal,
+                SymbolKind::Nonterminal(_) => SymbolKind::Nonterminal(Role::Named),
             };
             let mut free = name.to_vec();
             while self.names.has(rival, &free) {
                 free.push(b'_');
             }
-            renamed.extend((free != name).then_some((number, free)));
+            if free != name {
+                renamed.insert(number, free);
+            }
         }
         renamed
     }
@@ -115,28 +119,19 @@ impl Builder {
     pub fn finish(mut self, start: Symbol) -> Grammar {
         let renamed = self.renamed();
         let name = |number: u32| renamed.get(&number).map_or(self.names.get(number).1, |it| it);
-        let role = |number: u32| match self.names.get(number).0 {
-            Kind::Nonterminal(role) => Some(role),
-            Kind::Literal | Kind::Pattern => None,
-        };
+        let is_terminal = |&number: &u32| self.role(number).is_none();
+        // `order` lists the builder's numbers in the order of the grammar's.
         let (mut order, nonterminals): (Vec<_>, Vec<_>) =
-            (0..self.names.entries.len() as u32).partition(|&number| role(number).is_none());
+            (0..self.names.entries.len() as u32).partition(is_terminal);
         order.sort_unstable_by_key(|&number| name(number));
         let terminals = order.len();
-        let ranges = |&number: &u32| {
-            Vec::from_iter(self.patterns.get(&Symbol(number)).into_iter().flat_map(Pattern::ranges))
-        };
-        let patterns = order.iter().filter(|_| !self.patterns.is_empty()).map(ranges);
-        let patterns = Lists::new(Vec::from_iter(patterns).iter().map(Vec::as_slice));
+        let patterns = self.pattern_table(&order);
         order.extend(nonterminals);
-        let mut roles = Vec::from_iter(order.iter().map(|&it| role(it).map_or(0, |it| it as u8)));
-        if roles.iter().all(|&role| role == 0) {
-            roles = Vec::new();
-        }
+        let roles = self.role_table(&order);
 
         let mut numbers = vec![Symbol::NONE; order.len()];
-        for (&name, number) in order.iter().zip(0..) {
-            numbers[name as usize] = Symbol(number);
+        for (&old, new) in order.iter().zip(0..) {
+            numbers[old as usize] = Symbol(new);
         }
         let renumber =
             |symbols: &mut [Symbol]| symbols.iter_mut().for_each(|s| *s = numbers[s.index()]);
@@ -145,12 +140,17 @@ impl Builder {
             match &mut fan.place {
                 Place::Head { body } => renumber(body),
                 Place::Body { head, before, after } => {
-                    [std::slice::from_mut(head), before, after].into_iter().for_each(renumber);
+                    *head = numbers[head.index()];
+                    renumber(before);
+                    renumber(after);
                 }
             }
         }
 
-        let weighted = self.weights.iter().any(Option::is_some);
+        let mut weights = Vec::new();
+        if self.weights.iter().any(Option::is_some) {
+            weights.extend(self.weights.iter().map(|weight| weight.unwrap_or(1.0)));
+        }
         let ends = self.rules.entries.iter().map(|&(_, end)| end);
         Grammar {
             names: Lists::new(order.iter().map(|&number| name(number))),
@@ -161,12 +161,7 @@ impl Builder {
                 starts: std::iter::once(0).chain(ends).collect(),
                 items: self.rules.items.into(),
             },
-            weights: self
-                .weights
-                .iter()
-                .filter(|_| weighted)
-                .map(|weight| weight.unwrap_or(1.0))
-                .collect(),
+            weights: weights.into(),
             arrays: self.arrays,
             fans: self.fans,
             families: self.families,
@@ -174,6 +169,34 @@ impl Builder {
             patterns,
             is_by_characters: false,
         }
+    }
+
+    /// The role of a nonterminal, or None for a terminal.
+    fn role(&self, number: u32) -> Option<Role> {
+        match self.names.get(number).0 {
+            SymbolKind::Nonterminal(role) => Some(role),
+            SymbolKind::Literal | SymbolKind::Pattern => None,
+        }
+    }
+
+    /// The table [`Grammar::roles`] for the symbols in `order`.
+    fn role_table(&self, order: &[u32]) -> Vec<u8> {
+        let roles = order.iter().map(|&number| self.role(number).unwrap_or(Role::Named) as u8);
+        let roles = Vec::from_iter(roles);
+        if roles.iter().all(|&role| role == Role::Named as u8) { Vec::new() } else { roles }
+    }
+
+    /// The table [`Grammar::patterns`] for these terminals.
+    fn pattern_table(&self, terminals: &[u32]) -> Lists<[u32; 3]> {
+        if self.patterns.is_empty() {
+            return Lists::new([]);
+        }
+        let ranges = |&number: &u32| match self.patterns.get(&Symbol(number)) {
+            Some(pattern) => Vec::from_iter(pattern.ranges()),
+            None => Vec::new(),
+        };
+        let lists = Vec::from_iter(terminals.iter().map(ranges));
+        Lists::new(lists.iter().map(Vec::as_slice))
     }
 }
 
@@ -226,6 +249,7 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
+/// [`Interner::get`] on the fields alone, for use while the table is borrowed.
 fn entry<'a, Tag: Copy, T>(entries: &[(Tag, u32)], items: &'a [T], number: u32) -> (Tag, &'a [T]) {
     let start = number.checked_sub(1).map_or(0, |before| entries[before as usize].1);
     let (tag, end) = entries[number as usize];

@@ -33,6 +33,7 @@ fn count_within(symbols: &[Symbol], range: &Range<usize>) -> usize {
 }
 
 impl Grammar {
+    /// Checks that the tables agree in length, and that every name, symbol and weight is valid.
     pub fn checked(self) -> Result<Self> {
         let all = 0..self.symbols();
         let nonterminals = self.terminals..self.symbols();
@@ -61,16 +62,19 @@ impl Grammar {
         };
         require(!self.fans.iter().any(is_vast), "a fan has a full block of over 2^24 heads")?;
         check_shapes(&self)?;
-        self.check_extensions()?;
+        self.check_roles_and_patterns()?;
         Ok(self)
     }
 
-    fn check_extensions(&self) -> Result<()> {
+    fn check_roles_and_patterns(&self) -> Result<()> {
         if self.roles.is_empty() && self.patterns.count() == 0 {
             return Ok(());
         }
         require(self.is_plain(), "there are arrays beside hidden symbols or patterns")?;
-        let is_known = |(at, &role): (usize, &u8)| role <= u8::from(at >= self.terminals);
+        // Only a nonterminal can be hidden, and no file holds a leaf.
+        let is_known = |(at, &role): (usize, &u8)| {
+            role == Role::Named as u8 || role == Role::Hidden as u8 && at >= self.terminals
+        };
         require(
             [0, self.symbols()].contains(&self.roles.len())
                 && self.roles.iter().enumerate().all(is_known),
@@ -81,6 +85,7 @@ impl Grammar {
             later.chain([&self.start]).all(|&symbol| self.role(symbol) == Role::Named),
             "a hidden symbol is the start, or is not the first of a body",
         )?;
+        // Building a pattern puts its ranges in order, so a valid one comes back unchanged.
         let is_sound = |terminal: Symbol| {
             let stored = self.patterns[terminal].iter().copied();
             self.pattern(terminal).is_none_or(|pattern| pattern.ranges().eq(stored))
@@ -132,12 +137,13 @@ impl Compiled {
         require(self.indexes_hold_the_steps(), "the pairs and units do not match the rules")?;
         require(self.ranks_follow_the_units(), "the ranks do not follow the units")?;
         require(self.corners_are_well_formed(), "the left corners are out of order or range")?;
-        self.staged()
+        self.with_stages()
     }
 
     fn ranks_follow_the_units(&self) -> bool {
         let ranks = &*self.ranks;
-        let mut rise = ranks.iter().fold(0, |most, &rank| rank.max(most)) < ranks.len() as u32;
+        let highest = ranks.iter().fold(0, |most, &rank| rank.max(most));
+        let mut rise = highest < ranks.len() as u32;
         for_each_entry(&self.units, |child, head| {
             rise &= ranks.get(head.index()).is_some_and(|&above| ranks[child.index()] <= above);
         });
@@ -150,18 +156,20 @@ impl Compiled {
         let nodes = self.symbols() + self.written.arrays.len();
         let all = 0..nodes;
         let prefixes = self.first_prefix().index()..self.symbols();
-        let are_parents = |symbols: &[Symbol], range: &Range<usize>| {
+        let are_within_and_no_prefixes = |symbols: &[Symbol], range: &Range<usize>| {
             count_within(symbols, range) == symbols.len() && count_within(symbols, &prefixes) == 0
         };
-        let mut before = (Symbol::NONE, Symbol::NONE);
+        let mut last_head = Symbol::NONE;
+        let mut last_corner = Symbol::NONE;
         let mut falling = true;
         for_each_entry(&self.corners, |head, corner| {
-            falling &= (head != before.0) | (corner < before.1);
-            before = (head, corner);
+            falling &= (head != last_head) | (corner < last_corner);
+            last_head = head;
+            last_corner = corner;
         });
         [self.corners.count(), self.parents.count()] == [nodes; 2]
-            && are_parents(&self.parents.items, &(self.written.terminals..nodes))
-            && are_parents(&self.corners.items, &all)
+            && are_within_and_no_prefixes(&self.parents.items, &(self.written.terminals..nodes))
+            && are_within_and_no_prefixes(&self.corners.items, &all)
             && self.corners.starts[self.written.terminals] == 0
             && falling
     }
@@ -173,16 +181,18 @@ impl Compiled {
         let starts = &*self.steps.starts;
         let steps = &*self.steps.items;
         let origins = self.written.heads.len() + self.written.fans.len();
-        if starts[first_prefix] as usize != origins
-            || !starts[first_prefix..]
-                .iter()
-                .zip(origins as u32..)
-                .fold(true, |all, (&a, b)| all & (a == b))
-        {
+        // Each written rule has one step before the prefixes, and then each prefix has one.
+        if starts[first_prefix] as usize != origins {
+            return false;
+        }
+        let prefix_starts = starts[first_prefix..].iter().zip(origins as u32..);
+        if !prefix_starts.fold(true, |all, (&start, expected)| all & (start == expected)) {
             return false;
         }
         let prefixes = &steps[origins..];
+        // For each head, the step that its next rule should have.
         let mut next = starts[..first_prefix].to_vec();
+        // The number of distinct prefixes so far.
         let mut met = 0;
         let mut spells = |origin: u32, head: Symbol, body: &[Symbol]| {
             let at = next[head.index()];
@@ -201,8 +211,11 @@ impl Compiled {
                 let number = left.index().checked_sub(first_prefix)?;
                 let prefix = prefixes.get(number).filter(|prefix| prefix.right == symbol)?;
                 if number >= known {
-                    (prefix.origin == origin && prefix.left < left).then_some(())?;
-                    (met, newest) = (met + 1, newest.max(number + 1));
+                    if prefix.origin != origin || prefix.left >= left {
+                        return None;
+                    }
+                    met += 1;
+                    newest = newest.max(number + 1);
                 }
                 left = prefix.left;
             }
@@ -267,6 +280,7 @@ fn for_each_entry<T: Copy>(lists: &Lists<T>, mut visit: impl FnMut(Symbol, T)) {
     let mut next = 0;
     let mut owner = 0;
     for (number, items) in lists.items.chunks(CHUNK).enumerate() {
+        // At each place in the chunk, the last list that starts there, or 0.
         let mut begun = [0; CHUNK];
         while let Some(&start) = starts.get(next).filter(|&&start| start as usize / CHUNK == number)
         {

@@ -24,7 +24,9 @@ impl Class {
         parts.sort_unstable();
         parts.dedup_by(|next, kept| {
             let touches = next[0] <= kept[1] + 1;
-            kept[1] = if touches { kept[1].max(next[1]) } else { kept[1] };
+            if touches {
+                kept[1] = kept[1].max(next[1]);
+            }
             touches
         });
         Self(parts)
@@ -77,28 +79,37 @@ impl fmt::Display for Class {
         let others = self.complement();
         let is_negated = !others.is_empty() && others.len() < self.len();
         f.write_str(if is_negated { "[^" } else { "[" })?;
-        // After a code, a digit or a letter would seem to be a part of it.
         let mut is_after_code = false;
         for &[first, last] in if is_negated { &others.0 } else { &self.0 } {
-            for (at, code) in [first, last].into_iter().enumerate().skip(usize::from(first == last))
-            {
-                if at == 1 && last > first + 1 {
-                    f.write_char('-')?;
-                    is_after_code = false;
-                }
-                let plain = char::from_u32(code).filter(|&c| {
-                    (c.is_alphanumeric() || c.is_ascii_punctuation() && !"#-]^".contains(c))
-                        && !(is_after_code && c.is_ascii_hexdigit())
-                });
-                is_after_code = plain.is_none();
-                match plain {
-                    Some(c) => f.write_char(c),
-                    None => write!(f, "#x{code:X}"),
-                }?;
+            is_after_code = write_member(f, first, is_after_code)?;
+            if last > first + 1 {
+                f.write_char('-')?;
+                is_after_code = false;
+            }
+            if last > first {
+                is_after_code = write_member(f, last, is_after_code)?;
             }
         }
         f.write_char(']')
     }
+}
+
+/// Writes a character of a class as itself or as a code such as `#xA`, and returns whether it took a
+/// code. After a code, a hexadecimal digit would seem to be a part of it, so it takes one too.
+fn write_member(
+    f: &mut fmt::Formatter<'_>,
+    code: u32,
+    is_after_code: bool,
+) -> Result<bool, fmt::Error> {
+    let plain = char::from_u32(code).filter(|&c| {
+        (c.is_alphanumeric() || c.is_ascii_punctuation() && !"#-]^".contains(c))
+            && !(is_after_code && c.is_ascii_hexdigit())
+    });
+    match plain {
+        Some(c) => f.write_char(c)?,
+        None => write!(f, "#x{code:X}")?,
+    }
+    Ok(plain.is_none())
 }
 
 #[cfg(test)]
@@ -110,10 +121,13 @@ mod tests {
         let edges = [0, 1, 2, 0x61, 0x62, 0xd7fe, 0xd7ff, 0xd800, 0xdfff, 0xe000, END - 1, END];
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
-            let [a, b] = [(); 2].map(|()| {
+            let mut ranges = || {
                 let count = rng.usize(..4);
-                Vec::from_iter((0..count).map(|_| [(); 2].map(|()| rng.choice(edges).unwrap())))
-            });
+                let mut edge = || rng.choice(edges).unwrap();
+                Vec::from_iter((0..count).map(|_| [edge(), edge()]))
+            };
+            let a = ranges();
+            let b = ranges();
             let difference = Class::new(a.clone()).without(&Class::new(b.clone()));
             for c in edges.into_iter().filter_map(char::from_u32) {
                 let is_in = |ranges: &[[u32; 2]]| {

@@ -14,38 +14,40 @@ impl Compiled {
     /// `None` if more than `limit` rules would have to be copied. This grammar must be plain.
     pub fn chomsky_normal_form(&self, limit: u64) -> Option<Grammar> {
         debug_assert!(self.written.is_plain());
-        let steps = self.solid_steps();
-        let mut namer = Namer::new(self);
+        let steps = self.steps_without_empty_rules();
+        let mut cnf = CnfBuilder::new(self);
         let old_start = self.written.start;
         let mut body = Vec::new();
         let start = if self.is_nullable(old_start) {
-            let start = namer.fresh("S");
-            namer.builder.rule(start, &[], None);
+            let start = cnf.fresh("S");
+            cnf.builder.rule(start, &[], None);
             start
         } else {
-            namer.numbers[old_start.index()] =
-                namer.builder.nonterminal(self.written.name(old_start));
-            namer.numbers[old_start.index()]
+            let start = cnf.builder.nonterminal(self.written.name(old_start));
+            cnf.nonterminals[old_start.index()] = start;
+            start
         };
         if steps[old_start].is_empty() && !self.is_nullable(old_start) {
             // The language is empty, but no reader takes a grammar without a rule.
-            namer.builder.rule(start, &[start, start], None);
+            cnf.builder.rule(start, &[start, start], None);
         }
-        namer.heads.push((start, old_start));
+        cnf.heads.push((start, old_start));
 
+        // Each head takes over the rules of every symbol that its unit rules lead to. That adds heads,
+        // so the list grows while it is walked. `met_under` is the last head that reached a symbol.
         let mut met_under = vec![usize::MAX; self.symbols()];
         let mut open = Vec::new();
         let mut number = 0;
         let mut copied = 0;
-        while let Some(&(head, root)) = namer.heads.get(number) {
+        while let Some(&(head, root)) = cnf.heads.get(number) {
             open.push(root);
             while let Some(symbol) = open.pop() {
                 if std::mem::replace(&mut met_under[symbol.index()], number) == number {
                     continue;
                 }
                 if self.written.is_terminal(symbol) {
-                    let terminal = namer.builder.terminal(self.written.name(symbol));
-                    namer.builder.rule(head, &[terminal], None);
+                    let terminal = cnf.builder.terminal(self.written.name(symbol));
+                    cnf.builder.rule(head, &[terminal], None);
                 }
                 copied += steps[symbol].len() as u64;
                 for step in &steps[symbol] {
@@ -53,8 +55,8 @@ impl Compiled {
                         open.push(step.left);
                     } else {
                         body.clear();
-                        body.extend(step.children().map(|child| namer.nonterminal(child)));
-                        namer.builder.rule(head, &body, None);
+                        body.extend(step.children().map(|child| cnf.nonterminal(child)));
+                        cnf.builder.rule(head, &body, None);
                     }
                 }
             }
@@ -63,11 +65,11 @@ impl Compiled {
             }
             number += 1;
         }
-        Some(namer.builder.finish(start))
+        Some(cnf.builder.finish(start))
     }
 
     /// Each symbol's steps once empty rules are removed, without the steps that then derive nothing.
-    fn solid_steps(&self) -> Lists<Step> {
+    fn steps_without_empty_rules(&self) -> Lists<Step> {
         let mut steps = Vec::new();
         for (head, step) in self.steps.entries() {
             if step.right != Symbol::NONE {
@@ -85,39 +87,41 @@ impl Compiled {
 }
 
 /// Gives the normal form a nonterminal for each symbol that its rules mention.
-struct Namer<'a> {
+struct CnfBuilder<'a> {
     grammar: &'a Compiled,
     builder: Builder,
+    /// The names of the written nonterminals, which no invented one may have.
     taken: FxHashSet<&'a [u8]>,
     invented: usize,
-    numbers: Vec<Symbol>,
+    /// For each compiled symbol, its nonterminal in the normal form once it has one.
+    nonterminals: Vec<Symbol>,
     /// Each new nonterminal, and the symbol whose strings it is to derive.
     heads: Vec<(Symbol, Symbol)>,
 }
 
-impl<'a> Namer<'a> {
+impl<'a> CnfBuilder<'a> {
     fn new(grammar: &'a Compiled) -> Self {
         Self {
             grammar,
             builder: Builder::default(),
             taken: grammar.written.names.iter().skip(grammar.written.terminals).collect(),
             invented: 0,
-            numbers: vec![Symbol::NONE; grammar.symbols()],
+            nonterminals: vec![Symbol::NONE; grammar.symbols()],
             heads: Vec::new(),
         }
     }
 
     fn nonterminal(&mut self, symbol: Symbol) -> Symbol {
-        if self.numbers[symbol.index()] == Symbol::NONE {
+        if self.nonterminals[symbol.index()] == Symbol::NONE {
             let number = match symbol {
                 _ if self.grammar.is_helper(symbol) => self.fresh("X"),
                 _ if self.grammar.written.is_terminal(symbol) => self.fresh("T"),
                 _ => self.builder.nonterminal(self.grammar.written.name(symbol)),
             };
-            self.numbers[symbol.index()] = number;
+            self.nonterminals[symbol.index()] = number;
             self.heads.push((number, symbol));
         }
-        self.numbers[symbol.index()]
+        self.nonterminals[symbol.index()]
     }
 
     fn fresh(&mut self, stem: &str) -> Symbol {

@@ -32,7 +32,7 @@ impl Array {
 #[derive(Clone, Debug)]
 pub struct Fan {
     pub array: ArrayId,
-    /// Has the array's shape.
+    /// It has the same shape as the array.
     pub block: Block,
     pub place: Place,
 }

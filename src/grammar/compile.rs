@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::stages::stages;
 use super::{Compiled, Grammar, Lists, Pair, Place, Step, Symbol, corners, graph};
 use crate::{Error, Result};
 
@@ -37,13 +38,14 @@ impl Compiled {
             stages: Vec::new(),
             written,
         };
-        [compiled.corners, compiled.parents] = corners::left_corners(&compiled, &steps);
+        compiled.parents = corners::parents(&compiled, &steps);
+        compiled.corners = corners::corners(&compiled.parents, compiled.written.terminals);
         compiled.ranks = corners::ranks(&compiled.units).into();
-        compiled.staged()
+        compiled.with_stages()
     }
 
     /// The grammar with its stages, once its other tables are complete.
-    pub(super) fn staged(mut self) -> Result<Self> {
+    pub(super) fn with_stages(mut self) -> Result<Self> {
         if (0..self.written.fans.len()).any(|fan| self.is_nullable(self.fan_helper(fan))) {
             return Err(Error::malformed("the body of a fan derives the empty string"));
         }
@@ -97,8 +99,8 @@ pub fn check_shapes(grammar: &Grammar) -> Result<()> {
     }
     for family in &grammar.families {
         match [family.head, family.left, family.right].map(shape) {
-            [Some(head), Some(left), Some(right)]
-                if left.1 == right.0 && head == (left.0, right.1) => {}
+            [Some(head), Some((rows, inner)), Some((right_rows, cols))]
+                if inner == right_rows && head == (rows, cols) => {}
             _ => return Err(Error::malformed("the arrays of a product family do not fit")),
         }
     }
@@ -118,9 +120,10 @@ fn binarise(grammar: &Grammar) -> (usize, Vec<(u32, Step)>) {
             [first, ref middle @ .., last] => {
                 let prefix = middle.iter().fold(first, |left, &right| {
                     *prefixes.entry((left, right)).or_insert_with(|| {
-                        steps.push((symbols as u32, Step { left, right, origin }));
+                        let prefix = Symbol(symbols as u32);
                         symbols += 1;
-                        Symbol(symbols as u32 - 1)
+                        steps.push((prefix.0, Step { left, right, origin }));
+                        prefix
                     })
                 });
                 (prefix, last)
@@ -129,49 +132,4 @@ fn binarise(grammar: &Grammar) -> (usize, Vec<(u32, Step)>) {
         steps.push((head.0, Step { left, right, origin }));
     });
     (symbols, steps)
-}
-
-/// The pass of the parser in which each array is completed. An array comes no earlier than anything
-/// that it depends on. The head of a family comes a pass after its children, unless it feeds them.
-fn stages(grammar: &Compiled) -> Vec<usize> {
-    let Grammar { arrays, fans, families, .. } = &grammar.written;
-    if families.is_empty() {
-        return vec![0; arrays.len()];
-    }
-    let node = |array: usize| (grammar.symbols() + array) as u32;
-    let mut edges = Vec::new();
-    for (head, step) in grammar.steps.entries() {
-        edges.extend(step.children().map(|child| (head, child.0)));
-    }
-    for (number, fan) in fans.iter().enumerate() {
-        let array = node(fan.array);
-        let helper = grammar.fan_helper(number).0;
-        edges.push(if matches!(fan.place, Place::Head { .. }) {
-            (array, helper)
-        } else {
-            (helper, array)
-        });
-    }
-    let children = |family: &super::Family| [family.left, family.right].map(node);
-    edges.extend(
-        families.iter().flat_map(|family| children(family).map(|child| (node(family.head), child))),
-    );
-
-    let components = graph::components(&Lists::grouped(grammar.symbols() + arrays.len(), &edges));
-    let component = |node: u32| components[node as usize] as usize;
-    let mut needs: Vec<_> =
-        edges.iter().map(|&(from, to)| (component(from), component(to), 0)).collect();
-    for family in families {
-        let head = component(node(family.head));
-        let children = children(family).map(component);
-        if !children.contains(&head) {
-            needs.extend(children.map(|child| (head, child, 1)));
-        }
-    }
-    needs.sort_unstable();
-    let mut stages = vec![0; components.len()];
-    for (from, to, later) in needs {
-        stages[from] = stages[from].max(stages[to] + later);
-    }
-    (0..arrays.len()).map(|array| stages[component(node(array))]).collect()
 }

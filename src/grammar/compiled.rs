@@ -8,9 +8,7 @@
 //! `head -> before X[p,q] after` it stands in X's place, and derives each span where X's entry
 //! meets the block.
 
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
-
-use super::{Family, Grammar, Lists, Symbol};
+use super::{ArrayId, Family, Grammar, Lists, Pair, Step, Symbol, graph};
 use crate::bits::Buffer;
 
 /// A compiled grammar. Its tables are indexed by symbol: the written symbols, then a helper for
@@ -41,32 +39,6 @@ pub struct Compiled {
     pub stages: Vec<usize>,
 }
 
-/// A rule of the compiled grammar, under its head. A unit rule has only `left`; an empty rule has
-/// neither child. `right` is never a prefix.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, FromBytes, IntoBytes, Immutable, KnownLayout)]
-#[repr(C)]
-pub struct Step {
-    pub left: Symbol,
-    pub right: Symbol,
-    /// The number of the written rule that it came from. Fans are numbered after the plain rules. A
-    /// prefix has the number of the first rule that starts with it.
-    pub origin: u32,
-}
-
-impl Step {
-    pub fn children(self) -> impl Iterator<Item = Symbol> {
-        [self.left, self.right].into_iter().filter(|&child| child != Symbol::NONE)
-    }
-}
-
-/// `head -> left right`, under its left child.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, FromBytes, IntoBytes, Immutable, KnownLayout)]
-#[repr(C)]
-pub struct Pair {
-    pub right: Symbol,
-    pub head: Symbol,
-}
-
 impl Compiled {
     /// The number of symbols, helpers included.
     pub fn symbols(&self) -> usize {
@@ -94,6 +66,28 @@ impl Compiled {
             .index()
             .checked_sub(self.written.symbols())
             .filter(|&fan| fan < self.written.fans.len())
+    }
+
+    /// The first prefix. Those before it are the written symbols and the fans' helpers.
+    #[inline(always)]
+    pub fn first_prefix(&self) -> Symbol {
+        self.fan_helper(self.written.fans.len())
+    }
+
+    /// The number under which a whole array stands in `corners` and `parents`.
+    pub fn array_symbol(&self, array: ArrayId) -> Symbol {
+        Symbol((self.symbols() + array) as u32)
+    }
+
+    /// For each symbol, whether it derives a string of terminals. A fan's helper is assumed to.
+    pub fn productive(&self) -> Vec<bool> {
+        self.productive_by(&Vec::from_iter(self.steps.entries()))
+    }
+
+    /// As [`Self::productive`], for a caller that already has the steps listed with their heads.
+    pub(super) fn productive_by(&self, steps: &[(u32, Step)]) -> Vec<bool> {
+        let given = |symbol| self.written.is_terminal(symbol) || self.fan_of(symbol).is_some();
+        graph::grounded(self.symbols(), steps, given)
     }
 
     /// Whether both children of a family are complete before the pass that applies it.

@@ -1,26 +1,14 @@
 //! Left corners, which Earley's predictions follow, and the order of symbols within one span.
+//!
+//! A *left corner* of a nonterminal is a symbol that one of its rules can start with. With
+//! `S -> A B C` and a nullable A, the corners of S are A and B, and S is a *parent* of both.
 
-use super::{ArrayId, Compiled, Lists, Place, Step, Symbol, graph};
+use super::{Compiled, Lists, Place, Step, Symbol, graph};
 
-impl Compiled {
-    /// The number under which a whole array stands in `corners` and `parents`.
-    pub fn array_symbol(&self, array: ArrayId) -> Symbol {
-        Symbol((self.symbols() + array) as u32)
-    }
-
-    /// The first prefix. Those before it are the written symbols and the fans' helpers.
-    #[inline(always)]
-    pub fn first_prefix(&self) -> Symbol {
-        self.fan_helper(self.written.fans.len())
-    }
-}
-
-/// The tables `corners` and `parents`, from `steps` with their heads.
-pub(super) fn left_corners(grammar: &Compiled, steps: &[(u32, Step)]) -> [Lists<Symbol>; 2] {
+/// The table [`Compiled::parents`], from `steps` with their heads.
+pub(super) fn parents(grammar: &Compiled, steps: &[(u32, Step)]) -> Lists<Symbol> {
     let written = &grammar.written;
-    let nodes = grammar.symbols() + written.arrays.len();
-    let given = |symbol| written.is_terminal(symbol) || grammar.fan_of(symbol).is_some();
-    let productive = graph::grounded(grammar.symbols(), steps, given);
+    let productive = grammar.productive_by(steps);
     let is_usable = |child: Symbol| child == Symbol::NONE || productive[child.index()];
     let is_prefix = |symbol: Symbol| {
         (grammar.first_prefix().index()..grammar.symbols()).contains(&symbol.index())
@@ -52,26 +40,30 @@ pub(super) fn left_corners(grammar: &Compiled, steps: &[(u32, Step)]) -> [Lists<
             Place::Body { .. } => (array.0, helper),
         });
     }
-    edges
-        .extend((written.families.iter()).map(|family| {
-            (grammar.array_symbol(family.left).0, grammar.array_symbol(family.head))
-        }));
-    let parents = without_repeats(&Lists::grouped(nodes, &edges));
+    for family in &written.families {
+        edges.push((grammar.array_symbol(family.left).0, grammar.array_symbol(family.head)));
+    }
+    without_repeats(&Lists::grouped(grammar.symbols() + written.arrays.len(), &edges))
+}
 
+/// The table [`Compiled::corners`], which is `parents` turned round.
+pub(super) fn corners(parents: &Lists<Symbol>, terminals: usize) -> Lists<Symbol> {
+    let nodes = parents.count();
     // Walking up from the terminals leaves out whatever derives only the empty string.
-    let mut reached: Vec<_> = (0..nodes).map(|node| node < written.terminals).collect();
-    let mut open: Vec<_> = (0..written.terminals).collect();
+    let mut reached: Vec<_> = (0..nodes).map(|node| node < terminals).collect();
+    let mut open: Vec<_> = (0..terminals).collect();
     while let Some(node) = open.pop() {
         let parents = parents[node].iter().map(|parent| parent.index());
         open.extend(parents.filter(|&parent| !std::mem::replace(&mut reached[parent], true)));
     }
-    edges.clear();
+    let mut edges = Vec::with_capacity(parents.items.len());
     for corner in (0..nodes as u32).rev().map(Symbol).filter(|corner| reached[corner.index()]) {
         edges.extend(parents[corner].iter().map(|parent| (parent.0, corner)));
     }
-    [Lists::grouped(nodes, &edges), parents]
+    Lists::grouped(nodes, &edges)
 }
 
+/// Keeps the first of each item in each list.
 fn without_repeats(lists: &Lists<Symbol>) -> Lists<Symbol> {
     let mut last_in = vec![usize::MAX; lists.count()];
     let mut starts = vec![0];
@@ -85,12 +77,13 @@ fn without_repeats(lists: &Lists<Symbol>) -> Lists<Symbol> {
     Lists { starts: starts.into(), items: items.into() }
 }
 
-/// The table `ranks`: the strongly connected components of the units, children first.
+/// The table [`Compiled::ranks`]: the strongly connected components of the units, children first.
 pub(super) fn ranks(units: &Lists<Symbol>) -> Vec<u32> {
     let heads = Lists {
         starts: units.starts.clone(),
         items: units.items.iter().map(|head| head.0).collect(),
     };
-    let last = units.count() as u32;
-    graph::components(&heads).into_iter().map(|component| last - 1 - component).collect()
+    // Components are numbered heads first, so their order is reversed.
+    let symbols = units.count() as u32;
+    graph::components(&heads).into_iter().map(|component| symbols - 1 - component).collect()
 }

@@ -35,22 +35,25 @@ impl Grammar {
     /// The number of rules after expansion, and the paper's size |G|: the symbols in them all,
     /// heads included.
     pub fn expanded_size(&self) -> (u128, u128) {
-        let fans = self.fans.iter().map(|fan| {
+        let mut rules = self.heads.len() as u128;
+        let mut size = rules + self.bodies.items.len() as u128;
+        for fan in &self.fans {
             let length = match &fan.place {
                 Place::Head { body } => 1 + body.len(),
                 Place::Body { before, after, .. } => 2 + before.len() + after.len(),
             };
-            (u128::from(fan.block.ones()), length as u128)
-        });
-        let families = self.families.iter().map(|family| {
+            let count = u128::from(fan.block.ones());
+            rules += count;
+            size += count * length as u128;
+        }
+        for family in &self.families {
             let left = &self.arrays[family.left];
             let right = &self.arrays[family.right];
-            (left.rows as u128 * left.cols as u128 * right.cols as u128, 3)
-        });
-        let plain =
-            (self.heads.len() as u128, (self.heads.len() + self.bodies.items.len()) as u128);
-        fans.chain(families)
-            .fold(plain, |(rules, size), (more, length)| (rules + more, size + more * length))
+            let count = left.rows as u128 * left.cols as u128 * right.cols as u128;
+            rules += count;
+            size += count * 3;
+        }
+        (rules, size)
     }
 
     /// Calls `visit` with the head, body and weight of each rule of the expansion, until it fails.
@@ -71,6 +74,7 @@ impl Grammar {
                     elements.try_for_each(|element| visit(element, &body, None))?;
                 }
                 Place::Body { head, before, after } => {
+                    // The head only keeps a place in the body, which each element then takes.
                     let mut body = plain(&[before, &[*head][..], after].concat());
                     elements.try_for_each(|element| {
                         body[before.len()] = element;
@@ -93,7 +97,7 @@ impl Grammar {
         Ok(())
     }
 
-    /// The same grammar in plain rules alone. See [`Self::expanded_size`] first.
+    /// The same grammar in plain rules alone. It can be vast: [`Self::expanded_size`] foretells it.
     pub fn expanded(&self) -> Self {
         let mut builder = Builder::default();
         // Adding the plain symbols first keeps their numbers, so the same tokens serve both grammars.

@@ -11,6 +11,7 @@ pub fn grounded(
 ) -> Vec<bool> {
     let mut found: Vec<_> = (0..symbols as u32).map(|symbol| given(Symbol(symbol))).collect();
     let children = |step: Step| step.children().filter(|&child| !given(child));
+    // For each step, its children that are not yet found. With none left, it is ready to give its head.
     let mut missing: Vec<_> = steps.iter().map(|&(_, step)| children(step).count() as u8).collect();
     let mut ready: Vec<_> =
         (0..steps.len() as u32).filter(|&step| missing[step as usize] == 0).collect();
@@ -68,6 +69,7 @@ pub fn components_by<I: Iterator<Item = usize>>(
     // is closed it is that number with its bits flipped, which is above every place (Pearce's trick).
     let mut ranks = vec![0u32; nodes];
     let mut open = Vec::new();
+    // The search's own stack: each node, the lowest rank that it reaches, and its edges still to try.
     let mut path = Vec::new();
     let mut closed = 0u32;
     for root in 0..nodes {

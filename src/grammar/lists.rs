@@ -28,6 +28,7 @@ impl<T: Copy + Send + Sync + 'static> Lists<T> {
         for &(list, _) in entries {
             starts[list as usize] += 1;
         }
+        // Each start is first made the end of its list, and moves back as the list is filled.
         for list in 0..count {
             starts[list + 1] += starts[list];
         }
@@ -45,8 +46,8 @@ impl<T> Lists<T> {
     pub fn checked(starts: Buffer<u32>, items: Buffer<T>) -> Option<Self> {
         // A fold has no early exit, so the compiler can vectorise it.
         let rises = starts.iter().zip(starts.get(1..)?).fold(true, |all, (a, b)| all & (a <= b));
-        (rises && starts[0] == 0 && starts[starts.len() - 1] as usize == items.len())
-            .then_some(Self { starts, items })
+        let covers_items = starts[0] == 0 && starts[starts.len() - 1] as usize == items.len();
+        (rises && covers_items).then_some(Self { starts, items })
     }
 
     /// Where one list lies among the items.

@@ -1,8 +1,8 @@
 //! Context-free grammars: as written, and compiled for the parsers.
 //!
-//! Both forms are flat tables, so that a file can hold them ready for use.
+//! A [`Builder`] makes the written [`Grammar`], and [`Compiled::new`] compiles it. Both forms are flat
+//! tables, so that a file can hold them ready for use.
 
-mod analysis;
 mod builder;
 mod check;
 mod class;
@@ -17,22 +17,28 @@ pub mod graph;
 mod lists;
 mod pattern;
 mod recode;
+mod stages;
+mod step;
+mod symbol;
 mod synthetic;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod useless;
 mod written;
 
-pub use analysis::Analysis;
 pub use builder::Builder;
 pub use class::Class;
 pub use compact::{Array, ArrayId, Family, Fan, Place};
 pub use compile::for_each_origin;
-pub use compiled::{Compiled, Pair, Step};
+pub use compiled::Compiled;
 pub use expand::Term;
 pub use extended::MAX_STATES;
 pub use lists::Lists;
 pub use pattern::Pattern;
+pub use step::{Pair, Step};
+pub use symbol::Symbol;
 pub use synthetic::synthetic_text;
-pub use written::{Grammar, Role, Symbol};
+pub use useless::UselessSymbols;
+pub use written::{Grammar, Role};

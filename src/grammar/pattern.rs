@@ -4,6 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Class;
 
+/// What it costs to copy a class, in the steps that [`Pattern::disjoint`] counts.
+const STEPS_PER_COPY: u64 = 8;
+
 /// A class for each character of the texts that it matches: `[a-z]`, or ABNF's "if" in either case.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pattern(pub Vec<Class>);
@@ -53,14 +56,17 @@ impl Pattern {
                 members.iter().partition(|&&it| patterns[it].0.len() == begun.len());
             let classes = longer.iter().map(|&it: &usize| (it, &patterns[it].0[begun.len()]));
             for (class, members) in disjoint_classes(classes, steps)? {
-                *steps = steps.checked_sub(8 * begun.len() as u64)?;
+                *steps = steps.checked_sub(STEPS_PER_COPY * begun.len() as u64)?;
                 open.push(([&begun[..], &[class]].concat(), members));
             }
             if !ended.is_empty() {
-                ended.iter().for_each(|&it| is_shared[it] |= ended.len() > 1);
+                for &member in &ended {
+                    is_shared[member] |= ended.len() > 1;
+                }
                 parts.push((Self(begun), ended));
             }
         }
+        // A pattern that shares no text may still have been cut, and is put back whole.
         parts.retain(|(_, members)| is_shared[members[0]]);
         let whole = (0..patterns.len()).filter(|&it| !is_shared[it]);
         parts.extend(whole.map(|it| (patterns[it].clone(), vec![it])));
@@ -80,6 +86,7 @@ fn disjoint_classes<'a>(
         ends.extend(ranges.flat_map(|&[first, last]| [(first, number), (last + 1, number)]));
     }
     ends.sort_unstable();
+    // The classes that the sweep is inside, in order. Each end enters its class or leaves it.
     let mut inside = Vec::new();
     let mut groups = Vec::<(Vec<_>, _)>::new();
     let mut places = FxHashMap::default();
@@ -113,7 +120,8 @@ mod tests {
         let letters = ["", "a", "b", "c"];
         let texts = letters.map(|a| letters.map(|b| format!("{a}{b}"))).concat();
         for _ in 0..1000 {
-            let class = |rng: &mut fastrand::Rng| Class::of([(); 2].map(|()| rng.char('a'..='c')));
+            let class =
+                |rng: &mut fastrand::Rng| Class::of([rng.char('a'..='c'), rng.char('a'..='c')]);
             let patterns = Vec::from_iter((0..rng.usize(1..5)).map(|_| {
                 let length = rng.usize(1..3);
                 Pattern((0..length).map(|_| class(&mut rng)).collect())

@@ -14,7 +14,10 @@ use rustc_hash::FxHashMap;
 use super::{Builder, Class, Grammar, MAX_STATES, Pattern, Role, Symbol};
 
 /// The steps that cutting classes apart may take for each rule that it may add.
-const STEPS_A_RULE: u64 = 8;
+const STEPS_PER_RULE: u64 = 8;
+
+/// The rules that it may add for each range of the classes, beyond [`MAX_STATES`].
+const RULES_PER_RANGE: u64 = 64;
 
 impl Grammar {
     /// Whether a terminal is several characters long.
@@ -36,7 +39,7 @@ impl Grammar {
                 classes.len() - 1
             });
         }
-        let mut builder = self.builder();
+        let mut builder = self.builder_with_nonterminals();
         let choices = choices(&classes, &mut builder)?;
         let terminals = Vec::from_iter(patterns.iter().map(|pattern| match &pattern.0[..] {
             [] => builder.terminal(""),
@@ -53,7 +56,7 @@ impl Grammar {
 
     /// The grammar for input whose tokens are words. None if its classes overlap too much.
     pub fn by_words(&self) -> Option<Self> {
-        let mut builder = self.builder();
+        let mut builder = self.builder_with_nonterminals();
         let terminals = choices(&self.terminal_patterns(), &mut builder)?;
         Some(self.with_terminals(builder, &terminals))
     }
@@ -61,7 +64,7 @@ impl Grammar {
     /// A grammar for the same language in which each class is a nonterminal, with a rule for each of
     /// its characters. That is all that NLTK's notation can say.
     pub fn without_patterns(&self) -> Self {
-        let mut builder = self.builder();
+        let mut builder = self.builder_with_nonterminals();
         let mut classes = FxHashMap::default();
         let mut symbol = |builder: &mut Builder, class: Class| {
             *classes.entry(class).or_insert_with_key(|class| {
@@ -85,9 +88,11 @@ impl Grammar {
     }
 
     /// A builder that knows these nonterminals, so that it makes up none of their names.
-    fn builder(&self) -> Builder {
+    fn builder_with_nonterminals(&self) -> Builder {
         let mut builder = Builder::default();
-        self.all_nonterminals().for_each(|it| _ = builder.with_role(self.name(it), self.role(it)));
+        for symbol in self.all_nonterminals() {
+            builder.with_role(self.name(symbol), self.role(symbol));
+        }
         builder
     }
 
@@ -117,20 +122,25 @@ impl Grammar {
 fn choices(patterns: &[Pattern], builder: &mut Builder) -> Option<Vec<Symbol>> {
     let classes = patterns.iter().flat_map(|pattern| &pattern.0);
     let ranges: usize = classes.map(|class| class.ranges().len()).sum();
-    let mut steps = STEPS_A_RULE * (MAX_STATES + 64 * ranges as u64);
+    let mut steps = STEPS_PER_RULE * (MAX_STATES + RULES_PER_RANGE * ranges as u64);
     let mut parts = vec![Vec::new(); patterns.len()];
     for (part, members) in Pattern::disjoint(&Vec::from_iter(patterns), &mut steps)? {
         let terminal = builder.pattern(&part);
-        members.into_iter().for_each(|member| parts[member].push(terminal));
+        for member in members {
+            parts[member].push(terminal);
+        }
     }
     Some(parts.iter().map(|parts| one_of(parts, "", Role::Leaf, builder)).collect())
 }
 
+/// A symbol that derives any one of `symbols`. If there are several, it is a new nonterminal.
 fn one_of(symbols: &[Symbol], stem: &str, role: Role, builder: &mut Builder) -> Symbol {
     if let [only] = *symbols {
         return only;
     }
     let head = builder.fresh(stem, role);
-    symbols.iter().for_each(|&symbol| _ = builder.rule(head, &[symbol], None));
+    for &symbol in symbols {
+        builder.rule(head, &[symbol], None);
+    }
     head
 }

@@ -47,9 +47,8 @@ pub fn random_sentence(
         let some = (0..3).filter_map(|_| rng.choice(&rules)).map(|rule| rule.body);
         let growth = |body: &&[Symbol]| body.iter().filter(|&&it| !grammar.is_terminal(it)).count();
         let is_enough = tokens.len() + open.len() >= length;
-        open.extend(
-            if is_enough { some.min_by_key(growth) } else { some.max_by_key(growth) }?.iter().rev(),
-        );
+        let body = if is_enough { some.min_by_key(growth)? } else { some.max_by_key(growth)? };
+        open.extend(body.iter().rev());
     }
     None
 }

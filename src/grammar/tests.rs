@@ -99,8 +99,10 @@ fn the_normal_form_is_normal_and_has_the_same_language() {
 #[test]
 fn the_normal_form_takes_no_name_twice_and_stops_at_its_limit() {
     let mut builder = Builder::default();
-    let [start, other] = ["T0", "T1"].map(|name| builder.nonterminal(name));
-    let [a, b] = ["a", "b"].map(|text| builder.terminal(text));
+    let start = builder.nonterminal("T0");
+    let other = builder.nonterminal("T1");
+    let a = builder.terminal("a");
+    let b = builder.terminal("b");
     builder.rule(start, &[a, other], None);
     builder.rule(other, &[b], None);
     let grammar = Compiled::new(builder.finish(start)).unwrap();

@@ -1,48 +1,7 @@
 //! The grammar as its author wrote it.
 
-use std::ops::Index;
-
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
-
-use super::{Array, Class, Family, Fan, Lists, Pattern};
+use super::{Array, Class, Family, Fan, Lists, Pattern, Symbol};
 use crate::bits::Buffer;
-
-/// A terminal, a nonterminal or a helper of the compiled form, numbered in that order.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    FromBytes,
-    IntoBytes,
-    Immutable,
-    KnownLayout,
-)]
-#[repr(transparent)]
-pub struct Symbol(pub u32);
-
-impl Symbol {
-    /// No symbol: a missing child, or a token that the grammar does not have.
-    pub const NONE: Self = Self(u32::MAX);
-
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl<T> Index<Symbol> for Lists<T> {
-    type Output = [T];
-
-    #[inline(always)]
-    fn index(&self, symbol: Symbol) -> &[T] {
-        &self[symbol.index()]
-    }
-}
 
 /// How a tree shows a nonterminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,7 +71,7 @@ impl Grammar {
         (self.terminals as u32..self.symbols() as u32).map(Symbol)
     }
 
-    /// [`Role::Named`] also for a terminal, or a helper of the compiled form.
+    /// How a tree shows `symbol`. Terminals and the compiled form's helpers count as [`Role::Named`].
     #[inline]
     pub fn role(&self, symbol: Symbol) -> Role {
         let role = self.roles.get(symbol.index()).map_or(0, |&role| usize::from(role));
@@ -135,12 +94,16 @@ impl Grammar {
 
     /// What a terminal matches, unless that is just its name.
     pub fn pattern(&self, terminal: Symbol) -> Option<Pattern> {
-        let class = |ranges: &[[u32; 3]]| Class::new(ranges.iter().map(|&[_, a, b]| [a, b]));
-        let classes = || self.patterns[terminal].chunk_by(|a, b| a[0] == b[0]).map(class).collect();
-        self.is_pattern(terminal).then(|| Pattern(classes()))
+        if !self.is_pattern(terminal) {
+            return None;
+        }
+        let by_class = self.patterns[terminal].chunk_by(|[a, ..], [b, ..]| a == b);
+        let class =
+            |ranges: &[[u32; 3]]| Class::new(ranges.iter().map(|&[_, first, last]| [first, last]));
+        Some(Pattern(by_class.map(class).collect()))
     }
 
-    /// The terminal that a token spells, patterns apart, or [`Symbol::NONE`].
+    /// The literal terminal whose name is `text`, or [`Symbol::NONE`]. Patterns are not tried.
     pub fn token(&self, text: &str) -> Symbol {
         let mut low = 0;
         let mut high = self.terminals;
@@ -156,6 +119,7 @@ impl Grammar {
         Symbol::NONE
     }
 
+    /// The nonterminal that the author called `name`.
     pub fn nonterminal(&self, name: &str) -> Option<Symbol> {
         (self.terminals..self.symbols())
             .find(|&at| &self.names[at] == name.as_bytes())

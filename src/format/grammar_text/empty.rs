@@ -1,6 +1,6 @@
 //! The ways in which people write the empty string.
 
-use super::fault::Doubt;
+use super::warning::TypoWarning;
 use crate::grammar::{Builder, Grammar, Symbol};
 
 /// Epsilon, and the letters that get typed for it.
@@ -15,16 +15,16 @@ pub fn is_name_for_empty(name: &str) -> bool {
     SIGNS.contains(&name) || words.any(|word| word.eq_ignore_ascii_case(name))
 }
 
-/// Whether a word that would otherwise be a terminal does. `is_alone` says that it is all of its
-/// alternative.
+/// Whether a word that would otherwise be a terminal stands for the empty string. `is_alone` says
+/// that it is all of its alternative.
 pub fn is_word_for_empty(word: &str, is_alone: bool) -> bool {
     SIGNS.contains(&word) || is_alone && WORDS.iter().any(|it| it.eq_ignore_ascii_case(word))
 }
 
-/// The warning for such a word, in a file that quotes nothing, if it could be meant as a token.
-pub fn doubt(word: &str, at: usize) -> Option<Doubt> {
+/// The warning for a word that was read as the empty string, if it could have been meant as a token.
+pub fn typo_warning(word: &str, at: usize) -> Option<TypoWarning> {
     let words = format!("{word} is read as the empty string; as a terminal it needs quotes");
-    (!SIGNS.contains(&word)).then(|| Doubt::new(at, words))
+    (!SIGNS.contains(&word)).then(|| TypoWarning::new(at, words))
 }
 
 /// The grammar with `dropped` taken out of every body.
@@ -37,7 +37,9 @@ pub fn without(grammar: &Grammar, dropped: &[Symbol]) -> Grammar {
     }));
     for rule in grammar.rules() {
         let body = Vec::from_iter(rule.body.iter().filter_map(|symbol| symbols[symbol.index()]));
-        symbols[rule.head.index()].map(|head| builder.rule(head, &body, rule.weight));
+        if let Some(head) = symbols[rule.head.index()] {
+            builder.rule(head, &body, rule.weight);
+        }
     }
     let start = builder.nonterminal(grammar.name(grammar.start));
     builder.finish(start)

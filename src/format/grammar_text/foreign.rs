@@ -1,6 +1,7 @@
 //! The notations of other tools. Their lexers, precedence or ordered choice have no meaning in a
 //! context-free grammar, so they are refused by name and never half read.
 
+use super::scan::is_prolog_rule;
 use crate::Error;
 
 struct Foreign {
@@ -37,7 +38,7 @@ const NOTATIONS: [Foreign; 5] = [
         extensions: &["peg", "pegjs", "peggy", "pest"],
         has_mark: |line| line.split_once(" <- ").is_some_and(|(head, _)| is_name(head)),
     },
-    Foreign { name: "a Prolog grammar", extensions: &["dcg"], has_mark: is_prolog },
+    Foreign { name: "a Prolog grammar", extensions: &["dcg"], has_mark: is_prolog_rule },
 ];
 
 /// The refusal of a text that no notation of ours can read, if it is in one of these.
@@ -52,11 +53,6 @@ pub fn refusal(text: &str, extension: &str) -> Option<Error> {
 
 pub fn is_extension(extension: &str) -> bool {
     NOTATIONS.iter().any(|it| it.extensions.contains(&extension))
-}
-
-/// As `det --> [the].`
-pub fn is_prolog(line: &str) -> bool {
-    line.contains("-->") && line.contains('[') && line.ends_with("].")
 }
 
 fn is_name(text: &str) -> bool {

@@ -33,12 +33,11 @@ struct Line<'a> {
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let mut section = RULES;
     text.lines().zip(1..).filter_map(move |(line, number)| {
+        // DOS ends a file with U+001A.
         let mut text = line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
-        let titles = SECTIONS.into_iter();
-        if let Some((title, rest)) =
-            titles.filter_map(|it| Some((it, text.strip_prefix(it)?))).next()
-        {
-            (section, text) = (title, rest.trim_start());
+        if let Some(title) = SECTIONS.into_iter().find(|title| text.starts_with(title)) {
+            section = title;
+            text = text[title.len()..].trim_start();
         }
         (!text.is_empty() && !text.starts_with('#')).then_some(Line { number, section, text })
     })
@@ -71,15 +70,8 @@ pub fn read(text: &str) -> Result<(Grammar, Vec<Message>)> {
         }
         builder.rule(symbols[0], &symbols[1..], None);
     }
-    let counted = lines(text).filter(|line| line.section == START).flat_map(|line| {
-        let names = line.text.split(|c: char| c.is_whitespace() || c == ',');
-        names
-            .take_while(|&name| name != "#")
-            .filter(|name| !name.is_empty())
-            .map(move |name| (line.number, name))
-    });
-    let counted = Vec::from_iter(counted.take(2));
-    let Some(&(number, start)) = counted.first() else {
+    let mut starts = start_symbols(text);
+    let Some((number, start)) = starts.next() else {
         let number =
             text.lines().take_while(|line| !line.trim_start().starts_with(START)).count() + 1;
         return Err(Error::malformed("the start symbol should follow `Count:`")
@@ -89,14 +81,26 @@ pub fn read(text: &str) -> Result<(Grammar, Vec<Message>)> {
         let cause = format!("the start symbol {} heads no rule", shown(start));
         return Err(Error::malformed(cause).at(format_args!("line {number}")));
     }
-    let warning = counted.get(1).map(|(number, _)| {
-        format!(
+    let mut warnings = Vec::new();
+    if let Some((number, _)) = starts.next() {
+        warnings.push(Message::new(format!(
             "line {number}: several symbols follow `Count:`; the first, {}, is the start symbol",
             shown(start)
-        )
-    });
+        )));
+    }
     let start = builder.nonterminal(start);
-    Ok((builder.finish(start), Vec::from_iter(warning.map(Message::new))))
+    Ok((builder.finish(start), warnings))
+}
+
+/// The names that follow `Count:`, each with the number of its line.
+fn start_symbols(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    lines(text).filter(|line| line.section == START).flat_map(|line| {
+        let names = line.text.split(|c: char| c.is_whitespace() || c == ',');
+        names
+            .take_while(|&name| name != "#")
+            .filter(|name| !name.is_empty())
+            .map(move |name| (line.number, name))
+    })
 }
 
 #[cfg(test)]

@@ -1,12 +1,13 @@
-//! The words of grammar text, for every notation.
+//! A cursor over grammar text, and the names, strings and blanks that the notations share.
 
 use std::borrow::Cow;
 
 use unicode_width::UnicodeWidthChar;
 
-use super::fault::{Fault, Result, Standing};
+use super::fault::{Fault, Result};
 
-/// The arrows of a rule. None comes after one that it begins.
+/// The arrows that may follow a rule's head. They are tried in order, so none may come after a prefix
+/// of itself.
 pub const ARROWS: [&str; 7] = ["--->", "-->", "->", "→", "⟶", "➞", "=>"];
 
 /// The ASCII characters of NLTK's names.
@@ -21,15 +22,22 @@ const IN_NAME: [bool; 256] = {
     table
 };
 
+/// A place in a text. To look ahead, copy the scanner and advance the copy.
 #[derive(Clone, Copy)]
 pub struct Scanner<'a> {
     text: &'a str,
+    /// The offset of the next byte.
     pub at: usize,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { text, at: 0 }
+    }
+
+    /// A copy that stands `bytes` further on.
+    pub fn after(&self, bytes: usize) -> Self {
+        Self { at: self.at + bytes, ..*self }
     }
 
     #[inline]
@@ -47,9 +55,12 @@ impl<'a> Scanner<'a> {
         self.at == self.text.len()
     }
 
+    /// Skips `word` if it is here, and says whether it was.
     pub fn eat(&mut self, word: &str) -> bool {
         let found = self.rest().starts_with(word);
-        self.at += if found { word.len() } else { 0 };
+        if found {
+            self.at += word.len();
+        }
         found
     }
 
@@ -100,7 +111,7 @@ impl<'a> Scanner<'a> {
 
     /// Skips a backslash that ends its line.
     pub fn eat_continuation(&mut self) -> bool {
-        let mut ahead = Self { at: self.at + 1, ..*self };
+        let mut ahead = self.after(1);
         ahead.take_while(is_blank);
         let continued = ahead.is_done() || ahead.eat_line_end();
         if continued {
@@ -111,7 +122,7 @@ impl<'a> Scanner<'a> {
 
     /// A name as NLTK writes it, which is empty if there is none here.
     #[inline]
-    pub fn name(&mut self) -> &'a str {
+    pub fn nltk_name(&mut self) -> &'a str {
         let rest = self.rest();
         if matches!(self.peek(), b'^' | b'<' | b'>' | b'-') {
             return "";
@@ -123,6 +134,19 @@ impl<'a> Scanner<'a> {
             return &rest[..ascii];
         }
         &rest[..ascii + self.take_while(is_in_name).len()]
+    }
+
+    /// Takes a nonterminal in any of its spellings: `name`, `<any name>` or `$<with escapes>`.
+    #[inline]
+    pub fn nonterminal(&mut self) -> Result<Option<Cow<'a, str>>> {
+        Ok(match self.peek() {
+            b'<' => Some(self.enclosed(b'>')?),
+            b'$' if self.rest().starts_with("$<") => {
+                self.at += 1;
+                Some(self.escaped(b'>')?)
+            }
+            _ => Some(self.nltk_name()).filter(|name| !name.is_empty()).map(Cow::from),
+        })
     }
 
     /// The text from the opening character here up to `close`, taken as it stands.
@@ -267,11 +291,6 @@ impl<'a> Scanner<'a> {
     pub fn error_since(&self, start: usize, cause: impl Into<String>) -> Fault {
         Fault::new(start..self.at, cause)
     }
-
-    /// The fault of a text that has no rules at all.
-    pub fn no_rules(&self) -> Fault {
-        Fault::new(self.text.len()..self.text.len(), "there are no rules").that(Standing::Yields)
-    }
 }
 
 /// Whether text begins with a name in angle brackets, and not with a comparison such as `<=`.
@@ -280,6 +299,11 @@ pub fn opens_name(text: &str) -> bool {
         || text.strip_prefix('<').is_some_and(|name| {
             name.starts_with(|c: char| !c.is_whitespace() && !matches!(c, '<' | '=' | '>' | '|'))
         })
+}
+
+/// Whether a line is a rule of Prolog, such as `det --> [the].`, whose arrow is also one of ours.
+pub fn is_prolog_rule(line: &str) -> bool {
+    line.contains("-->") && line.contains('[') && line.ends_with("].")
 }
 
 /// White space inside a line, with the byte-order mark that joining files leaves.

@@ -1,6 +1,3 @@
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-
 use super::*;
 use crate::ErrorKind;
 use crate::format::limits::MAX_RULE_LENGTH;
@@ -147,7 +144,7 @@ fn each_error_says_what_was_expected() {
 }
 
 #[test]
-fn doubtful_text_gets_a_warning() {
+fn a_likely_typo_gets_a_warning() {
     let (grammar, warnings) = read("S -> A [0.2]\nS -> B\nS -> A [0.4] | A [0.3]").unwrap();
     assert_eq!(*grammar.weights, [0.4, 1.0]);
     assert!(warnings[0].starts_with("line 2: a rule has no weight"));
@@ -163,15 +160,27 @@ fn a_rule_past_the_limit_is_refused() {
     assert_eq!(rule(MAX_RULE_LENGTH + 1).unwrap_err().kind(), ErrorKind::Limit);
 }
 
-const AWKWARD: &str = r#"([ab'"\\#|<>$%\[\]:=ε語 \t\n\r\x00\x1b\x{feff}\x{301}-]|->|::=){0,4}"#;
+/// Up to four pieces of text that mean something to a reader, or are hard to write.
+fn awkward_name(rng: &mut fastrand::Rng) -> String {
+    const CHARACTERS: &str = "ab'\"\\#|<>$%[]:=ε語 \t\n\r\0\x1b\u{feff}\u{301}-";
+    let characters = Vec::from_iter(CHARACTERS.chars());
+    let mut name = String::new();
+    for _ in 0..rng.usize(..=4) {
+        match rng.u8(..3) {
+            0 => name.push(characters[rng.usize(..characters.len())]),
+            1 => name.push_str("->"),
+            _ => name.push_str("::="),
+        }
+    }
+    name
+}
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
-    })]
-
-    #[test]
-    fn any_names_survive_both_notations(names in [AWKWARD; 4], weight in prop::option::of(0.0..=1.0)) {
+#[test]
+fn any_names_survive_both_notations() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let names: [String; 4] = std::array::from_fn(|_| awkward_name(&mut rng));
+        let weight = rng.bool().then(|| rng.f64());
         let mut builder = Builder::default();
         let head = builder.nonterminal(&names[0]);
         let other = builder.nonterminal(&names[1]);
@@ -181,9 +190,10 @@ proptest! {
         builder.rule(other, &[head], weight);
         let grammar = builder.finish(head);
         for notation in [Notation::Nltk, Notation::Bnf] {
-            let (back, warnings) = read(&written(&grammar, notation)).unwrap();
-            prop_assert_eq!(format!("{back:?}"), format!("{grammar:?}"));
-            prop_assert!(warnings.is_empty());
+            let text = written(&grammar, notation);
+            let (back, warnings) = read(&text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+            assert_eq!(format!("{back:?}"), format!("{grammar:?}"), "{text:?}");
+            assert!(warnings.is_empty(), "{text:?}: {warnings:?}");
         }
     }
 }
@@ -272,7 +282,7 @@ fn rules_with_tabs_need_no_weights() {
 }
 
 #[test]
-fn each_guess_is_told() {
+fn each_guess_gets_a_warning() {
     for (text, want) in [
         ("S -> 'a' # 0.5", "line 1: this comment looks like a weight"),
         ("<s> ::= \"\\n\"", "a backslash stands for itself"),
@@ -312,8 +322,8 @@ fn a_damaged_text_is_read_or_refused_in_every_notation() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut accepted = 0;
     for _ in 0..3000 {
-        let [mut text, other] =
-            [(); 2].map(|()| Vec::from_iter(rng.choice(&seeds).unwrap().chars()));
+        let mut text = Vec::from_iter(rng.choice(&seeds).unwrap().chars());
+        let other = Vec::from_iter(rng.choice(&seeds).unwrap().chars());
         for _ in 0..rng.usize(1..4) {
             let at = rng.usize(..=text.len());
             let from = rng.usize(..other.len());

@@ -8,8 +8,8 @@ use super::plain::LIKE_ESCAPES;
 use super::scan::{Scanner, opens_name};
 use crate::grammar::{Grammar, Lists, Symbol, Term};
 
-/// Writes UTF-8, in NLTK's notation or else in BNF. See [`text_size`] first.
-pub fn write(grammar: &Grammar, notation: Notation, out: &mut impl Write) -> io::Result<()> {
+/// Writes UTF-8, in NLTK's notation or else in BNF. The text can be vast: [`text_size`] foretells it.
+pub fn write(grammar: &Grammar, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
     if grammar.has_patterns() {
         return write(&grammar.without_patterns(), notation, out);
     }
@@ -49,8 +49,10 @@ struct Spelling {
 impl Spelling {
     fn new(grammar: &Grammar, notation: Notation) -> Self {
         let mut has_rule = vec![!grammar.is_plain(); grammar.symbols()];
-        grammar.heads.iter().for_each(|head| has_rule[head.index()] = true);
-        // A reader would take such a name for the empty string, or for a terminal.
+        for head in grammar.heads.iter() {
+            has_rule[head.index()] = true;
+        }
+        // If such a name has no rule, a reader takes it for the empty string or for a terminal.
         let may_mislead = |name| is_name_for_empty(name) || grammar.terminals == 0;
         let spell = |symbol: Symbol| match grammar.name(symbol) {
             text if grammar.is_terminal(symbol) => terminal(text, notation),
@@ -71,7 +73,8 @@ impl Spelling {
             Term::Plain(symbol) => line.extend_from_slice(&self.symbols[symbol]),
             Term::Element(array, p, q) => {
                 let (before, after) = &self.arrays[array];
-                let [mut row, mut col] = [itoa::Buffer::new(); 2];
+                let mut row = itoa::Buffer::new();
+                let mut col = itoa::Buffer::new();
                 for part in [before, row.format(p), "_", col.format(q), after] {
                     line.extend_from_slice(part.as_bytes());
                 }
@@ -87,17 +90,18 @@ fn needs_escape(c: char) -> bool {
 
 fn terminal(text: &str, notation: Notation) -> String {
     let quotes = if notation == Notation::Nltk { ['\'', '"'] } else { ['"', '\''] };
-    // In BNF, `""` is the empty string, and a backslash may be taken for a slip.
-    let is_doubtful = text.is_empty() || LIKE_ESCAPES.contains(&text);
-    let is_sayable = !text.contains(needs_escape) && (notation == Notation::Nltk || !is_doubtful);
-    match quotes.into_iter().find(|&quote| is_sayable && !text.contains(quote)) {
+    // In BNF, `""` is the empty string, and `"\n"` gets a warning.
+    let misleads_in_bnf = text.is_empty() || LIKE_ESCAPES.contains(&text);
+    let can_be_plain =
+        !text.contains(needs_escape) && (notation == Notation::Nltk || !misleads_in_bnf);
+    match quotes.into_iter().find(|&quote| can_be_plain && !text.contains(quote)) {
         Some(quote) => format!("{quote}{text}{quote}"),
         None => escaped('"', text, '"'),
     }
 }
 
 fn nonterminal(name: &str, notation: Notation) -> String {
-    if notation == Notation::Nltk && !name.is_empty() && Scanner::new(name).name() == name {
+    if notation == Notation::Nltk && !name.is_empty() && Scanner::new(name).nltk_name() == name {
         return name.to_owned();
     }
     let bracketed = format!("<{name}>");
@@ -124,12 +128,14 @@ fn escaped(open: char, text: &str, close: char) -> String {
 /// The rules that [`write`] would write, and about how many bytes they would take.
 pub fn text_size(grammar: &Grammar) -> (u128, u128) {
     let (rules, symbols) = grammar.expanded_size();
-    let plain = (grammar.heads.len() + grammar.bodies.items.len()) as u128;
-    let plain_bytes = grammar.heads.iter().chain(grammar.bodies.items.iter());
+    // Each symbol has a space or a line end after it.
+    let plain_symbols = grammar.heads.iter().chain(grammar.bodies.items.iter());
     let plain_bytes: u128 =
-        plain_bytes.map(|&symbol| grammar.names[symbol].len() as u128 + 1).sum();
-    let typical =
+        plain_symbols.map(|&symbol| grammar.names[symbol].len() as u128 + 1).sum();
+    let elements = symbols - (grammar.heads.len() + grammar.bodies.items.len()) as u128;
+    let middle_names =
         grammar.arrays.iter().map(|array| array.element_name(array.rows / 2, array.cols / 2).len());
-    let typical = typical.max().unwrap_or(0) as u128 + 1;
-    (rules, plain_bytes + (symbols - plain).saturating_mul(typical) + 3 * rules)
+    let element_bytes = middle_names.max().unwrap_or(0) as u128 + 1;
+    let arrow_bytes = " ->".len() as u128 * rules;
+    (rules, plain_bytes + elements.saturating_mul(element_bytes) + arrow_bytes)
 }

@@ -4,11 +4,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Expression;
+use super::alphabet::Alphabet;
+use super::expression::Expression;
 use crate::grammar::Lists;
 
 /// The steps that may be taken for each state that is allowed.
-const STEPS_A_STATE: u64 = 24;
+const STEPS_PER_STATE: u64 = 24;
+
+/// The steps that it costs to make a state, or to add a part of an expression to the [`Nfa`].
+const OVERHEAD_STEPS: usize = 8;
 
 /// What the rules of a grammar may still take. A few characters can ask for a million states, as in
 /// `1000(1000 a)`, or for far more, as in `(a | b)* a 40(a | b)`.
@@ -19,107 +23,97 @@ pub struct WorkLimit {
 
 impl WorkLimit {
     pub fn new(states: u64) -> Self {
-        Self { states, steps: STEPS_A_STATE * states }
+        Self { states, steps: STEPS_PER_STATE * states }
     }
 
     /// Adds what a symbol can fairly take, so that no grammar is refused for its length alone.
-    pub fn grant_for_a_symbol(&mut self) {
+    pub fn grant_for_symbol(&mut self) {
         self.states += 4;
-        self.steps += 16 * STEPS_A_STATE;
+        self.steps += 16 * STEPS_PER_STATE;
     }
 
-    fn take(&mut self, states: u64, steps: usize) -> Option<()> {
-        self.states = self.states.checked_sub(states)?;
+    fn take_state(&mut self) -> Option<()> {
+        self.states = self.states.checked_sub(1)?;
+        Some(())
+    }
+
+    fn take_steps(&mut self, steps: usize) -> Option<()> {
         self.steps = self.steps.checked_sub(steps as u64)?;
         Some(())
     }
 }
 
-/// Letters that share no text, each with the places of the given letters that it is a part of.
-pub type Split = Vec<(u32, Vec<usize>)>;
-
-pub trait Letters {
-    /// Cuts distinct letters that may overlap, as `[a-z]` and `"x"` do, into ones that do not. It is
-    /// None if that takes more than `steps`, which are counted down.
-    fn split(&mut self, letters: &[u32], steps: &mut u64) -> Option<Rc<Split>>;
-}
-
-pub struct State {
+pub struct DfaState {
     /// Each letter that can come next, and the state after it.
     pub moves: Vec<(u32, usize)>,
     /// The alternatives that can end here.
     pub matched: Vec<usize>,
 }
 
-pub struct Automaton {
-    /// No move leads to the first, and each of the others is led to by an earlier one.
-    pub states: Vec<State>,
-}
+/// The states of the deterministic automaton, or None if they take more than `limit` has left. No move
+/// leads to the first state, and each of the others is led to by an earlier one.
+pub fn determinise(
+    alternatives: &[Expression<u32>],
+    alphabet: &mut Alphabet,
+    limit: &mut WorkLimit,
+) -> Option<Vec<DfaState>> {
+    // Node 0 is the start, and node `1 + k` is the end of alternative `k`.
+    let ends = 1..1 + alternatives.len() as u32;
+    let mut nfa = Nfa { nodes: ends.end, moves: Vec::new(), empty_moves: Vec::new(), limit };
+    for (alternative, end) in alternatives.iter().zip(ends.clone()) {
+        nfa.join(0, alternative, end)?;
+    }
+    let Nfa { nodes, moves, empty_moves, limit } = nfa;
+    let moves = Lists::grouped(nodes as usize, &moves);
+    let empty_moves = Lists::grouped(nodes as usize, &empty_moves);
 
-impl Automaton {
-    /// None if it is more than `limit` has left.
-    pub fn of(
-        alternatives: &[Expression<u32>],
-        letters: &mut impl Letters,
-        limit: &mut WorkLimit,
-    ) -> Option<Self> {
-        // Node 0 is the start, and node `1 + k` is the end of alternative `k`.
-        let ends = 1..1 + alternatives.len() as u32;
-        let mut sketch = Sketch { nodes: ends.end, moves: Vec::new(), skips: Vec::new(), limit };
-        for (alternative, end) in alternatives.iter().zip(ends.clone()) {
-            sketch.join(0, alternative, end)?;
-        }
-        let Sketch { nodes, moves, skips, limit } = sketch;
-        let moves = Lists::grouped(nodes as usize, &moves);
-        let skips = Lists::grouped(nodes as usize, &skips);
-
-        let mut met_in = vec![0u32; nodes as usize];
-        let mut round = 0;
-        // The nodes that skips lead to, less those where nothing else can happen.
-        let mut closure = |mut open: Vec<u32>, limit: &mut WorkLimit| {
-            let mut set = Vec::new();
-            round += 1;
-            while let Some(node) = open.pop() {
-                limit.take(0, 1)?;
-                if std::mem::replace(&mut met_in[node as usize], round) != round {
-                    open.extend(&skips[node as usize]);
-                    let matters = ends.contains(&node) || !moves[node as usize].is_empty();
-                    set.extend(matters.then_some(node));
+    let mut met_in = vec![0u32; nodes as usize];
+    let mut round = 0;
+    // The nodes that empty moves lead to, less those where nothing else can happen.
+    let mut closure = |mut open: Vec<u32>, limit: &mut WorkLimit| {
+        let mut set = Vec::new();
+        round += 1;
+        while let Some(node) = open.pop() {
+            limit.take_steps(1)?;
+            if std::mem::replace(&mut met_in[node as usize], round) != round {
+                open.extend(&empty_moves[node as usize]);
+                if ends.contains(&node) || !moves[node as usize].is_empty() {
+                    set.push(node);
                 }
             }
-            set.sort_unstable();
-            Some(Rc::<[u32]>::from(set))
-        };
-
-        let mut sets = vec![closure(vec![0], limit)?];
-        let mut numbers = FxHashMap::default();
-        let mut states = Vec::new();
-        while let Some(set) = sets.get(states.len()).cloned() {
-            let mut all = Vec::from_iter(set.iter().flat_map(|&node| &moves[node as usize]));
-            limit.take(0, all.len() + 8)?;
-            all.sort_by_key(|it| it.letter);
-            let mut groups = Vec::from_iter(all.chunk_by(|a, b| a.letter == b.letter));
-            groups.sort_by_key(|group| group.iter().map(|it| it.order).min());
-            let distinct = Vec::from_iter(groups.iter().map(|group| group[0].letter));
-
-            let matched = set.iter().filter(|node| ends.contains(node));
-            let mut state =
-                State { moves: Vec::new(), matched: matched.map(|&it| it as usize - 1).collect() };
-            for (letter, members) in &*letters.split(&distinct, &mut limit.steps)? {
-                let targets = members.iter().flat_map(|&at| groups[at]).map(|it| it.to);
-                let next = closure(targets.collect(), limit)?;
-                // Each move will be a rule, and so counts as a state does.
-                limit.take(1, 0)?;
-                let number = *numbers.entry(next).or_insert_with_key(|next| {
-                    sets.push(Rc::clone(next));
-                    sets.len() - 1
-                });
-                state.moves.push((*letter, number));
-            }
-            states.push(state);
         }
-        Some(Self { states })
+        set.sort_unstable();
+        Some(Rc::<[u32]>::from(set))
+    };
+
+    // Each state is a set of nodes. The list of sets grows while it is walked.
+    let mut sets = vec![closure(vec![0], limit)?];
+    let mut numbers = FxHashMap::default();
+    let mut states = Vec::new();
+    while let Some(set) = sets.get(states.len()).cloned() {
+        let mut all = Vec::from_iter(set.iter().flat_map(|&node| &moves[node as usize]));
+        limit.take_steps(all.len() + OVERHEAD_STEPS)?;
+        all.sort_by_key(|it| it.letter);
+        let mut groups = Vec::from_iter(all.chunk_by(|a, b| a.letter == b.letter));
+        groups.sort_by_key(|group| group.iter().map(|it| it.order).min());
+        let distinct = Vec::from_iter(groups.iter().map(|group| group[0].letter));
+
+        let matched = set.iter().filter(|node| ends.contains(node)).map(|&end| end as usize - 1);
+        let mut state = DfaState { moves: Vec::new(), matched: matched.collect() };
+        for (letter, members) in &*alphabet.split(&distinct, &mut limit.steps)? {
+            let targets = members.iter().flat_map(|&at| groups[at]).map(|it| it.to);
+            let next = closure(targets.collect(), limit)?;
+            // Each move will be a rule, and so counts as a state does.
+            limit.take_state()?;
+            let number = *numbers.entry(next).or_insert_with_key(|next| {
+                sets.push(Rc::clone(next));
+                sets.len() - 1
+            });
+            state.moves.push((*letter, number));
+        }
+        states.push(state);
     }
+    Some(states)
 }
 
 #[derive(Clone, Copy)]
@@ -130,15 +124,15 @@ struct Move {
     order: u32,
 }
 
-/// An automaton that may be at several nodes at once, and may skip from one to another.
-struct Sketch<'a> {
+/// A nondeterministic automaton. Each move is listed with the node that it leaves.
+struct Nfa<'a> {
     nodes: u32,
     moves: Vec<(u32, Move)>,
-    skips: Vec<(u32, u32)>,
+    empty_moves: Vec<(u32, u32)>,
     limit: &'a mut WorkLimit,
 }
 
-impl Sketch<'_> {
+impl Nfa<'_> {
     fn node(&mut self) -> u32 {
         self.nodes += 1;
         self.nodes - 1
@@ -147,7 +141,7 @@ impl Sketch<'_> {
     /// Adds paths from `from` to `to` that spell what `expression` matches. None of them returns to
     /// `from` or goes on from `to`, so alternatives can share both.
     fn join(&mut self, mut from: u32, expression: &Expression<u32>, to: u32) -> Option<()> {
-        self.limit.take(0, 8)?;
+        self.limit.take_steps(OVERHEAD_STEPS)?;
         match *expression {
             Expression::One(letter) => {
                 self.moves.push((from, Move { letter, to, order: self.moves.len() as u32 }));
@@ -163,7 +157,9 @@ impl Sketch<'_> {
             }
             Expression::Repeat { ref inner, min, max: Some(max) } => {
                 for count in 0..max {
-                    self.skips.extend((count >= min).then_some((from, to)));
+                    if count >= min {
+                        self.empty_moves.push((from, to));
+                    }
                     from = self.step(from, inner)?;
                 }
             }
@@ -172,19 +168,22 @@ impl Sketch<'_> {
                     from = self.step(from, inner)?;
                 }
                 let again = self.node();
-                self.skips
-                    .extend([(from, again)].into_iter().chain((min == 0).then_some((from, to))));
+                self.empty_moves.push((from, again));
+                if min == 0 {
+                    self.empty_moves.push((from, to));
+                }
                 from = self.step(again, inner)?;
-                self.skips.push((from, again));
+                self.empty_moves.push((from, again));
             }
         }
-        self.skips.push((from, to));
+        self.empty_moves.push((from, to));
         Some(())
     }
 
     /// Joins `from` to a new node, and gives that.
     fn step(&mut self, from: u32, expression: &Expression<u32>) -> Option<u32> {
         let to = self.node();
-        self.join(from, expression, to).map(|()| to)
+        self.join(from, expression, to)?;
+        Some(to)
     }
 }

@@ -1,9 +1,12 @@
 //! ABNF, as RFC 5234 and RFC 7405 define it and as it is copied out of other RFCs.
 
-use super::parser::Parser;
-use super::{Bracket, Dialect, Head, Rules, Token};
-use crate::format::grammar_text::detect::Trial;
+use super::common_tokens::{self, Backslash};
+use super::dialect::{Dialect, RuleHead};
+use super::parser;
+use super::rule_set::RuleSet;
+use super::token::{Bracket, Count, Token};
 use crate::format::grammar_text::fault::Result;
+use crate::format::grammar_text::reading::{Assumptions, Reading};
 use crate::format::grammar_text::scan::Scanner;
 use crate::grammar::extended::{Atom, Definition, Expression};
 use crate::grammar::{Class, Pattern};
@@ -28,19 +31,20 @@ VCHAR = %x21-7E
 WSP = SP / HTAB
 "#;
 
-pub struct Abnf {
-    /// Older RFCs divide alternatives by `|`. So does extended BNF, unless the file says which it is.
-    has_bars: bool,
+pub fn read(text: &str, assumptions: Assumptions) -> Result<Reading> {
+    parser::read(text, &mut Abnf { allows_bars: assumptions.is_only_candidate })
 }
 
-impl Abnf {
-    pub(in crate::format::grammar_text) fn new(trial: Trial) -> Self {
-        Self { has_bars: trial.is_sure }
-    }
+struct Abnf {
+    /// Older RFCs divide alternatives by `|`. So does extended BNF, so a bar is allowed only in a text
+    /// that is known to be ABNF.
+    allows_bars: bool,
 }
 
 impl Dialect for Abnf {
-    const IS_BY_CHARACTERS: bool = true;
+    fn is_by_characters(&self) -> bool {
+        true
+    }
 
     fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()> {
         loop {
@@ -54,24 +58,25 @@ impl Dialect for Abnf {
         }
     }
 
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<Head> {
+    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead> {
         let mut ahead = *scanner;
         let name = name(&mut ahead)?;
         self.skip(&mut ahead).ok()?;
-        ahead.eat("=").then(|| {
-            *scanner = ahead;
-            Head { name, may_add: scanner.eat("/") }
-        })
+        if !ahead.eat("=") {
+            return None;
+        }
+        *scanner = ahead;
+        Some(RuleHead { name, may_add: scanner.eat("/") })
     }
 
     fn token(&mut self, scanner: &mut Scanner<'_>, _: bool) -> Result<Token> {
         let token = match scanner.peek() {
             b'(' => Token::Open(Bracket::Group),
             b')' => Token::Close(Bracket::Group),
-            b'[' => Token::Open(Bracket::Option),
-            b']' => Token::Close(Bracket::Option),
+            b'[' => Token::Open(Bracket::Optional),
+            b']' => Token::Close(Bracket::Optional),
             b'/' => Token::Or,
-            b'|' if self.has_bars => Token::Or,
+            b'|' if self.allows_bars => Token::Or,
             b'"' => return string(scanner, false),
             b'%' => return value(scanner),
             b'<' => return prose(scanner),
@@ -79,55 +84,59 @@ impl Dialect for Abnf {
             _ => {
                 let cause = "expected a name, a string, a value such as %x20, a bracket or /";
                 let name = name(scanner).ok_or_else(|| scanner.error_here(cause))?;
-                return Ok(Token::Item(Expression::One(Atom::Nonterminal(name))));
+                return Ok(Token::nonterminal(name));
             }
         };
         scanner.at += 1;
         Ok(token)
     }
 
-    fn key(name: &str) -> String {
+    fn key(&self, name: &str) -> String {
         name.to_ascii_lowercase()
     }
 
     /// Spells each name as its rule does, and adds the core rules that are used and not defined.
-    fn finish(mut self, rules: &mut Rules, _: Trial) -> Result<()> {
-        let core = Parser::new(CORE, &mut self).rules()?;
+    fn finish(&mut self, rules: &mut RuleSet) -> Result<()> {
+        let core = parser::parse(CORE, self)?;
+        let core_rule = |key: &str| core.places.get(key).map(|&place| &core.definitions[place]);
         let mut names = Vec::from_iter(rules.definitions.iter().map(|it| it.name.clone()));
+        // A core rule that is added may use others, so the list grows while it is walked.
         let mut next = 0;
         while let Some(definition) = rules.definitions.get_mut(next) {
-            let of_core = |key: &str| core.places.get(key).map(|&place| &core.definitions[place]);
-            // RFCs list the core rules as `ALPHA = <Defined in RFC 5234>`, or as `crlf = CRLF`.
-            let only_refers = match &definition.alternatives[..] {
-                [(Expression::Choice(none), _)] => none.is_empty(),
-                [(Expression::One(Atom::Nonterminal(name)), _)] => {
-                    name.eq_ignore_ascii_case(&definition.name)
-                }
-                _ => false,
-            };
-            if let Some(known) = of_core(&Self::key(&definition.name)).filter(|_| only_refers) {
+            if is_placeholder(definition)
+                && let Some(known) = core_rule(&self.key(&definition.name))
+            {
                 definition.alternatives.clone_from(&known.alternatives);
             }
+            let at = definition.at;
             let mut added = Vec::new();
-            for (expression, _) in &mut definition.alternatives {
-                expression.for_each_leaf(&mut |leaf| {
-                    let Expression::One(Atom::Nonterminal(name)) = leaf else { return };
-                    let key = Self::key(name);
-                    if let Some(known) = of_core(&key).filter(|_| !rules.places.contains_key(&key))
-                    {
-                        rules.places.insert(key.clone(), names.len());
-                        names.push(known.name.clone());
-                        let name = known.name.clone();
-                        let alternatives = known.alternatives.clone();
-                        added.push(Definition { name, at: definition.at, alternatives });
-                    }
-                    rules.places.get(&key).inspect(|&&place| name.clone_from(&names[place]));
-                });
-            }
+            definition.for_each_leaf(&mut |leaf| {
+                let Expression::One(Atom::Nonterminal(name)) = leaf else { return };
+                let key = self.key(name);
+                if let Some(&place) = rules.places.get(&key) {
+                    name.clone_from(&names[place]);
+                } else if let Some(known) = core_rule(&key) {
+                    name.clone_from(&known.name);
+                    rules.places.insert(key, names.len());
+                    names.push(known.name.clone());
+                    added.push(Definition { at, ..known.clone() });
+                }
+            });
             rules.definitions.append(&mut added);
             next += 1;
         }
         Ok(())
+    }
+}
+
+/// Whether a rule only points elsewhere. RFCs list the core rules so, as `ALPHA = <Defined in RFC 5234>`
+/// or as `crlf = CRLF`.
+fn is_placeholder(definition: &Definition) -> bool {
+    let [only] = &definition.alternatives[..] else { return false };
+    match &only.expression {
+        Expression::Choice(parts) => parts.is_empty(),
+        Expression::One(Atom::Nonterminal(name)) => name.eq_ignore_ascii_case(&definition.name),
+        _ => false,
     }
 }
 
@@ -147,15 +156,15 @@ fn name(scanner: &mut Scanner<'_>) -> Option<String> {
 }
 
 fn string(scanner: &mut Scanner<'_>, heeds_case: bool) -> Result<Token> {
-    let text = scanner.enclosed_with(b'"', |scanner, text| {
-        text.extend(scanner.next_char());
-        Ok(())
-    })?;
-    let class = |c: char| match heeds_case {
-        true => Class::of([c]),
-        false => Class::of([c.to_ascii_lowercase(), c.to_ascii_uppercase()]),
+    let text = common_tokens::quoted_text(scanner, Backslash::Plain)?;
+    let class = |c: char| {
+        if heeds_case {
+            Class::of([c])
+        } else {
+            Class::of([c.to_ascii_lowercase(), c.to_ascii_uppercase()])
+        }
     };
-    Ok(Token::Item(Expression::terminal(Pattern(text.chars().map(class).collect()))))
+    Ok(Token::Operand(Expression::terminal(Pattern(text.chars().map(class).collect()))))
 }
 
 /// `%s"text"`, `%i"text"`, `%x30-39` or `%d13.10`.
@@ -174,7 +183,8 @@ fn value(scanner: &mut Scanner<'_>) -> Result<Token> {
         code.ok_or_else(|| scanner.error_here(format!("expected a digit in base {radix}")))
     };
     let first = code(scanner)?;
-    let mut ranges = vec![[first, if scanner.eat("-") { code(scanner)? } else { first }]];
+    let last = if scanner.eat("-") { code(scanner)? } else { first };
+    let mut ranges = vec![[first, last]];
     while scanner.eat(".") {
         ranges.push([code(scanner)?; 2]);
     }
@@ -182,7 +192,7 @@ fn value(scanner: &mut Scanner<'_>) -> Result<Token> {
         return Err(scanner.error_since(at, "expected code points that rise, up to %x10FFFF"));
     }
     let classes = ranges.into_iter().map(|range| Class::new([range]));
-    Ok(Token::Item(Expression::terminal(Pattern(classes.collect()))))
+    Ok(Token::Operand(Expression::terminal(Pattern(classes.collect()))))
 }
 
 /// Prose may go on over several lines.
@@ -201,5 +211,5 @@ fn repeat(scanner: &mut Scanner<'_>) -> Result<Token> {
         return Err(scanner.error_here(cause));
     }
     let max = if scanner.eat("*") { scanner.number(10) } else { min };
-    Ok(Token::Before((min.unwrap_or(0), max)))
+    Ok(Token::PrefixRepeat(Count { min: min.unwrap_or(0), max }))
 }

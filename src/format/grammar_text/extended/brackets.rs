@@ -2,17 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ebnf::{after, word};
+use super::common_tokens::ebnf_word;
 use crate::format::grammar_text::scan::{Scanner, is_blank, opens_name};
 
 /// Whether the `[` here opens an optional part. None if what follows it does not tell, as in `[sign]`
 /// where `heads` has no such name.
 pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<bool> {
-    let mut ahead = after(scanner, 1);
-    let inside = { ahead }.take_while(|c| !matches!(c, ']' | '\n' | '\r'));
+    let mut ahead = scanner.after(1);
+    let inside = scanner.after(1).take_while(|c| !matches!(c, ']' | '\n' | '\r'));
     let is_closed = ahead.rest()[inside.len()..].starts_with(']');
     ahead.take_while(|c| is_blank(c) || "([{".contains(c));
-    let name = word(&mut { ahead }).unwrap_or("");
+    let mut at_name = ahead;
+    let name = ebnf_word(&mut at_name).unwrap_or("");
     if heads.contains(name) || heads.contains(inside.trim()) {
         return Some(true);
     }
@@ -26,6 +27,7 @@ pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<b
     let letters = Vec::from_iter(name.chars().filter(|c| c.is_alphabetic()));
     let has_twice = FxHashSet::from_iter(&letters).len() < letters.len();
     let has_words = !name.is_empty() && inside.split_whitespace().nth(1).is_some();
+    // `[NEWLINE]` is a name, while the letters of a class such as `[ABCD]` come in order.
     let is_token_name =
         letters.len() > 3 && letters.iter().all(|c| c.is_uppercase()) && !letters.is_sorted();
     match ahead.peek() {
@@ -44,6 +46,6 @@ pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<b
 pub fn is_at_repeated_range(scanner: Scanner<'_>) -> bool {
     let Some((inside, rest)) = scanner.line()[1..].split_once(']') else { return false };
     let mut letters = inside.chars().filter(|&c| c != ' ');
-    let start = [(); 5].map(|()| letters.next().unwrap_or(' '));
+    let start: [char; 5] = std::array::from_fn(|_| letters.next().unwrap_or(' '));
     rest.starts_with('+') && matches!(start, ['\'', _, '\'', '-', '\''] | ['"', _, '"', '-', '"'])
 }

@@ -6,92 +6,115 @@
 use rustc_hash::FxHashSet;
 
 use super::brackets::{is_at_option, is_at_repeated_range};
-use super::characters::{self, Backslash};
-use super::{Bracket, Dialect, Head, Rules, Token};
-use crate::format::grammar_text::detect::Trial;
-use crate::format::grammar_text::fault::{Doubt, Fault, Result, Standing};
-use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, is_in_name, opens_name};
-use crate::format::grammar_text::{Draft, Notation};
+use super::common_tokens::{self, Backslash, ebnf_word};
+use super::dialect::{Dialect, RuleHead};
+use super::parser;
+use super::rule_set::RuleSet;
+use super::token::{Bracket, Count, Token};
+use crate::format::grammar_text::Notation;
+use crate::format::grammar_text::fault::{Fault, Result};
+use crate::format::grammar_text::reading::{Assumptions, Reading};
+use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, opens_name};
+use crate::format::grammar_text::warning::TypoWarning;
 use crate::grammar::Class;
-use crate::grammar::extended::{Atom, Expression};
+use crate::grammar::extended::Expression;
 
 /// ISO's names may have spaces in them. A head is looked for among this many words.
 const MAX_WORDS: usize = 8;
 
-#[derive(Clone)]
-pub struct Ebnf<'h> {
-    is_iso: bool,
-    trial: Trial,
-    backslash: Backslash,
-    /// The names that begin a line and have a sign after them.
-    heads: &'h FxHashSet<String>,
+pub fn read(text: &str, notation: Notation, assumptions: Assumptions) -> Result<Reading> {
+    let is_iso = notation == Notation::Iso;
+    let survey = Ebnf::new(is_iso, assumptions, &Survey::default(), Backslash::Plain).survey(text);
+    if assumptions.is_tried_again && survey.terminator.is_none() {
+        return Err(Fault::new(0..0, "the rules do not end in ; or .").wrong_notation());
+    }
+    let read_with =
+        |backslash| parser::read(text, &mut Ebnf::new(is_iso, assumptions, &survey, backslash));
+
+    // Neither standard has escapes, but most files that have a backslash mean one. A file with
+    // W3C's code points has no need of them.
+    let (likelier, other) = if text.contains("#x") {
+        (Backslash::Plain, Backslash::Escapes)
+    } else {
+        (Backslash::Escapes, Backslash::Plain)
+    };
+    match read_with(likelier) {
+        Err(first) if text.contains('\\') && !first.is_fatal() => {
+            read_with(other).map_err(|second| if second.outranks(&first) { second } else { first })
+        }
+        result => result,
+    }
+}
+
+/// What a first pass over the lines finds out, which the tokens depend on.
+#[derive(Default)]
+struct Survey {
+    /// The names that begin a line and have a separator after them.
+    heads: FxHashSet<String>,
     /// What the rules end in, if they all do.
-    stop: Option<u8>,
+    terminator: Option<u8>,
     /// Whether the first head is in angle brackets. Then a bare word is a terminal.
-    has_brackets: bool,
+    has_bracketed_heads: bool,
+}
+
+struct Ebnf<'s> {
+    is_iso: bool,
+    assumptions: Assumptions,
+    survey: &'s Survey,
+    backslash: Backslash,
+    /// Whether a string, a class or a code point has been met.
     has_terminals: bool,
+    /// The names that a body has had in angle brackets.
     bracketed: FxHashSet<String>,
-    /// The first sign that may be a terminal whose quotes were forgotten.
+    /// The place of the first operator that may be a terminal whose quotes were forgotten, and that
+    /// operator.
     unquoted: Option<(usize, char)>,
 }
 
-impl Ebnf<'_> {
-    pub(in crate::format::grammar_text) fn read(
-        text: &str,
-        notation: Notation,
-        trial: Trial,
-    ) -> Result<Draft> {
-        let mut ebnf = Ebnf {
-            is_iso: notation == Notation::Iso,
-            trial,
-            backslash: Backslash::Plain,
-            heads: &FxHashSet::default(),
-            stop: None,
-            has_brackets: false,
+impl<'s> Ebnf<'s> {
+    fn new(
+        is_iso: bool,
+        assumptions: Assumptions,
+        survey: &'s Survey,
+        backslash: Backslash,
+    ) -> Self {
+        Self {
+            is_iso,
+            assumptions,
+            survey,
+            backslash,
             has_terminals: false,
             bracketed: FxHashSet::default(),
             unquoted: None,
-        };
-        let mut heads = FxHashSet::default();
+        }
+    }
+
+    /// Makes the first pass. Skipping comments and taking heads need no survey of their own.
+    fn survey(&self, text: &str) -> Survey {
+        let mut survey = Survey::default();
         let mut scanner = Scanner::new(text);
         let mut rules = 0;
-        let mut stops = [(b';', 0), (b'.', 0)];
-        while ebnf.skip(&mut scanner).is_ok() && !scanner.is_done() {
+        let mut semicolons = 0;
+        let mut periods = 0;
+        while self.skip(&mut scanner).is_ok() && !scanner.is_done() {
             let is_bracketed = scanner.peek() == b'<';
-            if let Some(head) = ebnf.head(&mut scanner) {
-                ebnf.has_brackets |= rules == 0 && is_bracketed;
-                heads.insert(head.name);
+            if let Some(head) = self.head(&mut scanner) {
+                survey.has_bracketed_heads |= rules == 0 && is_bracketed;
+                survey.heads.insert(head.name);
                 rules += 1;
             }
-            let line = scanner.line();
-            let code = ["(*", "/*", "//"].map(|it| line.rsplit_once(it).map_or(line, |it| it.0));
-            for (stop, count) in &mut stops {
-                *count +=
-                    usize::from(code.iter().any(|it| it.trim_end().ends_with(char::from(*stop))));
-            }
+            semicolons += usize::from(ends_in(scanner.line(), ';'));
+            periods += usize::from(ends_in(scanner.line(), '.'));
             scanner.skip_line();
         }
         // The last of several rules may go without.
-        let stop = stops
-            .into_iter()
-            .find(|&(_, count)| count >= rules.max(1) || count > 1 && count + 1 == rules);
-        let ebnf = Ebnf { heads: &heads, stop: stop.map(|(stop, _)| stop), ..ebnf };
-        if trial.comes_again && ebnf.stop.is_none() {
-            return Err(Fault::new(0..0, "the rules do not end in ; or .").that(Standing::Yields));
+        let ends_all = |count: usize| count >= rules.max(1) || count > 1 && count + 1 == rules;
+        if ends_all(semicolons) {
+            survey.terminator = Some(b';');
+        } else if ends_all(periods) {
+            survey.terminator = Some(b'.');
         }
-
-        // Neither standard has escapes, but most files that have a backslash mean one. A file with
-        // W3C's code points has no need of them.
-        let mut ways = [Backslash::Escapes, Backslash::Plain];
-        ways.rotate_left(usize::from(text.contains("#x")));
-        let read = |backslash| super::read(text, Ebnf { backslash, ..ebnf.clone() }, trial);
-        read(ways[0]).or_else(|first| {
-            match text.contains('\\') && first.rank().0 != Standing::Decides {
-                true => read(ways[1])
-                    .map_err(|second| if second.rank() > first.rank() { second } else { first }),
-                false => Err(first),
-            }
-        })
+        survey
     }
 
     /// A name that is in angle brackets, or is one word, or is several that make a head.
@@ -99,68 +122,80 @@ impl Ebnf<'_> {
         if opens_name(scanner.rest()) && scanner.peek() == b'<' {
             return scanner.enclosed(b'>').ok().map(String::from);
         }
-        let mut name = word(scanner)?.to_owned();
+        let mut name = ebnf_word(scanner)?.to_owned();
+        if !self.is_iso {
+            return Some(name);
+        }
         let mut ahead = *scanner;
         let mut longer = name.clone();
-        for _ in (1..MAX_WORDS).filter(|_| self.is_iso) {
+        for _ in 1..MAX_WORDS {
             ahead.take_while(is_blank);
-            let Some(word) = word(&mut ahead) else { break };
+            let Some(word) = ebnf_word(&mut ahead) else { break };
             longer.extend([" ", word]);
-            if is_head || self.heads.contains(&longer) {
-                (*scanner, name) = (ahead, longer.clone());
+            if is_head || self.survey.heads.contains(&longer) {
+                *scanner = ahead;
+                name.clone_from(&longer);
             }
         }
         Some(name)
     }
 
+    /// The token that a `[` begins: a weight, an optional part or a class.
     fn square_bracket(&mut self, scanner: &mut Scanner<'_>) -> Result<Token> {
-        let mut ahead = after(*scanner, 1);
+        let mut ahead = scanner.after(1);
         let inside = ahead.take_while(|c| c.is_ascii_digit() || c == '.');
-        let weight = inside.parse().ok().filter(|it| (0.0..=1.0).contains(it));
-        if let Some(weight) =
-            weight.filter(|_| inside.len() > 2 && inside.contains('.') && ahead.eat("]"))
+        if let Ok(weight) = inside.parse::<f64>()
+            && (0.0..=1.0).contains(&weight)
+            && inside.len() > 2
+            && inside.contains('.')
+            && ahead.eat("]")
         {
             *scanner = ahead;
             return Ok(Token::Weight(weight));
         }
-        let is_option = is_at_option(*scanner, self.heads).unwrap_or(self.is_iso);
+        let is_option = is_at_option(*scanner, &self.survey.heads).unwrap_or(self.is_iso);
         if is_option && self.is_iso && is_at_repeated_range(*scanner) {
             let cause = "these brackets make an optional part, so + would allow none; write a \
                          class as [a-z]+, or a group as ('a'-'z')+";
-            return Err(scanner.error_here(cause).that(Standing::Decides));
+            return Err(scanner.error_here(cause).fatal());
         } else if is_option && self.is_iso {
             scanner.at += 1;
-            return Ok(Token::Open(Bracket::Option));
-        } else if is_option && !self.trial.is_sure {
+            return Ok(Token::Open(Bracket::Optional));
+        } else if is_option && !self.assumptions.is_only_candidate {
             return Err(scanner
                 .error_here("this is an optional part, not a class")
-                .that(Standing::Yields));
+                .wrong_notation());
         }
         self.has_terminals = true;
-        characters::class(scanner, self.backslash, true)
+        common_tokens::class(scanner, self.backslash, true)
     }
 
     /// The tokens that only Wirth and ISO have.
-    fn iso_token(scanner: &mut Scanner<'_>, is_after_item: bool) -> Option<Token> {
+    fn iso_token(scanner: &mut Scanner<'_>, is_after_operand: bool) -> Option<Token> {
         let mut ahead = *scanner;
         let token = if ahead.eat_any(&["{", "(:"]) {
-            // After an item, `{2,3}` is a count.
-            let count =
-                characters::operator(&mut { *scanner }).filter(|it| matches!(it, Token::After(_)));
-            (count.is_none() || !is_after_item).then_some(Token::Open(Bracket::Repetition))?
+            // After an operand, `{2,3}` is a count.
+            let mut at_brace = *scanner;
+            if is_after_operand
+                && scanner.peek() == b'{'
+                && common_tokens::count(&mut at_brace).is_some()
+            {
+                return None;
+            }
+            Token::Open(Bracket::Repetition)
         } else if ahead.eat_any(&["}", ":)"]) {
             Token::Close(Bracket::Repetition)
         } else if ahead.eat("(/") {
-            Token::Open(Bracket::Option)
+            Token::Open(Bracket::Optional)
         } else if ahead.eat_any(&["]", "/)"]) {
-            Token::Close(Bracket::Option)
-        } else if !is_after_item && ahead.eat("?") {
+            Token::Close(Bracket::Optional)
+        } else if !is_after_operand && ahead.eat("?") {
             ahead.at += ahead.rest().find('?')? + 1;
             Token::Prose
         } else {
             let times = ahead.number(10)?;
             ahead.take_while(is_blank);
-            ahead.eat("*").then_some(Token::Before((times, Some(times))))?
+            ahead.eat("*").then_some(Token::PrefixRepeat(Count { min: times, max: Some(times) }))?
         };
         *scanner = ahead;
         Some(token)
@@ -168,7 +203,9 @@ impl Ebnf<'_> {
 }
 
 impl Dialect for Ebnf<'_> {
-    const IS_BY_CHARACTERS: bool = false;
+    fn is_by_characters(&self) -> bool {
+        false
+    }
 
     fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()> {
         // W3C's constraints, and the line with which a railroad tool begins the tokens.
@@ -189,10 +226,10 @@ impl Dialect for Ebnf<'_> {
             scanner.skip_space();
             let rest = scanner.rest();
             if let Some((open, close)) = COMMENTS.iter().find(|it| rest.starts_with(it.0)) {
-                let unclosed =
-                    || scanner.error_here(format!("expected {close} to end this comment"));
-                scanner.at +=
-                    open.len() + rest[open.len()..].find(close).ok_or_else(unclosed)? + close.len();
+                let Some(length) = rest[open.len()..].find(close) else {
+                    return Err(scanner.error_here(format!("expected {close} to end this comment")));
+                };
+                scanner.at += open.len() + length + close.len();
             } else if ["//", "#", "@terminals", "@pass"].iter().any(|it| rest.starts_with(it))
                 && !scanner.is_at_code()
                 || is_at_semicolon_comment(scanner)
@@ -204,80 +241,102 @@ impl Dialect for Ebnf<'_> {
         }
     }
 
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<Head> {
+    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead> {
         let mut ahead = *scanner;
         // W3C numbers its rules: `[4a] NameChar ::= ...`
         if ahead.eat("[") {
             ahead.number(10)?;
             ahead.take_while(char::is_alphanumeric);
-            ahead.eat("]").then(|| ahead.take_while(is_blank))?;
+            if !ahead.eat("]") {
+                return None;
+            }
+            ahead.take_while(is_blank);
         }
         let name = self.name(&mut ahead, true)?;
         self.skip(&mut ahead).ok()?;
-        (ahead.eat_any(&ARROWS) || ahead.eat_any(&["::=", ":=", "="])).then(|| {
-            *scanner = ahead;
-            Head { name, may_add: true }
-        })
+        if !ahead.eat_any(&ARROWS) && !ahead.eat_any(&["::=", ":=", "="]) {
+            return None;
+        }
+        *scanner = ahead;
+        Some(RuleHead { name, may_add: true })
     }
 
-    fn token(&mut self, scanner: &mut Scanner<'_>, is_after_item: bool) -> Result<Token> {
-        if let Some(token) = self.is_iso.then(|| Self::iso_token(scanner, is_after_item)).flatten()
+    fn token(&mut self, scanner: &mut Scanner<'_>, is_after_operand: bool) -> Result<Token> {
+        if self.is_iso
+            && let Some(token) = Self::iso_token(scanner, is_after_operand)
         {
             return Ok(token);
         }
-        let is_spaced = || scanner.since(0).ends_with(' ') && after(*scanner, 1).peek() == b' ';
-        let is_doubtful = match scanner.peek() {
-            b'.' => self.stop != Some(b'.') && !scanner.rest().starts_with(".."),
+        let is_spaced = || scanner.since(0).ends_with(' ') && scanner.after(1).peek() == b' ';
+        let may_be_terminal = match scanner.peek() {
+            b'.' => self.survey.terminator != Some(b'.') && !scanner.rest().starts_with(".."),
             b',' => !self.is_iso,
             b'+' | b'*' => is_spaced(),
             _ => false,
         };
-        self.unquoted = self.unquoted.or(is_doubtful.then(|| (scanner.at, scanner.peek().into())));
+        if may_be_terminal {
+            self.unquoted.get_or_insert((scanner.at, scanner.peek().into()));
+        }
         self.has_terminals |= matches!(scanner.peek(), b'"' | b'\'' | b'`' | b'#');
         Ok(match scanner.peek() {
-            b'"' | b'\'' => characters::string(scanner, self.backslash)?,
-            b'`' => characters::string(scanner, Backslash::Plain)?,
+            b'"' | b'\'' => common_tokens::string(scanner, self.backslash)?,
+            b'`' => common_tokens::string(scanner, Backslash::Plain)?,
             b'[' => self.square_bracket(scanner)?,
-            b'#' => Token::Item(Expression::class(Class::new([[characters::code(scanner)?; 2]]))),
-            _ if scanner.eat_any(&["...", "..", "…"]) => Token::Through,
-            _ if scanner.eat(";") || self.stop == Some(b'.') && scanner.eat(".") => Token::Stop,
-            _ if scanner.eat(".") => characters::any_character(),
+            b'#' => {
+                let code = common_tokens::code(scanner)?;
+                Token::Operand(Expression::class(Class::new([[code, code]])))
+            }
+            _ if scanner.eat_any(&["...", "..", "…"]) => Token::Ellipsis,
+            _ if scanner.eat(";") || self.survey.terminator == Some(b'.') && scanner.eat(".") => {
+                Token::Terminator
+            }
+            _ if scanner.eat(".") => common_tokens::any_character(),
             _ if scanner.eat(",") => Token::Comma,
             _ if !ARROWS.iter().any(|it| scanner.rest().starts_with(it)) && scanner.eat("-") => {
                 Token::Except
             }
             first => {
-                if let Some(operator) = characters::operator(scanner) {
+                if let Some(operator) = common_tokens::operator(scanner) {
                     return Ok(operator);
                 }
                 let here = *scanner;
                 let name = self.name(scanner, false).ok_or_else(|| unexpected(here))?;
-                self.bracketed.extend((first == b'<').then(|| name.clone()));
-                Token::Item(Expression::One(Atom::Nonterminal(name)))
+                if first == b'<' {
+                    self.bracketed.insert(name.clone());
+                }
+                Token::nonterminal(name)
             }
         })
     }
 
-    fn has_stops(&self) -> bool {
-        self.stop.is_some()
+    fn has_terminators(&self) -> bool {
+        self.survey.terminator.is_some()
     }
 
-    fn finish(self, rules: &mut Rules, trial: Trial) -> Result<()> {
-        // In `E -> E + T`, nothing says that the `+` is an operator.
-        if !self.has_terminals && !trial.is_extended {
-            return Err(Fault::new(0..0, "terminals go in quotes").that(Standing::Yields));
+    fn finish(&mut self, rules: &mut RuleSet) -> Result<()> {
+        if !self.assumptions.expects_operators {
+            // In `E -> E + T`, nothing says that the `+` is an operator.
+            if !self.has_terminals {
+                return Err(Fault::new(0..0, "terminals go in quotes").wrong_notation());
+            }
+            if let Some((at, sign)) = self.unquoted {
+                let what = if sign == '.' { "any character" } else { "an operator" };
+                let words = format!("{sign} is read as {what}; as a terminal it needs quotes");
+                rules.typo_warnings.push(TypoWarning::new(at, words));
+            }
         }
-        if let Some((at, sign)) = self.unquoted.filter(|_| !trial.is_extended) {
-            let what = if sign == '.' { "any character" } else { "an operator" };
-            rules.doubts.push(Doubt::new(
-                at,
-                format!("{sign} is read as {what}; as a terminal it needs quotes"),
-            ));
-        }
-        let are_bare = self.has_brackets || !self.has_terminals;
-        rules.settle_names(|name| are_bare && !self.bracketed.contains(name));
+        let has_bare_terminals = self.survey.has_bracketed_heads || !self.has_terminals;
+        rules.resolve_undefined(|name| has_bare_terminals && !self.bracketed.contains(name));
         Ok(())
     }
+}
+
+/// Whether `mark` is the last character of a line, or the last before a comment.
+fn ends_in(line: &str, mark: char) -> bool {
+    ["(*", "/*", "//"].into_iter().any(|comment| {
+        let code = line.rsplit_once(comment).map_or(line, |(code, _)| code);
+        code.trim_end().ends_with(mark)
+    })
 }
 
 /// Whether a `;` begins a line and has words after it. One that ends a rule has none.
@@ -290,22 +349,7 @@ fn is_at_semicolon_comment(scanner: &Scanner<'_>) -> bool {
     scanner.peek() == b';' && (scanner.at == 0 || begins_line() && has_words())
 }
 
-pub(super) fn after(mut scanner: Scanner<'_>, bytes: usize) -> Scanner<'_> {
-    scanner.at += bytes;
-    scanner
-}
-
-/// Takes letters, digits and `_`, with any hyphens between them.
-pub(super) fn word<'a>(scanner: &mut Scanner<'a>) -> Option<&'a str> {
-    let at = scanner.at;
-    let is_letter = |c: char| is_in_name(c) && !"/^<>-".contains(c);
-    while !scanner.take_while(is_letter).is_empty() {
-        let goes_on = scanner.rest().strip_prefix('-').is_some_and(|it| it.starts_with(is_letter));
-        scanner.at += usize::from(goes_on);
-    }
-    Some(scanner.since(at)).filter(|word| !word.is_empty())
-}
-
+/// A fault at the next character, with a hint for the mistakes that people make.
 fn unexpected(scanner: Scanner<'_>) -> Fault {
     let hint = match scanner.rest().chars().next() {
         Some('‘' | '’' | '“' | '”') => "; terminals take straight quotes",

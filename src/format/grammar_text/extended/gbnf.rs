@@ -1,18 +1,29 @@
 //! GBNF, the notation in which llama.cpp is told what a language model may write.
 
-use super::characters::{self, Backslash};
-use super::{Dialect, Head, Rules, Token};
-use crate::format::grammar_text::detect::Trial;
-use crate::format::grammar_text::fault::{Fault, Result, Standing};
+use super::common_tokens::{self, Backslash};
+use super::dialect::{Dialect, RuleHead};
+use super::parser;
+use super::rule_set::RuleSet;
+use super::token::Token;
+use crate::format::grammar_text::fault::{Fault, Result};
+use crate::format::grammar_text::reading::{Assumptions, Reading};
 use crate::format::grammar_text::scan::Scanner;
 use crate::grammar::extended::{Atom, Expression};
 
 const START: &str = "root";
 
-pub struct Gbnf;
+pub fn read(text: &str, assumptions: Assumptions) -> Result<Reading> {
+    parser::read(text, &mut Gbnf { assumptions })
+}
+
+struct Gbnf {
+    assumptions: Assumptions,
+}
 
 impl Dialect for Gbnf {
-    const IS_BY_CHARACTERS: bool = true;
+    fn is_by_characters(&self) -> bool {
+        true
+    }
 
     fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()> {
         scanner.skip_space();
@@ -23,54 +34,57 @@ impl Dialect for Gbnf {
         Ok(())
     }
 
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<Head> {
+    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead> {
         let mut ahead = *scanner;
         let name = name(&mut ahead)?;
         ahead.skip_space();
-        ahead.eat("::=").then(|| {
-            *scanner = ahead;
-            Head { name, may_add: false }
-        })
+        if !ahead.eat("::=") {
+            return None;
+        }
+        *scanner = ahead;
+        Some(RuleHead { name, may_add: false })
     }
 
     fn token(&mut self, scanner: &mut Scanner<'_>, _: bool) -> Result<Token> {
         match scanner.peek() {
-            b'"' => characters::string(scanner, Backslash::Escapes),
-            b'[' => characters::class(scanner, Backslash::Escapes, false),
+            b'"' => common_tokens::string(scanner, Backslash::Escapes),
+            b'[' => common_tokens::class(scanner, Backslash::Escapes, false),
             b'<' | b'!' => {
                 Err(scanner.error_here("the tokens of a language model are not supported"))
             }
-            _ if scanner.eat(".") => Ok(characters::any_character()),
-            _ => (characters::operator(scanner))
-                .or_else(|| Some(Token::Item(Expression::One(Atom::Nonterminal(name(scanner)?)))))
-                .ok_or_else(|| {
-                    scanner.error_here("expected a name, a string, a class or an operator")
-                }),
+            _ if scanner.eat(".") => Ok(common_tokens::any_character()),
+            _ => {
+                if let Some(operator) = common_tokens::operator(scanner) {
+                    return Ok(operator);
+                }
+                let cause = "expected a name, a string, a class or an operator";
+                name(scanner).map(Token::nonterminal).ok_or_else(|| scanner.error_here(cause))
+            }
         }
     }
 
-    fn finish(self, rules: &mut Rules, trial: Trial) -> Result<()> {
+    fn finish(&mut self, rules: &mut RuleSet) -> Result<()> {
         // A `root` that an earlier rule uses is more likely a square root.
-        let place = rules.places.get(START).copied();
-        let mut is_used = false;
-        let earlier = rules.definitions[..place.unwrap_or(0)].iter_mut();
-        for (expression, _) in earlier.flat_map(|it| &mut it.alternatives) {
-            expression.for_each_leaf(&mut |leaf| {
-                is_used |=
+        let root = rules.places.get(START).copied();
+        let mut is_used_earlier = false;
+        for definition in &mut rules.definitions[..root.unwrap_or(0)] {
+            definition.for_each_leaf(&mut |leaf| {
+                is_used_earlier |=
                     matches!(leaf, Expression::One(Atom::Nonterminal(name)) if name == START);
             });
         }
-        if !trial.is_sure && (place.is_none() || is_used) {
-            return Err(Fault::new(0..0, "GBNF starts at root").that(Standing::Yields));
+        if !self.assumptions.is_only_candidate && (root.is_none() || is_used_earlier) {
+            return Err(Fault::new(0..0, "GBNF starts at root").wrong_notation());
         }
-        rules.start = rules.start.take().or(place.map(|_| START.to_owned()));
+        if rules.start.is_none() && root.is_some() {
+            rules.start = Some(START.to_owned());
+        }
         Ok(())
     }
 }
 
 fn name(scanner: &mut Scanner<'_>) -> Option<String> {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
-    (scanner.peek() != b'-')
-        .then(|| scanner.take_while(is_in_name).to_owned())
-        .filter(|it| !it.is_empty())
+    let begins = scanner.peek().is_ascii_alphanumeric() || scanner.peek() == b'_';
+    begins.then(|| scanner.take_while(is_in_name).to_owned())
 }

@@ -3,42 +3,60 @@
 //! ```text
 //! choice   ::= sequence (Or sequence)*
 //! sequence ::= (term Comma?)* Weight?
-//! term     ::= factor ((Except | Through) factor)*
-//! factor   ::= Before? (Item | Prose | Open choice Close) After*
+//! term     ::= factor ((Except | Ellipsis) factor)*
+//! factor   ::= PrefixRepeat? (Operand | Prose | Open choice Close) PostfixRepeat*
 //! ```
 
-use super::{Bracket, Count, Dialect, Head, Rules, Token};
-use crate::format::grammar_text::fault::{Doubt, Fault, Result, Weighing};
+use super::dialect::{Dialect, RuleHead};
+use super::rule_set::RuleSet;
+use super::token::{Bracket, Count, Token};
+use crate::format::grammar_text::fault::{Fault, Result};
+use crate::format::grammar_text::reading::Reading;
 use crate::format::grammar_text::scan::{Scanner, is_blank};
+use crate::format::grammar_text::warning::{TypoWarning, WeightCheck};
 use crate::grammar::extended::{Alternative, Atom, Definition, Expression, MAX_NESTING};
 use crate::grammar::{Class, Pattern};
 
-pub(super) struct Parser<'a, D> {
+/// The grammar of a text in `dialect`.
+pub fn read(text: &str, dialect: &mut dyn Dialect) -> Result<Reading> {
+    let mut rules = parse(text, dialect)?;
+    dialect.finish(&mut rules)?;
+    rules.lower(dialect.is_by_characters())
+}
+
+/// The rules of a text just as they are written. There is at least one.
+pub fn parse(text: &str, dialect: &mut dyn Dialect) -> Result<RuleSet> {
+    let parser = RuleParser {
+        scanner: Scanner::new(text),
+        dialect,
+        token: Token::End,
+        at: 0,
+        open_brackets: 0,
+        prose: Vec::new(),
+    };
+    let rules = parser.rules()?;
+    if rules.definitions.is_empty() { Err(Fault::no_rules(text)) } else { Ok(rules) }
+}
+
+struct RuleParser<'a> {
     scanner: Scanner<'a>,
-    dialect: &'a mut D,
+    dialect: &'a mut dyn Dialect,
     /// The next token, and the byte where it begins.
     token: Token,
     at: usize,
-    /// The brackets that are open.
-    depth: usize,
-    /// The place of the first prose that an input could need, and how many there are.
-    prose: (Option<usize>, usize),
+    open_brackets: usize,
+    /// The place of each prose value that an input could need.
+    prose: Vec<usize>,
 }
 
 /// An expression, and how many operators deep it is.
 type Nested = (Expression, usize);
 
-impl<'a, D: Dialect> Parser<'a, D> {
-    pub fn new(text: &'a str, dialect: &'a mut D) -> Self {
-        let scanner = Scanner::new(text);
-        let token = Token::End;
-        Self { scanner, dialect, token, at: 0, depth: 0, prose: (None, 0) }
-    }
-
-    pub fn rules(mut self) -> Result<Rules> {
-        let mut rules = Rules::default();
-        let mut weighing = Weighing::default();
-        let mut repeated = None;
+impl RuleParser<'_> {
+    fn rules(mut self) -> Result<RuleSet> {
+        let mut rules = RuleSet::default();
+        let mut weight_check = WeightCheck::default();
+        let mut redefinition = None;
         self.dialect.skip(&mut self.scanner)?;
         while !self.scanner.is_done() {
             let at = self.scanner.at;
@@ -46,47 +64,56 @@ impl<'a, D: Dialect> Parser<'a, D> {
                 let name = self.scanner.line().trim();
                 rules.start = Some(name.trim_start_matches('<').trim_end_matches('>').to_owned());
                 self.scanner.skip_line();
-            } else {
-                let Some(Head { name, may_add }) = self.dialect.head(&mut self.scanner) else {
-                    return Err(self
-                        .scanner
-                        .error_here("expected a rule: a name, and then its sign"));
-                };
+            } else if let Some(RuleHead { name, may_add }) = self.dialect.head(&mut self.scanner) {
                 let alternatives = self.body()?;
-                alternatives.iter().for_each(|&(_, weight)| weighing.note(at, weight, true));
-                let place = *rules.places.entry(D::key(&name)).or_insert(rules.definitions.len());
-                match rules.definitions.get_mut(place) {
-                    None => rules.definitions.push(Definition { name, at, alternatives }),
-                    Some(known) => {
-                        known.alternatives.extend(alternatives);
+                for alternative in &alternatives {
+                    weight_check.note(at, alternative.weight, true);
+                }
+                let key = self.dialect.key(&name);
+                if let Some(&place) = rules.places.get(&key) {
+                    rules.definitions[place].alternatives.extend(alternatives);
+                    if !may_add && redefinition.is_none() {
                         let words =
                             format!("{name} is defined again; it has the alternatives of both");
-                        repeated = repeated.or((!may_add).then(|| Doubt::new(at, words)));
+                        redefinition = Some(TypoWarning::new(at, words));
                     }
+                } else {
+                    rules.places.insert(key, rules.definitions.len());
+                    rules.definitions.push(Definition { name, at, alternatives });
                 }
+            } else {
+                return Err(self.scanner.error_here("expected a rule: a name, and then its sign"));
             }
             self.dialect.skip(&mut self.scanner)?;
         }
-        let prose = self.prose.0.map(|at| match self.prose.1 {
-            1 => Doubt::new(at, "a prose value matches nothing"),
-            count => {
-                Doubt::new(at, format!("a prose value matches nothing, and there are {count}"))
-            }
-        });
-        rules.doubts.extend(weighing.doubts().chain(repeated).chain(prose));
-        if rules.definitions.is_empty() { Err(self.scanner.no_rules()) } else { Ok(rules) }
+        rules.typo_warnings = weight_check.typo_warnings();
+        rules.typo_warnings.extend(redefinition);
+        rules.typo_warnings.extend(self.prose_warning());
+        Ok(rules)
     }
 
-    /// All that follows a rule's sign.
+    fn prose_warning(&self) -> Option<TypoWarning> {
+        let &at = self.prose.first()?;
+        Some(match self.prose.len() {
+            1 => TypoWarning::new(at, "a prose value matches nothing"),
+            count => {
+                let words = format!("a prose value matches nothing, and there are {count}");
+                TypoWarning::new(at, words)
+            }
+        })
+    }
+
+    /// All that follows a rule's separator.
     fn body(&mut self) -> Result<Vec<Alternative>> {
+        // A body begins as an alternative does, with no operand before it.
         self.token = Token::Or;
         self.advance()?;
         let (alternatives, _) = self.choice()?;
         match self.token {
-            Token::End if self.dialect.has_stops() && !self.scanner.is_done() => {
+            Token::End if self.dialect.has_terminators() && !self.scanner.is_done() => {
                 Err(self.scanner.error_here("expected ; or . to end the rule before this one"))
             }
-            Token::Stop | Token::End => Ok(alternatives),
+            Token::Terminator | Token::End => Ok(alternatives),
             Token::Close(_) => Err(self.fault("this bracket closes none that is open")),
             _ => Err(self.fault("expected a symbol, another alternative or the end of the rule")),
         }
@@ -98,32 +125,38 @@ impl<'a, D: Dialect> Parser<'a, D> {
         self.dialect.skip(&mut self.scanner)?;
         let gap = self.scanner.since(before);
         let mut ahead = self.scanner;
-        let is_after_item =
-            matches!(self.token, Token::Item(_) | Token::Prose | Token::Close(_) | Token::After(_));
+        let is_after_operand = matches!(
+            self.token,
+            Token::Operand(_) | Token::Prose | Token::Close(_) | Token::PostfixRepeat(_)
+        );
         let starts_line = gap.contains(['\n', '\r']);
         self.at = self.scanner.at;
         let is_next_rule = starts_line
             && (ahead.rest().starts_with("%start ") || self.dialect.head(&mut ahead).is_some());
-        let next = match self.scanner.is_done() || is_next_rule {
-            true => Token::End,
-            false => self.dialect.token(&mut self.scanner, is_after_item)?,
+        let next = if self.scanner.is_done() || is_next_rule {
+            Token::End
+        } else {
+            self.dialect.token(&mut self.scanner, is_after_operand)?
         };
-        // A name at the start of a line is most likely a rule's head that has lost its sign.
-        let is_name = matches!(next, Token::Item(Expression::One(Atom::Nonterminal(_))));
-        let may_go_on = self.depth > 0 || !is_after_item || self.dialect.has_stops();
+        // A name at the start of a line is most likely a rule's head that has lost its separator.
+        let is_name = matches!(next, Token::Operand(Expression::One(Atom::Nonterminal(_))));
+        let may_go_on =
+            self.open_brackets > 0 || !is_after_operand || self.dialect.has_terminators();
         if is_name && starts_line && !gap.ends_with(is_blank) && !may_go_on {
-            return Err(self.fault("expected the sign of a rule after this; a rule goes on over lines that are indented"));
+            let cause = "expected the sign of a rule after this; a rule goes on over lines that \
+                         are indented";
+            return Err(self.fault(cause));
         }
         Ok(std::mem::replace(&mut self.token, next))
     }
 
     /// Alternatives with their weights, and how deep the deepest is.
     fn choice(&mut self) -> Result<(Vec<Alternative>, usize)> {
-        let mut alternatives = Vec::<(Expression, _)>::new();
+        let mut alternatives = Vec::<Alternative>::new();
         let mut deepest = 0;
         loop {
             // `"a" | ... | "z"`
-            let dots = matches!(self.token, Token::Through).then_some(self.at);
+            let dots = matches!(self.token, Token::Ellipsis).then_some(self.at);
             if dots.is_some() {
                 self.advance()?;
                 if matches!(self.token, Token::Or) {
@@ -132,14 +165,17 @@ impl<'a, D: Dialect> Parser<'a, D> {
             }
             let (mut sequence, depth) = self.sequence()?;
             if let Some(at) = dots {
-                let first = alternatives.pop().map_or(Expression::EMPTY, |(first, _)| first);
+                let first = alternatives.pop().map_or(Expression::EMPTY, |it| it.expression);
                 sequence = range(&first, &sequence).ok_or_else(|| no_range(at))?;
             }
-            let weight = match self.token {
-                Token::Weight(weight) if self.depth == 0 => self.advance().map(|_| Some(weight))?,
-                _ => None,
-            };
-            alternatives.push((sequence, weight));
+            let mut weight = None;
+            if let Token::Weight(written) = self.token
+                && self.open_brackets == 0
+            {
+                weight = Some(written);
+                self.advance()?;
+            }
+            alternatives.push(Alternative { expression: sequence, weight });
             deepest = depth.max(deepest);
             if !matches!(self.token, Token::Or) {
                 return Ok((alternatives, deepest));
@@ -159,19 +195,25 @@ impl<'a, D: Dialect> Parser<'a, D> {
                 self.advance()?;
             }
         }
-        Ok((if terms.len() == 1 { terms.remove(0) } else { Expression::Sequence(terms) }, deepest))
+        let sequence = if terms.len() == 1 { terms.remove(0) } else { Expression::Sequence(terms) };
+        Ok((sequence, deepest))
     }
 
     fn is_at_factor(&self) -> bool {
-        matches!(self.token, Token::Item(_) | Token::Prose | Token::Open(_) | Token::Before(_))
+        matches!(
+            self.token,
+            Token::Operand(_) | Token::Prose | Token::Open(_) | Token::PrefixRepeat(_)
+        )
     }
 
     fn term(&mut self) -> Result<Nested> {
         let (mut left, mut depth) = self.factor()?;
-        while matches!(self.token, Token::Except | Token::Through) {
+        while matches!(self.token, Token::Except | Token::Ellipsis) {
             let at = self.at;
-            let is_range = matches!(self.advance()?, Token::Through);
-            if let (Expression::Repeat { min, .. }, false) = (&mut left, self.is_at_factor()) {
+            let is_range = matches!(self.advance()?, Token::Ellipsis);
+            if !self.is_at_factor()
+                && let Expression::Repeat { min, .. } = &mut left
+            {
                 // ISO's `{a}-` leaves out the empty string.
                 *min = 1.max(*min);
                 continue;
@@ -189,63 +231,76 @@ impl<'a, D: Dialect> Parser<'a, D> {
     }
 
     fn factor(&mut self) -> Result<Nested> {
-        let before = match self.token {
-            Token::Before(count) => self.repeat(count).map(Some)?,
+        let prefix = match self.token {
+            Token::PrefixRepeat(count) => Some(self.repeat(count)?),
             _ => None,
         };
-        let at = self.at;
-        let mut depth = 0;
-        let mut factor = match self.token {
-            Token::Item(ref mut item) => {
+        let (mut factor, mut depth) = match self.token {
+            Token::Operand(ref mut operand) => {
                 // `advance` still needs to see what kind of token it was.
-                let item = std::mem::replace(item, Expression::EMPTY);
-                self.advance().map(|_| item)?
+                let operand = std::mem::replace(operand, Expression::EMPTY);
+                self.advance()?;
+                (operand, 0)
             }
             Token::Prose => {
-                if before.is_none_or(|(_, max)| max != Some(0)) {
-                    self.prose = (self.prose.0.or(Some(at)), self.prose.1 + 1);
+                // No input needs the prose of `0<text>`.
+                if prefix.is_none_or(|count| count.max != Some(0)) {
+                    self.prose.push(self.at);
                 }
-                self.advance().map(|_| Expression::NOTHING)?
+                self.advance()?;
+                (Expression::NOTHING, 0)
             }
-            Token::Open(bracket) => {
-                let inside;
-                (inside, depth) = self.brackets(bracket)?;
-                inside
-            }
+            Token::Open(bracket) => self.brackets(bracket)?,
             _ => return Err(self.fault("expected a symbol or a bracket")),
         };
-        while let Token::After(count) = self.token {
+        while let Token::PostfixRepeat(count) = self.token {
             depth = self.deeper(depth)?;
             factor = repeated(factor, self.repeat(count)?);
         }
-        Ok((before.into_iter().fold(factor, repeated), depth))
+        if let Some(count) = prefix {
+            factor = repeated(factor, count);
+        }
+        Ok((factor, depth))
     }
 
     fn brackets(&mut self, bracket: Bracket) -> Result<Nested> {
-        self.depth = self.deeper(self.depth)?;
+        self.open_brackets = self.deeper(self.open_brackets)?;
         self.advance()?;
         let (alternatives, depth) = self.choice()?;
         if !matches!(self.token, Token::Close(close) if close == bracket) {
-            return Err(self.fault(["expected )", "expected ]", "expected }"][bracket as usize]));
+            return Err(self.fault(match bracket {
+                Bracket::Group => "expected )",
+                Bracket::Optional => "expected ]",
+                Bracket::Repetition => "expected }",
+            }));
         }
-        self.depth -= 1;
+        self.open_brackets -= 1;
         self.advance()?;
-        let inside = Expression::Choice(alternatives.into_iter().map(|(it, _)| it).collect());
-        let count = [None, Some((0, Some(1))), Some((0, None))][bracket as usize];
-        Ok((count.into_iter().fold(inside, repeated), self.deeper(depth)?))
+        let inside = Expression::Choice(alternatives.into_iter().map(|it| it.expression).collect());
+        let expression = match bracket {
+            Bracket::Group => inside,
+            Bracket::Optional => repeated(inside, Count::OPTIONAL),
+            Bracket::Repetition => repeated(inside, Count::ZERO_OR_MORE),
+        };
+        Ok((expression, self.deeper(depth)?))
     }
 
     /// Takes the token of a repeat.
-    fn repeat(&mut self, count @ (min, max): Count) -> Result<Count> {
-        if max.is_some_and(|max| max < min) {
+    fn repeat(&mut self, count: Count) -> Result<Count> {
+        if count.max.is_some_and(|max| max < count.min) {
             return Err(self.fault("the least count is greater than the most"));
         }
-        self.advance().map(|_| count)
+        self.advance()?;
+        Ok(count)
     }
 
+    /// One more than `depth`, if that is allowed. The limit bounds all recursion over expressions.
     fn deeper(&self, depth: usize) -> Result<usize> {
-        let cause = || format!("a rule has more than {MAX_NESTING} operators one inside another");
-        if depth < MAX_NESTING { Ok(depth + 1) } else { Err(Fault::limit(self.at, cause())) }
+        if depth >= MAX_NESTING {
+            let cause = format!("a rule has more than {MAX_NESTING} operators one inside another");
+            return Err(Fault::limit(self.at, cause));
+        }
+        Ok(depth + 1)
     }
 
     /// A fault at the next token.
@@ -254,7 +309,7 @@ impl<'a, D: Dialect> Parser<'a, D> {
     }
 }
 
-fn repeated(inner: Expression, (min, max): Count) -> Expression {
+fn repeated(inner: Expression, Count { min, max }: Count) -> Expression {
     Expression::Repeat { inner: Box::new(inner), min, max }
 }
 

@@ -1,31 +1,30 @@
 //! NLTK's notation and classic BNF, which have no operators. Large grammars come in these, so they
 //! are read in one pass, straight into the builder.
 
-mod signs;
 mod symbols;
+mod typo_warnings;
 mod weights;
 
-use std::borrow::Cow;
-
-use self::signs::Signs;
 pub use self::symbols::LIKE_ESCAPES;
-use super::detect::Trial;
-use super::fault::{Fault, NO_FEATURES, Result, Standing, Weighing};
+use self::typo_warnings::Clues;
+use super::fault::{Fault, NO_FEATURES, Result};
+use super::reading::{Assumptions, Reading};
 use super::scan::{ARROWS, Scanner, opens_name};
-use super::{Draft, Notation, empty};
+use super::warning::WeightCheck;
+use super::{Notation, empty};
 use crate::format::limits::MAX_RULE_LENGTH;
 use crate::grammar::{Builder, Grammar, Symbol};
 
-/// The first arrow sets the notation, so `expected` matters only if it was named.
-pub(super) fn read(text: &str, expected: Notation, trial: Trial) -> Result<Draft> {
-    let mut reader = Reader {
+/// Reads a text whose first arrow must be that of the `expected` notation.
+pub fn read(text: &str, expected: Notation, assumptions: Assumptions) -> Result<Reading> {
+    let mut reader = PlainReader {
         scanner: Scanner::new(text),
         builder: Builder::default(),
         style: None,
         start: None,
         body: Vec::new(),
-        weighing: Weighing::default(),
-        signs: Signs::default(),
+        weight_check: WeightCheck::default(),
+        clues: Clues::default(),
     };
     let mut first_head = None;
     reader.scanner.skip_lines();
@@ -38,52 +37,60 @@ pub(super) fn read(text: &str, expected: Notation, trial: Trial) -> Result<Draft
         let head = reader.head()?;
         if first_head.is_none() && reader.style.map(Style::notation) != Some(expected) {
             let arrow = if expected == Notation::Nltk { "->" } else { "::=" };
-            return Err(reader
-                .scanner
-                .error_since(at, format!("expected {arrow} in this notation")));
+            let cause = format!("expected {arrow} in this notation");
+            return Err(reader.scanner.error_since(at, cause));
         }
         first_head.get_or_insert(head);
         reader.alternatives(head)?;
     }
-    let first_head = first_head.ok_or_else(|| reader.scanner.no_rules())?;
-    let doubts = reader.signs.doubts(&reader.weighing, trial)?;
-    let grammar = reader.builder.finish(reader.start.unwrap_or(first_head));
+    let first_head = first_head.ok_or_else(|| Fault::no_rules(text))?;
+    let has_only_bare_words = reader.style != Some(Style::Bnf)
+        && !reader.clues.has_quotes
+        && !reader.clues.has_marked_symbol;
+    let typo_warnings = reader.clues.into_typo_warnings(&reader.weight_check, assumptions)?;
+    let mut grammar = reader.builder.finish(reader.start.unwrap_or(first_head));
 
-    let (empties, undefined): (Vec<_>, Vec<_>) =
-        without_rules(&grammar).partition(|&it| empty::is_name_for_empty(grammar.name(it)));
-    let is_bare = reader.style != Some(Style::Bnf) && !reader.signs.quoted && !reader.signs.marked;
-    if is_bare && undefined.len() + empties.len() > 0 && !trial.is_sure {
-        return Err(Fault::new(0..0, "terminals go in quotes").that(Standing::Yields));
+    let undefined = Vec::from_iter(without_rules(&grammar));
+    if has_only_bare_words && !undefined.is_empty() && !assumptions.is_only_candidate {
+        return Err(Fault::new(0..0, "terminals go in quotes").wrong_notation());
     }
-    // What the writer puts in `$<ε>` is a name like any other.
-    let is_meant = |&it: &Symbol| !text.contains(&format!("$<{}>", grammar.name(it)));
-    let empties = Vec::from_iter(empties.into_iter().filter(is_meant));
-    let grammar = if empties.is_empty() { grammar } else { empty::without(&grammar, &empties) };
-    Ok(Draft { grammar, doubts })
+    let means_empty = |&symbol: &Symbol| {
+        let name = grammar.name(symbol);
+        // What the writer puts in `$<ε>` is a name like any other.
+        empty::is_name_for_empty(name) && !text.contains(&format!("$<{name}>"))
+    };
+    let empties = Vec::from_iter(undefined.into_iter().filter(means_empty));
+    if !empties.is_empty() {
+        grammar = empty::without(&grammar, &empties);
+    }
+    Ok(Reading { grammar, typo_warnings })
 }
 
 /// The notation that the first rule's arrow stands for, if this reader gets so far.
-pub(super) fn first_notation(text: &str) -> Option<Notation> {
+pub fn first_notation(text: &str) -> Option<Notation> {
     let mut scanner = Scanner::new(text);
     scanner.skip_lines();
     while scanner.peek() == b'%' {
         scanner.skip_line();
         scanner.skip_lines();
     }
-    nonterminal(&mut scanner).ok()??;
+    scanner.nonterminal().ok()??;
     arrow(&mut scanner)
 }
 
 /// The nonterminals that have no rule, other than the start symbol.
 fn without_rules(grammar: &Grammar) -> impl Iterator<Item = Symbol> + use<> {
     let mut has_rule = vec![false; grammar.symbols()];
-    grammar.heads.iter().chain([&grammar.start]).for_each(|head| has_rule[head.index()] = true);
+    for head in grammar.heads.iter().chain([&grammar.start]) {
+        has_rule[head.index()] = true;
+    }
     grammar.all_nonterminals().filter(move |symbol| !has_rule[symbol.index()])
 }
 
 /// A notation, told apart by what a bare word means in it: one without quotes or brackets.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
+    /// `a -> 'x' b`: a nonterminal.
     Nltk,
     /// `<a> ::= x <b>`: a terminal.
     Bnf,
@@ -97,27 +104,29 @@ impl Style {
     }
 }
 
-struct Reader<'a> {
+struct PlainReader<'a> {
     scanner: Scanner<'a>,
     builder: Builder,
+    /// The first rule sets the style.
     style: Option<Style>,
     start: Option<Symbol>,
+    /// The symbols so far of the alternative that is being read.
     body: Vec<Symbol>,
-    weighing: Weighing,
-    signs: Signs,
+    weight_check: WeightCheck,
+    clues: Clues,
 }
 
-impl Reader<'_> {
+impl PlainReader<'_> {
     fn directive(&mut self) -> Result<()> {
         let at = self.scanner.at;
         self.scanner.at += 1;
         self.scanner.skip_blanks();
-        if self.scanner.name() != "start" {
+        if self.scanner.nltk_name() != "start" {
             let cause = "expected %start, the only directive; a comment begins with #";
             return Err(self.scanner.error_since(at, cause));
         }
         self.scanner.skip_blanks();
-        let Some(name) = nonterminal(&mut self.scanner)? else {
+        let Some(name) = self.scanner.nonterminal()? else {
             return Err(self.scanner.error_here("expected the name of the start symbol"));
         };
         self.start = Some(self.builder.nonterminal(&name));
@@ -133,12 +142,15 @@ impl Reader<'_> {
     fn head(&mut self) -> Result<Symbol> {
         let at = self.scanner.at;
         let bare = !matches!(self.scanner.peek(), b'<' | b'$');
-        let Some(mut name) = nonterminal(&mut self.scanner)? else {
+        let Some(mut name) = self.scanner.nonterminal()? else {
             return Err(self.unexpected("expected a nonterminal to begin a rule"));
         };
         let mut found = arrow(&mut self.scanner);
         // NLTK's names may hold `->`, so `S->NP` has just been read as one name.
-        if let Some(length) = (bare && found.is_none()).then(|| name.find("->")).flatten() {
+        if bare
+            && found.is_none()
+            && let Some(length) = name.find("->")
+        {
             let length = name[..length].trim_end_matches('-').len();
             name.to_mut().truncate(length);
             self.scanner.at = at + length;
@@ -175,7 +187,7 @@ impl Reader<'_> {
             if self.style == Some(Style::Bnf) {
                 let next = self.scanner.rest().trim_start_matches([' ', '\t']);
                 if next.starts_with('#') || next.starts_with("||") {
-                    self.signs.reserved.get_or_insert(self.scanner.at);
+                    self.clues.reserved.get_or_insert(self.scanner.at);
                 }
             }
             self.scanner.skip_to_comment();
@@ -199,10 +211,7 @@ impl Reader<'_> {
                     }
                     weight = Some(self.weight()?);
                 }
-                _ if self.body.len() == MAX_RULE_LENGTH => {
-                    let cause = format!("a rule has more than {MAX_RULE_LENGTH} symbols");
-                    return Err(Fault::limit(at, cause));
-                }
+                _ if self.body.len() == MAX_RULE_LENGTH => return Err(Fault::rule_too_long(at)),
                 _ => {
                     let symbol = self.symbol()?;
                     self.body.extend(symbol);
@@ -215,11 +224,11 @@ impl Reader<'_> {
         if self.style != Some(Style::Nltk) && self.scanner.is_at_code() {
             let cause =
                 "a code point is a part of extended BNF; a comment begins with # and a space";
-            return Err(self.scanner.error_here(cause).that(Standing::Yields));
+            return Err(self.scanner.error_here(cause).wrong_notation());
         }
         let number = self.scanner.line()[1..].trim().trim_matches(['[', ']']);
         if number.contains('.') && number.parse().is_ok_and(|it: f64| (0.0..=1.0).contains(&it)) {
-            self.signs.numbered.get_or_insert(self.scanner.at);
+            self.clues.weight_in_comment.get_or_insert(self.scanner.at);
         }
         self.scanner.skip_line();
         Ok(())
@@ -235,7 +244,7 @@ impl Reader<'_> {
             b'%' => false,
             first => {
                 let named = (first != b'<' || opens_name(ahead.rest()))
-                    && matches!(nonterminal(&mut ahead), Ok(Some(_)));
+                    && matches!(ahead.nonterminal(), Ok(Some(_)));
                 // A `=>` can be a bare terminal.
                 let is_head =
                     named && arrow(&mut ahead).is_some() && !ahead.since(0).ends_with("=>");
@@ -245,11 +254,12 @@ impl Reader<'_> {
     }
 
     fn add(&mut self, head: Symbol, weight: Option<f64>, at: usize) {
-        self.weighing.note(at, weight, self.builder.rule(head, &self.body, weight));
+        let agrees = self.builder.rule(head, &self.body, weight);
+        self.weight_check.note(at, weight, agrees);
         self.body.clear();
     }
 
-    /// A fault at the next character, with a hint for the slips that people make.
+    /// A fault at the next character, with a hint for the mistakes that people make.
     fn unexpected(&self, expected: &str) -> Fault {
         let rest = self.scanner.rest();
         let hint = match rest.chars().next() {
@@ -258,8 +268,7 @@ impl Reader<'_> {
             }
             Some('‘' | '’' | '“' | '”' | '`') => "; terminals take straight quotes",
             Some('[') if self.is_at_feature(self.scanner.at) => {
-                let cause = NO_FEATURES;
-                return self.scanner.error_here(cause).that(Standing::Decides);
+                return self.scanner.error_here(NO_FEATURES).fatal();
             }
             Some('$' | '-' | '.' | ',' | '@') => "; other names go in angle brackets, as in <PRP$>",
             _ => "",
@@ -268,18 +277,7 @@ impl Reader<'_> {
     }
 }
 
-#[inline]
-pub(super) fn nonterminal<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Cow<'a, str>>> {
-    Ok(match scanner.peek() {
-        b'<' => Some(scanner.enclosed(b'>')?),
-        b'$' if scanner.rest().starts_with("$<") => {
-            scanner.at += 1;
-            Some(scanner.escaped(b'>')?)
-        }
-        _ => Some(scanner.name()).filter(|name| !name.is_empty()).map(Cow::from),
-    })
-}
-
+/// Takes an arrow or `::=`, and returns the notation that it belongs to.
 fn arrow(scanner: &mut Scanner<'_>) -> Option<Notation> {
     scanner.skip_blanks();
     if scanner.eat_any(&ARROWS) {

@@ -2,23 +2,23 @@
 
 use std::borrow::Cow;
 
-use super::{Reader, Style, nonterminal};
+use super::{PlainReader, Style};
 use crate::format::grammar_text::empty;
-use crate::format::grammar_text::fault::{Result, Standing};
+use crate::format::grammar_text::fault::Result;
 use crate::format::grammar_text::scan::{is_space, opens_name};
 use crate::grammar::Symbol;
 
 /// BNF terminals whose author most likely meant one character.
 pub const LIKE_ESCAPES: [&str; 4] = [r"\n", r"\t", r"\r", r"\\"];
 
-impl<'a> Reader<'a> {
+impl<'a> PlainReader<'a> {
     /// The next symbol of a body, or nothing for BNF's ways to write the empty string.
     pub(super) fn symbol(&mut self) -> Result<Option<Symbol>> {
         let at = self.scanner.at;
         let bnf = self.style != Some(Style::Nltk);
         let text = match *self.scanner.rest().as_bytes() {
             [quote @ (b'"' | b'\''), ..] => {
-                self.signs.quoted = true;
+                self.clues.has_quotes = true;
                 match self.scanner.enclosed(quote)? {
                     text if bnf && text.is_empty() => return Ok(None),
                     text if bnf && text.contains('\\') => self.with_backslash(text, at)?,
@@ -26,7 +26,8 @@ impl<'a> Reader<'a> {
                 }
             }
             [b'$', quote @ (b'"' | b'\''), ..] => {
-                (self.scanner.at, self.signs.marked) = (self.scanner.at + 1, true);
+                self.clues.has_marked_symbol = true;
+                self.scanner.at += 1;
                 self.scanner.escaped(quote)?
             }
             _ if self.style == Some(Style::Bnf) && !opens_name(self.scanner.rest()) => {
@@ -34,12 +35,15 @@ impl<'a> Reader<'a> {
                 if !empty::is_word_for_empty(word, self.body.is_empty() && self.is_at_end()) {
                     return Ok(Some(self.builder.terminal(word)));
                 }
-                self.signs.empty = self.signs.empty.take().or_else(|| empty::doubt(word, at));
+                if self.clues.empty.is_none() {
+                    self.clues.empty = empty::typo_warning(word, at);
+                }
                 return Ok(None);
             }
             _ => {
-                self.signs.marked |= matches!(self.scanner.peek(), b'<' | b'$');
-                return match nonterminal(&mut self.scanner)? {
+                self.clues.has_marked_symbol |= matches!(self.scanner.peek(), b'<' | b'$');
+                return match self.scanner.nonterminal()? {
+                    // The length tells a bare `ε` from one in angle brackets.
                     Some(name) if bnf && name == "ε" && self.scanner.at - at == name.len() => {
                         Ok(None)
                     }
@@ -62,7 +66,7 @@ impl<'a> Reader<'a> {
             return Err(self.scanner.error_since(at, cause));
         }
         if LIKE_ESCAPES.contains(&&*text) {
-            self.signs.escape.get_or_insert(at);
+            self.clues.escape.get_or_insert(at);
         }
         Ok(text)
     }
@@ -81,17 +85,18 @@ impl<'a> Reader<'a> {
         let ends = |&(at, c): &(usize, char)| {
             is_space(c) || matches!(c, '|' | '"') || opens_name(&rest[at..])
         };
-        let word = &rest[..rest.char_indices().skip(1).find(ends).map_or(rest.len(), |end| end.0)];
+        let length = rest.char_indices().skip(1).find(ends).map_or(rest.len(), |(end, _)| end);
+        let word = &rest[..length];
         if word.contains("::=") || word.starts_with(['‘', '“']) {
             return Err(self.unexpected("expected a nonterminal, a terminal or |"));
         }
         if self.scanner.is_at_class() {
             let cause = "a class is a part of extended BNF; as a terminal it needs quotes";
-            return Err(self.scanner.error_here(cause).that(Standing::Yields));
+            return Err(self.scanner.error_here(cause).wrong_notation());
         }
         self.scanner.at += word.len();
         if word.contains(['{', '}', '[', ']', '(', ')', '*', '+', '?', ';', ',', '.', '/']) {
-            self.signs.operator.get_or_insert(at..self.scanner.at);
+            self.clues.operator.get_or_insert(at..self.scanner.at);
         }
         Ok(word)
     }

@@ -1,10 +1,10 @@
 //! Weights such as `[0.25]`, and the other things that people put in square brackets.
 
-use super::{Reader, Style};
-use crate::format::grammar_text::fault::{NO_FEATURES, Result, Standing};
+use super::{PlainReader, Style};
+use crate::format::grammar_text::fault::{NO_FEATURES, Result};
 use crate::format::grammar_text::scan::is_blank;
 
-impl Reader<'_> {
+impl PlainReader<'_> {
     /// In BNF a `[` need not start a weight, since it may be a terminal without quotes.
     pub(super) fn is_at_weight(&self) -> bool {
         self.style != Some(Style::Bnf)
@@ -18,22 +18,23 @@ impl Reader<'_> {
         let number = self.scanner.take_while(is_in_number);
         self.scanner.take_while(is_blank);
         let is_digits = number.len() > 1 && number.bytes().all(|byte| byte.is_ascii_digit());
-        let (cause, standing) = match (number.parse::<f64>(), self.scanner.eat("]")) {
-            (Ok(_), true) if is_digits => (
-                "expected a weight from 0 to 1; a class is a part of extended BNF",
-                Standing::Competes,
-            ),
-            (Ok(weight), true) if (0.0..=1.0).contains(&weight) => return Ok(weight.abs()),
-            (Ok(_), true) => ("expected a weight from 0 to 1", Standing::Decides),
-            (_, true) if number.starts_with("0,") && number.matches(',').count() == 1 => {
-                ("expected a decimal point in the weight, not a comma", Standing::Decides)
+        let is_closed = self.scanner.eat("]");
+        let fault = |cause: &str| self.scanner.error_since(at, cause);
+        Err(match (number.parse::<f64>(), is_closed) {
+            (Ok(_), true) if is_digits => {
+                fault("expected a weight from 0 to 1; a class is a part of extended BNF")
             }
-            _ if self.is_at_fraction(at) => ("expected a weight such as [0.25]", Standing::Decides),
-            (Ok(_), false) => return Err(self.scanner.error_here("expected ] after the weight")),
-            (Err(_), _) if self.is_at_feature(at) => (NO_FEATURES, Standing::Decides),
-            (Err(_), _) => ("expected a weight such as [0.25]", Standing::Yields),
-        };
-        Err(self.scanner.error_since(at, cause).that(standing))
+            // `abs` turns -0 into 0.
+            (Ok(weight), true) if (0.0..=1.0).contains(&weight) => return Ok(weight.abs()),
+            (Ok(_), true) => fault("expected a weight from 0 to 1").fatal(),
+            (_, true) if number.starts_with("0,") && number.matches(',').count() == 1 => {
+                fault("expected a decimal point in the weight, not a comma").fatal()
+            }
+            _ if self.is_at_fraction(at) => fault("expected a weight such as [0.25]").fatal(),
+            (Ok(_), false) => self.scanner.error_here("expected ] after the weight"),
+            (Err(_), _) if self.is_at_feature(at) => fault(NO_FEATURES).fatal(),
+            (Err(_), _) => fault("expected a weight such as [0.25]").wrong_notation(),
+        })
     }
 
     /// Whether the `[` at `at` opens such as `[1/3]`, `[50%]` or `[p=0.5]`, which nobody means as a class.
@@ -42,11 +43,12 @@ impl Reader<'_> {
         ahead.at = at;
         let is_class = ahead.is_at_class();
         let inside = ahead.take_while(|c| c != ']' && !c.is_whitespace());
-        let is_odd = |pair: &[u8]| matches!(pair, [b'.' | b'/', b'0'..=b'9'] | [b'0'..=b'9', b'%']);
+        let is_fractional =
+            |pair: &[u8]| matches!(pair, [b'.' | b'/', b'0'..=b'9'] | [b'0'..=b'9', b'%']);
         !is_class
             && !inside.contains(['"', '\'', '#'])
             && ahead.eat("]")
-            && inside.as_bytes().windows(2).any(is_odd)
+            && inside.as_bytes().windows(2).any(is_fractional)
     }
 
     /// Whether the `[` at `at` is attached to a name, and is followed by such as `NUM=sg` or `+WH`.
@@ -57,7 +59,7 @@ impl Reader<'_> {
         let is_flag = ahead.eat_any(&["+", "-"]);
         is_attached
             && self.style != Some(Style::Bnf)
-            && !ahead.name().is_empty()
+            && !ahead.nltk_name().is_empty()
             && (is_flag
                 || ahead.eat("=")
                 || self.style == Some(Style::Nltk) && ahead.eat_any(&["]", ","]))

@@ -2,20 +2,19 @@
 
 use std::borrow::Cow;
 
-use crate::format::grammar_text::fault::{Fault, NO_FEATURES, Result, Standing};
-use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, opens_name};
-use crate::format::grammar_text::{detect, foreign, plain};
-
-/// How NLTK begins when it prints a grammar.
-pub const HEADER: &str = "Grammar with ";
+use super::alternative::Heads;
+use crate::format::grammar_text::fault::{Fault, NO_FEATURES, Result};
+use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, is_prolog_rule, opens_name};
+use crate::format::grammar_text::separator::{NLTK_HEADER, Separator, first_separator};
 
 /// How a treebank grammar's rule for the tag `#` begins.
 pub const HASH_RULE: &str = "# -> '#' [";
 
-const SIGNS: [&str; 3] = ["::=", ":=", "="];
+/// The marks that may stand in the place of an arrow.
+const OTHER_MARKS: [&str; 3] = ["::=", ":=", "="];
 
 /// One rule, with any lines that continue it.
-pub struct Line<'a> {
+pub struct RuleLine<'a> {
     pub head: Cow<'a, str>,
     /// The number before the head.
     pub weight: Option<f64>,
@@ -26,149 +25,207 @@ pub struct Line<'a> {
     pub is_tabbed: bool,
 }
 
-pub struct Lines<'a> {
-    /// At least one.
-    pub rules: Vec<Line<'a>>,
+pub struct RuleLines<'a> {
+    /// There is at least one.
+    pub rules: Vec<RuleLine<'a>>,
     pub start: Option<Cow<'a, str>>,
 }
 
-impl<'a> Lines<'a> {
+/// How the rules of a text separate head from body. All must do as the first does.
+#[derive(Clone, Copy, PartialEq)]
+enum RuleForm {
+    /// Any of the arrows, which may be mixed.
+    Arrow,
+    /// One of [`OTHER_MARKS`].
+    Mark(&'static str),
+    Tabs,
+}
+
+impl<'a> RuleLines<'a> {
     pub fn of(text: &'a str) -> Result<Self> {
         let mut scanner = Scanner::new(text);
-        let mut rules = Vec::<Line>::new();
+        let mut rules = Vec::<RuleLine>::new();
         let mut start = None;
-        let mut sign = (detect::has_no_sign(text) && is_tabbed_grammar(text)).then_some("");
-        let mut is_open = false;
+        let begins_with_mark = matches!(
+            first_separator(text),
+            Some((Separator::Arrow | Separator::Colons | Separator::Equals, 0))
+        );
+        let mut form = (!begins_with_mark && is_tabbed_grammar(text)).then_some(RuleForm::Tabs);
+        let mut is_unfinished = false;
         loop {
             scanner.skip_space();
             let line = scanner.line().trim_end_matches(is_blank);
-            let is_comment =
-                line.starts_with('#') && !line.starts_with(HASH_RULE) || line.starts_with("//");
             if line.is_empty() {
                 break;
-            } else if is_comment {
-            } else if let Some(name) = line.strip_prefix("%start ") {
-                start = Some(unbracketed(name.split_whitespace().next().unwrap_or_default()));
-            } else if let Some((_, name)) =
-                line.strip_prefix(HEADER).and_then(|it| it.split_once('='))
+            } else if line.starts_with('#') && !line.starts_with(HASH_RULE)
+                || line.starts_with("//")
             {
-                start = Some(name.strip_suffix(')').unwrap_or(name).trim_start().into());
-            } else if foreign::is_prolog(line) {
-                return Err(scanner.error_here("this is Prolog").that(Standing::Decides));
+                // The line is a comment.
+            } else if let Some(name) = start_symbol(line) {
+                start = Some(name);
+            } else if is_prolog_rule(line) {
+                return Err(scanner.error_here("this is Prolog").fatal());
             } else {
-                let rule =
-                    if line.starts_with('|') { Ok(None) } else { rule(scanner, line, &mut sign) };
+                let has_bar = line.starts_with('|');
+                let rule = if has_bar { Ok(None) } else { rule(scanner, line, &mut form) };
                 match (rule, rules.last_mut()) {
                     (Ok(Some(rule)), _) => rules.push(rule),
-                    (rule, Some(last)) if is_open || line.starts_with('|') && rule.is_ok() => {
+                    (_, Some(last)) if is_unfinished || has_bar => {
                         last.end = scanner.at + line.len();
                     }
                     (Err(fault), _) => return Err(fault),
                     _ => return Err(scanner.error_here("expected a rule, such as S -> NP VP")),
                 }
-                is_open = line.ends_with(['|', '\\']);
+                is_unfinished = line.ends_with(['|', '\\']);
             }
             scanner.skip_line();
         }
-        // Numbers that count the rules are no weights.
-        let first = rules.first().ok_or_else(|| scanner.no_rules())?.weight.unwrap_or(f64::NAN);
-        let counts = |(rule, before): (&Line, u32)| rule.weight == Some(first + f64::from(before));
-        if rules.len() > 1
-            && first <= 1.0
-            && first.fract() == 0.0
-            && rules.iter().zip(0..).all(counts)
-        {
-            rules.iter_mut().for_each(|rule| rule.weight = None);
+        if rules.is_empty() {
+            return Err(Fault::no_rules(text));
+        }
+        if are_numbered(&rules) {
+            for rule in &mut rules {
+                rule.weight = None;
+            }
         }
         Ok(Self { rules, start })
     }
 }
 
-/// The rule on `line`, where `scanner` stands. Every rule must have the `sign` of the first.
+/// The name in `%start S`, or in NLTK's `Grammar with 3 productions (start state = S)`.
+fn start_symbol(line: &str) -> Option<Cow<'_, str>> {
+    if let Some(name) = line.strip_prefix("%start ") {
+        return Some(unbracketed(name.split_whitespace().next().unwrap_or_default()));
+    }
+    let (_, name) = line.strip_prefix(NLTK_HEADER)?.split_once('=')?;
+    Some(name.strip_suffix(')').unwrap_or(name).trim_start().into())
+}
+
+/// Whether the numbers before the heads just count the rules, and so are no weights.
+fn are_numbered(rules: &[RuleLine<'_>]) -> bool {
+    let Some(first) = rules[0].weight else { return false };
+    let counts = |(rule, before): (&RuleLine, u32)| rule.weight == Some(first + f64::from(before));
+    rules.len() > 1 && first <= 1.0 && first.fract() == 0.0 && rules.iter().zip(0..).all(counts)
+}
+
+/// The rule on `line`, where `scanner` stands, or None if the line has no separator. The first rule
+/// sets `form`.
 fn rule<'a>(
-    mut scanner: Scanner<'a>,
+    scanner: Scanner<'a>,
     line: &'a str,
-    sign: &mut Option<&'static str>,
-) -> Result<Option<Line<'a>>> {
+    form: &mut Option<RuleForm>,
+) -> Result<Option<RuleLine<'a>>> {
     let at = scanner.at;
-    let end = scanner.at + line.len();
+    let end = at + line.len();
     // An arrow with spaces round it comes first, since a treebank's `S|<VP-->` has one in it.
-    let signs = ARROWS.into_iter().chain(SIGNS);
-    let spaced = line.split_whitespace().take(3).find_map(|word| {
-        let sign = signs.clone().find(|&sign| sign == word)?;
-        Some((word.as_ptr().addr() - line.as_ptr().addr(), sign))
-    });
-    let attached =
-        || signs.clone().filter_map(|it| Some((line.find(it)?, it))).min_by_key(|it| it.0);
-    let found = spaced.or_else(attached);
-    if let Some((weight, head, body)) = tabbed(line).filter(|_| {
-        sign.map_or(
-            spaced.is_none() && line.starts_with(|c: char| c.is_ascii_digit() || c == '.'),
-            str::is_empty,
-        )
-    }) {
-        (scanner.at, *sign) = (end - body.len(), Some(""));
-        let head = head.into();
-        return Ok(Some(Line { head, weight, body: scanner, end, is_tabbed: true }));
+    let spaced = spaced_mark(line);
+    let may_be_tabbed = match *form {
+        Some(form) => form == RuleForm::Tabs,
+        None => spaced.is_none() && line.starts_with(|c: char| c.is_ascii_digit() || c == '.'),
+    };
+    if may_be_tabbed && let Some(TabbedRule { weight, head, body }) = TabbedRule::of(line) {
+        *form = Some(RuleForm::Tabs);
+        let body = scanner.after(line.len() - body.len());
+        return Ok(Some(RuleLine { head: head.into(), weight, body, end, is_tabbed: true }));
     }
-    let Some((place, found)) = found else { return Ok(None) };
-    let is_arrow = |sign: &str| ARROWS.contains(&sign);
-    let first = *sign.get_or_insert(found);
-    if first != found && !(is_arrow(first) && is_arrow(found)) {
-        return Err(Fault::new(
-            at..at + place + found.len(),
-            "expected the same arrow as in the first rule",
-        ));
+
+    let Some((place, mark)) = spaced.or_else(|| first_mark(line)) else { return Ok(None) };
+    let found = if ARROWS.contains(&mark) { RuleForm::Arrow } else { RuleForm::Mark(mark) };
+    let body = scanner.after(place + mark.len());
+    if *form.get_or_insert(found) != found {
+        return Err(Fault::new(at..body.at, "expected the same arrow as in the first rule"));
     }
-    let mut head = line[..place].trim_end_matches(is_blank);
-    if !is_arrow(found) && opens_name(head) {
-        return Err(scanner.error_here("this is BNF").that(Standing::Yields));
+    let before_mark = line[..place].trim_end_matches(is_blank);
+    if found != RuleForm::Arrow && opens_name(before_mark) {
+        return Err(scanner.error_here("this is BNF").wrong_notation());
     }
-    let mut weight = None;
-    if let Some((label, rest)) = head.split_once(is_blank).filter(|_| !opens_name(head)) {
-        let number = label.trim_start_matches(['(', '[']).trim_end_matches([')', ']', ':']);
-        let is_label =
-            label.ends_with(['.', ')', ':']) && number.trim_end_matches('.').parse::<u32>().is_ok();
-        if is_label || number.parse::<f64>().is_ok() {
-            (head, weight) =
-                (rest.trim_start_matches(is_blank), number.parse().ok().filter(|_| !is_label));
-        }
-    }
+    let (weight, head) = weight_and_head(before_mark);
     let is_quoted = head.starts_with(['\'', '"']) && head != "''";
     if head.is_empty() || is_quoted || head.contains(is_blank) && !opens_name(head) {
         return Err(scanner.error_here("expected one nonterminal before the arrow"));
     }
     if head.contains('[') && head.contains(['=', '+', '?']) {
-        let cause = NO_FEATURES;
-        return Err(Fault::new(at..at + place, cause).that(Standing::Decides));
+        return Err(Fault::new(at..at + place, NO_FEATURES).fatal());
     }
-    scanner.at += place + found.len();
-    Ok(Some(Line { head: unbracketed(head), weight, body: scanner, end, is_tabbed: false }))
+    Ok(Some(RuleLine { head: unbracketed(head), weight, body, end, is_tabbed: false }))
 }
 
+fn marks() -> impl Iterator<Item = &'static str> {
+    ARROWS.into_iter().chain(OTHER_MARKS)
+}
+
+/// The offset and text of a mark that is one of the first three words of a line.
+fn spaced_mark(line: &str) -> Option<(usize, &'static str)> {
+    line.split_whitespace().take(3).find_map(|word| {
+        let mark = marks().find(|&mark| mark == word)?;
+        Some((word.as_ptr().addr() - line.as_ptr().addr(), mark))
+    })
+}
+
+/// The offset and text of the first mark anywhere in a line.
+fn first_mark(line: &str) -> Option<(usize, &'static str)> {
+    marks().filter_map(|mark| Some((line.find(mark)?, mark))).min_by_key(|&(at, _)| at)
+}
+
+/// Parts a head from the number before it, which is a weight, as in `0.5 S`, or a label, as in `1. S`.
+fn weight_and_head(text: &str) -> (Option<f64>, &str) {
+    if opens_name(text) {
+        return (None, text);
+    }
+    let Some((first, rest)) = text.split_once(is_blank) else { return (None, text) };
+    let head = rest.trim_start_matches(is_blank);
+    let number = first.trim_start_matches(['(', '[']).trim_end_matches([')', ']', ':']);
+    if first.ends_with(['.', ')', ':']) && number.trim_end_matches('.').parse::<u32>().is_ok() {
+        return (None, head);
+    }
+    match number.parse() {
+        Ok(weight) => (Some(weight), head),
+        Err(_) => (None, text),
+    }
+}
+
+/// A name without its angle brackets, if they enclose all of it.
 fn unbracketed(name: &str) -> Cow<'_, str> {
     let mut scanner = Scanner::new(name);
-    let inside = opens_name(name).then(|| plain::nonterminal(&mut scanner).ok()?).flatten();
-    inside.filter(|_| scanner.is_done()).unwrap_or(name.into())
+    if opens_name(name)
+        && let Ok(Some(inside)) = scanner.nonterminal()
+        && scanner.is_done()
+    {
+        return inside;
+    }
+    name.into()
 }
 
-/// The weight, if there is one, the head and the body of a line that has tabs between those.
-fn tabbed(line: &str) -> Option<(Option<f64>, &str, &str)> {
-    let (first, rest) = line.split_once('\t')?;
-    let Ok(weight) = first.trim().parse() else {
-        return Some((None, first.trim(), rest)).filter(|it| !it.1.contains(' '));
-    };
-    let (head, body) = rest.trim_start().split_once(is_blank).unwrap_or((rest.trim_start(), ""));
-    Some((Some(weight), head, body))
+/// A line with a tab after its first field, which is the weight or else the head.
+struct TabbedRule<'a> {
+    weight: Option<f64>,
+    head: &'a str,
+    body: &'a str,
+}
+
+impl<'a> TabbedRule<'a> {
+    fn of(line: &'a str) -> Option<Self> {
+        let (first, rest) = line.split_once('\t')?;
+        let first = first.trim();
+        let Ok(weight) = first.parse() else {
+            return (!first.contains(' ')).then_some(Self {
+                weight: None,
+                head: first,
+                body: rest,
+            });
+        };
+        let rest = rest.trim_start();
+        let (head, body) = rest.split_once(is_blank).unwrap_or((rest, ""));
+        Some(Self { weight: Some(weight), head, body })
+    }
 }
 
 /// Whether lines with tabs are rules: some body has several words, one of them a head.
 pub fn is_tabbed_grammar(text: &str) -> bool {
-    let rules =
-        Vec::from_iter(text.lines().filter(|line| !line.starts_with('#')).filter_map(tabbed));
-    let heads =
-        rules.iter().map(|rule| rule.1).filter(|head| head.starts_with(char::is_alphabetic));
-    let heads = super::Heads::from_iter(heads);
-    let mut bodies = rules.iter().map(|rule| rule.2).filter(|body| !body.contains('\t'));
+    let lines = text.lines().filter(|line| !line.starts_with('#'));
+    let rules = Vec::from_iter(lines.filter_map(TabbedRule::of));
+    let heads = rules.iter().map(|rule| rule.head);
+    let heads = Heads::from_iter(heads.filter(|head| head.starts_with(char::is_alphabetic)));
+    let mut bodies = rules.iter().map(|rule| rule.body).filter(|body| !body.contains('\t'));
     bodies.any(|body| body.contains(' ') && body.split(' ').any(|word| heads.contains(word)))
 }

@@ -2,231 +2,131 @@
 //!
 //! That lets a name be anything: `E'`, `.`, `S|<VP-.>`. In a textbook, which quotes nothing, every other
 //! word is a terminal. In a treebank grammar the terminals are quoted.
+//!
+//! All the heads must be known before any body can be understood, so there are three passes: `lines`
+//! finds the heads, `bodies` cuts the rest into words, and this file turns the words into symbols.
 
-mod doubts;
+mod alternative;
+mod bodies;
 mod lines;
-mod pieces;
+mod typo_warnings;
+mod unspaced;
 mod weights;
 
-use std::borrow::Cow;
-
-use rustc_hash::FxHashSet;
-
-pub use self::lines::{HASH_RULE, HEADER, is_tabbed_grammar};
-use self::lines::{Line, Lines};
-use self::pieces::Cutter;
-use super::detect::Trial;
-use super::fault::{Doubt, Fault, Result, Standing, Weighing};
-use super::scan::{ARROWS, Scanner, is_space, opens_name};
-use super::{Draft, Notation, empty, plain};
+use self::alternative::{Alternative, Heads, Word};
+use self::lines::RuleLines;
+pub use self::lines::{HASH_RULE, is_tabbed_grammar};
+use self::unspaced::WordSplitter;
+use super::fault::{Fault, Result};
+use super::reading::{Assumptions, Reading};
+use super::scan::Scanner;
+use super::warning::{TypoWarning, WeightCheck};
+use super::{Notation, empty};
 use crate::format::limits::MAX_RULE_LENGTH;
-use crate::grammar::Builder;
+use crate::grammar::{Builder, Symbol};
 
-type Heads<'a> = FxHashSet<&'a str>;
-
-enum Word<'a> {
-    Nonterminal(Cow<'a, str>),
-    Quoted(Cow<'a, str>),
-    /// With its place.
-    Bare(&'a str, usize),
-}
-
-struct Alternative<'a> {
-    head: &'a str,
-    at: usize,
-    body: Vec<Word<'a>>,
-    weight: Option<f64>,
-}
-
-pub(super) fn read(text: &str, notation: Notation, trial: Trial) -> Result<Draft> {
-    let Lines { rules, start } = Lines::of(text)?;
-    let heads = Heads::from_iter(rules.iter().map(|rule| &*rule.head));
-    let longest_head = heads.iter().map(|head| head.len()).max().unwrap_or(0);
+pub fn read(text: &str, notation: Notation, assumptions: Assumptions) -> Result<Reading> {
     let is_textbook = notation == Notation::Textbook;
-    let mut reader = Reader {
+    let RuleLines { rules, start } = RuleLines::of(text)?;
+    let heads = Heads::from_iter(rules.iter().map(|rule| &*rule.head));
+    let (mut alternatives, hash_warning) = bodies::read(&rules, &heads, is_textbook, assumptions)?;
+
+    weights::take_trailing(&mut alternatives);
+    let mut typo_warnings = Vec::from_iter(weights::normalise(&mut alternatives)?);
+    typo_warnings.extend(hash_warning);
+    if is_textbook {
+        typo_warnings.extend(typo_warnings::of_bare_words(&alternatives, &heads));
+    }
+
+    let mut resolver = WordResolver {
         heads: &heads,
-        longest_head,
+        splitter: WordSplitter::new(&heads, &alternatives),
         is_textbook,
-        trial,
-        alternatives: Vec::new(),
-        hash: None,
+        builder: Builder::default(),
+        body: Vec::new(),
+        weight_check: WeightCheck::default(),
+        empty_warning: None,
+        split_warning: None,
     };
-    rules.iter().try_for_each(|rule| reader.rule(rule))?;
-    let mut alternatives = reader.alternatives;
-    let mut doubts = Vec::from_iter(weights::settle(&mut alternatives)?);
-    doubts.extend(reader.hash.into_iter().chain(doubts::of_bare_words(
-        &alternatives,
-        &heads,
-        is_textbook,
-    )));
-
-    let cutter = Cutter::new(&heads, &alternatives);
-    let mut builder = Builder::default();
-    let mut weighing = Weighing::default();
-    let mut as_empty = None;
-    let mut cut = None;
-    let mut body = Vec::new();
-    for Alternative { head, at, body: words, weight } in &alternatives {
-        let head = builder.nonterminal(head);
-        body.clear();
-        for word in words {
-            match *word {
-                Word::Nonterminal(ref name) => body.push(builder.nonterminal(name)),
-                Word::Quoted(ref text) if text.is_empty() => {}
-                Word::Quoted(ref text) => body.push(builder.terminal(text)),
-                Word::Bare(word, at) if !is_textbook => match Scanner::new(word).name() == word {
-                    _ if empty::is_name_for_empty(word) => {}
-                    true => body.push(builder.nonterminal(word)),
-                    false => {
-                        let cause = "expected a quoted terminal, or a nonterminal that has a rule";
-                        return Err(Fault::new(at..at + word.len(), cause));
-                    }
-                },
-                Word::Bare(word, at) if empty::is_word_for_empty(word, words.len() == 1) => {
-                    as_empty = as_empty.or_else(|| empty::doubt(word, at));
-                }
-                Word::Bare(word, at) => {
-                    let pieces = cutter.pieces(word);
-                    if pieces.len() > 1 && cut.is_none() && !cutter.is_run_together() {
-                        cut =
-                            Some(Doubt::new(at, format!("{word} is read as {}", pieces.join(" "))));
-                    }
-                    body.extend(pieces.into_iter().map(|piece| match heads.contains(piece) {
-                        true => builder.nonterminal(piece),
-                        false => builder.terminal(piece),
-                    }));
-                }
-            }
-        }
-        if body.len() > MAX_RULE_LENGTH {
-            return Err(Fault::limit(
-                *at,
-                format!("a rule has more than {MAX_RULE_LENGTH} symbols"),
-            ));
-        }
-        weighing.note(*at, *weight, builder.rule(head, &body, *weight));
+    for alternative in &alternatives {
+        resolver.add_rule(alternative)?;
     }
-    doubts.extend(weighing.doubts().chain(as_empty).chain(cut));
-    let start = builder.nonterminal(start.as_deref().unwrap_or(&rules[0].head));
-    Ok(Draft { grammar: builder.finish(start), doubts })
+    typo_warnings.extend(resolver.weight_check.typo_warnings());
+    typo_warnings.extend(resolver.empty_warning);
+    typo_warnings.extend(resolver.split_warning);
+    let start = resolver.builder.nonterminal(start.as_deref().unwrap_or(&rules[0].head));
+    Ok(Reading { grammar: resolver.builder.finish(start), typo_warnings })
 }
 
-struct Reader<'a, 'h> {
+/// Decides which symbols each word stands for, and builds the grammar of them.
+struct WordResolver<'a, 'h> {
     heads: &'h Heads<'a>,
-    longest_head: usize,
+    splitter: WordSplitter<'a, 'h>,
     is_textbook: bool,
-    trial: Trial,
-    alternatives: Vec<Alternative<'a>>,
-    /// The warning for the first comment that may be a terminal `#`.
-    hash: Option<Doubt>,
+    builder: Builder,
+    /// The symbols so far of the rule that is being added.
+    body: Vec<Symbol>,
+    weight_check: WeightCheck,
+    /// The warning for the first word that was read as the empty string.
+    empty_warning: Option<TypoWarning>,
+    /// The warning for the first word that was read as several symbols.
+    split_warning: Option<TypoWarning>,
 }
 
-impl<'a> Reader<'a, '_> {
-    fn rule(&mut self, line: &'a Line<'a>) -> Result<()> {
-        let mut scanner = line.body;
-        let begin = |at| Alternative { head: &line.head, at, body: Vec::new(), weight: None };
-        let mut open = Alternative { weight: line.weight, ..begin(scanner.at) };
-        loop {
-            scanner.skip_space();
-            let at = scanner.at;
-            // Only so much is looked at as a head could take, since `a|b|c` may go on for long.
-            let rest = scanner.rest();
-            let rest = &rest[..rest.ceil_char_boundary(self.longest_head + 3)];
-            let word = rest.split(is_space).next().unwrap_or(rest);
-            if at >= line.end {
-                self.alternatives.push(open);
-                return Ok(());
-            } else if self.heads.contains(word) {
-                scanner.at += word.len();
-                open.body.push(Word::Nonterminal(word.into()));
-            } else if word.starts_with('#') && !scanner.is_at_code() || word == "//" {
-                if word == "#"
-                    && (open.body.is_empty()
-                        || scanner.line().trim() == "#"
-                        || scanner.line().contains(" | "))
-                {
-                    self.hash.get_or_insert_with(|| {
-                        Doubt::new(at, "# begins a comment; as a terminal it needs quotes")
-                    });
-                }
-                scanner.skip_line();
-            } else if word == "\\" && scanner.eat_continuation() {
-            } else if !line.is_tabbed && scanner.eat("|") {
-                self.alternatives.push(std::mem::replace(&mut open, begin(scanner.at)));
-            } else if let Some(weight) = weights::in_square_brackets(&mut scanner)? {
-                if open.weight.replace(weight).is_some() {
-                    return Err(scanner.error_since(at, "expected | before another weight"));
-                }
+impl<'a> WordResolver<'a, '_> {
+    fn add_rule(&mut self, alternative: &Alternative<'a>) -> Result<()> {
+        let head = self.builder.nonterminal(alternative.head);
+        let is_alone = alternative.body.len() == 1;
+        self.body.clear();
+        for word in &alternative.body {
+            match *word {
+                Word::Nonterminal(ref name) => self.body.push(self.builder.nonterminal(name)),
+                Word::Quoted(ref text) if text.is_empty() => {}
+                Word::Quoted(ref text) => self.body.push(self.builder.terminal(text)),
+                Word::Bare(word, at) if self.is_textbook => self.textbook_word(word, at, is_alone),
+                Word::Bare(word, at) => self.treebank_word(word, at)?,
+            }
+        }
+        if self.body.len() > MAX_RULE_LENGTH {
+            return Err(Fault::rule_too_long(alternative.at));
+        }
+        let agrees = self.builder.rule(head, &self.body, alternative.weight);
+        self.weight_check.note(alternative.at, alternative.weight, agrees);
+        Ok(())
+    }
+
+    /// In a textbook a bare word is the empty string, a terminal, or several symbols run together.
+    fn textbook_word(&mut self, word: &'a str, at: usize, is_alone: bool) {
+        if empty::is_word_for_empty(word, is_alone) {
+            if self.empty_warning.is_none() {
+                self.empty_warning = empty::typo_warning(word, at);
+            }
+            return;
+        }
+        let pieces = self.splitter.pieces(word);
+        if pieces.len() > 1 && self.split_warning.is_none() && !self.splitter.is_run_together() {
+            let words = format!("{word} is read as {}", pieces.join(" "));
+            self.split_warning = Some(TypoWarning::new(at, words));
+        }
+        for piece in pieces {
+            self.body.push(if self.heads.contains(piece) {
+                self.builder.nonterminal(piece)
             } else {
-                open.body.push(self.word(&mut scanner, line.is_tabbed)?);
-            }
+                self.builder.terminal(piece)
+            });
         }
     }
 
-    fn word(&self, scanner: &mut Scanner<'a>, is_tabbed: bool) -> Result<Word<'a>> {
-        let at = scanner.at;
-        let rest = scanner.rest();
-        let is_closed = |close: char| is_near(&rest[1..], &[close]);
-        match rest.chars().next() {
-            // A weighted grammar of English has such words as `'s`.
-            Some(quote @ ('\'' | '"')) if self.is_textbook && is_tabbed && !is_closed(quote) => {}
-            Some(quote @ ('\'' | '"')) => {
-                let text = scanner.enclosed_with(quote as u8, python_escape)?;
-                if self.is_textbook && !self.trial.is_sure && !text.is_empty() {
-                    return Err(scanner
-                        .error_since(at, "a terminal is quoted")
-                        .that(Standing::Yields));
-                }
-                return Ok(Word::Quoted(text.into()));
-            }
-            Some('$') if rest[1..].starts_with(['\'', '"', '<']) => {
-                return Err(scanner
-                    .error_here("escapes are a part of NLTK's notation")
-                    .that(Standing::Yields));
-            }
-            Some('‘' | '“') => return Err(scanner.error_here("terminals take straight quotes")),
-            Some('<') if opens_name(rest) && is_closed('>') && !is_tabbed => {
-                let name = plain::nonterminal(scanner)?.unwrap_or_default();
-                let is_empty = !self.heads.contains(&*name) && empty::is_name_for_empty(&name);
-                return Ok(if is_empty {
-                    Word::Quoted("".into())
-                } else {
-                    Word::Nonterminal(name)
-                });
-            }
-            _ if !self.trial.is_sure && (scanner.is_at_class() || scanner.is_at_code()) => {
-                return Err(scanner
-                    .error_here("this is a part of extended BNF")
-                    .that(Standing::Yields));
-            }
-            _ => {}
+    /// In a treebank grammar a bare word is the empty string, or a nonterminal that has no rule.
+    fn treebank_word(&mut self, word: &str, at: usize) -> Result<()> {
+        if empty::is_name_for_empty(word) {
+            return Ok(());
         }
-        let word = scanner.take_while(|c| !is_space(c) && (is_tabbed || c != '|'));
-        // `=>` is left alone, since it is a token of many languages.
-        if !is_tabbed && (word == "::=" || word != "=>" && ARROWS.contains(&word)) {
-            let cause = "a line holds one rule, with one symbol before its arrow";
-            return Err(scanner.error_since(at, cause));
+        if Scanner::new(word).nltk_name() != word {
+            let cause = "expected a quoted terminal, or a nonterminal that has a rule";
+            return Err(Fault::new(at..at + word.len(), cause));
         }
-        Ok(if self.heads.contains(word) {
-            Word::Nonterminal(word.into())
-        } else {
-            Word::Bare(word, at)
-        })
+        self.body.push(self.builder.nonterminal(word));
+        Ok(())
     }
-}
-
-/// Whether one of `marks` comes in the first line of `text`, and not far into it.
-fn is_near(text: &str, marks: &[char]) -> bool {
-    text.chars().take(256).take_while(|c| !matches!(c, '\n' | '\r')).any(|c| marks.contains(&c))
-}
-
-/// NLTK prints a terminal as Python would, with a backslash before a backslash or a quote.
-fn python_escape(scanner: &mut Scanner<'_>, text: &mut String) -> Result<()> {
-    scanner.at += 1;
-    let escaped = ["\\", "'"].into_iter().find(|mark| {
-        scanner.rest().starts_with(mark) && is_near(&scanner.rest()[1..], &['\'', '"'])
-    });
-    text.push_str(escaped.unwrap_or("\\"));
-    scanner.at += escaped.map_or(0, str::len);
-    Ok(())
 }

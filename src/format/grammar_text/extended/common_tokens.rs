@@ -1,8 +1,8 @@
 //! The tokens that several dialects share: strings, classes, escapes and the usual operators.
 
-use super::{Bracket, Count, Token};
+use super::token::{Bracket, Count, Token};
 use crate::format::grammar_text::fault::Result;
-use crate::format::grammar_text::scan::{Scanner, is_blank};
+use crate::format::grammar_text::scan::{Scanner, is_blank, is_in_name};
 use crate::grammar::extended::Expression;
 use crate::grammar::{Class, Pattern};
 
@@ -16,17 +16,35 @@ pub enum Backslash {
 
 /// The string whose opening quote is here.
 pub fn string(scanner: &mut Scanner<'_>, backslash: Backslash) -> Result<Token> {
-    let text = scanner.enclosed_with(
-        scanner.peek(),
-        match backslash {
-            Backslash::Plain => |scanner, text| {
-                text.extend(scanner.next_char());
-                Ok(())
-            },
-            Backslash::Escapes => |scanner, text| escape(scanner).map(|c| text.push(c)),
-        },
-    )?;
-    Ok(Token::Item(Expression::terminal(Pattern::literal(&text))))
+    let text = quoted_text(scanner, backslash)?;
+    Ok(Token::Operand(Expression::terminal(Pattern::literal(&text))))
+}
+
+/// The text of the string whose opening quote is here.
+pub fn quoted_text(scanner: &mut Scanner<'_>, backslash: Backslash) -> Result<String> {
+    let quote = scanner.peek();
+    match backslash {
+        Backslash::Plain => scanner.enclosed_with(quote, |scanner, text| {
+            text.extend(scanner.next_char());
+            Ok(())
+        }),
+        Backslash::Escapes => scanner.enclosed_with(quote, |scanner, text| {
+            text.push(escape(scanner)?);
+            Ok(())
+        }),
+    }
+}
+
+/// Takes a word of extended BNF: letters, digits and `_`, with any hyphens between them.
+pub fn ebnf_word<'a>(scanner: &mut Scanner<'a>) -> Option<&'a str> {
+    let at = scanner.at;
+    let is_letter = |c: char| is_in_name(c) && !"/^<>-".contains(c);
+    while !scanner.take_while(is_letter).is_empty() {
+        if scanner.rest().strip_prefix('-').is_some_and(|it| it.starts_with(is_letter)) {
+            scanner.at += 1;
+        }
+    }
+    Some(scanner.since(at)).filter(|word| !word.is_empty())
 }
 
 /// The class whose `[` is here. With `has_codes`, `#x20` in it is a space.
@@ -63,7 +81,7 @@ pub fn class(scanner: &mut Scanner<'_>, backslash: Backslash, has_codes: bool) -
         return Err(scanner.error_since(open, "expected a character in the class"));
     }
     let class = Class::new(ranges);
-    Ok(Token::Item(Expression::class(if is_negated { class.complement() } else { class })))
+    Ok(Token::Operand(Expression::class(if is_negated { class.complement() } else { class })))
 }
 
 /// Takes `\d`, `\w` or `\s`, as regular expressions have them for ASCII.
@@ -104,10 +122,14 @@ fn escape(scanner: &mut Scanner<'_>) -> Result<char> {
         Some('u') => hex(scanner, 4),
         Some('U') => hex(scanner, 8),
         Some(mark) if mark.is_ascii_punctuation() => Some(mark),
-        mark => "n\nr\rt\tf\x0cv\x0bb\x080\0"
-            .as_bytes()
-            .chunks(2)
-            .find_map(|pair| (mark == Some(pair[0].into())).then_some(pair[1].into())),
+        Some('n') => Some('\n'),
+        Some('r') => Some('\r'),
+        Some('t') => Some('\t'),
+        Some('f') => Some('\x0c'),
+        Some('v') => Some('\x0b'),
+        Some('b') => Some('\x08'),
+        Some('0') => Some('\0'),
+        _ => None,
     };
     let cause = r#"expected an escape such as \\ \" \n \t \x7F or \u00E9"#;
     escaped.ok_or_else(|| scanner.error_since(at, cause))
@@ -119,10 +141,10 @@ pub fn operator(scanner: &mut Scanner<'_>) -> Option<Token> {
         b'(' => Token::Open(Bracket::Group),
         b')' => Token::Close(Bracket::Group),
         b'|' => Token::Or,
-        b'?' => Token::After((0, Some(1))),
-        b'*' => Token::After((0, None)),
-        b'+' => Token::After((1, None)),
-        b'{' => return count(scanner).map(Token::After),
+        b'?' => Token::PostfixRepeat(Count::OPTIONAL),
+        b'*' => Token::PostfixRepeat(Count::ZERO_OR_MORE),
+        b'+' => Token::PostfixRepeat(Count::ONE_OR_MORE),
+        b'{' => return count(scanner).map(Token::PostfixRepeat),
         _ => return None,
     };
     scanner.at += 1;
@@ -130,21 +152,23 @@ pub fn operator(scanner: &mut Scanner<'_>) -> Option<Token> {
 }
 
 /// Takes `{3}`, `{3,}`, `{,5}` or `{3,5}`.
-fn count(scanner: &mut Scanner<'_>) -> Option<Count> {
-    let mut ahead = *scanner;
+pub fn count(scanner: &mut Scanner<'_>) -> Option<Count> {
     let number = |ahead: &mut Scanner<'_>| {
         ahead.take_while(is_blank);
-        (ahead.number(10), ahead.take_while(is_blank)).0
+        let number = ahead.number(10);
+        ahead.take_while(is_blank);
+        number
     };
-    ahead.at += 1;
+    let mut ahead = scanner.after(1);
     let min = number(&mut ahead);
     let max = if ahead.eat(",") { number(&mut ahead) } else { min };
-    (min.or(max).is_some() && ahead.eat("}")).then(|| {
-        *scanner = ahead;
-        (min.unwrap_or(0), max)
-    })
+    if min.is_none() && max.is_none() || !ahead.eat("}") {
+        return None;
+    }
+    *scanner = ahead;
+    Some(Count { min: min.unwrap_or(0), max })
 }
 
 pub fn any_character() -> Token {
-    Token::Item(Expression::class(Class::default().complement()))
+    Token::Operand(Expression::class(Class::default().complement()))
 }

@@ -1,16 +1,16 @@
-//! The symbols that can take no part in a parse, which usually point to a slip in the grammar.
+//! The symbols that can take no part in a parse, which usually point to a mistake in the grammar.
 
 use super::{Compiled, Grammar, Role, Symbol, graph};
 use crate::{Advice, Message};
 
-/// The names that a warning lists.
-const LISTED: usize = 3;
-/// The characters shown of each.
-const SHOWN: usize = 60;
+/// The most names that a warning lists.
+const MAX_LISTED: usize = 3;
+/// The most characters that are shown of a name.
+const MAX_SHOWN: usize = 60;
 
 /// The useless nonterminals of a plain grammar, each under the first heading that fits it.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Analysis {
+pub struct UselessSymbols {
     /// Those with no rule.
     pub undefined: Vec<Symbol>,
     /// Those that derive no string of terminals.
@@ -19,7 +19,7 @@ pub struct Analysis {
     pub unreachable: Vec<Symbol>,
 }
 
-impl Analysis {
+impl UselessSymbols {
     pub fn new(grammar: &Compiled) -> Self {
         let written = &grammar.written;
         debug_assert!(written.is_plain());
@@ -27,19 +27,19 @@ impl Analysis {
         let reachable = graph::reachable(grammar.symbols(), written.start, |head| {
             grammar.steps[head].iter().flat_map(|step| step.children())
         });
-        let mut analysis = Self::default();
+        let mut useless = Self::default();
         for symbol in written.all_nonterminals() {
             if written.role(symbol) != Role::Named {
                 continue;
             } else if grammar.steps[symbol].is_empty() {
-                analysis.undefined.push(symbol);
+                useless.undefined.push(symbol);
             } else if !productive[symbol.index()] {
-                analysis.unproductive.push(symbol);
+                useless.unproductive.push(symbol);
             } else if !reachable[symbol.index()] {
-                analysis.unreachable.push(symbol);
+                useless.unreachable.push(symbol);
             }
         }
-        analysis
+        useless
     }
 
     /// A line for each kind of fault.
@@ -51,27 +51,12 @@ impl Analysis {
             warnings
                 .push(Message::new(format!("the start symbol {start} derives no string{hint}")));
         }
-        let kinds = [
-            (&self.undefined, "undefined"),
-            (&self.unproductive, "unproductive"),
-            (&self.unreachable, "unreachable"),
-        ];
-        for (symbols, kind) in kinds.into_iter().filter(|(symbols, _)| !symbols.is_empty()) {
-            let names: Vec<_> =
-                symbols.iter().take(LISTED).map(|&s| shown(grammar.name(s))).collect();
-            let plural = if symbols.len() == 1 { "" } else { "s" };
-            let more = if symbols.len() > LISTED { ", ..." } else { "" };
-            let count = symbols.len();
-            let names = names.join(", ");
-            let warning = Message::new(format!("{count} {kind} symbol{plural}: {names}{more}"));
-            warnings.push(match kind {
-                "unreachable" => {
-                    let start = shown(grammar.name(grammar.start));
-                    (warning.and(format_args!("; the start symbol is {start}, and ")))
-                        .advising("{} names another", &[Advice::Start])
-                }
-                _ => warning,
-            });
+        warnings.extend(listing(grammar, &self.undefined, "undefined"));
+        warnings.extend(listing(grammar, &self.unproductive, "unproductive"));
+        if let Some(warning) = listing(grammar, &self.unreachable, "unreachable") {
+            let start = shown(grammar.name(grammar.start));
+            let warning = warning.and(format_args!("; the start symbol is {start}, and "));
+            warnings.push(warning.advising("{} names another", &[Advice::Start]));
         }
         if grammar.token("") != Symbol::NONE {
             let warning = "the terminal '' matches no token; an empty rule has no symbols";
@@ -81,19 +66,28 @@ impl Analysis {
     }
 }
 
-impl Compiled {
-    /// For each symbol, whether it derives a string of terminals. A fan's helper is taken to.
-    pub fn productive(&self) -> Vec<bool> {
-        let steps: Vec<_> = self.steps.entries().collect();
-        let given = |symbol| self.written.is_terminal(symbol) || self.fan_of(symbol).is_some();
-        graph::grounded(self.symbols(), &steps, given)
+/// A line such as "2 undefined symbols: A, B", if there are any `symbols`.
+fn listing(grammar: &Grammar, symbols: &[Symbol], kind: &str) -> Option<Message> {
+    let count = symbols.len();
+    if count == 0 {
+        return None;
     }
+    let names = symbols.iter().take(MAX_LISTED).map(|&symbol| shown(grammar.name(symbol)));
+    let names = Vec::from_iter(names).join(", ");
+    let plural = if count == 1 { "" } else { "s" };
+    let more = if count > MAX_LISTED { ", ..." } else { "" };
+    Some(Message::new(format!("{count} {kind} symbol{plural}: {names}{more}")))
 }
 
+/// A name as a warning shows it: cut short, and without control characters.
 fn shown(name: &str) -> String {
-    let kept = name.chars().take(SHOWN);
-    let kept = kept.map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
-    kept.chain(name.chars().nth(SHOWN).map(|_| '…')).collect()
+    let visible = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
+    let mut chars = name.chars();
+    let mut shown = String::from_iter(chars.by_ref().take(MAX_SHOWN).map(visible));
+    if chars.next().is_some() {
+        shown.push('…');
+    }
+    shown
 }
 
 #[cfg(test)]
@@ -103,7 +97,11 @@ mod tests {
 
     fn warnings(rules: &str) -> Vec<String> {
         let grammar = compiled(rules);
-        Analysis::new(&grammar).warnings(&grammar.written).iter().map(Message::to_string).collect()
+        UselessSymbols::new(&grammar)
+            .warnings(&grammar.written)
+            .iter()
+            .map(Message::to_string)
+            .collect()
     }
 
     #[test]
