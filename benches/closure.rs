@@ -1,4 +1,4 @@
-//! Counting a closure, beside petgraph. `cargo bench --bench closure -- GRAPH...`
+//! Counting a closure, beside petgraph. `cargo bench --features benchmarks --bench closure -- GRAPH...`
 //!
 //! bitchart is timed as a whole process on a .bcm, and petgraph on a graph that is already in memory.
 //! Without arguments the graph is a random one.

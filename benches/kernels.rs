@@ -1,4 +1,4 @@
-//! The kernels alone. `cargo bench --features internals --bench kernels`
+//! The kernels alone. `cargo bench --features benchmarks --bench kernels`
 
 use bitchart::internal::bench::inputs;
 use bitchart::internal::matrix::{Matrix, Method, product, product_with};

@@ -1,5 +1,5 @@
 //! Whole routes: the workloads of `bitchart bench run`, under Criterion's statistics and profiler
-//! hooks. `cargo bench --features internals --bench routes -- reduction`
+//! hooks. `cargo bench --features benchmarks --bench routes -- reduction`
 
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 use bitchart::{Matrix, Multiplier, Via};
 
-use crate::Shell;
+use crate::shell::Shell;
 
 #[test]
 fn a_stored_reduction_gives_the_product_in_about_the_space_of_its_operands() {

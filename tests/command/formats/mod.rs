@@ -1,16 +1,16 @@
 //! `convert`, `info`, `random` and `show`, as a user runs them.
 
 mod names;
-#[path = "../shell/mod.rs"]
-mod shell;
 
 use std::fs;
 use std::io::Cursor;
+use std::process::Command;
 
-use assert_cmd::Command;
 use tempfile::TempDir;
 
-const SAMPLE: &str = include_str!("../../formats/samples/a.mtx");
+use crate::shell::output_given;
+
+const SAMPLE: &str = include_str!("../../../formats/samples/a.mtx");
 const SAMPLE_TABLE: &str = "1 1 0 0\n0 0 1 0\n1 0 0 1\n";
 
 /// A folder to run in, which starts with the sample a.mtx.
@@ -35,9 +35,10 @@ impl Folder {
     #[track_caller]
     fn run(&self, words: &str, input: &[u8], status: i32) -> (Vec<u8>, String) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bitchart"));
-        let done = command.current_dir(&self.0).args(words.split(' ')).write_stdin(input).assert();
-        let output = done.code(status).get_output().clone();
-        (output.stdout, String::from_utf8(output.stderr).unwrap())
+        let output = output_given(command.current_dir(&self.0).args(words.split(' ')), input);
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{words}: {said}");
+        (output.stdout, said)
     }
 
     #[track_caller]

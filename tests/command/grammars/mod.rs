@@ -2,7 +2,3 @@
 
 mod files;
 mod reductions;
-#[path = "../shell/mod.rs"]
-mod shell;
-
-use shell::Shell;

@@ -4,7 +4,7 @@ use super::parse;
 
 #[test]
 fn every_example_prints_what_the_page_shows_by_every_algorithm() {
-    let blocks = include_str!("../../docs/parsing.md").split("```console\n").skip(1);
+    let blocks = include_str!("../../../docs/parsing.md").split("```console\n").skip(1);
     let transcripts = blocks.map(|block| block.split_once("```").unwrap().0);
     let examples =
         Vec::from_iter(transcripts.flat_map(|text| text.split("$ bitchart parse ").skip(1)));

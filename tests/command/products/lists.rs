@@ -1,6 +1,6 @@
 //! Lists of jobs.
 
-use crate::Folder;
+use super::Folder;
 
 fn list(jobs: &[[&str; 3]]) -> String {
     jobs.iter()

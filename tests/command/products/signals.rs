@@ -5,7 +5,7 @@ use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::{Folder, MULTIPLY, resume, runs_until};
+use super::{Folder, MULTIPLY, resume, runs_until};
 
 /// Starts `command` with SIGINT as `action`, whatever the tests themselves were started with.
 fn start(command: &mut Command, action: libc::sighandler_t) -> Child {

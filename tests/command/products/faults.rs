@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{Folder, MULTIPLY, resume, runs_until};
+use super::{Folder, MULTIPLY, resume, runs_until};
 
 #[test]
 fn a_run_killed_at_any_point_resumes() {
@@ -65,7 +65,7 @@ fn a_closed_pipe_is_an_error_and_loses_no_file() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let mut command = folder.command(&format!("multiply path.txt path.txt {arguments}"));
-        let said = crate::finish(2, command.stdout(writer));
+        let said = super::finish(2, command.stdout(writer));
         assert!(said.err.contains("standard output was closed"), "{}", said.err);
     }
     assert_eq!(folder.edges("c.txt"), ["0 2", "1 3"]);

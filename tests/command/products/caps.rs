@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::Write;
 
-use crate::{Folder, Said};
+use super::{Folder, Said};
 
 /// Runs a command that prints little, and checks its status and its peak of resident memory.
 #[track_caller]

@@ -1,14 +1,11 @@
 //! Each command's flags, output and exit status, and the examples that the docs show.
 //!
-//! `TRANSCRIPTS=overwrite cargo test --test transcripts` fills in the output of a new line.
-
-#[path = "../shell/mod.rs"]
-mod shell;
+//! `TRANSCRIPTS=overwrite cargo test --test command transcripts` fills in the output of a new line.
 
 use std::fs;
 use std::path::Path;
 
-use shell::Shell;
+use crate::shell::Shell;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 

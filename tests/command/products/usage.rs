@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::Folder;
+use super::Folder;
 
 #[test]
 fn the_default_route_is_a_parser() {

@@ -1,11 +1,22 @@
 //! Runs the program as a user does.
 
-#![allow(dead_code, reason = "each test binary uses a part")]
-
+use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 use tempfile::TempDir;
+
+/// Runs `command` with `input` coming through a pipe.
+pub fn output_given(command: &mut Command, input: &[u8]) -> Output {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    std::thread::scope(|scope| {
+        // The command may end before it has read everything, and then the write fails.
+        scope.spawn(move || pipe.write_all(input));
+        child.wait_with_output().unwrap()
+    })
+}
 
 /// A scratch folder in which shell lines run, with `bitchart` on the path.
 pub struct Shell(pub TempDir);

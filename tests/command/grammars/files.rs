@@ -1,4 +1,4 @@
-use crate::Shell;
+use crate::shell::Shell;
 
 const AWKWARD: &str = r#"%start A
 S -> "it's" '"' '\' '#' '|' '語' $"'\"" [0.0000001]

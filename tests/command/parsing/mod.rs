@@ -7,8 +7,9 @@ mod long;
 
 use std::fs;
 use std::path::PathBuf;
+use std::process::Command;
 
-use assert_cmd::Command;
+use crate::shell::output_given;
 
 struct Said {
     status: i32,
@@ -23,8 +24,8 @@ fn examples() -> PathBuf {
 /// Runs `parse` among the example grammars.
 fn parse(arguments: &[&str], input: impl Into<Vec<u8>>) -> Said {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bitchart"));
-    command.current_dir(examples()).arg("parse").args(arguments).write_stdin(input);
-    let output = command.output().unwrap();
+    command.current_dir(examples()).arg("parse").args(arguments);
+    let output = output_given(&mut command, &input.into());
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Said { status: output.status.code().expect("no signal"), out, err }
 }

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 
-use crate::{FINISHED, Folder, MULTIPLY, finish, runs_until};
+use super::{FINISHED, Folder, MULTIPLY, finish, runs_until};
 
 const PARTIAL: &str = "c.bcm.bitchart-partial";
 
@@ -17,7 +17,8 @@ const PARTIAL: &str = "c.bcm.bitchart-partial";
 fn with(faults: &str, folder: &Folder, arguments: &str) -> Command {
     const LIBRARY: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/file_system.so");
     static BUILT: LazyLock<()> = LazyLock::new(|| {
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/products/file_system.c");
+        let source =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/command/products/file_system.c");
         // Another process may be using the library, so it is replaced whole.
         let new = format!("{LIBRARY}.{}", std::process::id());
         finish(0, Command::new("cc").args(["-shared", "-fPIC", "-o", &new]).arg(source));

@@ -1,6 +1,6 @@
 //! The Slurm scripts in docs/cluster.md, run by a stand-in for `sbatch`.
 
-use crate::Folder;
+use super::Folder;
 
 /// It runs a job at once. As on a cluster of several, `--parsable` prints a name after the id. The
 /// array's task 7 fails the first time.
@@ -26,7 +26,7 @@ PATH=$(dirname "$0"):$PATH
 
 #[test]
 fn a_shard_that_failed_is_named_and_can_be_made_again() {
-    let page = include_str!("../../docs/cluster.md").split("```sh\n").skip(1);
+    let page = include_str!("../../../docs/cluster.md").split("```sh\n").skip(1);
     let blocks = Vec::from_iter(page.map(|block| block.split_once("```").unwrap().0));
     let [shard, merge, submit, again] = blocks[..] else { panic!("{blocks:?}") };
     let folder = Folder::new();
