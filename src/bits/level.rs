@@ -26,13 +26,43 @@ pub fn current() -> Level {
 /// Compiles an expression once for each level, and runs the copy for the current one.
 ///
 /// Only code that is inlined into the expression gets the level's instructions, so whatever it calls
-/// must be `#[inline(always)]`. A closure that it hands to rayon needs a `vectorized!` of its own.
+/// must be `#[inline(always)]`. A closure that it hands to another thread needs a `vectorized!` of its
+/// own.
+///
+/// Each copy adds to the build. `vectorized!(for Avx512; ...)` makes one only for the x86 levels named,
+/// and the others get the portable copy. So does SSE2 always, since that copy uses it anyway.
 macro_rules! vectorized {
+    (for $($level:ident),+; $simd:pat => $work:expr) => {
+        match $crate::bits::level::current() {
+            $(
+                #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+                fearless_simd::Level::$level(token) => vectorized!(with token; $simd => $work),
+            )+
+            #[cfg(target_arch = "aarch64")]
+            fearless_simd::Level::Neon(token) => vectorized!(with token; $simd => $work),
+            _ => $crate::bits::level::out_of_line(#[inline(always)] || {
+                let $simd = fearless_simd::Fallback::new();
+                $work
+            }),
+        }
+    };
+    (with $token:ident; $simd:pat => $work:expr) => {
+        fearless_simd::Simd::vectorize($token, #[inline(always)] || {
+            let $simd = $token;
+            $work
+        })
+    };
     ($simd:pat => $work:expr) => {
-        fearless_simd::dispatch!($crate::bits::level::current(), $simd => $work)
+        vectorized!(for Avx512, Avx2, Sse4_2; $simd => $work)
     };
 }
 pub(crate) use vectorized;
+
+/// Calls `work`. The portable copy is seldom used and often the largest, so it stays out of its caller.
+#[inline(never)]
+pub fn out_of_line<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
 
 /// The level that `BITCHART_SIMD` allows, or an error if it names none.
 pub fn from_environment() -> Result<Level> {

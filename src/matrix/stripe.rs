@@ -122,7 +122,7 @@ impl Stripe {
             return sparse.clone();
         }
         let mut lists = SparseBuilder::default();
-        lists.columns.reserve_exact(self.ones() as usize + 3);
+        lists.columns.reserve_exact(self.ones() as usize + row::SPARE_PLACES);
         for (i, row) in self.stored_rows() {
             row.append_to(&mut lists.columns);
             lists.end_row(i);

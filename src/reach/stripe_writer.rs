@@ -197,7 +197,7 @@ impl<'r, S: VertexSet<'r>> StripeRows<'_, S> {
     fn sparse(&self, numbering: &Numbering, diagonal: Diagonal) -> Sparse {
         let mut listed = Vec::new();
         let mut ends = Vec::new();
-        let mut columns = Vec::with_capacity(self.ones + self.rows.len() + 3);
+        let mut columns = Vec::with_capacity(self.ones + self.rows.len() + row::SPARE_PLACES);
         self.for_each_row(numbering, diagonal, |id, set| {
             let start = columns.len();
             if let Some(set) = set {

@@ -7,7 +7,7 @@ use crate::bits::level::vectorized;
 use crate::bits::{Lanes, Line};
 
 /// Writing the positions of a row's ones may overwrite this many places after them.
-const SPARE_PLACES: usize = 8;
+pub const SPARE_PLACES: usize = 8;
 
 /// Appends the positions of the set bits, in order.
 pub fn append_ones(row: &[u64], list: &mut Vec<u32>) {

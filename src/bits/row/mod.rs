@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 use super::level::vectorized;
-pub use listing::{append_ones, drain_ones};
+pub use listing::{SPARE_PLACES, append_ones, drain_ones};
 
 /// The number of words that `bits` bits need.
 #[inline(always)]

@@ -224,7 +224,7 @@ fn successor_lists(matrix: Matrix, ones: usize, numbering: &Numbering) -> Result
     u32::try_from(ones).map_err(|_| too_many_edges())?;
     let mut starts = Vec::with_capacity(numbering.vertices() + 1);
     // Appending a bit row may write a few items past its last one.
-    let mut items = Vec::with_capacity(ones + 3);
+    let mut items = Vec::with_capacity(ones + row::SPARE_PLACES);
     for (id, row) in matrix.stored_rows() {
         let start = items.len();
         row.append_to(&mut items);

@@ -72,6 +72,7 @@ struct Panel<'a> {
     begun: u64,
 }
 
+/// Only AVX-512 chooses this kernel. The portable copy lets the tests run it on any machine.
 fn add(mut window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let tiles = window.sources.len().div_ceil(TILE_ROWS);
     let indices: &mut [StepIndices] = scratch.take(STEPS);
@@ -79,24 +80,24 @@ fn add(mut window: Window<'_, '_>, mut scratch: Scratch<'_>) {
     let octets: &mut [[Octet; OCTETS]] = scratch.take(tiles);
     let panel = |left| Panel { left, sums: scratch.take(tiles), begun: 0 };
     let mut panels: Vec<_> = window.panels::<1>().into_iter().map(panel).collect();
-    vectorized!(simd => make_octets(simd, &window, octets.as_flattened_mut()));
+    vectorized!(for Avx512; simd => make_octets(simd, &window, octets.as_flattened_mut()));
     let mut b_rows = Vec::new();
     let mut steps = Vec::new();
     // The blocks are made equal, since a short last one would still cost a whole pass over the sums.
     let depth = window.live.len().div_ceil(window.live.len().div_ceil(DEPTH).max(1));
     for columns in window.live.chunks(depth.next_multiple_of(STEP).max(STEP)) {
-        let used = vectorized!(simd => tabulate(simd, octets, columns, tables));
+        let used = vectorized!(for Avx512; simd => tabulate(simd, octets, columns, tables));
         b_rows.clear();
         b_rows.extend(columns.iter().map(|&k| window.b_rows[k]));
         for panel in &mut panels {
-            vectorized!(simd => make_indices(simd, &mut b_rows, panel.left, indices, &mut steps));
+            vectorized!(for Avx512; simd => make_indices(simd, &mut b_rows, panel.left, indices, &mut steps));
             if !steps.is_empty() {
                 let block = PreparedBlock { tables, used, indices, steps: &steps, b_rows: &b_rows };
-                vectorized!(simd => block.add_to(simd, panel));
+                vectorized!(for Avx512; simd => block.add_to(simd, panel));
             }
         }
     }
-    vectorized!(simd => write_out(simd, &panels, &mut window));
+    vectorized!(for Avx512; simd => write_out(simd, &panels, &mut window));
 }
 
 /// Turns eight rows into a byte for each column, or those bytes back into rows.

@@ -114,7 +114,7 @@ impl<'a, L: Lanes> Pass<'a, L> {
         let bytes = self.revise(place, |builder| {
             self.add_splits(builder, place, middle, &[]);
             if row == column {
-                return vectorized!(simd => self.close(simd, builder, place, None));
+                return self.close(builder, place, None);
             }
             let left = self.grid.read((row, row));
             let right = self.grid.read((column, column));
@@ -123,7 +123,7 @@ impl<'a, L: Lanes> Pass<'a, L> {
                 return Ok(());
             }
             builder.enter_right(&right);
-            vectorized!(simd => self.close(simd, builder, place, Some([&left, &right])))?;
+            self.close(builder, place, Some([&left, &right]))?;
             builder.leave_right(&right);
             Ok(())
         })?;
@@ -145,8 +145,17 @@ impl<'a, L: Lanes> Pass<'a, L> {
     /// one up, and b is then final before row i needs it. The span c is in the same row as x, so each
     /// new end in a row goes on an agenda, and is joined with R's rows until nothing new comes. This
     /// is the row-by-row order of Kasami's and Younger's algorithm, with a bit row of ends at a time.
+    fn close(
+        &self,
+        builder: &mut TileBuilder<L>,
+        place: TilePlace,
+        corners: Option<[&Tile<L>; 2]>,
+    ) -> Result<()> {
+        vectorized!(simd => self.close_rows(simd, builder, place, corners))
+    }
+
     #[inline(always)]
-    fn close<S: Simd>(
+    fn close_rows<S: Simd>(
         &self,
         simd: S,
         builder: &mut TileBuilder<L>,
