@@ -25,6 +25,14 @@ impl Drop for SetOnDrop<'_> {
 /// Runs `work` on this thread, and keeps the other threads of its pool awake meanwhile. Nothing
 /// else may be using the pool.
 pub fn awake<T>(work: impl FnOnce() -> T) -> T {
+    let mut work = Some(work);
+    let mut result = None;
+    run_awake(&mut || result = work.take().map(|work| work()));
+    result.expect("the work has run")
+}
+
+/// This is not generic, so that it is compiled once.
+fn run_awake(work: &mut dyn FnMut()) {
     let leader = rayon::current_thread_index();
     let is_done = AtomicBool::new(false);
     rayon::in_place_scope(|scope| {

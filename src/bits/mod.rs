@@ -13,6 +13,7 @@ pub mod level;
 mod limits;
 mod line;
 pub mod memory;
+pub mod parallel;
 mod prefetch;
 pub mod row;
 pub mod scratch;

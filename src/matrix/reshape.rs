@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::stack::dense_stripes;
 use super::{Builder, Dense, Matrix, Row, STRIPE_BYTES, Stripe};
-use crate::bits::{self, HUGE_PAGE, Line, Zeroed, row};
+use crate::bits::{self, HUGE_PAGE, Line, Zeroed, parallel, row};
 
 /// A sparse overlay is cut into this many bands of rows for each thread, so that uneven ones even out.
 const BANDS_PER_THREAD: usize = 8;
@@ -67,9 +65,7 @@ impl Matrix {
             let top = number * height;
             sparse_band(top..rows.min(top + height), cols, placements)
         };
-        let stripes: Vec<_> =
-            (0..rows.div_ceil(height)).into_par_iter().flat_map_iter(band).collect();
-        Self::from_stripes(cols, stripes)
+        Self::from_stripes(cols, parallel::flat_map(0..rows.div_ceil(height), band))
     }
 
     /// The cells `rows` x `cols`, with zeros where those reach past the matrix. Whole rows are
@@ -112,13 +108,13 @@ impl Matrix {
             let cells = self.cells().map(|(i, j)| (j as u32, i as u32));
             return Self::from_cells(cols, rows, cells.collect());
         }
-        let dense: Vec<_> = self.stripes().par_iter().map(Stripe::to_dense).collect();
+        let dense = parallel::map(self.stripes(), Stripe::to_dense);
         let source: Vec<_> =
             dense.iter().flat_map(|dense| (0..dense.rows()).map(|i| dense.row(i))).collect();
         let stride = row::words_for(rows);
         let mut words = Zeroed::new(cols * stride);
         // Each line of the source's columns becomes a band of 512 rows.
-        words.par_chunks_mut(512 * stride).enumerate().for_each(|(band, target)| {
+        parallel::map(words.chunks_mut(512 * stride).enumerate(), |(band, target)| {
             let first = band * Line::WORDS;
             bits::transpose(&source, first..row::words_for(cols).min(first + Line::WORDS), target);
         });
@@ -186,8 +182,7 @@ fn dense_from(
     // A stripe that fills a huge page is several times quicker to get, if there are enough to share out.
     let is_large = Dense::bytes_for(rows, cols) >= 4 * HUGE_PAGE;
     let stripe_bytes = if is_large { HUGE_PAGE } else { STRIPE_BYTES };
-    let bands: Vec<_> = dense_stripes(rows, cols, stripe_bytes).collect();
-    Matrix::from_stripes(cols, bands.into_par_iter().map(stripe).collect::<Vec<_>>())
+    Matrix::from_stripes(cols, parallel::map(dense_stripes(rows, cols, stripe_bytes), stripe))
 }
 
 /// Makes the rows `band` of an overlay as lists, in time proportional to their ones.

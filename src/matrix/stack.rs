@@ -4,10 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{Dense, Row, STRIPE_BYTES, Stripe};
-use crate::bits::row;
+use crate::bits::{parallel, row};
 
 /// An immutable Boolean matrix. Cloning shares it.
 #[derive(Clone)]
@@ -37,9 +35,8 @@ impl Matrix {
 
     /// Cuts dense rows into stripes, each in its smaller form.
     pub fn from_dense(dense: &Dense) -> Self {
-        let ranges: Vec<_> = dense_stripes(dense.rows(), dense.cols(), STRIPE_BYTES).collect();
-        let stripe = |rows| Stripe::Dense(dense.slice(rows)).compacted();
-        let stripes: Vec<_> = ranges.into_par_iter().map(stripe).collect();
+        let ranges = dense_stripes(dense.rows(), dense.cols(), STRIPE_BYTES);
+        let stripes = parallel::map(ranges, |rows| Stripe::Dense(dense.slice(rows)).compacted());
         Self::from_stripes(dense.cols(), stripes)
     }
 
@@ -70,7 +67,7 @@ impl Matrix {
 
     /// The number of ones. This reads every dense stripe.
     pub fn ones(&self) -> u64 {
-        self.stripes().par_iter().map(Stripe::ones).sum()
+        parallel::map(self.stripes(), Stripe::ones).iter().sum()
     }
 
     pub fn bytes(&self) -> usize {
@@ -86,8 +83,7 @@ impl Matrix {
     /// is freed as soon as it has been copied.
     pub fn compacted(self) -> Self {
         let cols = self.cols();
-        let stripes: Vec<_> = self.into_stripes().into_par_iter().map(Stripe::compacted).collect();
-        Self::from_stripes(cols, stripes)
+        Self::from_stripes(cols, parallel::map(self.into_stripes(), Stripe::compacted))
     }
 
     /// Whether the two are clones of the same matrix, as opposed to having the same cells.
@@ -147,13 +143,13 @@ impl Matrix {
         };
         let zeros = || vec![0; row::words_for(cols)];
         let per_thread = self.stripes().len().div_ceil(rayon::current_num_threads()).max(2);
-        let parts = self.stripes().par_chunks(per_thread);
-        let unions = parts.map(|part| part.iter().fold(zeros(), unite));
+        let parts = self.stripes().chunks(per_thread);
+        let unions = parallel::map(parts, |part| part.iter().fold(zeros(), unite));
         let join = |mut union: Vec<u64>, other: Vec<u64>| {
             Row::Bits(&other).or_into(&mut union, 0, 0..cols);
             union
         };
-        unions.reduce_with(join).unwrap_or_else(zeros)
+        unions.into_iter().reduce(join).unwrap_or_else(zeros)
     }
 
     /// The ones, row by row.

@@ -3,12 +3,11 @@
 //! With a limit on their length, the input is cut into windows that overlap by that limit. Each
 //! window gives the spans that start in it before the next one begins, and its chart is then dropped.
 
-use rayon::prelude::*;
-
 use super::algorithm::Choice;
 use super::chart::table::{Chunk, Table};
 use super::parser::Parser;
 use super::recognisers::Goal;
+use crate::bits::parallel;
 use crate::grammar::{Symbol, Term};
 use crate::{Error, Result};
 
@@ -45,10 +44,8 @@ impl Parser {
         if !others.is_empty() {
             for firsts in others.chunks(4 * rayon::current_num_threads()) {
                 let parser = &*self;
-                let windows = firsts
-                    .par_iter()
-                    .map_init(|| parser.clone(), |parser, &first| search(parser, first));
-                for (window, &first) in Vec::from_par_iter(windows).into_iter().zip(firsts) {
+                let windows = parallel::map(firsts, |&first| search(&mut parser.clone(), first));
+                for (window, &first) in windows.into_iter().zip(firsts) {
                     report(window?.0, first)?;
                 }
             }

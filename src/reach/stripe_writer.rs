@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::numbering::Numbering;
 use super::vertex_set::VertexSet;
 use crate::Result;
-use crate::bits::row;
+use crate::bits::{parallel, row};
 use crate::matrix::{Dense, Row, STRIPE_BYTES, Sparse, Stripe};
 
 /// Takes the stripes of a result, from top to bottom.
@@ -98,9 +96,9 @@ impl<'a, 's> StripeWriter<'a, 's> {
         count: usize,
         make: &(dyn Fn(usize) -> Stripe + Sync),
     ) -> Result<()> {
-        let (written, made) = rayon::join(
+        let (written, made) = parallel::join(
             || self.ready.drain(..).try_for_each(&mut *self.sink),
-            || (0..count).into_par_iter().map(make).collect(),
+            || parallel::map(0..count, make),
         );
         self.ready = made;
         written

@@ -2,7 +2,7 @@
 
 use super::system::{self, FreeMemory};
 use super::{MIB, available, describe};
-use crate::bits::threads;
+use crate::bits::{parallel, threads};
 use crate::{Advice, Error, ErrorKind, Message, Result};
 
 /// The bytes of the program's own code, stacks and small allocations.
@@ -52,7 +52,7 @@ impl Budget {
     ) -> Result<T> {
         let threads = threads.unwrap_or_else(rayon::current_num_threads);
         let pool = threads::pool(threads.min(self.total / PER_THREAD).max(1))?;
-        pool.install(|| work(self))
+        parallel::install(&pool, || work(self))
     }
 
     pub fn free(self) -> usize {

@@ -5,12 +5,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use zerocopy::IntoBytes;
 
 use super::Reader;
 use crate::Result;
-use crate::bits::{Zeroed, row};
+use crate::bits::{Zeroed, parallel, row};
 use crate::matrix::{Dense, Matrix, Stripe};
 
 /// Rows shorter than this are not worth a read each.
@@ -46,7 +45,7 @@ impl Reader {
             }
             Result::<()>::Ok(())
         };
-        words.par_chunks_mut(ROWS_PER_TASK * stride).enumerate().try_for_each(copy_rows)?;
+        parallel::try_for_each(words.chunks_mut(ROWS_PER_TASK * stride).enumerate(), copy_rows)?;
         let dense = Dense::checked(rows.len(), cols.len(), words.into())?;
         Ok(Some(Matrix::from_stripes(cols.len(), [Stripe::Dense(dense)])))
     }

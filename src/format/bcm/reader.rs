@@ -4,11 +4,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
 use super::names::{self, NamesMetadata};
 use super::{FORMAT, Metadata, Origin};
-use crate::bits::Buffer;
+use crate::bits::{Buffer, parallel};
 use crate::error::InFile;
 use crate::format::container::{Container, encode};
 use crate::format::stripes::Entry;
@@ -94,8 +92,7 @@ impl Reader {
             return Ok(stripes);
         }
         // Collected whole, so that the fault reported is the first in the file.
-        let stripes: Vec<_> = numbers.into_par_iter().map(|number| self.stripe(number)).collect();
-        stripes.into_iter().collect()
+        parallel::map(numbers, |number| self.stripe(number)).into_iter().collect()
     }
 
     pub fn stripe(&self, number: usize) -> Result<Stripe> {

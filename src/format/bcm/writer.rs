@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use rayon::prelude::*;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::{FORMAT, Metadata, Origin, names};
 use crate::Result;
+use crate::bits::parallel;
 use crate::format::container::{self, Section};
 use crate::format::stripes::{Entry, bytes_of};
 use crate::matrix::names::Labels;
@@ -48,7 +48,7 @@ impl Sealed {
     pub fn all(stripes: &[Stripe]) -> Vec<Self> {
         let mut parts = Vec::new();
         stripes.iter().for_each(|stripe| cut(stripe.clone(), &mut parts));
-        parts.into_par_iter().map(Self::new).collect()
+        parallel::map(parts, Self::new)
     }
 
     fn new(stripe: Stripe) -> Self {

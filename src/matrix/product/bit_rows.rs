@@ -1,8 +1,6 @@
 //! The rows of a dense C while kernels add to them.
 
-use rayon::prelude::*;
-
-use crate::bits::{HUGE_PAGE, Zeroed, row};
+use crate::bits::{HUGE_PAGE, Zeroed, parallel, row};
 use crate::matrix::{Dense, Matrix, Row, Stripe};
 
 /// The number of a row of C, and the row of A that is multiplied into it.
@@ -26,7 +24,7 @@ impl BitRows {
         let stride = row::words_for(cols);
         let height = HUGE_PAGE.div_ceil(8 * stride);
         let part = |number: usize| Zeroed::resident(height.min(rows - number * height) * stride);
-        Self { cols, parts: (0..rows.div_ceil(height)).into_par_iter().map(part).collect() }
+        Self { cols, parts: parallel::map(0..rows.div_ceil(height), part) }
     }
 
     /// The cells of `matrix`. Its dense stripes are taken over, unless something else shares them.

@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::bit_rows::is_scattered;
 use super::kernel::WINDOW;
 use super::task::FIRST_WINDOW;
 use super::{Method, four_russians, gustavson, positions};
-use crate::bits::level;
+use crate::bits::{level, parallel};
 use crate::matrix::{Matrix, Row, Stripe};
 
 /// The costs that depend on the vector level.
@@ -95,7 +93,9 @@ type PerMethod<T> = [T; 3];
 pub(super) fn bands(a: &Matrix, b: &Matrix) -> Vec<(Range<usize>, Method)> {
     assert_eq!(a.cols(), b.rows(), "the operands of a product fit");
     let model = CostModel::new(a, b);
-    let costs: Vec<_> = a.stripes().par_iter().with_min_len(4).map(|it| model.costs(it)).collect();
+    // A few stripes are not worth waking another thread for.
+    let tasks = a.stripes().chunks(8);
+    let costs = parallel::flat_map(tasks, |task| task.iter().map(|it| model.costs(it)).collect());
     let mut bands: Vec<(Range<usize>, Method)> = Vec::new();
     let mut top = 0;
     for (stripe, method) in a.stripes().iter().zip(cheapest_sequence(&costs, model.start)) {

@@ -10,10 +10,13 @@ use rayon::prelude::*;
 use super::bit_rows::NumberedRow;
 use super::kernel::Kernel;
 use crate::bits::level::vectorized;
-use crate::bits::{Lanes, Line, row};
+use crate::bits::{Lanes, Line, parallel, row};
 
 /// The live columns are estimated from this many evenly spread lines of each row.
 const SAMPLES: usize = 4;
+
+/// The rows that one thread weighs at a time.
+const ROWS_PER_TASK: usize = 2048;
 
 /// What rows are sorted by.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,12 +39,14 @@ pub(super) fn group<'a>(
         return (rows, kernel.most_rows);
     }
     // If earlier columns of A have been added to C, they say more about a row than these few do.
-    let weigh = |(place, source): NumberedRow<'a>| {
+    let weigh = |&(place, source): &NumberedRow<'a>| {
         let so_far = &c[place][..c[place].len().min(SAMPLES * Line::WORDS)];
         let weight = Weight { ones_in_c: row::count(so_far), ones_in_a: source.count() };
         (weight, (place, source))
     };
-    let mut weighed: Vec<_> = rows.into_par_iter().with_min_len(1024).map(weigh).collect();
+    let tasks = rows.chunks(ROWS_PER_TASK);
+    let mut weighed = parallel::flat_map(tasks, |rows| rows.iter().map(weigh).collect());
+    drop(rows);
     weighed.retain(|(weight, _)| weight.ones_in_a > 0);
     let as_given: Vec<_> = weighed.iter().map(|&(_, row)| row).collect();
     if as_given.len() <= kernel.least_rows {
@@ -56,8 +61,8 @@ pub(super) fn group<'a>(
 
 /// The least cost of these rows in this order, and the height that has it.
 fn best_height(rows: &[NumberedRow<'_>], cols: usize, kernel: Kernel) -> (usize, usize) {
-    let parts = rows.par_chunks(kernel.least_rows);
-    let parts: Vec<_> = parts.map(|rows| (rows.len(), live_sample(rows, cols))).collect();
+    let parts = rows.chunks(kernel.least_rows);
+    let parts = parallel::map(parts, |rows| (rows.len(), live_sample(rows, cols)));
     let task_cost = |parts: &[(usize, [Line; SAMPLES])]| {
         let live =
             |word: usize| parts.iter().fold(0, |live, (_, seen)| live | Line::as_words(seen)[word]);

@@ -31,10 +31,8 @@ mod tests;
 
 use std::cell::OnceCell;
 
-use rayon::prelude::*;
-
 use super::{Builder, Dense, Matrix, Row, Stripe};
-use crate::bits::HUGE_PAGE;
+use crate::bits::{HUGE_PAGE, parallel};
 use bit_rows::{BitRows, NumberedRow, is_scattered};
 use gustavson::PreparedB;
 pub use method::Method;
@@ -106,7 +104,7 @@ fn by_bits(a: &Matrix, b: &Matrix, add: &AddRows<'_>) -> Vec<Stripe> {
     if !is_scattered(stored.len(), a.rows()) {
         let mut c = BitRows::zeros(a.rows(), b.cols());
         add(stored, &mut c.rows_mut());
-        return c.into_stripes().into_par_iter().map(Stripe::compacted).collect();
+        return parallel::map(c.into_stripes(), Stripe::compacted);
     }
     // Only the stored rows are made, one below another. They are then copied to their places.
     let mut packed = BitRows::zeros(stored.len(), b.cols());

@@ -5,10 +5,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::bits::level::vectorized;
-use crate::bits::{Zeroed, row};
+use crate::bits::{Zeroed, parallel, row};
 use crate::matrix::{Dense, STRIPE_BYTES, Sparse, Stripe};
 
 /// A band has about this many cells.
@@ -65,7 +63,7 @@ impl BandedPages {
         let bands = used.len().div_ceil(1 << shift);
         let top = used.start;
         let band_of = move |cell| (row_of(cell) - top) >> shift;
-        let pages = pages.into_par_iter().map(|page| split(page, bands, band_of)).collect();
+        let pages = parallel::map(pages, |page| split(page, bands, band_of));
         let inner = (1..bands).map(|band| used.start + (band << shift));
         let edges = [rows.start].into_iter().chain(inner).chain([rows.end]).collect();
         Self { pages, edges, cols }
@@ -83,11 +81,10 @@ impl BandedPages {
         let step = (2 * rayon::current_num_threads()).min(32);
         let mut sorters: Vec<_> = (0..step / 2).map(|_| RadixSorter::default()).collect();
         (0..bands).step_by(step).flat_map(move |first| {
-            let stripes = sorters.par_iter_mut().enumerate().flat_map_iter(|(at, sorter)| {
+            parallel::flat_map(sorters.iter_mut().enumerate(), |(at, sorter)| {
                 let own = first + 2 * at..bands.min(first + 2 * at + 2);
-                own.flat_map(|band| self.band(band, sorter))
-            });
-            stripes.collect::<Vec<_>>()
+                own.flat_map(|band| self.band(band, sorter)).collect()
+            })
         })
     }
 
@@ -134,7 +131,7 @@ fn extent(pages: &[Page]) -> Option<(Range<usize>, usize)> {
     };
     let widen = |a: [u32; 3], b: [u32; 3]| [a[0].min(b[0]), a[1].max(b[1]), a[2].max(b[2])];
     let [first, last, column] =
-        pages.par_iter().map(of_page).reduce_with(widen)?.map(|it| it as usize);
+        parallel::map(pages, of_page).into_iter().reduce(widen)?.map(|it| it as usize);
     Some((first..last + 1, column + 1))
 }
 

@@ -2,10 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::sweep::{self, Sweep, Width};
 use crate::Result;
+use crate::bits::{parallel, row};
 use crate::grammar::Lists;
 use crate::matrix::{Matrix, Row, STRIPE_BYTES, Stripe};
 use crate::reach::condensation::{Condensation, too_many_edges};
@@ -125,7 +124,8 @@ impl SweepGraph {
             }
         };
         let threads = workers.count.min(sources.len().div_ceil(per_band));
-        (0..threads).into_par_iter().map(work).try_reduce(PairCount::default, |a, b| Ok(a.plus(b)))
+        let counts = parallel::try_map(0..threads, work)?;
+        Ok(counts.into_iter().fold(PairCount::default(), PairCount::plus))
     }
 
     /// Gives `sink` the rows.
@@ -156,12 +156,12 @@ impl SweepGraph {
         let mut finished_bytes = 0;
         while bands.peek().is_some() {
             let group = Vec::from_iter(bands.by_ref().take(workers.count));
-            let swept = sweeps.par_iter_mut().zip(group).map(|(sweep, band)| {
+            let swept = parallel::try_map(sweeps.iter_mut().zip(group), |(sweep, band)| {
                 let sweep =
                     sweep.get_or_insert_with(|| sweep::new(workers.width, &self.graph, self.hops));
                 Ok((sweep.rows(&band.sources, context.cancel)?, band))
-            });
-            for (stripe, band) in swept.collect::<Result<Vec<_>>>()? {
+            })?;
+            for (stripe, band) in swept {
                 finished_bytes += stripe.bytes() + size_of_val(&band.rows[..]);
                 finished.push((stripe, band));
             }

@@ -12,10 +12,10 @@ mod union;
 use std::ops::Range;
 
 use fearless_simd::Simd;
-use rayon::prelude::*;
 
 use super::bit_rows::NumberedRow;
 use crate::bits::level::vectorized;
+use crate::bits::parallel;
 use crate::matrix::{Builder, Matrix, STRIPE_BYTES, Sparse, Stripe};
 use narrow::NarrowB;
 use row_index::RowIndex;
@@ -72,16 +72,14 @@ impl<'a> PreparedB<'a> {
         }
         let wanted = TASKS_PER_THREAD * rayon::current_num_threads();
         let task_bytes = (a.bytes() / wanted).max(LEAST_TASK_BYTES);
-        let tasks: Vec<_> = a
-            .stripes()
-            .iter()
-            .flat_map(|stripe| cut(stripe, task_bytes).map(move |rows| (stripe, rows)))
-            .collect();
+        let stripes = a.stripes().iter();
+        let tasks =
+            stripes.flat_map(|stripe| cut(stripe, task_bytes).map(move |rows| (stripe, rows)));
         let work = |(stripe, rows)| match &self.rows {
             Lookup::Narrow(b) => b.product(stripe, rows),
             Lookup::Indexed(b) => vectorized!(simd => multiply(simd, stripe, rows, b, self.cols)),
         };
-        tasks.into_par_iter().with_max_len(1).flat_map_iter(work).collect()
+        parallel::flat_map(tasks, work)
     }
 }
 
@@ -89,7 +87,7 @@ impl<'a> PreparedB<'a> {
 pub(super) fn add<'a>(rows: &[NumberedRow<'a>], b: &Matrix, c: &mut [&'a mut [u64]]) {
     let index = RowIndex::new(b, usize::MAX);
     let mut pairs: Vec<_> = rows.iter().map(|&(i, row)| (row, std::mem::take(&mut c[i]))).collect();
-    pairs.par_chunks_mut(BATCH).for_each(|pairs| {
+    parallel::map(pairs.chunks_mut(BATCH), |pairs| {
         let mut named = Vec::new();
         let mut found = Vec::new();
         vectorized!(simd => for (source, target) in pairs {

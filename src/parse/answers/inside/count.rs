@@ -4,14 +4,13 @@
 //! modulo that prime, and the Chinese remainder theorem joins those into the count itself.
 
 use num_bigint::BigUint;
-use rayon::prelude::*;
 
 use super::Inside;
 use super::numbers::{Numbers, PassPlan, Purpose};
 use super::semiring::{Magnitude, Modulo, Semiring};
 use super::vector::Vector;
 use crate::Result;
-use crate::bits::threads;
+use crate::bits::{parallel, threads};
 use crate::parse::answers::{ASK_FOR_LESS, Count};
 
 /// A count of more bits than this comes from empty rules that square it again and again. The forest
@@ -93,10 +92,9 @@ impl Inside<'_> {
             self.limits.memory.afford(2 * passes * bytes, "counting", ASK_FOR_LESS).is_ok()
         };
         let at_once = (2..=rayon::current_num_threads()).rfind(fits).unwrap_or(1);
-        let shares = primes.par_chunks(primes.len().div_ceil(at_once).max(1));
-        let shares: Option<Vec<_>> =
-            shares.map(|primes| self.residues(plan, primes, &mut Vec::new())).collect();
-        Some(shares?.concat())
+        let shares = primes.chunks(primes.len().div_ceil(at_once).max(1));
+        let shares = parallel::map(shares, |primes| self.residues(plan, primes, &mut Vec::new()));
+        Some(shares.into_iter().collect::<Option<Vec<_>>>()?.concat())
     }
 
     fn root_of<R: Semiring>(self, numbers: &Numbers<'_, R>) -> f64 {

@@ -3,11 +3,9 @@
 //! A wave is the tiles at one distance from the diagonal. They need only earlier waves, so they
 //! are filled in parallel. Each tile is filled from start to finish, which keeps it in the cache.
 
-use rayon::prelude::*;
-
 use super::fill::Pass;
 use crate::Result;
-use crate::bits::Lanes;
+use crate::bits::{Lanes, parallel};
 
 pub(super) fn fill<L: Lanes>(pass: &Pass<'_, L>) -> Result<()> {
     let band = pass.grid.band;
@@ -22,7 +20,7 @@ pub(super) fn fill<L: Lanes>(pass: &Pass<'_, L>) -> Result<()> {
         };
         match band.side - distance {
             1 => fill_tile(0)?,
-            tiles => (0..tiles).into_par_iter().with_max_len(1).try_for_each(fill_tile)?,
+            tiles => parallel::try_for_each(0..tiles, fill_tile)?,
         }
     }
     Ok(())

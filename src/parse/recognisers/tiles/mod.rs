@@ -22,7 +22,7 @@ use rayon::iter::Either;
 use self::fill::Pass;
 use self::grid::Grid;
 use crate::Result;
-use crate::bits::{Lanes, ParseLimits, threads};
+use crate::bits::{Lanes, ParseLimits, parallel, threads};
 use crate::grammar::{ArrayId, Compiled, Symbol};
 use crate::matrix::Block;
 use crate::parse::chart::tiles::{FinishedGrid, TileChart};
@@ -98,11 +98,10 @@ fn fill<L: Lanes>(
             }
         })
     };
-    // Starting the waves from a thread of the pool saves waking the pool for each. A chart of one
-    // tile needs no pool at all.
+    // A chart of one tile needs no pool at all.
     if grid.band.side > 1 {
         threads::start();
-        rayon::scope(|_| passes())?;
+        parallel::in_pool(passes)?;
     } else {
         passes()?;
     }

@@ -6,13 +6,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::builder::TileBuilder;
 use super::fill::Pass;
 use crate::Result;
 use crate::bits::level::vectorized;
-use crate::bits::{Lanes, Zeroed, row};
+use crate::bits::{Lanes, Zeroed, parallel, row};
 use crate::grammar::Symbol;
 use crate::matrix::{self, Dense, Matrix};
 use crate::parse::chart::tile::Tile;
@@ -96,7 +94,7 @@ fn both(
     first: impl FnOnce() -> Result<()> + Send,
     second: impl FnOnce() -> Result<()> + Send,
 ) -> Result<()> {
-    let (first, second) = rayon::join(first, second);
+    let (first, second) = parallel::join(first, second);
     first.and(second)
 }
 
@@ -136,8 +134,7 @@ fn revise_all<L: Lanes>(
     work: &(dyn Fn(&mut TileBuilder<L>, TilePlace) + Sync),
 ) -> Result<()> {
     let places = rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
-    let places: Vec<_> = places.filter(|&place| pass.grid.band.holds(place)).collect();
-    places.into_par_iter().with_max_len(1).try_for_each(|place| {
+    parallel::try_for_each(places.filter(|&place| pass.grid.band.holds(place)), |place| {
         let work = |builder: &mut TileBuilder<L>| {
             work(builder, place);
             Ok(())
@@ -201,7 +198,7 @@ fn gather<L: Lanes>(
     let width = L::BITS / 64;
     let stride = columns.len() * L::BITS / 64;
     let mut words = Zeroed::new(rows.len() * L::BITS * stride);
-    words.par_chunks_mut(L::BITS * stride).zip(rows.clone()).for_each(|(words, row)| {
+    parallel::map(words.chunks_mut(L::BITS * stride).zip(rows.clone()), |(words, row)| {
         for (across, column) in columns.clone().enumerate() {
             if !pass.grid.band.holds((row, column)) {
                 continue;

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::set::Word;
 use crate::Result;
 use crate::bits::memory::Reservation;
+use crate::bits::parallel;
 
 /// The number of words in a sample of a delta.
 const SAMPLE_WORDS: usize = 96;
@@ -146,8 +147,7 @@ impl Delta {
         tasks: usize,
         work: &(dyn Fn(usize) -> Result<Self> + Sync),
     ) -> Result<Self> {
-        let deltas = (0..tasks).into_par_iter().map(work).with_max_len(1);
-        let deltas: Vec<Self> = deltas.collect::<Result<_>>()?;
+        let deltas = parallel::try_map(0..tasks, work)?;
         Ok(Self { chunks: deltas.into_iter().flat_map(|delta| delta.chunks).collect() })
     }
 }

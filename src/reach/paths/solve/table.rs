@@ -3,13 +3,13 @@
 //! A table holds only the rows that are used. All the indices of a relation share one table, so a
 //! million indices with an edge each cost what one index with a million edges does.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::delta::{Key, MIN_PARALLEL_STEPS, RowPiece, index_of, key};
 use super::set::{SetView, Word, WordSet, count_ones};
 use super::workspace::Workspace;
 use crate::bits::memory::Reservation;
+use crate::bits::parallel;
 use crate::{Error, Result};
 
 /// The slot of a row that does not exist.
@@ -206,14 +206,14 @@ impl PairTable {
         self.record(growth.reserved()?);
         if is_parallel {
             let length = taken.len().div_ceil(8 * rayon::current_num_threads());
-            let grown = taken.par_chunks_mut(length).map(|rows| {
+            let grown = parallel::try_map(taken.chunks_mut(length), |rows| {
                 let mut growth = Growth::new(workspace);
                 for (_, set, run) in rows {
                     growth.insert(set, run, workspace.stride);
                 }
                 growth.reserved()
-            });
-            for growth in grown.collect::<Result<Vec<_>>>()? {
+            })?;
+            for growth in grown {
                 self.record(growth);
             }
             for (slot, set, _) in taken {

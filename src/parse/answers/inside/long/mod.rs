@@ -22,7 +22,6 @@ mod tile;
 use std::sync::Mutex;
 
 use fearless_simd::Simd;
-use rayon::prelude::*;
 
 use self::accumulator::Accumulator;
 use self::arena::{Arena, ArenaChunk, MIN_CHUNK};
@@ -34,7 +33,7 @@ use super::Inside;
 use super::semiring::Semiring;
 use super::units::{Empties, ScaledUnit};
 use super::vector::{Vector, numbers, on_widest_vectors};
-use crate::bits::{prefetch, threads};
+use crate::bits::{parallel, prefetch, threads};
 use crate::grammar::{Lists, Symbol};
 
 /// The bytes of the accumulators that one thread works on together. The more starts share a visit to
@@ -100,7 +99,8 @@ impl<'a, R: Semiring> Pass<'a, R> {
         let mut pass = Self { ring, input, rules, inner_units, outer_units, side, waves, arena };
 
         let idle = Mutex::new(Vec::new());
-        in_thread_pool(&mut || {
+        threads::start();
+        parallel::in_pool(|| {
             for distance in 0..side {
                 let wave = fill_wave(side - distance, &|first| {
                     let scratch = idle.lock().ok()?.pop();
@@ -324,17 +324,10 @@ impl<'a, R: Semiring> Pass<'a, R> {
     }
 }
 
-/// Runs `work` on a thread of the pool, so that its waves do not each have to wake the pool.
-fn in_thread_pool(work: &mut (dyn FnMut() -> Option<()> + Send)) -> Option<()> {
-    threads::start();
-    rayon::scope(|_| work())
-}
-
 /// The tiles that `fill` gives for `0..count`, in parallel. None if it fails for any.
 fn fill_wave<'a>(
     count: usize,
     fill: &(dyn Fn(usize) -> Option<Tile<'a>> + Sync),
 ) -> Option<Vec<Tile<'a>>> {
-    let tiles = (0..count).into_par_iter().with_max_len(1).map(fill);
-    Vec::from_par_iter(tiles).into_iter().collect()
+    parallel::map(0..count, fill).into_iter().collect()
 }
