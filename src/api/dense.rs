@@ -98,6 +98,7 @@ fn pack<T: Default + PartialEq>(values: &[T], words: &mut [u64]) {
     }
 }
 
+/// A word with a bit set for each of up to 64 `values` that is not zero.
 #[inline(always)]
 fn word_of<T: Default + PartialEq>(values: &[T]) -> u64 {
     let zero = T::default();

@@ -11,7 +11,7 @@ use crate::format::input::Compression;
 use crate::format::output::{Output, Target};
 use crate::{Error, Result};
 
-/// A grammar's file in the making, for what [`Grammar::save`] has no option for. Create it before
+/// Writes a grammar to a file, with more options than [`Grammar::save`] has. Create it before
 /// the work, to learn early that it cannot be written. If it is dropped, no file appears.
 ///
 /// ```

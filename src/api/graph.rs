@@ -88,9 +88,10 @@ pub struct Edge {
 impl fmt::Display for Edge {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (field, end) in [(&self.source, "\t"), (&self.target, "\t"), (&self.label, "")] {
-            match field.starts_with('"') || field.contains(['\t', '\n', '\r']) {
-                true => write!(f, "\"{}\"{end}", field.replace('"', "\"\""))?,
-                false => write!(f, "{field}{end}")?,
+            if field.starts_with('"') || field.contains(['\t', '\n', '\r']) {
+                write!(f, "\"{}\"{end}", field.replace('"', "\"\""))?;
+            } else {
+                write!(f, "{field}{end}")?;
             }
         }
         Ok(())

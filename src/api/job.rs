@@ -74,6 +74,7 @@ impl Job {
         batch::can_resume(&self.files.out)
     }
 
+    /// The job as `batch` takes it. A shard that does not exist is refused here.
     pub(super) fn inner(&self) -> Result<batch::Job> {
         let shard = self.shard.map(|(number, count)| batch::Shard::new(number, count));
         Ok(batch::Job { shard: shard.transpose()?, ..self.files.clone() })
@@ -83,8 +84,8 @@ impl Job {
 impl fmt::Display for Job {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [a, b, out] = self.files().map(Path::display);
-        let [left, right] = [self.files.transpose_a, self.files.transpose_b]
-            .map(|transposed| if transposed { "^T" } else { "" });
+        let left = if self.files.transpose_a { "^T" } else { "" };
+        let right = if self.files.transpose_b { "^T" } else { "" };
         write!(f, "{out} = {a}{left} x {b}{right}")
     }
 }

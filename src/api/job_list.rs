@@ -59,6 +59,6 @@ impl JobList {
     /// The jobs that will fail as things stand, as when a file is missing. Each comes as its number
     /// from 0, with its error. They do not stop the others.
     pub fn doubts(&self) -> impl Iterator<Item = (usize, Error)> {
-        self.list.doubts()
+        self.list.expected_failures()
     }
 }

@@ -54,7 +54,7 @@ pub struct Multiplier {
 }
 
 impl Multiplier {
-    /// One that goes through the reduction, on every core, in half of the memory that is free.
+    /// The defaults: it goes through the reduction, on every core, in half of the memory that is free.
     pub fn new() -> Self {
         Self::default()
     }
@@ -158,14 +158,14 @@ impl Multiplier {
     pub fn run_all(
         &self,
         list: &JobList,
-        ended: impl FnMut(usize, &JobOutcome),
+        mut ended: impl FnMut(usize, &JobOutcome),
     ) -> Result<Vec<JobOutcome>> {
         let options = batch::Options {
             resume: list.resume,
             read: list.read.0.clone(),
             ..self.options.clone()
         };
-        self.watched(|control| batch::run_jobs(&list.list, &options, control, ended))
+        self.watched(|control| batch::run_jobs(&list.list, &options, control, &mut ended))
     }
 
     /// Checks exactly, by the definition of the product, that a job's output holds what it should.

@@ -98,22 +98,22 @@ impl Paths {
 
 /// A [`Closure`] or [`Paths`]. Either turns into this by itself.
 #[derive(Clone, Debug)]
-pub struct Query(pub(super) Asked);
+pub struct Query(pub(super) QueryKind);
 
 #[derive(Clone, Debug)]
-pub(super) enum Asked {
+pub(super) enum QueryKind {
     Closure(Closure),
     Paths(Paths),
 }
 
 impl From<Closure> for Query {
     fn from(closure: Closure) -> Self {
-        Self(Asked::Closure(closure))
+        Self(QueryKind::Closure(closure))
     }
 }
 
 impl From<Paths> for Query {
     fn from(paths: Paths) -> Self {
-        Self(Asked::Paths(paths))
+        Self(QueryKind::Paths(paths))
     }
 }

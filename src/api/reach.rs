@@ -4,10 +4,9 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::query::{Asked, Operand};
+use super::query::{Operand, QueryKind};
 use super::{Cancel, Edge, Format, Graph, Matrix, Paths, Progress, Query, ReadOptions, Summary};
-use crate::batch::{self, Answer, Feed, Goal, Reacher};
-use crate::format::input;
+use crate::batch::{self, FoundPairs, Goal, MatrixInput, ReachRunner};
 use crate::format::matrices::Writer;
 use crate::matrix::Stream;
 use crate::message::Listener;
@@ -38,7 +37,7 @@ pub struct Reach {
 }
 
 impl Reach {
-    /// One that works on every core, in half of the memory that is free.
+    /// The defaults: it works on every core, in half of the memory that is free.
     pub fn new() -> Self {
         Self::default()
     }
@@ -83,8 +82,8 @@ impl Reach {
     /// # Errors
     /// If the file cannot be read, is malformed or does not fit in the budget.
     pub fn read_graph(&self, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Graph> {
-        self.with(options, |reacher| reacher.read_graph(path.as_ref()))
-            .map(|it| Graph(Arc::new(it)))
+        let graph = self.with(options, |runner| runner.read_graph(path.as_ref()))?;
+        Ok(Graph(Arc::new(graph)))
     }
 
     /// Counts the pairs, which is quicker than making them.
@@ -137,33 +136,33 @@ impl Reach {
         Ok(path.map(|path| path.into_iter().map(edge).collect()))
     }
 
-    fn answer(&self, Query(asked): Query, goal: Goal<'_>) -> Result<Answer> {
+    fn answer(&self, Query(asked): Query, goal: Goal<'_>) -> Result<FoundPairs> {
         let plain = ReadOptions::new();
         match asked {
-            Asked::Paths(paths) => self.with(&plain, |it| it.paths(paths.inner(), goal)),
-            Asked::Closure(closure) => match closure.of {
-                Operand::File(path, read) => self.with(&read, |it| {
-                    it.closure(|| input::Source::open(&path).map(Feed::File), closure.kind, goal)
-                }),
-                Operand::Held(Matrix(cells, labels)) => self.with(&plain, |it| {
-                    it.closure(
-                        || Ok(Feed::Made(Stream::from(cells).labelled(labels))),
-                        closure.kind,
-                        goal,
-                    )
-                }),
-            },
+            QueryKind::Paths(paths) => self.with(&plain, |it| it.paths(paths.inner(), goal)),
+            QueryKind::Closure(closure) => {
+                let (input, read) = match closure.of {
+                    Operand::File(path, read) => (MatrixInput::Closed(path), read),
+                    Operand::Held(Matrix(cells, labels)) => {
+                        (Stream::from(cells).labelled(labels).into(), plain)
+                    }
+                };
+                self.with(&read, |it| it.closure(input, closure.kind, goal))
+            }
         }
     }
 
-    fn with<T>(&self, read: &ReadOptions, work: impl FnOnce(Reacher<'_>) -> T) -> T {
+    fn with<T>(&self, read: &ReadOptions, work: impl FnOnce(ReachRunner<'_>) -> T) -> T {
         let options = &batch::Options { read: read.0.clone(), ..self.options.clone() };
         let progress = self.progress.as_deref().map(|watcher| watcher as _);
-        work(Reacher { options, control: batch::Control { progress, cancel: Some(&self.cancel) } })
+        work(ReachRunner {
+            options,
+            control: batch::Control { progress, cancel: Some(&self.cancel) },
+        })
     }
 }
 
-fn summary(Answer { side, ones, labels, .. }: Answer) -> Summary {
+fn summary(FoundPairs { side, ones, labels, .. }: FoundPairs) -> Summary {
     let named = labels.are_shown();
     Summary { format: None, rows: side, cols: side, ones, grows: false, named, reasons: Vec::new() }
 }

@@ -54,7 +54,7 @@ impl Reduction {
     /// `listener` hears of each warning, as for [`Multiplier::warnings`](super::Multiplier::warnings).
     ///
     /// # Errors
-    /// Also if a file cannot be read.
+    /// As for [`Self::new`], and if a file cannot be read.
     pub fn from_files(
         a: impl AsRef<Path>,
         b: impl AsRef<Path>,

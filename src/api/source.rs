@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::matrix::check_shape;
 use super::{Cancel, Format, Grammar, GrammarOptions, Matrix, ReadOptions, Summary};
-use crate::batch::{self, Feed, Pass};
+use crate::batch::{self, MatrixInput, MatrixPass, OpenInput};
 use crate::format::{grammars, input, matrices};
 use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Stream, random_stripes};
@@ -33,29 +33,15 @@ const MAX_PICTURE: usize = 8192;
 #[must_use]
 pub struct Source {
     /// The lock is never taken. It only makes a reader `Sync`, as every public type is.
-    state: Mutex<State>,
+    input: Mutex<MatrixInput>,
     options: batch::Options,
     cancel: Cancel,
-}
-
-enum State {
-    Closed(PathBuf),
-    Open(Feed),
-}
-
-impl State {
-    fn open(self) -> Result<Feed> {
-        match self {
-            Self::Closed(path) => input::Source::open(&path).map(Feed::File),
-            Self::Open(feed) => Ok(feed),
-        }
-    }
 }
 
 impl Source {
     /// A file in any [`Format`], or a grammar's. It is not opened until it is needed.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self::of(State::Closed(path.into()))
+        Self::of(MatrixInput::Closed(path.into()))
     }
 
     /// A matrix in which each cell is a one by itself, with the probability `density`. One seed
@@ -71,12 +57,15 @@ impl Source {
             )));
         }
         let stripes = random_stripes(rows, cols, density.abs(), seed).map(Ok);
-        Ok(Self::of(State::Open(Feed::Made(Stream::new(rows, cols, stripes)))))
+        Ok(Self::of(Stream::new(rows, cols, stripes).into()))
     }
 
-    fn of(state: State) -> Self {
-        let (options, cancel) = Default::default();
-        Self { state: Mutex::new(state), options, cancel }
+    fn of(input: MatrixInput) -> Self {
+        Self {
+            input: Mutex::new(input),
+            options: batch::Options::default(),
+            cancel: Cancel::default(),
+        }
     }
 
     /// How to read a matrix file.
@@ -115,12 +104,12 @@ impl Source {
     /// # Errors
     /// If the file cannot be read.
     pub fn is_grammar(&mut self) -> Result<bool> {
-        let state = self.state.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if let State::Closed(path) = state {
-            *state = State::Open(Feed::File(input::Source::open(path)?));
+        let input = self.input.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if let MatrixInput::Closed(path) = input {
+            *input = MatrixInput::Open(OpenInput::File(input::Source::open(path)?));
         }
-        match state {
-            State::Open(Feed::File(file)) if self.options.read.from.is_none() => {
+        match input {
+            MatrixInput::Open(OpenInput::File(file)) if self.options.read.from.is_none() => {
                 matrices::is_grammar(file)
             }
             _ => Ok(false),
@@ -132,9 +121,9 @@ impl Source {
     /// # Errors
     /// If it cannot be read, is no grammar or is past a limit.
     pub fn into_grammar(self, options: &GrammarOptions) -> Result<Grammar> {
-        self.pass(|_, state| match state.open()? {
-            Feed::File(file) => grammars::load_from(file, &options.0).map(Grammar::new),
-            Feed::Made(_) => Err(Error::mismatch("this is a matrix, not a grammar")),
+        self.pass(|_, input| match input.open()? {
+            OpenInput::File(file) => grammars::load_from(file, &options.0).map(Grammar::new),
+            OpenInput::Stream(_) => Err(Error::mismatch("this is a matrix, not a grammar")),
         })
     }
 
@@ -143,13 +132,13 @@ impl Source {
     /// # Errors
     /// If the file cannot be read, is malformed or is past a limit.
     pub fn into_matrix(self) -> Result<Matrix> {
-        self.pass(|Pass { options, cancel, .. }, state| {
+        self.pass(|MatrixPass { options, cancel, .. }, input| {
             let reading = ReadBudget { cancel: cancel.clone(), ..ReadBudget::unlimited() };
-            let stream = match state.open()? {
-                Feed::File(file) => {
+            let stream = match input.open()? {
+                OpenInput::File(file) => {
                     matrices::decode(file, &options.read, &reading, &options.listener)?.1
                 }
-                Feed::Made(stream) => stream,
+                OpenInput::Stream(stream) => stream,
             };
             let labels = stream.labels.clone();
             Ok(Matrix(stream.cancelled_by(cancel).into_matrix()?, labels))
@@ -161,7 +150,7 @@ impl Source {
     /// # Errors
     /// If the file cannot be read or is malformed, or the budget is too small.
     pub fn summarize(self) -> Result<Summary> {
-        self.pass(|pass, state| pass.summarize(|| state.open()))
+        self.pass(|pass, input| pass.summarize(input))
     }
 
     /// Writes the matrix to `out`, in `format` or else the one that its extension names.
@@ -169,7 +158,7 @@ impl Source {
     /// # Errors
     /// As for [`Self::summarize`], and if `out` cannot be written.
     pub fn convert(self, out: impl AsRef<Path>, format: Option<Format>) -> Result<Summary> {
-        self.pass(|pass, state| pass.convert(|| state.open(), out.as_ref(), format))
+        self.pass(|pass, input| pass.convert(input, out.as_ref(), format))
     }
 
     /// Draws where the ones are, as a PNG of at most `size` pixels a side. A pixel is white if its
@@ -183,19 +172,19 @@ impl Source {
                 "size is {size}; it must be from 1 to {MAX_PICTURE}"
             )));
         }
-        self.pass(|pass, state| pass.draw(|| state.open(), out.as_ref(), size))
+        self.pass(|pass, input| pass.draw(input, out.as_ref(), size))
     }
 
-    fn pass<T>(self, work: impl FnOnce(Pass<'_>, State) -> T) -> T {
-        let Self { state, options, cancel } = self;
-        let state = state.into_inner().unwrap_or_else(PoisonError::into_inner);
-        work(Pass { options: &options, cancel: &cancel }, state)
+    fn pass<T>(self, work: impl FnOnce(MatrixPass<'_>, MatrixInput) -> T) -> T {
+        let Self { input, options, cancel } = self;
+        let input = input.into_inner().unwrap_or_else(PoisonError::into_inner);
+        work(MatrixPass { options: &options, cancel: &cancel }, input)
     }
 }
 
 impl From<&Matrix> for Source {
     fn from(matrix: &Matrix) -> Self {
-        Self::of(State::Open(Feed::Made(Stream::from(matrix.0.clone()).labelled(matrix.1.clone()))))
+        Self::of(Stream::from(matrix.0.clone()).labelled(matrix.1.clone()).into())
     }
 }
 

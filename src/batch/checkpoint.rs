@@ -11,7 +11,7 @@ use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use super::journal::{Identity, Journal};
-use super::partial::{Partial, Stamp};
+use super::partial::{MachineStamp, PartialFile};
 use super::{Control, Job, Resume};
 use crate::bits::scratch::cannot_write_in;
 use crate::format::bcm::{self, Origin, Sealed};
@@ -29,8 +29,8 @@ const LONGEST_STEM: usize = 200;
 /// The journal is brought up to date after so many stripes, and at the end of a band.
 const STRIPES_PER_RECORDING: usize = 8;
 
-/// The right to make an output. It is the only one, where locks work.
-pub(super) struct Claim {
+/// A run's lock on its output. Where locks work, no other run has one at the same time.
+pub(super) struct OutputLock {
     target: PathBuf,
     partial: PathBuf,
     // Dropped in this order, so that an empty journal goes while the lock is still held.
@@ -38,7 +38,7 @@ pub(super) struct Claim {
     _lock: File,
 }
 
-impl Claim {
+impl OutputLock {
     /// Locks the output `target`, as far as its file system can.
     pub fn take(target: &Path) -> Result<Self> {
         let [partial, journal] = ["partial", "journal"].map(|role| beside(target, role));
@@ -52,8 +52,12 @@ impl Claim {
                 Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
             }
         };
+        let mut file = locked()?;
         // The run that held the lock may have removed or replaced the file since it was opened here.
-        let file = Some(locked()?).filter(|file| is_at(file, &journal)).map_or_else(locked, Ok)?;
+        if !is_at(&file, &journal) {
+            drop(file);
+            file = locked()?;
+        }
         let journal = Temporary::adopt_if_empty(&journal, &file);
         Ok(Self { target: target.to_owned(), partial, journal, _lock: file })
     }
@@ -72,7 +76,7 @@ impl Claim {
         job: &Job,
         resume: Resume,
         control: Control<'_>,
-    ) -> Result<Partial> {
+    ) -> Result<PartialFile> {
         let records = match (Journal::read(self.journal.path()), resume) {
             (Some((earlier, records)), Resume::OrFail | Resume::OrRestart)
                 if earlier == *identity =>
@@ -86,7 +90,7 @@ impl Claim {
             }
             _ => Vec::new(),
         };
-        Partial::take_over(&self.partial, records, control)
+        PartialFile::take_over(&self.partial, records, control)
     }
 
     /// Starts writing after the stripes of `partial`.
@@ -95,7 +99,7 @@ impl Claim {
         identity: &Identity,
         cols: usize,
         labels: &Labels,
-        Partial { mut file, records, stamp, draft }: Partial,
+        PartialFile { mut file, records, stamp, draft }: PartialFile,
     ) -> Result<Checkpoint> {
         let (journal, journal_draft) = Draft::create(folder_of(&self.target))?;
         let _ = journal.try_lock();
@@ -117,11 +121,11 @@ impl Claim {
 /// A .bcm in the making, whose stripes survive the process.
 pub(super) struct Checkpoint {
     target: PathBuf,
-    /// Of the .bcm and of the journal. They are dropped first, while the lock is still held.
+    /// The names of the .bcm and of the journal. They are dropped first, while the lock is still held.
     names: [Temporary; 2],
     journal: Journal,
     writer: bcm::Writer<BufWriter<File>>,
-    stamp: Stamp,
+    stamp: MachineStamp,
 }
 
 impl Checkpoint {
@@ -192,8 +196,9 @@ fn busy() -> Error {
     Error::new(ErrorKind::Io(io::ErrorKind::ResourceBusy), "another run is writing this output")
 }
 
-/// The cause of a failed write. NFS drops a file once a run on another machine has replaced it.
-pub(super) fn explained(error: Error) -> Error {
+/// Reports a stale file handle as another run's doing. NFS drops a file once a run on another machine
+/// has replaced it.
+pub(super) fn stale_as_busy(error: Error) -> Error {
     if error.kind() == ErrorKind::Io(io::ErrorKind::StaleNetworkFileHandle) {
         busy()
     } else {
@@ -210,6 +215,7 @@ fn start_writeback(file: &File, start: u64) {
     let _ = (file, start);
 }
 
+/// The path of the output's "partial" or "journal" file.
 fn beside(target: &Path, role: &str) -> PathBuf {
     let name = target.file_name().unwrap_or_default();
     let mut stem = OsString::from(name);

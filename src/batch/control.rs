@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::bits::Cancel;
 
-/// The caller's hold on a job. The default neither watches nor stops it.
+/// The progress callback and the cancel flag of a job. The default has neither.
 #[derive(Clone, Copy, Default)]
 pub struct Control<'a> {
     /// Called as the work goes on, from one of the job's own threads.

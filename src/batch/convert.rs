@@ -1,6 +1,6 @@
 //! One pass over a matrix within a budget: to count it, to convert it, or to draw it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Options;
 use crate::bits::Cancel;
@@ -43,66 +43,78 @@ pub struct Summary {
     pub reasons: Vec<String>,
 }
 
-/// Where the matrix comes from.
-pub enum Feed {
-    File(Source),
-    Made(Stream),
+/// Where a matrix comes from. A file is opened as late as possible, since a pipe may block.
+pub enum MatrixInput {
+    Closed(PathBuf),
+    Open(OpenInput),
 }
 
-/// How the pass is to go.
+/// A file that is open but not yet read, or a matrix that is in no file.
+pub enum OpenInput {
+    File(Source),
+    Stream(Stream),
+}
+
+impl MatrixInput {
+    pub fn open(self) -> Result<OpenInput> {
+        match self {
+            Self::Closed(path) => Source::open(&path).map(OpenInput::File),
+            Self::Open(input) => Ok(input),
+        }
+    }
+}
+
+impl From<Stream> for MatrixInput {
+    fn from(stream: Stream) -> Self {
+        Self::Open(OpenInput::Stream(stream))
+    }
+}
+
+/// The options and the cancel flag of one pass over a matrix.
 #[derive(Clone, Copy)]
-pub struct Pass<'a> {
+pub struct MatrixPass<'a> {
     pub options: &'a Options,
     pub cancel: &'a Cancel,
 }
 
-impl Pass<'_> {
-    pub fn summarize(self, open: impl FnOnce() -> Result<Feed> + Send) -> Result<Summary> {
-        self.over(open, Path::new("-"), 0, |stream, summary, _| {
+impl MatrixPass<'_> {
+    pub fn summarize(self, input: MatrixInput) -> Result<Summary> {
+        self.over(input, Path::new("-"), 0, |stream, summary, _| {
             let ones = stream.map(|stripe| stripe.map(|it| it.ones())).sum::<Result<u64>>()?;
             Ok(Summary { ones, ..summary })
         })
     }
 
-    pub fn convert(
-        self,
-        open: impl FnOnce() -> Result<Feed> + Send,
-        out: &Path,
-        to: Option<Format>,
-    ) -> Result<Summary> {
+    pub fn convert(self, input: MatrixInput, out: &Path, to: Option<Format>) -> Result<Summary> {
         let format = Writer::format(out, to)?;
-        self.over(open, out, 0, |stream, summary, _| {
+        self.over(input, out, 0, |stream, summary, _| {
             let Options { names_beside, listener, .. } = self.options;
             let beside = Beside::write(out, format, &stream.labels, *names_beside, listener)?;
             let mut writer = Writer::create(out, to, (stream.rows, stream.cols), &stream.labels)?;
             writer.copy(stream)?;
             let ones = writer.finish()?;
-            beside.commit().map(|()| Summary { ones, ..summary })
+            beside.commit()?;
+            Ok(Summary { ones, ..summary })
         })
     }
 
-    pub fn draw(
-        self,
-        open: impl FnOnce() -> Result<Feed> + Send,
-        out: &Path,
-        size: usize,
-    ) -> Result<()> {
+    pub fn draw(self, input: MatrixInput, out: &Path, size: usize) -> Result<()> {
         if out.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
             let cause = "the picture is a PNG, so its name should end in .png";
             return Err(Error::mismatch(cause).in_file(out));
         }
         let mut output = Output::create(out)?;
-        self.over(open, out, Picture::bytes_for(size), |stream, _, name| {
+        self.over(input, out, Picture::bytes_for(size), |stream, _, name| {
             Picture::new(stream, size).in_file(name)?.write_png(&mut output).in_file(out)
         })?;
         output.commit()
     }
 
-    /// Gives `work` the matrix, its summary but for the ones, and its name. `reserved` bytes are kept
-    /// aside for the work, and what does not fit in the rest spills to a file beside `out`.
+    /// Gives `work` the matrix, a summary that lacks the count of ones, and its name. `reserved` bytes
+    /// are kept aside for the work, and what does not fit in the rest spills to a file beside `out`.
     pub(super) fn over<T: Send>(
         self,
-        open: impl FnOnce() -> Result<Feed> + Send,
+        input: MatrixInput,
         out: &Path,
         reserved: usize,
         work: impl FnOnce(Stream, Summary, &Path) -> Result<T> + Send,
@@ -113,9 +125,9 @@ impl Pass<'_> {
                 folder: Target::of(out)?.scratch_folder(),
                 cancel: self.cancel.clone(),
             };
-            let (name, format, reasons, stream) = match open()? {
-                Feed::Made(stream) => (out.to_owned(), None, Vec::new(), stream),
-                Feed::File(source) => {
+            let (name, format, reasons, stream) = match input.open()? {
+                OpenInput::Stream(stream) => (out.to_owned(), None, Vec::new(), stream),
+                OpenInput::File(source) => {
                     let name = source.name().to_owned();
                     let Options { read, listener, .. } = self.options;
                     let (found, stream) = matrices::decode(source, read, &reading, listener)?;
@@ -123,15 +135,13 @@ impl Pass<'_> {
                     (name, Some(found.format), found.reasons, stream)
                 }
             };
-            let Stream { rows, cols, grows, .. } = &stream;
-            let named = stream.labels.are_shown();
             let summary = Summary {
                 format,
-                rows: *rows,
-                cols: *cols,
+                rows: stream.rows,
+                cols: stream.cols,
                 ones: 0,
-                grows: *grows,
-                named,
+                grows: stream.grows,
+                named: stream.labels.are_shown(),
                 reasons,
             };
             work(stream.cancelled_by(self.cancel), summary, &name)
@@ -143,6 +153,7 @@ impl Pass<'_> {
         let is_edges = format == Format::Edges;
         let is_graph = is_edges || !format.is_writable();
         let has_names = stream.labels.kind() >= Some(Kind::Hidden);
+        // Whether an option was given in vain, the option, and the files that it is for.
         let ignored = [
             (
                 read.one_based && !stream.grows && stream.labels.kind() != Some(Kind::Ids),

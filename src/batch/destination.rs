@@ -13,12 +13,12 @@ use crate::matrix::Matrix;
 use crate::matrix::names::Labels;
 
 /// An output in any format, written in one go.
-pub(super) enum Direct {
+pub(super) enum DirectOutput {
     Bcm(bcm::Writer<Output>),
     Foreign(matrices::Writer),
 }
 
-impl Direct {
+impl DirectOutput {
     pub fn create(
         path: &Path,
         format: Format,
@@ -52,18 +52,21 @@ impl Direct {
 
 pub(super) enum Destination {
     /// A pipe or a device. It cannot be resumed.
-    Direct(Direct),
+    Direct(DirectOutput),
     /// The checkpoint becomes the output by renaming.
     Renamed(Checkpoint),
     /// The checkpoint is converted once it is whole.
-    Converted(Box<Direct>, Checkpoint),
+    Converted(Box<DirectOutput>, Checkpoint),
 }
 
 impl Destination {
     /// Adds rows, and returns their ones.
     pub fn push(&mut self, rows: &Matrix) -> Result<u64> {
         match self {
-            Self::Direct(output) => output.push(rows).map(|()| rows.ones()),
+            Self::Direct(output) => {
+                output.push(rows)?;
+                Ok(rows.ones())
+            }
             Self::Renamed(checkpoint) => checkpoint.push(rows, true),
             Self::Converted(_, checkpoint) => checkpoint.push(rows, false),
         }

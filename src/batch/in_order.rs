@@ -16,21 +16,21 @@ use crate::bits::threads::{self, ParentCore};
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes of results that are worth a delivery.
-const BLOCK: usize = 64 << 10;
+const DELIVERY_BYTES: usize = 64 << 10;
 
 /// The bytes that may be held back, by each thread and by all finished turns together.
 const MAX_HELD: usize = 4 << 20;
 
 /// A result that comes this long after the last delivery is delivered at once, however small.
-const PATIENCE: Duration = Duration::from_millis(20);
+const MAX_DELAY: Duration = Duration::from_millis(20);
 
 /// Where [`Parser::in_order`](crate::Parser::in_order) takes the results for one input.
 pub struct Reply<'a, T> {
-    held: Held<T>,
-    /// The results so far.
+    held: Undelivered<T>,
+    /// The number of results that have been sent.
     pub(crate) sent: u64,
     /// Delivers the results or waits, as is due, and says whether they are still wanted.
-    offer: &'a dyn Fn(&mut Held<T>) -> bool,
+    offer: &'a dyn Fn(&mut Undelivered<T>) -> bool,
 }
 
 impl<T> Reply<'_, T> {
@@ -44,7 +44,8 @@ impl<T> Reply<'_, T> {
         self.held.bytes = before.saturating_add(bytes).saturating_add(size_of::<T>());
         self.held.results.push(result);
         self.sent += 1;
-        let is_due = self.held.bytes / BLOCK > before / BLOCK || self.held.bytes > MAX_HELD;
+        let is_due = self.held.bytes / DELIVERY_BYTES > before / DELIVERY_BYTES
+            || self.held.bytes > MAX_HELD;
         if is_due && !(self.offer)(&mut self.held) {
             return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
         }
@@ -59,12 +60,12 @@ impl<T> fmt::Debug for Reply<'_, T> {
 }
 
 /// Results that are not yet delivered.
-struct Held<T> {
+struct Undelivered<T> {
     results: Vec<T>,
     bytes: usize,
 }
 
-impl<T> Held<T> {
+impl<T> Undelivered<T> {
     fn new() -> Self {
         Self { results: Vec::new(), bytes: 0 }
     }
@@ -89,19 +90,19 @@ pub fn in_order<T: Send, E: From<Error> + Send>(
     let queue = Queue::new(deliver);
     let taken = AtomicUsize::new(0);
     let take_turns = || {
-        let _stop_others_on_panic = Abandon(&queue);
+        let _stop_others_on_panic = FailOnPanic(&queue);
         while let turn = taken.fetch_add(1, Ordering::Relaxed)
             && turn < turns
         {
             let mut reply =
-                Reply { held: Held::new(), sent: 0, offer: &|held| queue.offer(turn, held) };
+                Reply { held: Undelivered::new(), sent: 0, offer: &|held| queue.offer(turn, held) };
             let outcome = work(turn, &mut reply);
             if !queue.finish(turn, reply.held, outcome) {
                 return stop.raise();
             }
         }
     };
-    on_threads(threads.min(turns), take_turns);
+    on_threads(threads.min(turns), &take_turns);
 
     let mut state = queue.lock();
     let failure = state.failure.take();
@@ -110,18 +111,20 @@ pub fn in_order<T: Send, E: From<Error> + Send>(
 }
 
 /// Runs `work` on this thread and on `threads - 1` new ones.
-fn on_threads(threads: usize, work: impl Fn() + Sync) {
+fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
     // A caller that brought its own pool may have no working global one, as after a fork. Then the
     // new threads must not fall back on that, and so each gets a pool of one.
     let has_own_pool = rayon::current_thread_index().is_some();
     thread::scope(|scope| {
         let parent_core = ParentCore::current();
-        let work = &work;
         for worker in 1..threads {
             // If the system has no thread to give, those that there are do the work.
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
                 if has_own_pool {
-                    return threads::pool(1).map_or((), |pool| pool.install(work));
+                    if let Ok(pool) = threads::pool(1) {
+                        pool.install(work);
+                    }
+                    return;
                 }
                 parent_core.move_worker(worker - 1);
                 work();
@@ -135,29 +138,30 @@ fn on_threads(threads: usize, work: impl Fn() + Sync) {
     });
 }
 
+/// Puts the results of the turns back in order.
 struct Queue<'a, T, E> {
-    state: Mutex<State<'a, T, E>>,
-    turned: Condvar,
+    state: Mutex<QueueState<'a, T, E>>,
+    turn_ended: Condvar,
 }
 
-struct State<'a, T, E> {
+struct QueueState<'a, T, E> {
     /// The earliest turn that is unfinished.
     turn: usize,
     /// The later turns that are finished, and the bytes that they hold.
-    early: BTreeMap<usize, (Held<T>, Result<(), E>)>,
+    early: BTreeMap<usize, (Undelivered<T>, Result<(), E>)>,
     early_bytes: usize,
     /// The threads that wait for the turn to move on.
     waiting: usize,
     /// Results that are next in order, but too few to be worth a delivery yet.
-    ready: Held<T>,
+    ready: Undelivered<T>,
     deliver: &'a mut (dyn FnMut(Vec<T>) -> Result<(), E> + Send),
     delivered_at: Instant,
     failure: Option<E>,
 }
 
-impl<T, E> State<'_, T, E> {
+impl<T, E> QueueState<'_, T, E> {
     fn deliver(&mut self) {
-        let results = mem::replace(&mut self.ready, Held::new()).results;
+        let results = mem::replace(&mut self.ready, Undelivered::new()).results;
         if !results.is_empty() {
             self.failure = (self.deliver)(results).err();
             self.delivered_at = Instant::now();
@@ -167,15 +171,20 @@ impl<T, E> State<'_, T, E> {
 
 impl<'a, T, E> Queue<'a, T, E> {
     fn new(deliver: &'a mut (dyn FnMut(Vec<T>) -> Result<(), E> + Send)) -> Self {
-        let (turn, early, early_bytes, waiting, failure) = Default::default();
-        let ready = Held::new();
-        let delivered_at = Instant::now();
-        let state =
-            State { turn, early, early_bytes, waiting, ready, deliver, delivered_at, failure };
-        Self { state: Mutex::new(state), turned: Condvar::new() }
+        let state = QueueState {
+            turn: 0,
+            early: BTreeMap::new(),
+            early_bytes: 0,
+            waiting: 0,
+            ready: Undelivered::new(),
+            deliver,
+            delivered_at: Instant::now(),
+            failure: None,
+        };
+        Self { state: Mutex::new(state), turn_ended: Condvar::new() }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State<'a, T, E>> {
+    fn lock(&self) -> MutexGuard<'_, QueueState<'a, T, E>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -183,19 +192,19 @@ impl<'a, T, E> Queue<'a, T, E> {
     fn wait(
         &self,
         turn: usize,
-        is_full: impl Fn(&State<'a, T, E>) -> bool,
-    ) -> MutexGuard<'_, State<'a, T, E>> {
+        is_full: impl Fn(&QueueState<'a, T, E>) -> bool,
+    ) -> MutexGuard<'_, QueueState<'a, T, E>> {
         let mut state = self.lock();
         while state.turn != turn && state.failure.is_none() && is_full(&state) {
             state.waiting += 1;
-            state = self.turned.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = self.turn_ended.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.waiting -= 1;
         }
         state
     }
 
     /// Delivers an unfinished turn's results if it is that turn, and says whether to go on.
-    fn offer(&self, turn: usize, held: &mut Held<T>) -> bool {
+    fn offer(&self, turn: usize, held: &mut Undelivered<T>) -> bool {
         let mut state = self.wait(turn, |_| held.bytes > MAX_HELD);
         if state.failure.is_none() && state.turn == turn {
             state.ready.take_from(held);
@@ -205,7 +214,7 @@ impl<'a, T, E> Queue<'a, T, E> {
     }
 
     /// Hands in a finished turn, and says whether to go on.
-    fn finish(&self, turn: usize, held: Held<T>, outcome: Result<(), E>) -> bool {
+    fn finish(&self, turn: usize, held: Undelivered<T>, outcome: Result<(), E>) -> bool {
         let state = &mut *self.wait(turn, |state| state.early_bytes > MAX_HELD);
         state.early_bytes = state.early_bytes.saturating_add(held.bytes);
         state.early.insert(turn, (held, outcome));
@@ -218,26 +227,26 @@ impl<'a, T, E> Queue<'a, T, E> {
             state.failure = outcome.err();
         }
         if state.failure.is_none()
-            && (state.ready.bytes >= BLOCK || state.delivered_at.elapsed() >= PATIENCE)
+            && (state.ready.bytes >= DELIVERY_BYTES || state.delivered_at.elapsed() >= MAX_DELAY)
         {
             state.deliver();
         }
         if state.waiting > 0 {
-            self.turned.notify_all();
+            self.turn_ended.notify_all();
         }
         state.failure.is_none()
     }
 }
 
 /// Keeps the other threads from waiting for ever for the turn of one that panicked.
-struct Abandon<'q, 'a, T, E: From<Error>>(&'q Queue<'a, T, E>);
+struct FailOnPanic<'q, 'a, T, E: From<Error>>(&'q Queue<'a, T, E>);
 
-impl<T, E: From<Error>> Drop for Abandon<'_, '_, T, E> {
+impl<T, E: From<Error>> Drop for FailOnPanic<'_, '_, T, E> {
     fn drop(&mut self) {
         if thread::panicking() {
             let error = Error::new(ErrorKind::Interrupted, "a thread panicked");
             self.0.lock().failure = Some(error.into());
-            self.0.turned.notify_all();
+            self.0.turn_ended.notify_all();
         }
     }
 }
@@ -266,7 +275,7 @@ mod tests {
     #[test]
     fn results_come_in_order_up_to_the_first_error() {
         for threads in [1, 2, 5] {
-            for bytes in [0, BLOCK - 17, BLOCK, MAX_HELD, usize::MAX] {
+            for bytes in [0, DELIVERY_BYTES - 17, DELIVERY_BYTES, MAX_HELD, usize::MAX] {
                 for failing in [0, 130, 299, 300] {
                     let turns = 0..=failing.min(299);
                     let want = turns.flat_map(|turn| (0..turn % 7).map(move |part| (turn, part)));

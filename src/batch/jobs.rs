@@ -29,7 +29,7 @@ pub fn run_jobs(
     list: &JobList,
     options: &Options,
     control: Control<'_>,
-    mut ended: impl FnMut(usize, &JobOutcome),
+    ended: &mut dyn FnMut(usize, &JobOutcome),
 ) -> Result<Vec<JobOutcome>> {
     let resumes = options.resume != Resume::Never;
     // An operand that an earlier job has made anew is no reason to give up.
@@ -37,24 +37,24 @@ pub fn run_jobs(
         resume: if resumes { Resume::OrRestart } else { Resume::Never },
         ..options.clone()
     };
-    let ledger = Ledger::open(list, resumes);
+    let done_file = DoneFile::open(list, resumes);
     let mut outcomes = Vec::new();
     for (number, (job, needs)) in list.jobs().iter().zip(&list.needs).enumerate() {
         control.check()?;
         let start = Instant::now();
         let failed =
             needs.iter().flatten().find(|&&maker| matches!(outcomes[maker], JobOutcome::Failed(_)));
-        let operands = stamp_operands(job, &options);
+        let operands = describe_operands(job, &options);
         let outcome = if let Some(&maker) = failed {
             // An older file of that name may be there, and must not be used.
             let error = Error::mismatch(format!("job {}, which makes it, failed", maker + 1));
             JobOutcome::Failed(error.in_file(&list.jobs()[maker].out))
-        } else if entry(job, &operands).is_some_and(|entry| ledger.finished.contains(&entry)) {
+        } else if entry(job, &operands).is_some_and(|entry| done_file.finished.contains(&entry)) {
             JobOutcome::Skipped
         } else {
             match multiply(job, &options, control) {
                 Ok(report) => {
-                    ledger.note(entry(job, &operands));
+                    done_file.note(entry(job, &operands));
                     JobOutcome::Done(report, start.elapsed())
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
@@ -69,45 +69,48 @@ pub fn run_jobs(
 
 /// The file `LIST.done`, with a line for each finished job. It only saves work, so one that cannot be
 /// read or written is no fault.
-struct Ledger {
+struct DoneFile {
     file: Option<File>,
     finished: HashSet<String>,
 }
 
-impl Ledger {
+impl DoneFile {
     fn open(list: &JobList, resumes: bool) -> Self {
         let path = list.path.clone().map(|path| path.with_added_extension("done"));
         let text = path.as_ref().filter(|_| resumes).and_then(|path| fs::read_to_string(path).ok());
         let file = path.and_then(|path| File::options().create(true).append(true).open(path).ok());
-        if let Some(file) = file.as_ref().filter(|_| !resumes) {
+        if !resumes && let Some(file) = &file {
             let _ = file.set_len(0);
         }
         Self { file, finished: text.unwrap_or_default().lines().map(str::to_owned).collect() }
     }
 
     fn note(&self, entry: Option<String>) {
-        if let Some((mut file, entry)) = self.file.as_ref().zip(entry) {
+        if let (Some(mut file), Some(entry)) = (self.file.as_ref(), entry) {
             let _ = file.write_all(format!("{entry}\n").as_bytes());
         }
     }
 }
 
-/// A job's line in the ledger, which changes if any of its files does.
+/// A job's line in `LIST.done`, which changes if any of its files does.
 fn entry(job: &Job, operands: &Option<String>) -> Option<String> {
-    Some(format!("{} = {}", stamp(&job.out)?, operands.as_ref()?))
+    Some(format!("{} = {}", describe_file(&job.out)?, operands.as_ref()?))
 }
 
-fn stamp_operands(job: &Job, options: &Options) -> Option<String> {
+/// The part of a job's line that describes its operands and how they are read. It holds the `Debug`
+/// form of the read options, so a change to that makes finished jobs run again.
+fn describe_operands(job: &Job, options: &Options) -> Option<String> {
     let mark = |transposed| if transposed { "^T" } else { "" };
-    let a = stamp(&job.a)?;
-    let b = stamp(&job.b)?;
+    let a = describe_file(&job.a)?;
+    let b = describe_file(&job.b)?;
     let left = mark(job.transpose_a);
     let right = mark(job.transpose_b);
     let Options { read, names_beside, .. } = options;
     Some(format!("{a}{left} x {b}{right} {read:?} {names_beside}"))
 }
 
-fn stamp(path: &Path) -> Option<String> {
+/// The path, size and time of an ordinary file.
+fn describe_file(path: &Path) -> Option<String> {
     let found = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     Some(format!(
         "{:?} ({} bytes, {}.{:09})",

@@ -76,7 +76,8 @@ impl Journal {
     pub fn start(mut file: File, identity: &Identity, records: &[Record]) -> io::Result<Self> {
         file.write_all(&checked(identity))?;
         let mut journal = Self(file);
-        journal.append(records.iter()).map(|()| journal)
+        journal.append(records.iter())?;
+        Ok(journal)
     }
 
     pub fn append<'a>(&mut self, records: impl Iterator<Item = &'a Record>) -> io::Result<()> {
@@ -84,10 +85,12 @@ impl Journal {
     }
 }
 
+/// The bytes of `item`, followed by their CRC-32.
 fn checked(item: &(impl IntoBytes + Immutable)) -> Vec<u8> {
     [item.as_bytes(), &crc32fast::hash(item.as_bytes()).to_le_bytes()].concat()
 }
 
+/// Reads what [`checked`] gave, unless it is cut short or damaged.
 fn read_checked<T: FromBytes + IntoBytes + Immutable>(from: &mut impl Read) -> Option<T> {
     let mut bytes = vec![0; size_of::<T>() + 4];
     from.read_exact(&mut bytes).ok()?;

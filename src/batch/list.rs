@@ -16,6 +16,7 @@ use crate::format::limits::MAX_JOB_LIST;
 use crate::format::output::{Target, folder_of};
 use crate::{Error, ErrorKind, Result};
 
+/// A list as its TOML has it.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Written {
@@ -49,17 +50,14 @@ impl JobList {
     /// Reads `[[job]]` tables, whose paths are relative to the file.
     pub fn read(path: &Path) -> Result<Self> {
         let text = read_text(path, MAX_JOB_LIST)?;
-        let file = (path != Path::new("-") && path.is_file() && !path.starts_with("/dev/stdin"))
-            .then(|| path.to_owned());
-        Self::parse(&text, file).in_file(name_of(path))
+        let is_file = path != Path::new("-") && path.is_file() && !path.starts_with("/dev/stdin");
+        Self::parse(&text, is_file.then(|| path.to_owned())).in_file(name_of(path))
     }
 
     fn parse(text: &str, path: Option<PathBuf>) -> Result<Self> {
         let line = |at: usize| {
-            format!(
-                "line {}",
-                text.as_bytes()[..at].iter().filter(|&&byte| byte == b'\n').count() + 1
-            )
+            let line_ends = text.as_bytes()[..at].iter().filter(|&&byte| byte == b'\n').count();
+            format!("line {}", line_ends + 1)
         };
         let written: Written = toml::from_str(text).map_err(|error| {
             let at = error.span().map_or(0, |span| span.start.min(text.len()));
@@ -72,7 +70,7 @@ impl JobList {
         }
         let folder = path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         let mut list = Self { path, jobs: Vec::new(), needs: Vec::new() };
-        let mut uses = Uses::default();
+        let mut uses = FileUses::default();
         for (number, job) in written.job.iter().enumerate() {
             let fault = |cause| {
                 Error::malformed(format!("job {}: {cause}", number + 1)).at(line(job.span().start))
@@ -91,7 +89,7 @@ impl JobList {
 
     /// The jobs, counted from 0, that will fail as things stand now, each with its reason. They do
     /// not stop the others.
-    pub fn doubts(&self) -> impl Iterator<Item = (usize, Error)> {
+    pub fn expected_failures(&self) -> impl Iterator<Item = (usize, Error)> {
         self.jobs.iter().zip(&self.needs).enumerate().filter_map(|(number, (job, needs))| {
             let mut given =
                 [&job.a, &job.b].into_iter().zip(needs).filter(|(_, maker)| maker.is_none());
@@ -103,7 +101,7 @@ impl JobList {
     }
 }
 
-/// The parser's message, with the usual cure.
+/// The TOML parser's message, with advice if the line at the byte `at` has a common mistake.
 fn explain(message: &str, text: &str, at: usize) -> String {
     let start =
         text.as_bytes()[..at].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
@@ -139,12 +137,12 @@ impl WrittenJob {
 
 /// The first job to read each file, and the job that writes it.
 #[derive(Default)]
-struct Uses {
+struct FileUses {
     readers: HashMap<PathBuf, usize>,
     writers: HashMap<PathBuf, usize>,
 }
 
-impl Uses {
+impl FileUses {
     /// Notes a job, and returns the jobs that make its operands.
     fn add(&mut self, number: usize, job: &Job) -> Result<[Option<usize>; 2], String> {
         let needs = [&job.a, &job.b].map(|path| {

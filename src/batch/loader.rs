@@ -21,7 +21,8 @@ use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stripe};
 use crate::{Error, Result};
 
-/// An input that is too large to hold goes to a temporary .bcm.
+/// Turns files into operands, and counts what they hold against the budget. An input that is too
+/// large to hold goes to a temporary .bcm.
 pub(super) struct Loader<'a> {
     pub budget: Budget,
     /// The bytes of temporary files so far.
@@ -29,6 +30,13 @@ pub(super) struct Loader<'a> {
     folder: PathBuf,
     options: &'a Options,
     control: Control<'a>,
+}
+
+/// A matrix as it was read from its file.
+struct ReadOperand {
+    operand: Operand,
+    /// Whether the file has ids such as `007` that were read as numbers.
+    has_padded_ids: bool,
 }
 
 impl<'a> Loader<'a> {
@@ -49,9 +57,10 @@ impl<'a> Loader<'a> {
         let right = if job.transpose_b { b.cols } else { b.rows };
         let fit = can_meet((left, a.grows), (right, b.grows));
         let sides = [(&a, job.transpose_a), (&b, job.transpose_b)];
-        let matching = match self.options.read.by_position {
-            true => None,
-            false => naming::inner_matching(sides, fit, |it| self.options.listener.warn(it))?,
+        let matching = if self.options.read.by_position {
+            None
+        } else {
+            naming::inner_matching(sides, fit, &self.options.listener)?
         };
         let (a, b) = match left.cmp(&right) {
             _ if matching.is_some() => (a, b),
@@ -62,10 +71,12 @@ impl<'a> Loader<'a> {
         };
         let same = a.is(&b) && job.transpose_a == job.transpose_b;
         let a = if job.transpose_a { self.transposed(&a)? } else { a };
-        let b = match (same, job.transpose_b) {
-            (true, _) => a.clone(),
-            (false, true) => self.transposed(&b)?,
-            (false, false) => b,
+        let b = if same {
+            a.clone()
+        } else if job.transpose_b {
+            self.transposed(&b)?
+        } else {
+            b
         };
         let Some(matching) = matching else { return Ok([a, b]) };
         let mut moved = self.moved(&a, (a.rows, b.rows), |i, k| Some((i, matching.place(k)?)))?;
@@ -86,36 +97,34 @@ impl<'a> Loader<'a> {
         let mut both = [self.read(&job.a, &read[0])?, self.read(&job.b, &read[1])?];
         for (side, path) in [&job.a, &job.b].into_iter().enumerate() {
             // Beside names, an id such as `007` is a name too, and not the number 7.
-            if both[side].1 && both[1 - side].0.labels.are_shown() && path.is_file() {
+            let other_has_names = both[1 - side].operand.labels.are_shown();
+            if both[side].has_padded_ids && other_has_names && path.is_file() {
                 both[side] = self.read(path, &ReadOptions { names: true, ..read[side].clone() })?;
             }
         }
-        Ok(both.map(|(operand, _)| operand))
+        Ok(both.map(|read| read.operand))
     }
 
     pub fn open(&mut self, path: &Path, read: &ReadOptions) -> Result<Operand> {
-        Ok(self.read(path, read)?.0)
+        Ok(self.read(path, read)?.operand)
     }
 
-    /// The matrix in a file, and whether that has ids such as `007` that were read as numbers.
-    fn read(&mut self, path: &Path, read: &ReadOptions) -> Result<(Operand, bool)> {
+    fn read(&mut self, path: &Path, read: &ReadOptions) -> Result<ReadOperand> {
         let (operand, has_padded_ids) = match open_if_bcm(path) {
-            Some(file) => (
-                Operand::mapped(bcm::Reader::new(Container::from_file(file, path, &bcm::FORMAT)?)?),
-                false,
-            ),
+            Some(file) => (map_bcm(file, path)?, false),
             None => {
                 let (found, stream) = matrices::decode(
                     Source::open(path)?,
                     read,
-                    &self.share(),
+                    &self.read_budget(),
                     &self.options.listener,
                 )?;
                 let shape = (stream.rows, stream.cols);
                 let grows = stream.grows;
                 let labels = stream.labels.clone();
-                let mut operand = self.gather(name_of(path), shape, stream)?;
-                (operand.grows, operand.labels) = (grows, labels);
+                let mut operand = self.gather(name_of(path), shape, Box::new(stream))?;
+                operand.grows = grows;
+                operand.labels = labels;
                 (operand, found.has_padded_ids)
             }
         };
@@ -124,7 +133,7 @@ impl<'a> Loader<'a> {
             return Err(outgrown("the names", operand.labels.bytes()).in_file(name_of(path)));
         }
         self.budget.held += operand.labels.bytes();
-        Ok((operand, has_padded_ids))
+        Ok(ReadOperand { operand, has_padded_ids })
     }
 
     /// A matrix of `shape`, without labels, that has each one of `from` where `to` says, or nowhere.
@@ -134,11 +143,14 @@ impl<'a> Loader<'a> {
         shape: (usize, usize),
         to: impl Fn(usize, usize) -> Option<(usize, usize)>,
     ) -> Result<Operand> {
-        let stream =
-            Stream::new(from.rows, from.cols, from.stripes()).moved(shape, to, &self.share())?;
+        let stream = Stream::new(from.rows, from.cols, from.stripes()).moved(
+            shape,
+            to,
+            &self.read_budget(),
+        )?;
         from.release();
         from.check_unchanged()?;
-        self.gather(&from.name, shape, stream)
+        self.gather(&from.name, shape, Box::new(stream))
     }
 
     /// The same cells in another shape; any that fall outside it are dropped.
@@ -154,29 +166,30 @@ impl<'a> Loader<'a> {
             Err(error) => vec![Err(error)],
         });
         let below = Stripe::empty(rows.saturating_sub(from.rows), cols);
-        let mut resized = self.gather(&from.name, (rows, cols), fitted.chain([Ok(below)]))?;
+        let stripes = Box::new(fitted.chain([Ok(below)]));
+        let mut resized = self.gather(&from.name, (rows, cols), stripes)?;
         resized.labels = from.labels.grown((rows, cols));
         Ok(resized)
     }
 
     fn transposed(&mut self, from: &Operand) -> Result<Operand> {
         // In memory it takes its source, its result, and twice either in passing.
-        let mut turned = if from.bytes() <= self.budget.spare() / 2 {
+        let mut transposed = if from.bytes() <= self.budget.spare() / 2 {
             self.hold(&from.name, from.band(0..from.rows)?.transposed())
         } else {
-            let stream =
-                Stream::new(from.rows, from.cols, from.stripes()).transposed(&self.share())?;
-            self.gather(&from.name, (from.cols, from.rows), stream)?
+            let stream = Stream::new(from.rows, from.cols, from.stripes())
+                .transposed(&self.read_budget())?;
+            self.gather(&from.name, (from.cols, from.rows), Box::new(stream))?
         };
         from.release();
         from.check_unchanged()?;
-        turned.fingerprint = fingerprint::of_values([from.fingerprint]);
-        turned.labels = from.labels.clone().transposed();
-        Ok(turned)
+        transposed.fingerprint = fingerprint::of_values([from.fingerprint]);
+        transposed.labels = from.labels.clone().transposed();
+        Ok(transposed)
     }
 
-    /// What a conversion may use, beside what is gathered from it.
-    fn share(&self) -> ReadBudget {
+    /// The memory that a reader may use, beside the stripes that [`Self::gather`] takes from it.
+    fn read_budget(&self) -> ReadBudget {
         let gathering = self.budget.spare() + 2 * self.budget.window();
         // Freed memory does not all go back to the system at once.
         let bytes = self.budget.free().saturating_sub(gathering) / 3 * 2;
@@ -188,11 +201,12 @@ impl<'a> Loader<'a> {
         Operand::held(name, matrix)
     }
 
+    /// Collects `stripes` into an operand: in memory while they are few, and else in a temporary .bcm.
     fn gather(
         &mut self,
         name: &Path,
         (rows, cols): (usize, usize),
-        stripes: impl Iterator<Item = Result<Stripe>>,
+        stripes: Box<dyn Iterator<Item = Result<Stripe>> + '_>,
     ) -> Result<Operand> {
         let mut waiting = Vec::new();
         let mut bytes = 0;
@@ -209,10 +223,12 @@ impl<'a> Loader<'a> {
         let room = self.budget.spare().min(self.budget.free() / 4);
         for stripe in stripes {
             let stripe = stripe?;
-            (done, bytes) = (done + stripe.rows(), bytes + stripe.bytes());
+            done += stripe.rows();
+            bytes += stripe.bytes();
             waiting.push(stripe);
             self.control.advance(Stage::Reading, done, rows)?;
-            if bytes > if spill.is_some() { self.budget.window() } else { room } {
+            let most_waiting = if spill.is_some() { self.budget.window() } else { room };
+            if bytes > most_waiting {
                 let writer = match &mut spill {
                     Some(writer) => writer,
                     None => {
@@ -244,10 +260,16 @@ impl<'a> Loader<'a> {
         writer.extend(rest.stripes())?;
         let file = writer.finish(None)?.into_inner().map_err(|error| error.into_error())?;
         self.spilled += file.metadata()?.len();
-        Ok(Operand::mapped(bcm::Reader::new(Container::from_file(file, name, &bcm::FORMAT)?)?))
+        map_bcm(file, name)
     }
 }
 
+fn map_bcm(file: File, name: &Path) -> Result<Operand> {
+    let container = Container::from_file(file, name, &bcm::FORMAT)?;
+    Ok(Operand::mapped(bcm::Reader::new(container)?))
+}
+
+/// Fails if `path` is neither standard input nor a file that exists.
 pub(super) fn check_present(path: &Path) -> Result<()> {
     if path == Path::new("-") { Ok(()) } else { fs::metadata(path).map(drop).in_file(path) }
 }
@@ -259,7 +281,10 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 
 /// Opens `path` only if it is an ordinary file that starts as a .bcm. A pipe is left unread.
 pub(super) fn open_if_bcm(path: &Path) -> Option<File> {
-    let file = (path != Path::new("-") && path.is_file()).then(|| File::open(path))?.ok()?;
+    if path == Path::new("-") || !path.is_file() {
+        return None;
+    }
+    let file = File::open(path).ok()?;
     let mut magic = [0; 8];
     file.read_exact_at(&mut magic, 0).ok()?;
     (magic == bcm::FORMAT.magic).then_some(file)
@@ -267,9 +292,12 @@ pub(super) fn open_if_bcm(path: &Path) -> Option<File> {
 
 /// The error for two operands, each perhaps to be transposed, whose shapes do not fit.
 pub(super) fn misfit(operands: [(&Operand, bool); 2]) -> Error {
-    let [a, b] = operands.map(|(Operand { name, rows, cols, .. }, transposed)| match transposed {
-        false => format!("{} is {rows} x {cols}", name.display()),
-        true => format!("{}, transposed, is {cols} x {rows}", name.display()),
+    let [a, b] = operands.map(|(Operand { name, rows, cols, .. }, transposed)| {
+        if transposed {
+            format!("{}, transposed, is {cols} x {rows}", name.display())
+        } else {
+            format!("{} is {rows} x {cols}", name.display())
+        }
     });
     Error::mismatch(format!(
         "the shapes do not fit: {a} and {b}, but the first needs as many columns as the second has rows"

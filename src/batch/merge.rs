@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::checkpoint::Claim;
-use super::destination::Direct;
+use super::checkpoint::OutputLock;
+use super::destination::DirectOutput;
 use super::operand::Operand;
-use super::pieces::Route;
+use super::pieces::PieceStats;
 use super::{Control, Options, Report, Stage};
 use crate::bits::memory::{Budget, outgrown};
 use crate::error::InFile;
@@ -28,23 +28,23 @@ pub fn merge(
     control: Control<'_>,
 ) -> Result<Report> {
     let format = Writer::format(out, to)?;
-    let _claim = match Target::of(out)? {
-        Target::File(path) => Some(Claim::take(&path).in_file(out)?),
+    let _lock = match Target::of(out)? {
+        Target::File(path) => Some(OutputLock::take(&path).in_file(out)?),
         _ => None,
     };
     // Only one is open at a time, since there may be more than a process can have open.
-    let parts = parts.iter().map(|path| Part::of(path, &Reader::open(path)?));
-    let parts = in_order(parts.collect::<Result<_>>()?)?;
+    let parts = parts.iter().map(|path| ShardFile::of(path, &Reader::open(path)?));
+    let parts = sorted_and_checked(parts.collect::<Result<_>>()?)?;
     let rows = parts[0].origin.product_rows as usize;
     let cols = parts[0].cols;
-    options.spend(|budget| {
+    options.within_budget(|budget| {
         let labels = labels_of(&parts, budget.free() / 3)?;
         let budget = Budget { held: budget.held + labels.bytes(), ..budget };
         let beside = Beside::write(out, format, &labels, options.names_beside, &options.listener)?;
-        let mut output = Direct::create(out, format, (rows, cols), &labels)?;
+        let mut output = DirectOutput::create(out, format, (rows, cols), &labels)?;
         for part in &parts {
             let reader = Reader::open(part.path)?;
-            if Part::of(part.path, &reader)? != *part {
+            if ShardFile::of(part.path, &reader)? != *part {
                 return Err(
                     Error::mismatch("the file changed while it was in use").in_file(part.path)
                 );
@@ -58,13 +58,13 @@ pub fn merge(
         output.finish(Origin { shard: 1, shards: 1, ..parts[0].origin })?;
         beside.commit()?;
         let ones = parts.iter().map(|part| part.ones).sum();
-        Ok(Report::new((rows, cols), ones, 0, Route::default()))
+        Ok(Report::new((rows, cols), ones, 0, PieceStats::default()))
     })
 }
 
 /// The labels of the whole product, if they take at most `room`. Each shard has the names of its own
 /// rows, and of all the columns.
-fn labels_of(parts: &[Part<'_>], room: usize) -> Result<Labels> {
+fn labels_of(parts: &[ShardFile<'_>], room: usize) -> Result<Labels> {
     let first = Reader::open(parts[0].path)?.labels().clone();
     let mut rows = Vec::new();
     let mut bytes = first.bytes();
@@ -76,7 +76,9 @@ fn labels_of(parts: &[Part<'_>], room: usize) -> Result<Labels> {
         })?;
         // A copy, since the names would otherwise keep every shard's file open.
         bytes += 2 * names.bytes();
-        rows.extend((bytes <= room).then(|| Names::joined(&[(names, 0..names.len())])));
+        if bytes <= room {
+            rows.push(Names::joined(&[(names, 0..names.len())]));
+        }
     }
     if bytes > room {
         return Err(outgrown("the names", bytes));
@@ -85,8 +87,9 @@ fn labels_of(parts: &[Part<'_>], room: usize) -> Result<Labels> {
     Ok(Labels { rows: first.rows.map(|_| Names::joined(&rows)), cols: first.cols })
 }
 
+/// What a shard's file says of itself.
 #[derive(PartialEq)]
-struct Part<'a> {
+struct ShardFile<'a> {
     path: &'a Path,
     origin: Origin,
     rows: usize,
@@ -94,7 +97,7 @@ struct Part<'a> {
     ones: u64,
 }
 
-impl<'a> Part<'a> {
+impl<'a> ShardFile<'a> {
     fn of(path: &'a Path, reader: &Reader) -> Result<Self> {
         let origin = reader.origin().ok_or_else(|| {
             Error::mismatch("this is not a shard: ")
@@ -105,7 +108,7 @@ impl<'a> Part<'a> {
     }
 
     /// What all the shards of one product have in common.
-    fn family(&self) -> ([u64; 2], u64, usize, u32) {
+    fn product_key(&self) -> ([u64; 2], u64, usize, u32) {
         (self.origin.operands, self.origin.product_rows, self.cols, self.origin.shards)
     }
 
@@ -115,15 +118,15 @@ impl<'a> Part<'a> {
 }
 
 /// Sorts the parts, if they are all the shards of one product, once each.
-fn in_order(mut parts: Vec<Part<'_>>) -> Result<Vec<Part<'_>>> {
-    parts.sort_by_key(|part| (part.family(), part.origin.shard));
+fn sorted_and_checked(mut parts: Vec<ShardFile<'_>>) -> Result<Vec<ShardFile<'_>>> {
+    parts.sort_by_key(|part| (part.product_key(), part.origin.shard));
     // The odd one out is to blame, wherever it stands.
-    let families = parts.chunk_by(|a, b| a.family() == b.family());
-    let usual = families.max_by_key(|family| family.len());
+    let families = parts.chunk_by(|a, b| a.product_key() == b.product_key());
+    let usual = families.max_by_key(|product_key| product_key.len());
     let usual = &usual.ok_or_else(|| Error::mismatch("there are no shards to merge"))?[0];
     let shards = usual.origin.shards;
     let other = usual.path.display();
-    if let Some(odd) = parts.iter().find(|part| part.family() != usual.family()) {
+    if let Some(odd) = parts.iter().find(|part| part.product_key() != usual.product_key()) {
         return Err(odd.fault(
             if odd.origin.operands == usual.origin.operands && odd.origin.shards != shards {
                 format!(
@@ -149,7 +152,7 @@ fn in_order(mut parts: Vec<Part<'_>>) -> Result<Vec<Part<'_>>> {
     }
     let starts = parts.iter().skip(1).map(|part| part.origin.first_row);
     let ends = starts.chain([usual.origin.product_rows]);
-    let is_misplaced = |(part, end): &(&Part<'_>, u64)| {
+    let is_misplaced = |(part, end): &(&ShardFile<'_>, u64)| {
         let Origin { shard, first_row, .. } = part.origin;
         first_row + part.rows as u64 != *end || (shard == 1 && first_row != 0)
     };
@@ -159,7 +162,7 @@ fn in_order(mut parts: Vec<Part<'_>>) -> Result<Vec<Part<'_>>> {
     Ok(parts)
 }
 
-fn missing(parts: &[Part<'_>], shards: u32) -> Error {
+fn missing(parts: &[ShardFile<'_>], shards: u32) -> Error {
     let is_absent =
         |shard: &u32| parts.binary_search_by_key(shard, |part| part.origin.shard).is_err();
     let names: Vec<_> = (1..=shards)

@@ -36,13 +36,13 @@ mod verify;
 
 pub use checkpoint::can_resume;
 pub use control::{Control, Progress, Stage};
-pub use convert::{Feed, Pass, Summary};
+pub use convert::{MatrixInput, MatrixPass, OpenInput, Summary};
 pub use in_order::{Reply, in_order};
 pub use jobs::{JobOutcome, run_jobs};
 pub use list::JobList;
 pub use merge::merge;
 pub use multiply::{dry_run, multiply, multiply_matrices};
 pub use options::{Job, Options, Resume, Shard, Via};
-pub use reach::{Answer, Goal, PathQuery, Reacher, Sources};
+pub use reach::{FoundPairs, Goal, PathQuery, ReachRunner, Sources};
 pub use report::{Forecast, Report};
 pub use verify::{Verdict, verify};

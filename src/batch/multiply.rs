@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::checkpoint::{Claim, explained};
-use super::destination::{Destination, Direct};
+use super::checkpoint::{OutputLock, stale_as_busy};
+use super::destination::{Destination, DirectOutput};
 use super::journal::Identity;
 use super::loader::{Loader, misfit, open_if_bcm};
 use super::operand::Operand;
-use super::pieces::{Pieces, Route};
-use super::plan::Plan;
+use super::pieces::{PieceStats, Pieces};
+use super::plan::ProductPlan;
 use super::{Control, Forecast, Job, Options, Report, Resume, Shard, Stage, naming};
 use crate::bits::memory::{Budget, Guard};
 use crate::bits::scratch::scratch_file;
@@ -27,12 +27,12 @@ use crate::{Error, ErrorKind, Result};
 /// When resuming, a .bcm output that already holds this very product is checked and left alone.
 pub fn multiply(job: &Job, options: &Options, control: Control<'_>) -> Result<Report> {
     let (target, format) = check_output(job)?;
-    let claim = match &target {
-        Target::File(path) => Some(Claim::take(path).in_file(&job.out)?),
+    let lock = match &target {
+        Target::File(path) => Some(OutputLock::take(path).in_file(&job.out)?),
         _ => None,
     };
-    options.spend(|budget| {
-        let product = Product::open(job, &target, options, budget, control)?;
+    options.within_budget(|budget| {
+        let product = OpenJob::open(job, &target, options, budget, control)?;
         let beside = Beside::write(
             &job.out,
             format,
@@ -44,11 +44,15 @@ pub fn multiply(job: &Job, options: &Options, control: Control<'_>) -> Result<Re
             && format == Format::Bcm
             && let Some(report) = product.already_in(&job.out, control)?
         {
-            claim.into_iter().for_each(Claim::discard);
-            return beside.commit().map(|()| report);
+            if let Some(lock) = lock {
+                lock.discard();
+            }
+            beside.commit()?;
+            return Ok(report);
         }
-        let report = product.make(job, format, claim, options, control)?;
-        beside.commit().map(|()| report)
+        let report = product.make(job, format, lock, options, control)?;
+        beside.commit()?;
+        Ok(report)
     })
 }
 
@@ -58,20 +62,18 @@ pub fn dry_run(job: &Job, options: &Options, control: Control<'_>) -> Result<For
     if matches!(target, Target::File(_)) {
         scratch_file(&target.scratch_folder()).in_file(&job.out)?;
     }
-    options.spend(|budget| {
-        let Product { operands, rows, labels, budget, spilled, .. } =
-            Product::open(job, &target, options, budget, control)?;
-        let plan = Plan::new(&operands, rows.clone(), options, budget, control)?;
+    options.within_budget(|budget| {
+        let OpenJob { operands, rows, labels, budget, spilled, .. } =
+            OpenJob::open(job, &target, options, budget, control)?;
+        let plan = ProductPlan::new(&operands, rows.clone(), options, budget, control)?;
         let strips = || plan.bands.iter().flat_map(|band| &band.strips);
         let ones = strips().map(|strip| strip.c_ones).sum();
-        let as_bcm =
-            strips().map(|strip| strip.c_stored(operands[1].cols) as u64 + FRAMING).sum::<u64>()
-                + FRAMING;
-        let inner = operands[1].rows;
         let cols = operands[1].cols;
+        let as_bcm =
+            strips().map(|strip| strip.c_stored(cols) as u64 + FRAMING).sum::<u64>() + FRAMING;
         let is_converted = format != Format::Bcm && matches!(target, Target::File(_));
         Ok(Forecast {
-            inner,
+            inner: operands[1].rows,
             cols,
             bands: plan.bands.len(),
             slabs: plan.slabs.len(),
@@ -96,26 +98,26 @@ pub fn multiply_matrices(
     control: Control<'_>,
 ) -> Result<(Matrix, Report)> {
     let operands =
-        [("A", a), ("B", b)].map(|(name, it)| Operand::held(Path::new(name), it.clone()));
+        [Operand::held(Path::new("A"), a.clone()), Operand::held(Path::new("B"), b.clone())];
     if a.cols() != b.rows() {
         return Err(misfit(operands.each_ref().map(|operand| (operand, false))));
     }
-    options.spend_on(a.bytes() + b.bytes(), |budget| {
+    options.within_budget_in_memory(a.bytes() + b.bytes(), |budget| {
         let rows = 0..a.rows();
         let mut stripes = Vec::new();
-        let plan = Plan::new(&operands, rows.clone(), options, budget, control)?;
+        let plan = ProductPlan::new(&operands, rows.clone(), options, budget, control)?;
         let guard = Guard::default();
         let mut filled = 0;
-        let route =
-            Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
-                filled += band.bytes();
-                let hint = ("write it to a file", &[][..]);
-                guard.check(filled, filled + 2 * band.bytes(), "the product", hint)?;
-                stripes.extend_from_slice(band.stripes());
-                Ok(())
-            })?;
+        let pieces = Pieces { operands: &operands, plan: &plan, options, control, rows };
+        let stats = pieces.run(&mut |band| {
+            filled += band.bytes();
+            let hint = ("write it to a file", &[][..]);
+            guard.check(filled, filled + 2 * band.bytes(), "the product", hint)?;
+            stripes.extend_from_slice(band.stripes());
+            Ok(())
+        })?;
         let product = Matrix::from_stripes(b.cols(), stripes);
-        let report = Report::new(product.shape(), product.ones(), 0, route);
+        let report = Report::new(product.shape(), product.ones(), 0, stats);
         Ok((product, report))
     })
 }
@@ -142,12 +144,14 @@ fn size_in(format: Format, (rows, cols): (usize, usize), ones: u64, as_bcm: u64)
         Format::Pbm => Dense::bytes_for(rows, cols) as u64,
         Format::Npy => cells,
         Format::Table => cells.saturating_mul(2),
+        // An index of 8 bytes and a value of 1 for each one, and an offset for each row.
         Format::Npz => ones.saturating_mul(9).saturating_add(8 * rows as u64),
+        // A line for each one: two numbers, a separator and the line's end.
         _ => ones.saturating_mul(digits(rows) + digits(cols) + 2),
     })
 }
 
-/// A bound on what names add to that. In text, each may be quoted and have every byte doubled.
+/// A bound on what names add to a matrix's size. In text, each may be quoted and have every byte doubled.
 fn names_in(format: Format, labels: &Labels, ones: u64) -> u64 {
     let quoted = |names: &Names| 2 * names.longest() as u64 + 4;
     match format {
@@ -162,16 +166,18 @@ fn names_in(format: Format, labels: &Labels, ones: u64) -> u64 {
 }
 
 /// A job with its operands open.
-struct Product {
+struct OpenJob {
     operands: [Operand; 2],
+    /// The rows of the product that the job makes: all of them, or a shard's.
     rows: Range<usize>,
     labels: Labels,
     origin: Origin,
     budget: Budget,
+    /// The bytes of the temporary files that the operands were converted to.
     spilled: u64,
 }
 
-impl Product {
+impl OpenJob {
     fn open(
         job: &Job,
         target: &Target,
@@ -216,53 +222,63 @@ impl Product {
         let rows = self.rows.len();
         let advance = |first, _| control.advance(Stage::Reading, first, rows);
         match Operand::mapped(reader).scan(0..rows, self.budget.window(), advance) {
-            Ok(()) => Ok(Some(Report::new(self.shape(), ones, rows, Route::default()))),
+            Ok(()) => Ok(Some(Report::new(self.shape(), ones, rows, PieceStats::default()))),
             Err(error) if error.kind() == ErrorKind::Malformed => Ok(None),
             Err(error) => Err(error),
         }
     }
 
+    /// Multiplies the rows that no earlier run has finished, and puts the output in place.
     fn make(
         self,
         job: &Job,
         format: Format,
-        claim: Option<Claim>,
+        lock: Option<OutputLock>,
         options: &Options,
         control: Control<'_>,
     ) -> Result<Report> {
-        let shape @ (_, cols) = self.shape();
+        let shape = self.shape();
+        let cols = shape.1;
         let Self { operands, rows, labels, origin, budget, .. } = self;
         let identity = Identity::new(job, origin, operands[1].rows, cols);
-        let with_earlier = |claim: Claim| {
-            claim.earlier_stripes(&identity, job, options.resume, control).map(|it| (claim, it))
+        let lock = match lock {
+            Some(lock) => {
+                let partial = lock.earlier_stripes(&identity, job, options.resume, control);
+                Some((lock, partial.in_file(&job.out)?))
+            }
+            None => None,
         };
-        let claim = claim.map(with_earlier).transpose().in_file(&job.out)?;
-        let kept = claim.as_ref().map_or(&[][..], |(_, partial)| &partial.records);
+        let kept = lock.as_ref().map_or(&[][..], |(_, partial)| &partial.records);
         let resumed_rows: usize = kept.iter().map(Record::rows).sum();
         let mut ones = kept.iter().map(Record::ones).sum();
-        let plan =
-            Plan::new(&operands, rows.start + resumed_rows..rows.end, options, budget, control)?;
+        let plan = ProductPlan::new(
+            &operands,
+            rows.start + resumed_rows..rows.end,
+            options,
+            budget,
+            control,
+        )?;
 
-        let direct = || Direct::create(&job.out, format, shape, &labels);
-        let begin = |(claim, partial): (Claim, _)| {
-            claim.begin(&identity, cols, &labels, partial).in_file(&job.out)
+        let direct = || DirectOutput::create(&job.out, format, shape, &labels);
+        let begin = |(lock, partial): (OutputLock, _)| {
+            lock.begin(&identity, cols, &labels, partial).in_file(&job.out)
         };
-        let mut destination = match claim {
+        let mut destination = match lock {
             None => Destination::Direct(direct()?),
-            Some(claim) if format == Format::Bcm => Destination::Renamed(begin(claim)?),
-            Some(claim) => Destination::Converted(Box::new(direct()?), begin(claim)?),
+            Some(lock) if format == Format::Bcm => Destination::Renamed(begin(lock)?),
+            Some(lock) => Destination::Converted(Box::new(direct()?), begin(lock)?),
         };
-        let route =
-            Pieces { operands: &operands, plan: &plan, options, control, rows }.run(|band| {
-                operands.iter().try_for_each(Operand::check_unchanged)?;
-                ones += destination.push(&band).map_err(explained).in_file(&job.out)?;
-                Ok(())
-            })?;
+        let pieces = Pieces { operands: &operands, plan: &plan, options, control, rows };
+        let stats = pieces.run(&mut |band| {
+            operands.iter().try_for_each(Operand::check_unchanged)?;
+            ones += destination.push(&band).map_err(stale_as_busy).in_file(&job.out)?;
+            Ok(())
+        })?;
         drop(operands);
         destination
             .finish(origin, budget.window(), control)
-            .map_err(explained)
+            .map_err(stale_as_busy)
             .in_file(&job.out)?;
-        Ok(Report::new(shape, ones, resumed_rows, route))
+        Ok(Report::new(shape, ones, resumed_rows, stats))
     }
 }

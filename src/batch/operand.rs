@@ -21,8 +21,14 @@ pub(super) struct Operand {
     pub grows: bool,
     pub labels: Labels,
     store: Arc<Store>,
-    /// The rows and bytes of each stripe. One that has no bytes here is taken to be empty.
-    outline: Arc<[(Range<usize>, usize)]>,
+    /// The extent of each stripe. One that has no bytes here is taken to be empty.
+    outline: Arc<[Extent]>,
+}
+
+/// The rows that a stripe covers, and the bytes that it takes.
+struct Extent {
+    rows: Range<usize>,
+    bytes: usize,
 }
 
 enum Store {
@@ -33,18 +39,21 @@ enum Store {
 impl Operand {
     pub fn held(name: &Path, matrix: Matrix) -> Self {
         let stripes = matrix.stripes_in(0..matrix.rows());
-        let outline = stripes.map(|(top, it, _)| (top..top + it.rows(), it.bytes())).collect();
-        let name = name.to_owned();
+        let outline = stripes
+            .map(|(top, stripe, _)| Extent {
+                rows: top..top + stripe.rows(),
+                bytes: stripe.bytes(),
+            })
+            .collect();
         let (rows, cols) = matrix.shape();
-        let store = Store::Held(matrix);
         Self {
-            name,
+            name: name.to_owned(),
             rows,
             cols,
             fingerprint: 0,
             grows: false,
             labels: Labels::default(),
-            store: Arc::new(store),
+            store: Arc::new(Store::Held(matrix)),
             outline,
         }
     }
@@ -57,26 +66,27 @@ impl Operand {
             fingerprint: fingerprint::of_file(&reader),
             grows: false,
             labels: reader.labels().clone(),
-            outline: reader.outline().map(|(rows, _, bytes)| (rows, bytes)).collect(),
+            outline: reader.outline().map(|(rows, _, bytes)| Extent { rows, bytes }).collect(),
             store: Arc::new(Store::Mapped(Box::new(reader))),
         }
     }
 
-    /// This operand as B, with zeros in the stripes that no one in the rows `rows` of `a` meets. Those
-    /// are then never read. It is worth a pass over A only if A is much the smaller.
+    /// This operand as B, with zeros for each stripe whose rows the rows `rows` of `a` never name.
+    /// Such stripes are then never read. That is worth a pass over A only if A is much the smaller.
     pub fn met_by(self, a: &Self, rows: Range<usize>, window: usize) -> Result<Self> {
         if self.is_held() || a.is(&self) || a.bytes_in(rows.clone()) > self.bytes() / 8 {
             return Ok(self);
         }
-        let mut outline: Vec<_> = self.outline.iter().map(|it| (it.0.clone(), 0)).collect();
+        let mut outline: Vec<_> =
+            self.outline.iter().map(|it| Extent { rows: it.rows.clone(), bytes: 0 }).collect();
         let stripe_of = |k: usize| self.stripes_in(&(k..k + 1)).start;
         a.scan(rows, window, |_, part| {
             for (_, row) in part.stored_rows() {
                 // Once a stripe is met, the row's other ones in it need not be looked at.
                 let mut from = 0;
                 while let Some(number) = row.columns_in(from..self.rows).next().map(stripe_of) {
-                    outline[number].1 = self.outline[number].1;
-                    from = outline[number].0.end;
+                    outline[number].bytes = self.outline[number].bytes;
+                    from = outline[number].rows.end;
                 }
             }
             Ok(())
@@ -84,6 +94,7 @@ impl Operand {
         Ok(Self { outline: outline.into(), ..self })
     }
 
+    /// Whether the two share their cells, as when a matrix is squared.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.store, &other.store)
     }
@@ -98,23 +109,24 @@ impl Operand {
 
     /// The bytes of the stripes that meet `rows`.
     pub fn bytes_in(&self, rows: Range<usize>) -> usize {
-        self.outline[self.stripes_in(&rows)].iter().map(|(_, bytes)| bytes).sum()
+        self.outline[self.stripes_in(&rows)].iter().map(|stripe| stripe.bytes).sum()
     }
 
     /// The bytes of the stripes that are dense.
     pub fn dense_bytes(&self) -> usize {
-        let dense =
-            self.outline.iter().filter(|it| it.1 == Dense::bytes_for(it.0.len(), self.cols));
-        dense.map(|(_, bytes)| bytes).sum()
+        let is_dense = |it: &&Extent| it.bytes == Dense::bytes_for(it.rows.len(), self.cols);
+        self.outline.iter().filter(is_dense).map(|stripe| stripe.bytes).sum()
     }
 
+    /// The bytes of the largest stripe.
     pub fn largest_stripe(&self) -> usize {
-        self.outline.iter().map(|&(_, bytes)| bytes).max().unwrap_or(0)
+        self.outline.iter().map(|stripe| stripe.bytes).max().unwrap_or(0)
     }
 
+    /// The numbers of the stripes that meet `rows`.
     fn stripes_in(&self, rows: &Range<usize>) -> Range<usize> {
-        let first = self.outline.partition_point(|(stripe, _)| stripe.end <= rows.start);
-        let end = self.outline.partition_point(|(stripe, _)| stripe.start < rows.end);
+        let first = self.outline.partition_point(|stripe| stripe.rows.end <= rows.start);
+        let end = self.outline.partition_point(|stripe| stripe.rows.start < rows.end);
         first..if rows.is_empty() { first } else { end }
     }
 
@@ -122,15 +134,16 @@ impl Operand {
     pub fn windows(&self, rows: Range<usize>, bytes: usize) -> Vec<Range<usize>> {
         let mut windows = Vec::<Range<usize>>::new();
         let mut filled = 0;
-        for (stripe, size) in &self.outline[self.stripes_in(&rows)] {
-            let part = stripe.start.max(rows.start)..stripe.end.min(rows.end);
+        for stripe in &self.outline[self.stripes_in(&rows)] {
+            let part = stripe.rows.start.max(rows.start)..stripe.rows.end.min(rows.end);
             match windows.last_mut() {
-                Some(open) if filled + size <= bytes => {
-                    (open.end, filled) = (part.end, filled + size)
+                Some(open) if filled + stripe.bytes <= bytes => {
+                    open.end = part.end;
+                    filled += stripe.bytes;
                 }
                 _ => {
                     windows.push(part);
-                    filled = *size;
+                    filled = stripe.bytes;
                 }
             }
         }
@@ -144,14 +157,16 @@ impl Operand {
             Store::Mapped(_) if rows.is_empty() => Ok(Matrix::zeros(0, self.cols)),
             Store::Mapped(reader) => {
                 let stripes = self.stripes_in(&rows);
-                let top = self.outline[stripes.start].0.start;
+                let top = self.outline[stripes.start].rows.start;
                 let mut number = stripes.start;
                 let mut around = Vec::new();
-                for alike in self.outline[stripes].chunk_by(|a, b| (a.1 == 0) == (b.1 == 0)) {
-                    match alike[0].1 {
-                        0 => around
-                            .extend(alike.iter().map(|it| Stripe::empty(it.0.len(), self.cols))),
-                        _ => around.extend(reader.stripes(number..number + alike.len())?),
+                for alike in self.outline[stripes].chunk_by(|a, b| (a.bytes == 0) == (b.bytes == 0))
+                {
+                    if alike[0].bytes == 0 {
+                        around
+                            .extend(alike.iter().map(|it| Stripe::empty(it.rows.len(), self.cols)));
+                    } else {
+                        around.extend(reader.stripes(number..number + alike.len())?);
                     }
                     number += alike.len();
                 }
@@ -169,6 +184,7 @@ impl Operand {
         }
     }
 
+    /// Gives back the resident pages of a mapped operand.
     pub fn release(&self) {
         if let Store::Mapped(reader) = &*self.store {
             reader.release();
@@ -192,6 +208,7 @@ impl Operand {
         Ok(())
     }
 
+    /// Fails if a mapped operand's file has been written to since it was opened.
     pub fn check_unchanged(&self) -> Result<()> {
         match &*self.store {
             Store::Held(_) => Ok(()),

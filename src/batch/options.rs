@@ -32,13 +32,10 @@ pub struct Job {
 
 impl Job {
     pub fn new(a: impl Into<PathBuf>, b: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
-        let a = a.into();
-        let b = b.into();
-        let out = out.into();
         Self {
-            a,
-            b,
-            out,
+            a: a.into(),
+            b: b.into(),
+            out: out.into(),
             to: None,
             transpose_a: false,
             transpose_b: false,
@@ -85,23 +82,24 @@ impl Default for Options {
 
 impl Options {
     /// Runs `work` within the budget, on threads of its own.
-    pub(super) fn spend<T: Send>(
+    pub(super) fn within_budget<T: Send>(
         &self,
         work: impl FnOnce(Budget) -> Result<T> + Send,
     ) -> Result<T> {
         Budget::new(self.memory, 0)?.spend(self.threads, work)
     }
 
-    /// The same for operands of `bytes` bytes in memory. Starting threads can take longer than a small
-    /// product does, so unless it was given limits, such a product uses those that rayon has.
-    pub(super) fn spend_on<T: Send>(
+    /// Runs `work`, a product of operands that take `bytes` in memory, within the budget. Starting
+    /// threads can take longer than a small product does, so unless it was given limits, such a
+    /// product uses those that rayon has.
+    pub(super) fn within_budget_in_memory<T: Send>(
         &self,
         bytes: usize,
         work: impl FnOnce(Budget) -> Result<T> + Send,
     ) -> Result<T> {
         const SMALL: usize = 4 << 20;
         if bytes > SMALL || self.memory.is_some() || self.threads.is_some() {
-            return self.spend(work);
+            return self.within_budget(work);
         }
         let budget = Budget::new(None, 0)?;
         threads::start();

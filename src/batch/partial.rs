@@ -18,22 +18,23 @@ use crate::format::container::Section;
 use crate::format::output::{Draft, descriptor_path, folder_of};
 
 /// Which machine's locks guard a file. It stands where the header will be, until the file is whole.
-pub(super) type Stamp = [u8; Section::FIRST as usize];
+pub(super) type MachineStamp = [u8; Section::FIRST as usize];
 
 /// The stamp of a file that no lock guards.
-const UNGUARDED: Stamp = [0; _];
+const UNGUARDED: MachineStamp = [0; _];
 
-pub(super) struct Partial {
-    /// It stands after the last of `records`.
+pub(super) struct PartialFile {
+    /// Its position is just after the stripe of the last of `records`.
     pub file: File,
     pub records: Vec<Record>,
-    pub stamp: Stamp,
+    pub stamp: MachineStamp,
     /// None if the file is the earlier run's, and so is in its place already.
     pub draft: Option<Draft>,
 }
 
-impl Partial {
-    /// A file that has the first of `records` whose stripes are whole at `path`. That is not changed yet.
+impl PartialFile {
+    /// A file that holds the stripes of `records`, up to the first that is damaged in the earlier
+    /// run's file at `path`. That file is not changed yet.
     pub fn take_over(path: &Path, mut records: Vec<Record>, control: Control<'_>) -> Result<Self> {
         if records.is_empty() {
             return Self::new(path);
@@ -42,11 +43,11 @@ impl Partial {
             File::options().read(true).write(writes).custom_flags(libc::O_NOFOLLOW).open(path).ok()
         };
         let mut partial = if let Some((file, stamp)) = open(true).and_then(inherit) {
-            keep_intact(&file, &mut records, control, |_| Ok(())).in_file(path)?;
+            keep_intact(&file, &mut records, control, &mut |_| Ok(())).in_file(path)?;
             Self { file, records, stamp, draft: None }
         } else if let Some(file) = open(false) {
             let mut new = Self::new(path)?;
-            keep_intact(&file, &mut records, control, |it| Ok(new.file.write_all(it)?))?;
+            keep_intact(&file, &mut records, control, &mut |it| Ok(new.file.write_all(it)?))?;
             Self { records, ..new }
         } else {
             Self::new(path)?
@@ -65,7 +66,7 @@ impl Partial {
 }
 
 /// Locks an earlier run's file, if that run has surely ended.
-fn inherit(file: File) -> Option<(File, Stamp)> {
+fn inherit(file: File) -> Option<(File, MachineStamp)> {
     let ours = lock(&file);
     let mut found = UNGUARDED;
     file.read_exact_at(&mut found, 0).ok()?;
@@ -73,17 +74,19 @@ fn inherit(file: File) -> Option<(File, Stamp)> {
 }
 
 /// Locks `file`, and gives this machine's stamp if the lock does keep others out.
-fn lock(file: &File) -> Stamp {
+fn lock(file: &File) -> MachineStamp {
     let stamp = || {
         file.try_lock().ok()?;
         let rival = File::options().write(true).open(descriptor_path(file)).ok()?;
-        matches!(rival.try_lock(), Err(TryLockError::WouldBlock)).then_some(())?;
+        if !matches!(rival.try_lock(), Err(TryLockError::WouldBlock)) {
+            return None;
+        }
         // Two mounts of one file system may each have locks of their own, as two machines may.
         let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
         // Virtual machines that were restored from one snapshot differ only in their names.
         let host = crc32fast::hash(&fs::read("/proc/sys/kernel/hostname").ok()?);
         let text = format!("{} {host:x} {:x}", boot.trim(), file.metadata().ok()?.dev());
-        format!("{text:0$}", size_of::<Stamp>()).into_bytes().try_into().ok()
+        format!("{text:0$}", size_of::<MachineStamp>()).into_bytes().try_into().ok()
     };
     stamp().unwrap_or(UNGUARDED)
 }
@@ -94,7 +97,7 @@ fn keep_intact(
     mut file: &File,
     records: &mut Vec<Record>,
     control: Control<'_>,
-    mut each: impl FnMut(&[u8]) -> Result<()>,
+    each: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     file.seek(SeekFrom::Start(Section::FIRST))?;
     let mut from = BufReader::new(file);

@@ -3,25 +3,29 @@
 use std::ops::Range;
 
 use super::operand::Operand;
-use super::plan::{Band, Plan};
+use super::plan::{Band, ProductPlan};
 use super::union::Union;
 use super::{Control, Options, Stage, Via};
 use crate::Result;
 use crate::matrix::{self, Matrix};
 use crate::reduction::{self, Form, Reduction};
 
-/// What the pieces went through.
+/// How many pieces were multiplied, and by what.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Route {
+pub(super) struct PieceStats {
     pub pieces: usize,
     /// What multiplied the piece with the largest d, and that d.
     pub via: Option<Via>,
     pub d: Option<usize>,
+    /// The pieces that were added to their band with none of its rows moving in memory.
+    #[cfg(test)]
+    pub added_in_place: usize,
 }
 
+/// All that is needed to multiply the pieces of one product.
 pub(super) struct Pieces<'a> {
     pub operands: &'a [Operand; 2],
-    pub plan: &'a Plan,
+    pub plan: &'a ProductPlan,
     pub options: &'a Options,
     pub control: Control<'a>,
     /// The rows that progress is counted over.
@@ -30,11 +34,12 @@ pub(super) struct Pieces<'a> {
 
 impl Pieces<'_> {
     /// Gives `write` each band of the product in turn.
-    pub fn run(&self, mut write: impl FnMut(Matrix) -> Result<()> + Send) -> Result<Route> {
+    pub fn run(&self, write: &mut (dyn FnMut(Matrix) -> Result<()> + Send)) -> Result<PieceStats> {
         let [a, b] = self.operands;
-        let mut route = Route::default();
-        let mut write = |band: Option<Matrix>| band.map_or(Ok(()), &mut write);
+        let mut stats = PieceStats::default();
+        let mut write = |band: Option<Matrix>| band.map_or(Ok(()), &mut *write);
         let slabs = &self.plan.slabs;
+        // The last band, from when it is whole until it is written.
         let mut finished = None;
         for band in &self.plan.bands {
             if !self.plan.keeps_a {
@@ -43,14 +48,14 @@ impl Pieces<'_> {
             if band.adds_in_place {
                 // Such a band takes the room of two, so no other can be written meanwhile.
                 write(finished.take())?;
-                write(Some(self.in_place(band, &mut route)?))?;
+                write(Some(self.in_place(band, &mut stats)?))?;
                 continue;
             }
             let mut union = None;
             for (number, slab) in slabs.iter().enumerate() {
                 self.advance_in(band, number)?;
                 let mut piece = || match self.operands_of(band, slab)? {
-                    Some([left, right]) => self.multiply(None, &left, &right, &mut route),
+                    Some([left, right]) => self.multiply(None, &left, &right, &mut stats),
                     None => Ok(Matrix::zeros(band.rows.len(), b.cols)),
                 };
                 // Writing is the work of one thread, so the others go on to the next band's first
@@ -71,17 +76,23 @@ impl Pieces<'_> {
         }
         write(finished)?;
         self.advance(self.rows.end)?;
-        Ok(route)
+        Ok(stats)
     }
 
     /// A dense band of C, made by adding each piece to the same rows.
-    fn in_place(&self, band: &Band, route: &mut Route) -> Result<Matrix> {
+    fn in_place(&self, band: &Band, stats: &mut PieceStats) -> Result<Matrix> {
         let b = &self.operands[1];
         let mut sum = matrix::empty_sum(band.rows.len(), b.cols);
         for (number, slab) in self.plan.slabs.iter().enumerate() {
             self.advance_in(band, number)?;
             if let Some([left, right]) = self.operands_of(band, slab)? {
-                sum = self.multiply(Some(sum), &left, &right, route)?;
+                #[cfg(test)]
+                let before = row_addresses(&sum);
+                sum = self.multiply(Some(sum), &left, &right, stats)?;
+                #[cfg(test)]
+                if row_addresses(&sum) == before {
+                    stats.added_in_place += 1;
+                }
             }
         }
         b.release();
@@ -103,7 +114,10 @@ impl Pieces<'_> {
             return Ok(Some([a.band(band.rows.clone())?, b.band(slab.clone())?]));
         }
         let (_, copy) = rayon::join(|| b.release(), || a.copy(band.rows.clone(), slab.clone()));
-        let left = copy?.map_or_else(|| self.columns_of_a(band, slab), Ok)?;
+        let left = match copy? {
+            Some(copy) => copy,
+            None => self.columns_of_a(band, slab)?,
+        };
         if left.bytes() == 0 {
             return Ok(None);
         }
@@ -134,7 +148,7 @@ impl Pieces<'_> {
         sum: Option<Matrix>,
         a: &Matrix,
         b: &Matrix,
-        route: &mut Route,
+        stats: &mut PieceStats,
     ) -> Result<Matrix> {
         let Options { via, split, d, .. } = *self.options;
         let (product, via, d) = match (via, sum) {
@@ -151,10 +165,21 @@ impl Pieces<'_> {
                 (product, Via::Reduction(parser), Some(reduction.layout.d))
             }
         };
-        route.pieces += 1;
-        if d >= route.d {
-            (route.via, route.d) = (Some(via), d);
+        stats.pieces += 1;
+        if d >= stats.d {
+            stats.via = Some(via);
+            stats.d = d;
         }
         Ok(product)
     }
+}
+
+/// Where in memory each stored row of `matrix` is.
+#[cfg(test)]
+fn row_addresses(matrix: &Matrix) -> Vec<usize> {
+    let address = |(_, row)| match row {
+        matrix::Row::Bits(words) => words.as_ptr().addr(),
+        matrix::Row::Ones(ones) => ones.as_ptr().addr(),
+    };
+    matrix.stored_rows().map(address).collect()
 }

@@ -1,9 +1,10 @@
 //! Closures and path queries within a budget: their inputs, their vertices' names, and their outputs.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::convert::writer_bytes;
-use super::{Control, Feed, Options, Pass, Stage};
+use super::{Control, MatrixInput, MatrixPass, Options, Stage};
 use crate::bits::awake;
 use crate::bits::memory::{Budget, Guard, MIB, outgrown};
 use crate::error::InFile;
@@ -25,7 +26,8 @@ pub enum Goal<'a> {
     Keep,
 }
 
-pub struct Answer {
+/// The pairs that were found, as a square matrix with `side` rows.
+pub struct FoundPairs {
     pub side: usize,
     pub ones: u64,
     pub labels: Labels,
@@ -48,27 +50,27 @@ pub struct PathQuery<'a> {
     pub sources: Option<&'a Sources>,
 }
 
-/// How the work is to go.
+/// Runs closures and path queries with these options.
 #[derive(Clone, Copy)]
-pub struct Reacher<'a> {
+pub struct ReachRunner<'a> {
     pub options: &'a Options,
     pub control: Control<'a>,
 }
 
-impl Reacher<'_> {
+impl ReachRunner<'_> {
     pub fn closure(
         self,
-        open: impl FnOnce() -> Result<Feed> + Send,
+        input: MatrixInput,
         closure: Closure,
         goal: Goal<'_>,
-    ) -> Result<Answer> {
+    ) -> Result<FoundPairs> {
         let mut budget = Budget::new(self.options.memory, 0)?;
         let cancel = self.control.flag();
         let options = &Options { memory: Some(budget.total as u64), ..self.options.clone() };
         // The graph is gathered while its reader still holds what it has sorted.
         let room = 2 * budget.spare();
         let out = if let Goal::Write(out, _) = goal { out } else { "-".as_ref() };
-        Pass { options, cancel: &cancel }.over(open, out, room, |stream, summary, name| {
+        MatrixPass { options, cancel: &cancel }.over(input, out, room, |stream, summary, name| {
             let named =
                 |error: Error| if summary.format.is_some() { error.in_file(name) } else { error };
             let reading = ReadBudget {
@@ -82,7 +84,7 @@ impl Reacher<'_> {
             let graph = self.gather(stream, reading.bytes).map_err(named)?;
             budget.held += labels.bytes();
             self.with_terms(budget, Stage::Closing, |terms| match goal {
-                Goal::Count => Ok(Answer::counted(side, labels, closure.count(graph, terms)?)),
+                Goal::Count => Ok(FoundPairs::counted(side, labels, closure.count(graph, terms)?)),
                 _ => self.deliver(goal, side, labels, terms, |terms, sink| {
                     closure.write(graph, terms, sink)
                 }),
@@ -129,8 +131,11 @@ impl Reacher<'_> {
         let mut bytes = 0;
         for stripe in stream {
             let stripe = stripe?;
-            (rows, bytes) = (rows + stripe.rows(), bytes + stripe.bytes());
-            stripes.extend((bytes <= room).then_some(stripe));
+            rows += stripe.rows();
+            bytes += stripe.bytes();
+            if bytes <= room {
+                stripes.push(stripe);
+            }
             self.control.advance(Stage::Reading, rows, side)?;
         }
         if bytes > room {
@@ -141,7 +146,7 @@ impl Reacher<'_> {
     }
 
     pub fn read_graph(self, path: &Path) -> Result<Graph> {
-        self.options.spend(|budget| {
+        self.options.within_budget(|budget| {
             let reading = ReadBudget {
                 bytes: budget.free() / 2,
                 cancel: self.control.flag(),
@@ -153,14 +158,14 @@ impl Reacher<'_> {
         })
     }
 
-    pub fn paths(self, asked: PathQuery<'_>, goal: Goal<'_>) -> Result<Answer> {
+    pub fn paths(self, asked: PathQuery<'_>, goal: Goal<'_>) -> Result<FoundPairs> {
         let sources =
             asked.sources.map(|sources| self.find_sources(asked.graph, sources)).transpose()?;
         let sources = sources.as_deref();
         let side = asked.graph.side;
         let labels = asked.graph.names.clone();
         self.with_query(asked, |query, terms| match goal {
-            Goal::Count => Ok(Answer::counted(side, labels, query.count(sources, terms)?)),
+            Goal::Count => Ok(FoundPairs::counted(side, labels, query.count(sources, terms)?)),
             _ => self.deliver(goal, side, labels, terms, |terms, sink| {
                 query.write(sources, terms, sink)
             }),
@@ -204,7 +209,9 @@ impl Reacher<'_> {
                 (names.finish(Kind::Shown), Some(name_of(path)))
             }
         };
-        if let Some(file) = file.filter(|_| names.is_empty()) {
+        if names.is_empty()
+            && let Some(file) = file
+        {
             self.options
                 .listener
                 .warn(Message::new(format_args!("{}: it lists no vertex", file.display())));
@@ -217,10 +224,11 @@ impl Reacher<'_> {
                 0 => String::new(),
                 more => format!(", nor {more} more of the sources"),
             };
-            let fault = Error::mismatch(no_vertex(&names.get(first).unwrap_or_default()) + &more);
-            let fault = file
-                .into_iter()
-                .fold(fault, |it, file| it.at(format_args!("line {}", lines[first])).in_file(file));
+            let name = names.get(first).unwrap_or_default();
+            let mut fault = Error::mismatch(no_vertex(&name) + &more);
+            if let Some(file) = file {
+                fault = fault.at(format_args!("line {}", lines[first])).in_file(file);
+            }
             if ids.is_empty() {
                 return Err(fault);
             }
@@ -243,7 +251,7 @@ impl Reacher<'_> {
             )));
         }
         let plain = (!written.is_plain()).then(|| Compiled::new(written.expanded())).transpose()?;
-        self.options.spend(|budget| {
+        self.options.within_budget(|budget| {
             let query = Query::new(plain.as_ref().unwrap_or(grammar), graph, inverse);
             query.warnings().for_each(|it| self.options.listener.warn(it));
             self.with_terms(budget, Stage::Solving, |terms| work(&query, terms))
@@ -251,7 +259,7 @@ impl Reacher<'_> {
     }
 
     fn with_terms<T>(self, budget: Budget, stage: Stage, work: impl FnOnce(Terms<'_>) -> T) -> T {
-        // The terms look at the flag themselves.
+        // The work checks the cancel flag itself, so the error that `advance` gives for it is dropped.
         let progress = |done, total| drop(self.control.advance(stage, done, total));
         awake(|| work(Terms { budget, cancel: &self.control.flag(), progress: &progress }))
     }
@@ -264,7 +272,7 @@ impl Reacher<'_> {
         labels: Labels,
         mut terms: Terms<'_>,
         make: impl FnOnce(Terms<'_>, Sink<'_>) -> Result<()>,
-    ) -> Result<Answer> {
+    ) -> Result<FoundPairs> {
         let Goal::Write(out, format) = goal else {
             let mut stripes = Vec::new();
             let mut bytes = 0;
@@ -281,7 +289,7 @@ impl Reacher<'_> {
                 terms.cancel.check()
             })?;
             let matrix = Matrix::from_stripes(side, stripes);
-            return Ok(Answer { side, ones: matrix.ones(), labels, matrix });
+            return Ok(FoundPairs { side, ones: matrix.ones(), labels, matrix });
         };
         let Options { names_beside, listener, .. } = self.options;
         let beside = Beside::write(out, format, &labels, *names_beside, listener)?;
@@ -289,11 +297,12 @@ impl Reacher<'_> {
         terms.budget.held += writer_bytes();
         make(terms, &mut |stripe| terms.cancel.check().and_then(|()| writer.push(&stripe)))?;
         let ones = writer.finish().in_file(out)?;
-        beside.commit().map(|()| Answer::counted(side, labels, ones))
+        beside.commit()?;
+        Ok(FoundPairs::counted(side, labels, ones))
     }
 }
 
-impl Answer {
+impl FoundPairs {
     fn counted(side: usize, labels: Labels, ones: u64) -> Self {
         Self { side, ones, labels, matrix: Matrix::zeros(0, 0) }
     }
@@ -308,11 +317,9 @@ fn vertices_of(graph: &Graph) -> Names {
 fn find(graph: &Graph, names: &Names) -> Vec<Option<u32>> {
     let vertices = vertices_of(graph);
     // Where the ids are row numbers, `007` is 7, as it is in the graph's own file.
-    let plain = |name: std::borrow::Cow<'_, str>| match row_number(&name)
-        .filter(|_| vertices.kind == Kind::Ids)
-    {
-        Some(row) => row.to_string(),
-        None => name.into_owned(),
+    let plain = |name: Cow<'_, str>| match row_number(&name) {
+        Some(row) if vertices.kind == Kind::Ids => row.to_string(),
+        _ => name.into_owned(),
     };
     let matching = Matching::new(&Names::from_iter(names.iter().map(plain)), &vertices);
     (0..names.len()).map(|at| matching.place(at).map(|place| place as u32)).collect()

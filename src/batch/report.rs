@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Via;
-use super::pieces::Route;
+use super::pieces::PieceStats;
 
 /// What was written. For a shard, the figures are the shard's own.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,9 +26,14 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(shape: (usize, usize), ones: u64, resumed_rows: usize, route: Route) -> Self {
+    pub(super) fn new(
+        shape: (usize, usize),
+        ones: u64,
+        resumed_rows: usize,
+        stats: PieceStats,
+    ) -> Self {
         let (rows, cols) = shape;
-        let Route { pieces, via, d } = route;
+        let PieceStats { pieces, via, d, .. } = stats;
         Self { rows, cols, ones, resumed_rows, pieces, via, d }
     }
 }

@@ -46,9 +46,10 @@ impl Strip {
 
     /// The most that these rows of C can take while they are made.
     pub fn c_memory(&self, cols: usize) -> usize {
-        match self.is_dense(cols) {
-            true => self.rows.len() * (Dense::bytes_for(1, cols) + DENSE_ROW_OVERHEAD),
-            false => self.c_bytes,
+        if self.is_dense(cols) {
+            self.rows.len() * (Dense::bytes_for(1, cols) + DENSE_ROW_OVERHEAD)
+        } else {
+            self.c_bytes
         }
     }
 }
@@ -61,12 +62,12 @@ pub(super) fn survey(
     control: Control<'_>,
 ) -> Result<Vec<Strip>> {
     let window = budget.free() / 3;
-    let mut weights = Weights::new(b, budget.free() / 8);
+    let mut weights = RowWeights::new(b, budget.free() / 8);
     b.scan(0..b.rows, window, |first, part| {
         weights.add(first, &part);
         control.advance(Stage::Reading, first + part.rows(), b.rows)
     })?;
-    weights.settle();
+    weights.finish();
     let mut strips = Vec::new();
     let limit = (budget.free() / 64).min(2 * MIB);
     a.scan(rows.clone(), window, |first, part| {
@@ -91,24 +92,25 @@ const COUNTS: [u32; 256] = {
 };
 
 /// For each `1 << shift` rows of B, the most ones in any of them. A byte each keeps it in cache.
-struct Weights {
+struct RowWeights {
     most: Vec<u8>,
     shift: u32,
     cols: usize,
     /// The bytes in an average row.
     row_bytes: f64,
     /// A bound on every row, if nearly all are that heavy. Then no row need be looked up.
-    even: Option<u64>,
+    uniform: Option<u64>,
 }
 
-impl Weights {
+impl RowWeights {
     /// The table takes at most `room`, and not much more than B itself, however tall B is.
     fn new(b: &Operand, room: usize) -> Self {
         let shift = b.rows.div_ceil(room.min(b.bytes()).max(1)).next_power_of_two().ilog2();
         let row_bytes = b.bytes() as f64 / b.rows.max(1) as f64;
-        Self { most: vec![0; (b.rows >> shift) + 1], shift, cols: b.cols, row_bytes, even: None }
+        Self { most: vec![0; (b.rows >> shift) + 1], shift, cols: b.cols, row_bytes, uniform: None }
     }
 
+    /// Takes in `part`, which is the rows of B from `first` on.
     fn add(&mut self, first: usize, part: &Matrix) {
         let code = |ones: u32| match ones {
             0..64 => ones as u8,
@@ -125,26 +127,29 @@ impl Weights {
             let mut start = 0;
             for (&k, &end) in listed.iter().zip(ends) {
                 let most = &mut self.most[(top + k as usize) >> self.shift];
-                (*most, start) = (code(end - start).max(*most), end);
+                *most = code(end - start).max(*most);
+                start = end;
             }
         }
     }
 
-    /// To be called once all of B has been added. In a small table, looking up costs nothing.
-    fn settle(&mut self) {
+    /// Sets `uniform`, once all of B has been added. A small table does without, since looking up in
+    /// it costs nothing.
+    fn finish(&mut self) {
         let heaviest = self.most.iter().copied().fold(0, u8::max);
         let lighter = self.most.iter().filter(|&&code| code < heaviest).count();
-        let is_even = self.most.len() >= 1 << 16 && lighter <= self.most.len() / 64;
-        self.even = is_even.then(|| COUNTS[usize::from(heaviest)].into());
+        let is_uniform = self.most.len() >= 1 << 16 && lighter <= self.most.len() / 64;
+        self.uniform = is_uniform.then(|| COUNTS[usize::from(heaviest)].into());
     }
 
+    /// The most ones in row `k` of B.
     #[inline(always)]
     fn of(&self, k: usize) -> u64 {
         u64::from(COUNTS[usize::from(self.most[k >> self.shift])])
     }
 
     /// The most ones in the row of C that a bit row of A gives.
-    fn reach(&self, bits: &[u64]) -> u64 {
+    fn of_union(&self, bits: &[u64]) -> u64 {
         let mut ones = 0;
         for k in row::ones(bits) {
             ones += self.of(k);
@@ -160,7 +165,7 @@ impl Weights {
     fn strip(&self, first: usize, stripe: &Stripe, places: Range<usize>) -> Strip {
         let (rows, a_bytes, ones) = match stripe {
             Stripe::Dense(dense) => {
-                let ones = places.clone().map(|i| self.reach(dense.row(i))).sum();
+                let ones = places.clone().map(|i| self.of_union(dense.row(i))).sum();
                 (places.clone(), Dense::bytes_for(places.len(), dense.cols()), ones)
             }
             Stripe::Sparse(sparse) => {
@@ -169,7 +174,7 @@ impl Weights {
                 let row = |place: usize| listed.get(place).map_or(sparse.rows(), |&i| i as usize);
                 let top = if places.start == 0 { 0 } else { row(places.start) };
                 let columns = &columns[start(places.start)..start(places.end)];
-                let ones = match self.even {
+                let ones = match self.uniform {
                     Some(each) => each * columns.len() as u64,
                     None => columns.iter().map(|&k| self.of(k as usize)).sum(),
                 };
@@ -227,16 +232,16 @@ mod tests {
     #[test]
     fn rows_that_weigh_alike_are_bounded_without_looking() {
         let side = 1 << 16;
-        for (light, even) in [(0, Some(2)), (1000, Some(2)), (1100, None)] {
+        for (light, uniform) in [(0, Some(2)), (1000, Some(2)), (1100, None)] {
             let cells = (0..side).flat_map(|k| [(k, k), (k, if k < light { k } else { k ^ 1 })]);
             let b = Matrix::from_cells(side as usize, side as usize, cells.collect());
-            let mut weights = Weights::new(&Operand::held("B".as_ref(), b.clone()), 1 << 20);
+            let mut weights = RowWeights::new(&Operand::held("B".as_ref(), b.clone()), 1 << 20);
             weights.add(0, &b);
-            weights.settle();
+            weights.finish();
             let strips = b.stripes().iter().flat_map(|stripe| weights.strips(0, stripe, 1 << 20));
             let bound = strips.map(|it| it.c_ones).sum::<u64>();
             let ones = product(&b, &b).ones();
-            assert!(weights.even == even && (ones..3 * ones).contains(&bound));
+            assert!(weights.uniform == uniform && (ones..3 * ones).contains(&bound));
         }
     }
 
@@ -246,7 +251,7 @@ mod tests {
         for (density, room) in [(0.001, 1 << 20), (0.02, 7), (0.3, 1 << 20)] {
             let a = mixed(300, 400, density / 9.0, 1);
             let b = mixed(400, 5000, density, 2);
-            let mut weights = Weights::new(&Operand::held("B".as_ref(), b.clone()), room);
+            let mut weights = RowWeights::new(&Operand::held("B".as_ref(), b.clone()), room);
             weights.add(0, &b);
             let c = product(&a, &b);
             let mut next = 0;

@@ -1,16 +1,18 @@
-use crate::bits::Cancel;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::loader::Loader;
+use super::pieces::{PieceStats, Pieces};
+use super::plan::ProductPlan;
 use super::*;
-use crate::Advice;
+use crate::bits::Cancel;
 use crate::format::matrices::{self, ReadOptions, Writer};
 use crate::matrix::testing::mixed;
 use crate::matrix::{Matrix, product, reference};
 use crate::parse::Algorithm;
 use crate::reduction::Split;
-use crate::{ErrorKind, Result};
+use crate::{Advice, ErrorKind, Result};
 
 const MIB: u64 = 1 << 20;
 
@@ -56,6 +58,18 @@ fn within(mebibytes: u64) -> Options {
 
 fn run(job: &Job, options: &Options) -> Result<Report> {
     multiply(job, options, Control::default())
+}
+
+/// Plans a job and multiplies its pieces as [`multiply`] does, but keeps only their statistics.
+fn stats_of(job: &Job, options: &Options) -> Result<PieceStats> {
+    options.within_budget(|budget| {
+        let control = Control::default();
+        let mut loader = Loader::new(budget, std::env::temp_dir(), options, control);
+        let operands = loader.operands(job)?;
+        let rows = 0..operands[0].rows;
+        let plan = ProductPlan::new(&operands, rows.clone(), options, loader.budget, control)?;
+        Pieces { operands: &operands, plan: &plan, options, control, rows }.run(&mut |_| Ok(()))
+    })
 }
 
 fn check(job: &Job, options: &Options) -> Verdict {
@@ -360,9 +374,12 @@ fn a_dense_band_is_added_to_in_place_by_each_route_that_can() {
     let job = folder.job(&a, &b);
     let want = reference::row_unions(&a, &b);
     for via in [Via::Kernel, Via::Reduction(Algorithm::Auto), Via::Reduction(Algorithm::Cky)] {
-        let report = run(&job, &Options { via, ..within(16) }).unwrap();
+        let options = Options { via, ..within(16) };
+        let report = run(&job, &options).unwrap();
         assert!(report.pieces > 1 && report.d.is_some() == (via != Via::Kernel), "{report:?}");
         assert_holds(&job.out, &want);
+        let stats = stats_of(&job, &options).unwrap();
+        assert!(stats.pieces > 1 && stats.added_in_place == stats.pieces, "{stats:?}");
     }
 }
 

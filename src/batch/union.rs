@@ -11,10 +11,11 @@ use crate::matrix::{Builder, Dense, Matrix, Stripe};
 pub(super) struct Union<'a> {
     band: &'a Band,
     cols: usize,
-    sums: Vec<Sum>,
+    sums: Vec<StripSum>,
 }
 
-enum Sum {
+/// The union so far of one strip's rows.
+enum StripSum {
     Bits(Zeroed<u64>),
     /// Pieces wait here until they outweigh what their union can be, since merging costs a pass.
     Lists(Vec<Matrix>),
@@ -22,9 +23,12 @@ enum Sum {
 
 impl<'a> Union<'a> {
     pub fn new(band: &'a Band, cols: usize) -> Self {
-        let empty = |strip: &Strip| match strip.is_dense(cols) {
-            true => Sum::Bits(Zeroed::new(strip.rows.len() * row::words_for(cols))),
-            false => Sum::Lists(Vec::new()),
+        let empty = |strip: &Strip| {
+            if strip.is_dense(cols) {
+                StripSum::Bits(Zeroed::new(strip.rows.len() * row::words_for(cols)))
+            } else {
+                StripSum::Lists(Vec::new())
+            }
         };
         Self { band, cols, sums: band.strips.iter().map(empty).collect() }
     }
@@ -37,11 +41,11 @@ impl<'a> Union<'a> {
             let rows =
                 piece.rows_in(first..first + strip.rows.len()).map(|(i, row)| (i - first, row));
             match sum {
-                Sum::Bits(words) => {
+                StripSum::Bits(words) => {
                     let stride = row::words_for(cols);
                     rows.for_each(|(i, row)| row.or_into(&mut words[i * stride..], 0, 0..cols));
                 }
-                Sum::Lists(parts) => {
+                StripSum::Lists(parts) => {
                     // A copy, since a share would keep the rest of the piece alive.
                     let mut copy = Builder::new(cols);
                     rows.for_each(|(i, row)| copy.push(i, row));
@@ -57,11 +61,11 @@ impl<'a> Union<'a> {
 
     pub fn finish(self) -> Matrix {
         let cols = self.cols;
-        let stripes = |(sum, strip): (Sum, &Strip)| match sum {
-            Sum::Bits(words) => {
+        let stripes = |(sum, strip): (StripSum, &Strip)| match sum {
+            StripSum::Bits(words) => {
                 vec![Stripe::Dense(Dense::new(strip.rows.len(), cols, words)).compacted()]
             }
-            Sum::Lists(parts) => merged(&parts, strip, cols).stripes().to_vec(),
+            StripSum::Lists(parts) => merged(&parts, strip, cols).stripes().to_vec(),
         };
         let stripes = self.sums.into_par_iter().zip(&self.band.strips).flat_map_iter(stripes);
         Matrix::from_stripes(cols, stripes.collect::<Vec<_>>())

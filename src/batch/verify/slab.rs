@@ -30,7 +30,8 @@ impl Slab {
                 let [listed, ends, _] = sparse.parts();
                 let mut start = 0;
                 for (&k, &end) in listed.iter().zip(ends) {
-                    (entries[k as usize], start) = ([number as u32, start, end], end);
+                    entries[k as usize] = [number as u32, start, end];
+                    start = end;
                 }
             }
         });
@@ -42,11 +43,11 @@ impl Slab {
     }
 
     /// Starts to fetch the table's entry for row `k` of B.
-    pub fn expect(&self, k: usize) {
+    pub fn prefetch(&self, k: usize) {
         prefetch_at(&self.table, k - self.rows.start);
     }
 
-    /// Row `k` of B, which starts on its way into the cache.
+    /// Row `k` of B. If it is a list, its first columns are prefetched.
     pub fn row(&self, k: usize) -> Row<'_> {
         let k = k - self.rows.start;
         if let Some(&[number, start, end]) = self.table.get(k)

@@ -4,9 +4,14 @@ use crate::bits::level::vectorized;
 use crate::bits::row;
 use crate::matrix::Row;
 
-/// A row of C, and what has been found of it so far.
-pub(super) struct Claim<'a> {
+/// Marking takes a pass over the claimed list, so it pays only if that has at most this many
+/// columns for each one that is marked. Otherwise each one is found by binary search.
+const MOST_CLAIMED_PER_MARK: usize = 16;
+
+/// A row of the claimed C, and what has been found of it so far.
+pub(super) struct RowCheck<'a> {
     pub i: usize,
+    /// Row `i` of A, whose ones name rows of B.
     pub sources: Row<'a>,
     claimed: Row<'a>,
     /// For a bit row, the true row so far. For a list, a bit for each one that has a witness.
@@ -15,8 +20,8 @@ pub(super) struct Claim<'a> {
     omitted: Option<usize>,
 }
 
-impl<'a> Claim<'a> {
-    /// The words that a claim about this row of C needs.
+impl<'a> RowCheck<'a> {
+    /// The words of scratch that the check of this row of C needs.
     pub fn words(claimed: Row<'_>) -> usize {
         match claimed {
             Row::Bits(bits) => bits.len(),
@@ -24,7 +29,7 @@ impl<'a> Claim<'a> {
         }
     }
 
-    /// `witnessed` is that many zeros.
+    /// `witnessed` must be [`Self::words`] zeros.
     pub fn new(i: usize, sources: Row<'a>, claimed: Row<'a>, witnessed: &'a mut [u64]) -> Self {
         Self { i, sources, claimed, witnessed, omitted: None }
     }
@@ -34,8 +39,9 @@ impl<'a> Claim<'a> {
     pub fn add(&mut self, named: &[Row<'_>], marks: &mut [u64]) {
         let Row::Ones(claimed) = self.claimed else { return unite(self.witnessed, named) };
         let size = |row: &Row<'_>| if let Row::Ones(ones) = row { ones.len() } else { marks.len() };
-        // Marking takes a pass over the list, which a few ones do not repay.
-        if !marks.is_empty() && 16 * named.iter().map(size).sum::<usize>() >= claimed.len() {
+        if !marks.is_empty()
+            && MOST_CLAIMED_PER_MARK * named.iter().map(size).sum::<usize>() >= claimed.len()
+        {
             let mut unclaimed = mark(marks, named);
             for (word, columns) in self.witnessed.iter_mut().zip(claimed.chunks(64)) {
                 let mut found = 0u64;
@@ -95,7 +101,7 @@ fn unite(target: &mut [u64], rows: &[Row<'_>]) {
     });
 }
 
-/// Sets the ones of `rows` in `marks`, which is zeros, and returns how many differ.
+/// Sets the ones of `rows` in `marks`, which is zeros, and returns how many bits that sets.
 fn mark(marks: &mut [u64], rows: &[Row<'_>]) -> usize {
     if rows.iter().any(|row| matches!(row, Row::Bits(_))) {
         unite(marks, rows);
