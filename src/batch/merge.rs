@@ -121,8 +121,8 @@ impl<'a> ShardFile<'a> {
 fn sorted_and_checked(mut parts: Vec<ShardFile<'_>>) -> Result<Vec<ShardFile<'_>>> {
     parts.sort_by_key(|part| (part.product_key(), part.origin.shard));
     // The odd one out is to blame, wherever it stands.
-    let families = parts.chunk_by(|a, b| a.product_key() == b.product_key());
-    let usual = families.max_by_key(|product_key| product_key.len());
+    let groups = parts.chunk_by(|a, b| a.product_key() == b.product_key());
+    let usual = groups.max_by_key(|group| group.len());
     let usual = &usual.ok_or_else(|| Error::mismatch("there are no shards to merge"))?[0];
     let shards = usual.origin.shards;
     let other = usual.path.display();

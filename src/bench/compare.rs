@@ -15,6 +15,7 @@ const MOST_SAMPLES: usize = 2000;
 /// With fewer samples than this, the bootstrap says nothing.
 const LEAST_SAMPLES: usize = 5;
 
+/// A yardstick whose time changes by more than this factor is worth a warning.
 const NOTABLE_DRIFT: f64 = 1.1;
 
 /// How the samples of two runs relate.
@@ -88,9 +89,11 @@ impl Comparison {
         };
         let shared =
             old.workloads.iter().filter_map(|timed| Some((timed, *news.get(&timed.name)?)));
-        let [before, after] = [old, new]
-            .map(|run| (!run.yardstick.is_empty()).then(|| typical(run.yardstick.clone())));
-        let drift = before.zip(after).map_or(1.0, |(before, after)| after / before);
+        let drift = if old.yardstick.is_empty() || new.yardstick.is_empty() {
+            1.0
+        } else {
+            typical(new.yardstick.clone()) / typical(old.yardstick.clone())
+        };
         let mut warnings = differences(old, new);
         if drift.max(1.0 / drift) > NOTABLE_DRIFT {
             warnings.push(format!(
@@ -156,12 +159,16 @@ impl Change {
         let low = quantile(ratios.clone(), TAIL) / drift.max(1.0);
         let high = quantile(ratios, 1.0 - TAIL) / drift.min(1.0);
         let bound = 1.0 + threshold;
-        let verdict = match () {
-            () if old.len().min(new.len()) < LEAST_SAMPLES => Verdict::Unclear,
-            () if low > bound => Verdict::Slower,
-            () if high < 1.0 / bound => Verdict::Faster,
-            () if ratio > bound || ratio < 1.0 / bound => Verdict::Unclear,
-            () => Verdict::Same,
+        let verdict = if old.len().min(new.len()) < LEAST_SAMPLES {
+            Verdict::Unclear
+        } else if low > bound {
+            Verdict::Slower
+        } else if high < 1.0 / bound {
+            Verdict::Faster
+        } else if ratio > bound || ratio < 1.0 / bound {
+            Verdict::Unclear
+        } else {
+            Verdict::Same
         };
         let [old_seconds, new_seconds] = [old, new].map(|samples| typical(samples.to_vec()));
         Self { name: name.to_owned(), old_seconds, new_seconds, ratio, low, high, verdict }

@@ -16,6 +16,7 @@ use crate::{Error, Result};
 /// A process keeps its place in memory, which can be worth a few percent, so both are restarted.
 const STARTS: usize = 4;
 
+/// Answers each line of `requests`, a workload's name, with the seconds of one sample.
 pub fn serve(
     workloads: &[Workload],
     requests: impl BufRead,
@@ -50,6 +51,7 @@ pub fn interleave(
     let mut servers = start()?;
     let mut runs = servers.each_ref().map(|server| server.offer.clone());
     let place = |name: &str| runs[1].workloads.iter().position(|timed| timed.name == name);
+    // The places, in each run, of the workloads that both programs have.
     let shared: Vec<_> = runs[0]
         .workloads
         .iter()
@@ -61,6 +63,7 @@ pub fn interleave(
             servers = start()?;
         }
         for places in &shared {
+            // The programs take turns at going first.
             for side in [round % 2, 1 - round % 2] {
                 let timed = &mut runs[side].workloads[places[side]];
                 timed.samples.push(servers[side].sample(&timed.name)?);
@@ -71,8 +74,10 @@ pub fn interleave(
     Ok(runs)
 }
 
+/// A program that runs as `bench run --serve`.
 struct Server {
     pipe: Pipe,
+    /// The run without samples that it printed first, which lists its workloads.
     offer: Run,
 }
 

@@ -19,7 +19,7 @@ const ALIAS: &str = "V -> B V | V A | 'f_r_i' V 'f_i' |\nA -> A A | 'a' |\nB -> 
 const FLOW: &str = "F -> F F | 'a' | 'call_i' F 'ret_i' |";
 
 /// The vertices of one function in [`program`].
-const FUNCTION: u32 = 20;
+const FUNCTION_VERTICES: u32 = 20;
 
 fn with_terms<T: Send>(work: impl FnOnce(Terms<'_>) -> Result<T> + Send) -> Result<T> {
     Budget::new(None, 0)?.spend(None, |budget| {
@@ -56,12 +56,14 @@ fn search(lists: &[Vec<u32>], mut visit: impl FnMut(usize, &[u32])) {
                 |&&it: &&u32| std::mem::replace(&mut seen_from[it as usize], source) != source;
             reached.extend(lists[from].iter().filter(is_new));
             let Some(&next) = reached.get(done) else { break };
-            (from, done) = (next as usize, done + 1);
+            from = next as usize;
+            done += 1;
         }
         visit(source, &reached);
     }
 }
 
+/// Counts the pairs in the closure of a graph of citations.
 pub fn counted(vertices: usize) -> Result<Trial> {
     let lists = citations(vertices);
     let mut want = 0;
@@ -71,6 +73,7 @@ pub fn counted(vertices: usize) -> Result<Trial> {
     Ok(trial(count, move |got| Ok(got == want)))
 }
 
+/// Makes the rows of the closure of a graph of citations.
 pub fn closed(vertices: usize) -> Result<Trial> {
     let lists = citations(vertices);
     let mut want = Vec::new();
@@ -90,9 +93,9 @@ pub fn closed(vertices: usize) -> Result<Trial> {
 }
 
 /// A graph in the making.
-struct Edges(Graph);
+struct GraphBuilder(Graph);
 
-impl Edges {
+impl GraphBuilder {
     fn new(side: usize) -> Self {
         Self(Graph {
             side,
@@ -122,7 +125,7 @@ impl Edges {
 /// Random assignments and loads of fields, among a quarter of the values so that many of those alias.
 pub fn alias(values: usize) -> Result<Trial> {
     let mut rng = Rng::with_seed(1);
-    let mut edges = Edges::new(values);
+    let mut edges = GraphBuilder::new(values);
     let mut assigned = vec![Vec::new(); values];
     let mut loaded = vec![Vec::new(); values];
     for target in 1..values as u32 {
@@ -149,9 +152,15 @@ pub fn alias(values: usize) -> Result<Trial> {
             assigned[from as usize].push(target as usize);
         }
     }
+    edges.query(ALIAS, None, count_aliases(&assigned, &loaded))
+}
+
+/// The pairs that [`ALIAS`] joins. For each value, `assigned` has the values that are assigned from
+/// it, and `loaded` those that are loaded from it, each with its field.
+fn count_aliases(assigned: &[Vec<usize>], loaded: &[Vec<(u8, usize)>]) -> usize {
+    let values = assigned.len();
     let mut known = vec![0; row::words_for(values * values)];
-    let mut open = Vec::new();
-    open.extend((0..values).map(|value| (value, value)));
+    let mut open = Vec::from_iter((0..values).map(|value| (value, value)));
     while let Some((u, v)) = open.pop() {
         if !row::get(&known, u * values + v) {
             row::set(&mut known, u * values + v);
@@ -162,28 +171,34 @@ pub fn alias(values: usize) -> Result<Trial> {
             }
         }
     }
-    edges.query(ALIAS, None, row::count(&known) as usize)
+    row::count(&known) as usize
 }
 
 /// Functions whose values flow forward, each of which calls an earlier one twice. Also gives the graph
 /// in which each call that passes its argument through is one edge.
-fn program(vertices: usize) -> (Edges, Vec<Vec<u32>>) {
+fn program(vertices: usize) -> (GraphBuilder, Vec<Vec<u32>>) {
     let mut rng = Rng::with_seed(1);
-    let mut edges = Edges::new(vertices);
+    let mut edges = GraphBuilder::new(vertices);
     let mut flat = vec![Vec::new(); vertices];
+    // For each function, whether its first value flows to its last.
     let mut passes = Vec::new();
-    for function in 0..vertices as u32 / FUNCTION {
-        let entry = function * FUNCTION;
+    for function in 0..vertices as u32 / FUNCTION_VERTICES {
+        let entry = function * FUNCTION_VERTICES;
+        // A bit for each of this function's values that its first one flows to.
         let mut reached = 1u32;
-        for target in 1..FUNCTION {
+        for target in 1..FUNCTION_VERTICES {
             let source = rng.u32(target.saturating_sub(3)..target);
             let from = entry + source;
             let to = entry + target;
             let mut flows = true;
             if target % 8 == 0 && function > 0 {
                 let callee = rng.u32(..function);
-                edges.add(from, callee * FUNCTION, &format!("call_{to}"));
-                edges.add(callee * FUNCTION + FUNCTION - 1, to, &format!("ret_{to}"));
+                edges.add(from, callee * FUNCTION_VERTICES, &format!("call_{to}"));
+                edges.add(
+                    callee * FUNCTION_VERTICES + FUNCTION_VERTICES - 1,
+                    to,
+                    &format!("ret_{to}"),
+                );
                 flows = passes[callee as usize];
             } else {
                 edges.add(from, to, "a");
@@ -193,11 +208,12 @@ fn program(vertices: usize) -> (Edges, Vec<Vec<u32>>) {
                 reached |= (reached >> source & 1) << target;
             }
         }
-        passes.push(reached >> (FUNCTION - 1) != 0);
+        passes.push(reached >> (FUNCTION_VERTICES - 1) != 0);
     }
     (edges, flat)
 }
 
+/// Counts all the flows of values in a [`program`].
 pub fn flow(vertices: usize) -> Result<Trial> {
     let (edges, flat) = program(vertices);
     let mut want = vertices;
@@ -205,9 +221,10 @@ pub fn flow(vertices: usize) -> Result<Trial> {
     edges.query(FLOW, None, want)
 }
 
+/// Counts the flows from the first value of a [`program`]'s last function.
 pub fn one_source(vertices: usize) -> Result<Trial> {
     let (edges, flat) = program(vertices);
-    let source = vertices - FUNCTION as usize;
+    let source = vertices - FUNCTION_VERTICES as usize;
     let mut want = 1;
     search(&flat, |from, reached| want += if from == source { reached.len() } else { 0 });
     edges.query(FLOW, Some(vec![source as u32]), want)

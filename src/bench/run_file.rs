@@ -119,11 +119,14 @@ impl Run {
         }
         let mut names = HashSet::new();
         for Timed { name, samples } in &self.workloads {
-            let cause = match () {
-                () if !names.insert(name) => "it is listed twice",
-                () if samples.is_empty() => "it has no samples",
-                () if !are_times(samples) => "a sample is no positive time in seconds",
-                () => continue,
+            let cause = if !names.insert(name) {
+                "it is listed twice"
+            } else if samples.is_empty() {
+                "it has no samples"
+            } else if !are_times(samples) {
+                "a sample is no positive time in seconds"
+            } else {
+                continue;
             };
             return Err(Error::malformed(cause).at(format_args!("workload {name:?}")));
         }

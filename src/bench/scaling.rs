@@ -41,11 +41,13 @@ impl Scaling {
         };
         let sizes = [3, 4, 6, 8, 12, 16].map(|sixteenths| largest * sixteenths / 16);
         let by_m = sizes.iter().map(|&m| points(m, &[None])).collect::<Result<Vec<_>>>()?.concat();
+        // The fourth size is half of the largest.
         let Point { m, d, .. } = by_m[3];
         let mut ds = vec![1, 2, d.div_ceil(4), d.div_ceil(2), d, 2 * d, 4 * d];
         ds.sort_unstable();
         ds.dedup();
-        Ok(Self { by_d: points(m, &ds.into_iter().map(Some).collect::<Vec<_>>())?, by_m })
+        let by_d = points(m, &Vec::from_iter(ds.into_iter().map(Some)))?;
+        Ok(Self { by_m, by_d })
     }
 
     /// For each phase, the slope of log time against log m, by least squares.

@@ -49,6 +49,7 @@ fn mesh(vertices: usize) -> Matrix {
     Matrix::from_cells((side * side) as usize, (side * side) as usize, edges.collect())
 }
 
+/// A random graph with about ten edges from each vertex.
 fn graph(vertices: usize) -> Matrix {
     Matrix::random(vertices, vertices, 10.0 / vertices as f64, 1)
 }
@@ -71,7 +72,7 @@ pub(super) fn nothing_to_skip(m: usize) -> Result<Trial> {
     product(&a, &b)
 }
 
-/// The same by Four Russians alone, whose time does not depend on how many ones there are.
+/// The product of [`ring`]'s operands by Four Russians alone, whose time does not depend on how many ones there are.
 pub(super) fn nothing_to_skip_by_tables(m: usize) -> Result<Trial> {
     let [a, b] = ring(m);
     let want = reference::row_unions(&a, &b);

@@ -38,7 +38,8 @@ pub(super) fn trial<T>(
 ) -> Trial {
     Box::new(move || {
         let (seconds, answer) = timed(&mut work)?;
-        check(is_right(answer)?).map(|()| seconds)
+        check(is_right(answer)?)?;
+        Ok(seconds)
     })
 }
 
@@ -50,9 +51,10 @@ pub(super) fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
 }
 
 pub(super) fn check(is_right: bool) -> Result<()> {
-    is_right
-        .then_some(())
-        .ok_or_else(|| Error::mismatch("the answer is wrong, so its time does not count"))
+    if !is_right {
+        return Err(Error::mismatch("the answer is wrong, so its time does not count"));
+    }
+    Ok(())
 }
 
 impl Run {

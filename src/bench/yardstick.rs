@@ -3,8 +3,8 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-/// The seconds to sort the same numbers, about a millisecond. Changing this would change the meaning
-/// of every stored run.
+/// The seconds that a radix sort of some fixed numbers takes, about a millisecond. Changing this would
+/// change the meaning of every stored run.
 pub(super) fn sample() -> f64 {
     let mut state = 1u32;
     let mut next = || {

@@ -15,6 +15,7 @@ const DELAY: Duration = Duration::from_millis(200);
 
 /// The bar of the current stage.
 pub struct Bar {
+    /// When the work began, or `None` if standard error is no terminal.
     start: Option<Instant>,
     shown: Mutex<Option<(Progress, ProgressBar)>>,
 }
@@ -38,7 +39,7 @@ impl Bar {
         result
     }
 
-    /// What moves the bar.
+    /// A progress callback that moves the bar.
     pub fn watcher(self: &Arc<Self>) -> impl Fn(Progress) + Send + Sync + 'static {
         let bar = Arc::clone(self);
         move |progress| bar.show(progress)
@@ -51,8 +52,11 @@ impl Bar {
     }
 
     fn show(&self, now: Progress) {
-        let is_due = self.start.is_some_and(|start| start.elapsed() > DELAY);
-        let Some(mut shown) = self.shown.lock().ok().filter(|_| is_due) else { return };
+        if self.start.is_none_or(|start| start.elapsed() <= DELAY) {
+            return;
+        }
+        let Ok(mut shown) = self.shown.lock() else { return };
+        // A new stage, or the same one begun again, gets a new bar.
         shown.take_if(|(last, _)| {
             (last.stage, last.total) != (now.stage, now.total) || last.done > now.done
         });

@@ -19,6 +19,19 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+/// Passes an optional flag on to one of the library's builders.
+pub trait SetIfGiven: Sized {
+    /// Calls the builder's method `set` with the flag's value, if it has one.
+    fn set_if_given<T>(self, flag: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match flag {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<Builder> SetIfGiven for Builder {}
+
 /// How to read a matrix file.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading matrices")]
@@ -66,9 +79,9 @@ pub fn two_columns(text: &str) -> Result<(String, String), &'static str> {
 
 impl ReadArgs {
     pub fn options(&self) -> ReadOptions {
-        let options = self.from.into_iter().fold(ReadOptions::new(), ReadOptions::format);
-        let options = self.columns.iter().fold(options, |options, (i, j)| options.columns(i, j));
-        options
+        ReadOptions::new()
+            .set_if_given(self.from, ReadOptions::format)
+            .set_if_given(self.columns.as_ref(), |options, (i, j)| options.columns(i, j))
             .structural(self.structural)
             .one_based(self.one_based)
             .undirected(self.undirected)
@@ -95,7 +108,8 @@ impl WriteArgs {
     /// The format to write. It refuses an output that cannot be written, before any work is done.
     pub fn format(&self) -> anyhow::Result<Format> {
         if let Some(format) = self.to {
-            return Ok(format.check_output(&self.output).map(|()| format)?);
+            format.check_output(&self.output)?;
+            return Ok(format);
         }
         Format::of_output(&self.output).map_err(|error| match error.kind() {
             ErrorKind::Mismatch => anyhow::anyhow!("{}, or pass --to", worded(&error.message())),
@@ -124,7 +138,7 @@ impl MemoryArgs {
     /// The file `path`, to be read within this memory and with its warnings printed.
     pub fn source(&self, path: &Path, read: &ReadArgs) -> Source {
         let source = Source::file(path).read(read.options()).warnings(|it| warn(worded(it)));
-        self.memory.into_iter().fold(source, Source::memory)
+        source.set_if_given(self.memory, Source::memory)
     }
 }
 
@@ -141,8 +155,9 @@ pub struct GrammarArgs {
 
 impl GrammarArgs {
     pub fn options(&self) -> GrammarOptions {
-        let options = self.start.iter().fold(GrammarOptions::new(), GrammarOptions::start);
-        self.notation.into_iter().fold(options, GrammarOptions::notation)
+        GrammarOptions::new()
+            .set_if_given(self.start.as_ref(), GrammarOptions::start)
+            .set_if_given(self.notation, GrammarOptions::notation)
     }
 
     /// Loads a grammar, and prints its warnings.
@@ -151,7 +166,7 @@ impl GrammarArgs {
     }
 
     /// Whether `source` is a grammar, as it must be if one of these flags is given.
-    pub fn suit(&self, source: &mut Source) -> bitchart::Result<bool> {
+    pub fn is_grammar(&self, source: &mut Source) -> bitchart::Result<bool> {
         Ok(self.start.is_some() || self.notation.is_some() || source.is_grammar()?)
     }
 }

@@ -14,9 +14,11 @@ use super::tell;
 /// The signals by which people and schedulers end a job.
 const ENDING: [c_int; 6] = [SIGINT, SIGTERM, SIGHUP, SIGXCPU, SIGUSR1, SIGUSR2];
 
-type Advice = Box<dyn Fn() -> Option<&'static str> + Send + Sync>;
-static ADVICE: OnceLock<Advice> = OnceLock::new();
+type Adviser = Box<dyn Fn() -> Option<&'static str> + Send + Sync>;
+static ADVICE: OnceLock<Adviser> = OnceLock::new();
 
+/// Starts a thread that waits for one of those signals, removes the temporary files, and ends the
+/// process.
 pub(super) fn install() {
     // Once SIGXFSZ is caught, a write past `ulimit -f` fails as one to a full disk does.
     let caught = ENDING.into_iter().chain([SIGXFSZ]).filter(|&signal| !is_ignored(signal));
@@ -35,12 +37,12 @@ pub(super) fn install() {
     }
 }
 
-/// Has those signals print what `advice` then gives.
+/// Sets what an interrupted command prints. `advice` is called when the signal comes.
 pub(super) fn advise(advice: impl Fn() -> Option<&'static str> + Send + Sync + 'static) {
     let _ = ADVICE.set(Box::new(advice));
 }
 
-/// Whether our parent has asked for that, as `nohup` does, or a script for a job in the background.
+/// Whether our parent has had `signal` ignored, as `nohup` does, or a script for a background job.
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and without a new action the call only reads the old.
     unsafe {

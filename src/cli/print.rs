@@ -31,13 +31,14 @@ pub fn worded(message: &Message) -> String {
 }
 
 fn flag(advice: Advice) -> String {
-    match advice {
+    let fixed = match advice {
         Advice::Algorithm(name) => return format!("--algorithm {name}"),
         Advice::Memory(bytes) => return format!("--memory {}M", bytes.div_ceil(1 << 20)),
         Advice::InputFormat(Some(name)) => return format!("--from {name}"),
         Advice::Split(name) => return format!("--split {name}"),
-        Advice::InputFormat(None) => "--from",
         Advice::Notation(name) => return format!("--notation {name}"),
+        Advice::Skip(lines) => return format!("--skip {lines}"),
+        Advice::InputFormat(None) => "--from",
         Advice::Start => "--start",
         Advice::Search => "--spans",
         Advice::MaxSpan => "--max-span",
@@ -48,7 +49,6 @@ fn flag(advice: Advice) -> String {
         Advice::Structural => "--structural",
         Advice::OneBased => "--one-based",
         Advice::Undirected => "--undirected",
-        Advice::Skip(lines) => return format!("--skip {lines}"),
         Advice::Directed => "--directed",
         Advice::Names => "--names",
         Advice::NamesBeside => "--names-beside",
@@ -65,8 +65,8 @@ fn flag(advice: Advice) -> String {
         Advice::Inverse => "--inverse",
         // tests/library/advice.rs fails if a new kind of advice ends up here.
         other => return other.to_string(),
-    }
-    .to_owned()
+    };
+    fixed.to_owned()
 }
 
 /// An error and its causes, as this program prints them.

@@ -49,12 +49,8 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     } else {
         ([Run::load(old)?, Run::load(new)?], Pairing::Apart)
     };
-    let comparison = Comparison::new(
-        &runs[0],
-        &runs[1],
-        pairing,
-        arguments.threshold.unwrap_or(pairing.default_threshold()),
-    );
+    let threshold = arguments.threshold.unwrap_or(pairing.default_threshold());
+    let comparison = Comparison::new(&runs[0], &runs[1], pairing, threshold);
     anyhow::ensure!(
         !comparison.workloads.is_empty(),
         "{} and {} have no workload in common",
@@ -85,9 +81,9 @@ fn report(comparison: &Comparison, as_markdown: bool) -> String {
     let lists = lists.into_iter().filter(|(_, names)| !names.is_empty());
     let mut notes: Vec<_> =
         lists.map(|(title, names)| one_line(&format!("{title}: {}", names.join(", ")))).collect();
-    notes.extend(
-        slower.is_empty().then(|| format!("No workload is clearly slower by over {percent}%.")),
-    );
+    if slower.is_empty() {
+        notes.push(format!("No workload is clearly slower by over {percent}%."));
+    }
     if !as_markdown {
         return format!("{}\n\n{}", table.to_text(), notes.join("\n"));
     }

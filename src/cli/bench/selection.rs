@@ -30,25 +30,18 @@ pub struct Selection {
 impl Selection {
     pub fn workloads(&self) -> anyhow::Result<Vec<Workload>> {
         let mut workloads = bench::built_in(self.quick);
-        let own: [(_, fn(_, _) -> _); 2] =
-            [(&self.product, bench::own_product), (&self.parse, bench::own_parse)];
-        for (files, make) in own {
-            for workload in files.chunks_exact(2).map(|pair| make(pair[0].clone(), pair[1].clone()))
-            {
-                anyhow::ensure!(
-                    workloads.iter().all(|other| other.name != workload.name),
-                    "{} is given twice",
-                    workload.name
-                );
-                workloads.push(workload);
-            }
+        let products =
+            self.product.chunks_exact(2).map(|it| bench::own_product(it[0].clone(), it[1].clone()));
+        let parses =
+            self.parse.chunks_exact(2).map(|it| bench::own_parse(it[0].clone(), it[1].clone()));
+        for workload in products.chain(parses) {
+            let is_new = workloads.iter().all(|other| other.name != workload.name);
+            anyhow::ensure!(is_new, "{} is given twice", workload.name);
+            workloads.push(workload);
         }
-        if let Some(text) = self
-            .filter
-            .iter()
-            .find(|text| !workloads.iter().any(|workload| workload.name.contains(*text)))
-        {
-            anyhow::bail!(
+        for text in &self.filter {
+            anyhow::ensure!(
+                workloads.iter().any(|workload| workload.name.contains(text)),
                 "no workload's name holds {text:?}; `bitchart bench run --list` shows the names"
             );
         }
@@ -62,14 +55,14 @@ impl Selection {
     pub fn flags(&self) -> Vec<OsString> {
         let mut flags: Vec<OsString> =
             vec![format!("--threads={}", rayon::current_num_threads()).into()];
-        flags.extend(self.quick.then(|| "--quick".into()));
+        if self.quick {
+            flags.push("--quick".into());
+        }
         flags.extend(self.filter.iter().map(|text| format!("--filter={text}").into()));
         for (flag, files) in [("--product", &self.product), ("--parse", &self.parse)] {
-            flags.extend(
-                files
-                    .chunks_exact(2)
-                    .flat_map(|pair| [flag.into(), pair[0].clone().into(), pair[1].clone().into()]),
-            );
+            for pair in files.chunks_exact(2) {
+                flags.extend([flag.into(), pair[0].clone().into(), pair[1].clone().into()]);
+            }
         }
         flags
     }

@@ -46,9 +46,14 @@ pub fn one_line(text: &str) -> String {
 
 /// Text that Markdown shows as it stands.
 pub fn markdown(text: &str) -> String {
-    text.chars()
-        .flat_map(|c| "\\`*_[]<>|&~#$!@".contains(c).then_some('\\').into_iter().chain([c]))
-        .collect()
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if "\\`*_[]<>|&~#$!@".contains(c) {
+            escaped.push('\\');
+        }
+        escaped.push(c);
+    }
+    escaped
 }
 
 /// A time with three figures and its unit.

@@ -1,4 +1,4 @@
-//! `bitchart convert`.
+//! `bitchart convert`
 
 use std::path::PathBuf;
 
@@ -44,7 +44,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let Arguments { input, write, memory, cnf, read, .. } = arguments;
     let mut source = memory.source(input, read);
     let name = name_of(input).display();
-    if arguments.grammar.suit(&mut source)? {
+    if arguments.grammar.is_grammar(&mut source)? {
         // A .txt may hold a grammar as well as an edge list.
         let by_extension = Format::of_output(&write.output).ok().filter(|&it| it != Format::Edges);
         let is_matrix = write.to.or(by_extension).is_some();
@@ -60,7 +60,8 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
 }
 
 fn convert_grammar(source: Source, arguments: &Arguments) -> anyhow::Result<()> {
-    let &Arguments { write: WriteArgs { ref output, .. }, cnf, force, .. } = arguments;
+    let &Arguments { cnf, force, .. } = arguments;
+    let output = &arguments.write.output;
     let writer = GrammarWriter::create(output)?.force(force);
     let mut grammar = with_warnings(source.into_grammar(&arguments.grammar.options())?);
     if cnf {

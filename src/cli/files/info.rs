@@ -1,4 +1,4 @@
-//! `bitchart info`.
+//! `bitchart info`
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -33,7 +33,7 @@ pub struct Arguments {
 pub fn run(Arguments { file, json, memory, grammar, read }: &Arguments) -> anyhow::Result<Outcome> {
     let mut source = memory.source(file, read);
     let out = &mut io::stdout();
-    if grammar.suit(&mut source)? {
+    if grammar.is_grammar(&mut source)? {
         describe_grammar(&with_warnings(source.into_grammar(&grammar.options())?), *json, out)?;
     } else {
         describe_matrix(&source.summarize()?, *json, out)?;
@@ -72,11 +72,11 @@ fn describe_matrix(summary: &Summary, json: bool, out: &mut impl Write) -> io::R
     if summary.named {
         writeln!(out, "names    yes")?;
     }
-    let mut headings = ["reading"].into_iter().chain(std::iter::repeat(""));
-    reasons
-        .iter()
-        .zip(&mut headings)
-        .try_for_each(|(reason, heading)| writeln!(out, "{heading:9}{reason}"))
+    for (number, reason) in reasons.iter().enumerate() {
+        let heading = if number == 0 { "reading" } else { "" };
+        writeln!(out, "{heading:9}{reason}")?;
+    }
+    Ok(())
 }
 
 /// A struct and not a `Value`, which cannot hold numbers of 128 bits.
@@ -97,15 +97,25 @@ struct GrammarReport<'a> {
 fn describe_grammar(grammar: &Grammar, json: bool, out: &mut impl Write) -> io::Result<()> {
     let Statistics { terminals, nonterminals, rules, size, weighted, .. } = grammar.statistics();
     let reduction = grammar.to_reduction().ok();
-    let reduction = reduction.map(|it| (it.shape(), it.d(), it.form().name(), it.split().name()));
     let start = grammar.start();
     if json {
-        let reduction = reduction.map(|((rows, inner, cols), d, form, split)| {
-            json!({ "rows": rows, "inner": inner, "cols": cols, "d": d, "form": form, "split": split })
+        let reduction = reduction.map(|reduction| {
+            let (rows, inner, cols) = reduction.shape();
+            json!({
+                "rows": rows,
+                "inner": inner,
+                "cols": cols,
+                "d": reduction.d(),
+                "form": reduction.form().name(),
+                "split": reduction.split().name(),
+            })
         });
-        let kind = "grammar";
+        // The reports for these two notations had no such key when they were released, and programs
+        // compare the whole object.
+        let notation =
+            grammar.notation().filter(|it| !matches!(it, Notation::Nltk | Notation::Bnf));
         let report = GrammarReport {
-            kind,
+            kind: "grammar",
             start,
             terminals,
             nonterminals,
@@ -113,11 +123,7 @@ fn describe_grammar(grammar: &Grammar, json: bool, out: &mut impl Write) -> io::
             size,
             weighted,
             reduction,
-            // Programs compare the whole object for these two, which came before there was such a key.
-            notation: (grammar
-                .notation()
-                .filter(|it| !matches!(it, Notation::Nltk | Notation::Bnf)))
-            .map(Notation::name),
+            notation: notation.map(Notation::name),
         };
         return writeln!(out, "{}", serde_json::to_string(&report)?);
     }
@@ -129,7 +135,11 @@ fn describe_grammar(grammar: &Grammar, json: bool, out: &mut impl Write) -> io::
     if let Some(notation) = grammar.notation() {
         writeln!(out, "notation      {}", notation.name())?;
     }
-    if let Some(((rows, inner, cols), d, form, split)) = reduction {
+    if let Some(reduction) = reduction {
+        let (rows, inner, cols) = reduction.shape();
+        let d = reduction.d();
+        let form = reduction.form().name();
+        let split = reduction.split().name();
         writeln!(out, "reduction     {rows} x {inner} times {inner} x {cols}")?;
         writeln!(out, "d             {d}\nform          {form}\nsplit         {split}")?;
     }

@@ -1,4 +1,4 @@
-//! `bitchart random`.
+//! `bitchart random`
 
 use bitchart::Source;
 
@@ -29,12 +29,14 @@ pub struct Arguments {
 
 fn probability(text: &str) -> Result<f64, &'static str> {
     let value = text.parse().ok().filter(|value| (0.0..=1.0).contains(value));
+    // The absolute value makes -0 into 0.
     value.map(f64::abs).ok_or("use a number from 0 to 1, such as 0.05 or 1e-6")
 }
 
 pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let &Arguments { rows, cols, density, seed, ref write } = arguments;
-    let (rows, cols) = (rows as usize, cols.unwrap_or(rows) as usize);
-    Source::random(rows, cols, density, seed)?.convert(&write.output, Some(write.format()?))?;
+    let cols = cols.unwrap_or(rows);
+    let source = Source::random(rows as usize, cols as usize, density, seed)?;
+    source.convert(&write.output, Some(write.format()?))?;
     Ok(Outcome::Done)
 }

@@ -1,4 +1,4 @@
-//! `bitchart show`.
+//! `bitchart show`
 
 use std::path::PathBuf;
 

@@ -6,7 +6,7 @@ use bitchart::host::MAX_D;
 use bitchart::{Form, GrammarWriter, ReduceOptions, Reduction, Split};
 
 use crate::cli::Outcome;
-use crate::cli::flags::{ReadArgs, one_of};
+use crate::cli::flags::{ReadArgs, SetIfGiven, one_of};
 use crate::cli::print::{warn, worded};
 
 /// Write Lee's grammar for the product of two matrices
@@ -46,12 +46,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let Arguments { a, b, output, string, form, split, d, force, read } = arguments;
-    let writer = GrammarWriter::create(output)?.force(*force);
-    let writer = string.iter().try_fold(writer, GrammarWriter::string_to)?;
+    let mut writer = GrammarWriter::create(output)?.force(*force);
+    if let Some(path) = string {
+        writer = writer.string_to(path)?;
+    }
     let options = ReduceOptions::new().form(*form).split(*split);
-    let options = d.map(usize::from).into_iter().fold(options, ReduceOptions::d);
-    writer.write(
-        Reduction::from_files(a, b, &read.options(), &options, |it| warn(worded(it)))?.grammar(),
-    )?;
+    let options = options.set_if_given(d.map(usize::from), ReduceOptions::d);
+    let reduction = Reduction::from_files(a, b, &read.options(), &options, |it| warn(worded(it)))?;
+    writer.write(reduction.grammar())?;
     Ok(Outcome::Done)
 }

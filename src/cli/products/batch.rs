@@ -1,12 +1,12 @@
 //! `bitchart batch`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bitchart::{Job, JobList, JobOutcome};
 use serde_json::{Value, json};
 
-use super::flags::Method;
-use super::multiply::{report_as_json, report_as_text};
+use super::flags::MethodArgs;
+use super::report::{report_as_json, report_as_text};
 use crate::cli::bar::Bar;
 use crate::cli::print::worded;
 use crate::cli::{Outcome, interrupt, say, tell};
@@ -26,30 +26,30 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    method: Method,
+    method: MethodArgs,
 }
 
 pub fn run(Arguments { jobs, dry_run, json, method }: &Arguments) -> anyhow::Result<Outcome> {
     let list = JobList::load(jobs)?.read(method.read.options()).resume(method.resume);
     let jobs = list.jobs();
     let count = jobs.len();
-    let mut doubts = 0;
+    let mut will_fail = 0;
     for (number, error) in list.doubts() {
         tell(format_args!("warning: job {} will fail: {}", number + 1, worded(&error.message())));
-        doubts += 1;
+        will_fail += 1;
     }
     if *dry_run {
         for (job, number) in jobs.iter().zip(1..) {
             say(format_args!("job {number}: {job}"))?;
         }
-        return Ok(if doubts == 0 { Outcome::Done } else { Outcome::Negative });
+        return Ok(if will_fail == 0 { Outcome::Done } else { Outcome::Negative });
     }
     interrupt::advise(|| Some("run the same command with --resume to go on"));
     let bar = Bar::new();
     let ended = |number: usize, outcome: &JobOutcome| {
         bar.clear();
         let place = format!("job {} of {count}", number + 1);
-        let out = jobs[number].files()[2].display();
+        let [_, _, out] = jobs[number].files().map(Path::display);
         tell(match outcome {
             JobOutcome::Done(report, time) => {
                 format!("{place}: {out}: {}", report_as_text(report, *time))

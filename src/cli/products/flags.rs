@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use bitchart::host::{MAX_D, parse_size};
 use bitchart::{Job, Multiplier, Split, Via};
 
-use crate::cli::flags::{NamesArgs, ReadArgs, one_of};
+use crate::cli::flags::{NamesArgs, ReadArgs, SetIfGiven, one_of};
 use crate::cli::print::{warn, worded};
 
 #[derive(clap::Args)]
-pub(super) struct Operands {
+pub(super) struct OperandArgs {
     /// The left matrix; - is standard input
     a: PathBuf,
     /// The right matrix
@@ -22,32 +22,34 @@ pub(super) struct Operands {
     transpose_b: bool,
 }
 
-impl Operands {
+impl OperandArgs {
     pub fn job(self, out: PathBuf, shard: Option<(u32, u32)>) -> Job {
         let Self { a, b, transpose_a, transpose_b } = self;
         let job = Job::new(a, b, out).transpose_a(transpose_a).transpose_b(transpose_b);
-        shard.into_iter().fold(job, |job, (number, count)| job.shard(number, count))
+        match shard {
+            Some((number, count)) => job.shard(number, count),
+            None => job,
+        }
     }
 }
 
 #[derive(clap::Args)]
-pub(super) struct Memory {
+pub(super) struct BudgetArgs {
     /// The most memory to use, such as 512M or 16G [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
 }
 
-impl Memory {
+impl BudgetArgs {
     pub fn multiplier(&self) -> Multiplier {
-        self.memory
-            .into_iter()
-            .fold(Multiplier::new().warnings(|it| warn(worded(it))), Multiplier::memory)
+        let multiplier = Multiplier::new().warnings(|it| warn(worded(it)));
+        multiplier.set_if_given(self.memory, Multiplier::memory)
     }
 }
 
 /// How to multiply.
 #[derive(clap::Args)]
-pub(super) struct Method {
+pub(super) struct MethodArgs {
     /// The parser that the reduction runs on; kernel skips the reduction
     #[arg(long, value_name = "ROUTE", default_value = "auto", value_parser = one_of(Via::all(), Via::name))]
     via: Via,
@@ -58,7 +60,7 @@ pub(super) struct Method {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_D as i64))]
     d: Option<u16>,
     #[command(flatten)]
-    memory: Memory,
+    memory: BudgetArgs,
     /// Keep what an earlier run finished
     #[arg(long)]
     pub resume: bool,
@@ -68,7 +70,7 @@ pub(super) struct Method {
     pub read: ReadArgs,
 }
 
-impl Method {
+impl MethodArgs {
     pub fn multiplier(&self) -> Multiplier {
         let multiplier = self
             .memory
@@ -76,6 +78,6 @@ impl Method {
             .via(self.via)
             .split(self.split)
             .names_beside(self.names.names_beside);
-        self.d.map(usize::from).into_iter().fold(multiplier, Multiplier::d)
+        multiplier.set_if_given(self.d.map(usize::from), Multiplier::d)
     }
 }

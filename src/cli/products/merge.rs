@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::flags::Memory;
+use super::flags::BudgetArgs;
 use crate::cli::Outcome;
 use crate::cli::bar::Bar;
 use crate::cli::flags::{NamesArgs, WriteArgs};
@@ -18,7 +18,7 @@ pub struct Arguments {
     #[command(flatten)]
     output: WriteArgs,
     #[command(flatten)]
-    memory: Memory,
+    memory: BudgetArgs,
     #[command(flatten)]
     names: NamesArgs,
 }

@@ -4,6 +4,7 @@ mod batch;
 mod flags;
 mod merge;
 mod multiply;
+mod report;
 mod verify;
 
 use super::Outcome;

@@ -1,13 +1,14 @@
 //! `bitchart multiply`
 
 use std::io::{self, IsTerminal};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use bitchart::host::{describe, is_standard_output, parse_shard, vector_level};
-use bitchart::{ErrorKind, Forecast, Report, Resume, Via};
+use bitchart::host::{describe, is_standard_output, parse_shard};
+use bitchart::{ErrorKind, Forecast, Resume};
 use serde_json::{Value, json};
 
-use super::flags::{Method, Operands};
+use super::flags::{MethodArgs, OperandArgs};
+use super::report::{report_as_json, report_as_text};
 use crate::cli::bar::Bar;
 use crate::cli::flags::WriteArgs;
 use crate::cli::print::worded;
@@ -21,7 +22,7 @@ const RESUME: &str = "the finished rows are kept: run the same command with --re
     bitchart multiply a.bcm b.bcm -o c.bcm --memory 2G --resume")]
 pub struct Arguments {
     #[command(flatten)]
-    operands: Operands,
+    operands: OperandArgs,
     #[command(flatten)]
     output: WriteArgs,
     /// Make only the Kth of N runs of rows, as a .bcm for merge; K counts from 1
@@ -34,7 +35,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    method: Method,
+    method: MethodArgs,
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
@@ -58,13 +59,16 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
         "the product and the --json report cannot both go to standard output"
     );
     let interrupted = job.clone();
-    interrupt::advise(move || match interrupted.can_resume() {
-        true => Some(RESUME),
-        false => Some("no rows were finished yet, so --resume would start over"),
+    interrupt::advise(move || {
+        if interrupted.can_resume() {
+            Some(RESUME)
+        } else {
+            Some("no rows were finished yet, so --resume would start over")
+        }
     });
     let start = Instant::now();
     let report = match Bar::new().follow(method.multiplier(), |it| it.run(&job)) {
-        Err(error) if is_passing(&error) && job.can_resume() => {
+        Err(error) if is_transient(&error) && job.can_resume() => {
             anyhow::bail!("{}; {RESUME}", worded(&error.message()))
         }
         result => result?,
@@ -78,31 +82,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
 }
 
 /// Whether the same command may succeed later, as when a disk was full.
-fn is_passing(error: &bitchart::Error) -> bool {
+fn is_transient(error: &bitchart::Error) -> bool {
     matches!(error.kind(), ErrorKind::Io(kind) if kind != io::ErrorKind::ResourceBusy)
-}
-
-pub(super) fn report_as_json(report: &Report, time: Duration) -> Value {
-    json!({
-        "rows": report.rows,
-        "cols": report.cols,
-        "ones": report.ones,
-        "via": report.via.map(Via::name),
-        "d": report.d,
-        "simd": vector_level(),
-        "pieces": report.pieces,
-        "resumed_rows": report.resumed_rows,
-        "seconds": time.as_secs_f64(),
-    })
-}
-
-pub(super) fn report_as_text(report: &Report, time: Duration) -> String {
-    let Report { rows, cols, ones, resumed_rows, .. } = report;
-    let via = report.via.map(|via| format!(", via {}", via.name())).unwrap_or_default();
-    let d = report.d.map(|d| format!(" with d = {d}")).unwrap_or_default();
-    let kept =
-        if *resumed_rows > 0 { format!(", {resumed_rows} rows kept") } else { String::new() };
-    format!("{rows} x {cols}, {ones} ones{via}{d}{kept}, in {:.2} s", time.as_secs_f64())
 }
 
 fn forecast_as_json(forecast: &Forecast) -> Value {

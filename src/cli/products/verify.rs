@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use bitchart::Verdict;
 use bitchart::host::parse_shard;
 
-use super::flags::{Memory, Operands};
+use super::flags::{BudgetArgs, OperandArgs};
 use crate::cli::bar::Bar;
 use crate::cli::flags::ReadArgs;
 use crate::cli::{Outcome, say};
@@ -18,14 +18,14 @@ use crate::cli::{Outcome, say};
 )]
 pub struct Arguments {
     #[command(flatten)]
-    operands: Operands,
+    operands: OperandArgs,
     /// The product to check
     c: PathBuf,
     /// C is only this shard of the product
     #[arg(long, value_name = "K/N", value_parser = parse_shard)]
     shard: Option<(u32, u32)>,
     #[command(flatten)]
-    memory: Memory,
+    memory: BudgetArgs,
     #[command(flatten)]
     read: ReadArgs,
 }

@@ -6,7 +6,7 @@ use bitchart::Closure;
 
 use super::pairs::PairsArgs;
 use crate::cli::Outcome;
-use crate::cli::flags::ReadArgs;
+use crate::cli::flags::{ReadArgs, SetIfGiven};
 
 /// Find the pairs of vertices that are joined by a path
 ///
@@ -32,5 +32,5 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     let Arguments { matrix, hops, reflexive, pairs, read } = arguments;
     let closure = Closure::of_file(matrix, read.options()).reflexive(reflexive);
-    pairs.answer(|_| Ok(hops.into_iter().fold(closure, Closure::hops)))
+    pairs.answer(|_| Ok(closure.set_if_given(hops, Closure::hops)))
 }

@@ -9,7 +9,7 @@ use bitchart::{Format, Query, Reach, Summary};
 use serde_json::json;
 
 use crate::cli::bar::Bar;
-use crate::cli::flags::{NamesArgs, WriteArgs, one_of};
+use crate::cli::flags::{NamesArgs, SetIfGiven, WriteArgs, one_of};
 use crate::cli::print::{warn, worded};
 use crate::cli::{Outcome, say, tell};
 
@@ -36,7 +36,7 @@ impl PairsArgs {
     pub fn follow<T>(&self, work: impl FnOnce(&Reach) -> T) -> T {
         let bar = Bar::new();
         let reach = Reach::new().warnings(|it| warn(worded(it))).progress(bar.watcher());
-        let reach = self.memory.into_iter().fold(reach, Reach::memory);
+        let reach = reach.set_if_given(self.memory, Reach::memory);
         let result = work(&reach.names_beside(self.names.names_beside));
         bar.clear();
         result

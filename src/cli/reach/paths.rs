@@ -7,7 +7,7 @@ use bitchart::{Edge, Paths, Reach, ReadOptions};
 use serde_json::json;
 
 use super::pairs::PairsArgs;
-use crate::cli::flags::{GrammarArgs, two_columns};
+use crate::cli::flags::{GrammarArgs, SetIfGiven, two_columns};
 use crate::cli::{Outcome, say, tell};
 
 /// Find the pairs of vertices joined by a path whose labels spell a sentence
@@ -72,7 +72,8 @@ struct GraphArgs {
 
 impl GraphArgs {
     fn options(&self) -> ReadOptions {
-        (self.columns.iter().fold(ReadOptions::new(), |options, (i, j)| options.columns(i, j)))
+        ReadOptions::new()
+            .set_if_given(self.columns.as_ref(), |options, (i, j)| options.columns(i, j))
             .one_based(self.one_based)
             .undirected(self.undirected)
             .directed(self.directed)
@@ -88,9 +89,10 @@ impl Arguments {
         let piped = files.filter(|path| *path == Path::new("-")).count();
         anyhow::ensure!(piped < 2, "only one of the files can be standard input");
         let grammar = self.reading.load(&self.grammar)?;
-        let paths = Paths::new(&grammar, &reach.read_graph(&self.graph, &self.read.options())?);
-        let paths = self.inverse.iter().fold(paths, Paths::inverse);
-        Ok(self.sources.iter().fold(paths, Paths::sources_file))
+        let graph = reach.read_graph(&self.graph, &self.read.options())?;
+        Ok(Paths::new(&grammar, &graph)
+            .set_if_given(self.inverse.as_ref(), Paths::inverse)
+            .set_if_given(self.sources.as_ref(), Paths::sources_file))
     }
 }
 
@@ -98,8 +100,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
     let [source, target] = &arguments.witness[..] else {
         return arguments.pairs.answer(|reach| arguments.query(reach));
     };
-    let path = (arguments.pairs)
-        .follow(|reach| anyhow::Ok(reach.witness(&arguments.query(reach)?, source, target)?))?;
+    let path = arguments.pairs.follow(|reach| {
+        let query = arguments.query(reach)?;
+        anyhow::Ok(reach.witness(&query, source, target)?)
+    })?;
     if arguments.pairs.json {
         let edge =
             |it: &Edge| json!({ "source": it.source, "target": it.target, "label": it.label });
