@@ -181,7 +181,11 @@ fn foreign_operands_are_spilled_and_transposed_within_the_budget() {
     let b = mixed(200, 700, 0.05, 2);
     let job = Job::new(folder.save("a.npy", &a), folder.save("b.mtx", &b), folder.path("c.pbm"));
     let job = Job { transpose_a: true, transpose_b: true, ..job };
-    for options in [within(16), Options::default()] {
+    // A product that is written as a .bcm needs temporary files for its operands alone.
+    let to_bcm = Job { out: folder.path("c.bcm"), ..job.clone() };
+    for (options, spills) in [(within(16), true), (Options::default(), false)] {
+        let forecast = dry_run(&to_bcm, &options, Control::default()).unwrap();
+        assert_eq!(forecast.temporary_bytes > 0, spills);
         run(&job, &options).unwrap();
         assert_holds(&job.out, &product(&b, &a).transposed());
         assert_eq!((check(&job, &options), folder.files()), (Verdict::Right, 3));
