@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::ReadBudget;
 use super::delimited::quoting;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
+use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 /// The size of a chunk, which should stay in cache with the cells that it gives.

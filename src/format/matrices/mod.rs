@@ -8,12 +8,14 @@ mod bit_rows;
 mod chunks;
 mod delimited;
 mod detect;
+mod format;
 mod graphs;
 mod mtx;
 mod number;
 mod numpy;
 mod options;
 mod pbm;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -25,23 +27,23 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub use delimited::labelled::{read_graph, read_vertices, row_number};
-pub use detect::{Format, is_grammar};
+pub use detect::is_grammar;
+pub use format::Format;
 pub use options::{ReadOptions, Understanding};
 pub use write::{Beside, Writer};
 
 use super::bcm;
 use super::container::Container;
 use super::input::{GUESSED, Source, Text, name_of};
-use super::limits::{MAX_DIMENSION, MAX_MATRIX_LINE};
+use super::limits::MAX_MATRIX_LINE;
 use crate::bits::memory::outgrown;
 use crate::bits::scratch::scratch_file;
 use crate::error::InFile;
-use crate::matrix::names::Names;
-use crate::matrix::names::{Labels, align, shown as quoted};
+use crate::matrix::names::{Labels, Names, align, shown as quoted};
 use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::message::Listener;
-use crate::{Error, Message, Result};
+use crate::{Message, Result};
 
 /// A matrix in memory, or mapped.
 #[derive(Clone, Debug)]
@@ -139,7 +141,7 @@ fn dispatch(
         Format::Bcm => read_bcm(source, budget),
         Format::Mtx => mtx::read(text(source)?, options, budget),
         Format::Npy => numpy::read_npy(source, budget),
-        Format::Npz => numpy::read_npz(source, options, budget),
+        Format::Npz => numpy::read_npz(seekable(source, budget)?, options, budget),
         Format::Pbm => pbm::read(source, listener),
         Format::Edges | Format::Table => delimited::read(text(source)?, options, budget, found),
         Format::Metis => graphs::read_metis(text(source)?, options, budget, found),
@@ -181,14 +183,4 @@ fn seekable(mut source: Source, budget: &ReadBudget) -> Result<File> {
     };
     file.rewind()?;
     Ok(file)
-}
-
-/// A shape that a file claims, if a matrix can have it.
-fn checked_shape(rows: u64, cols: u64) -> Result<(usize, usize)> {
-    if rows.max(cols) > MAX_DIMENSION as u64 {
-        let cause =
-            format!("the matrix has more rows or columns than the limit of {MAX_DIMENSION}");
-        return Err(Error::limit(cause));
-    }
-    Ok((rows as usize, cols as usize))
 }

@@ -4,10 +4,12 @@ use std::io::{BufRead, Read};
 use std::path::Path;
 
 use super::bit_rows::{self, Bits};
-use super::{Stream, checked_shape, quoted};
+use super::quoted;
+use super::shape::checked_shape;
 use crate::bits::row;
 use crate::format::input::{Source, Text};
 use crate::format::limits::MAX_HEADER;
+use crate::matrix::Stream;
 use crate::message::Listener;
 use crate::{Error, Message, Result};
 

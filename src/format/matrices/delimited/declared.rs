@@ -1,7 +1,8 @@
 //! What the comments above an edge list or a table say of it.
 
-use super::super::{Format, checked_shape};
 use crate::Result;
+use crate::format::matrices::Format;
+use crate::format::matrices::shape::checked_shape;
 
 const EDGES: &str = "edge list with ids from 0";
 const TABLE: &str = "table";

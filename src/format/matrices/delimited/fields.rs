@@ -1,6 +1,6 @@
 //! A line's fields, and what each can mean.
 
-use super::super::number;
+use crate::format::matrices::{number, quoted};
 use crate::{Error, Result};
 
 /// What spreadsheets and statistics programs write for a value that they do not have.
@@ -131,10 +131,7 @@ pub fn label_in(attributes: &str) -> Option<&str> {
 }
 
 pub fn in_margin(field: &str) -> Error {
-    Error::malformed(format_args!(
-        "{} is in a column that is empty above",
-        super::super::quoted(field)
-    ))
+    Error::malformed(format_args!("{} is in a column that is empty above", quoted(field)))
 }
 
 pub fn is_comment(line: &str) -> bool {
@@ -184,7 +181,7 @@ pub fn is_binary(field: &str) -> bool {
 /// As [`truth`], with an error that says why a field has no value.
 pub fn value(field: &str) -> Result<bool> {
     truth(field).ok_or_else(|| {
-        let shown = super::super::quoted(field);
+        let shown = quoted(field);
         Error::malformed(match field {
             "" => "a value is missing; write 0 or 1".to_owned(),
             _ if is_missing(field) => format!("{shown} marks a missing value; write 0 or 1"),

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::super::number::whole;
-use super::super::{Format, ReadOptions, Understanding, quoted};
 use super::fields::{Delimiter, is_binary, is_missing, is_word, truth};
 use super::headers;
 use super::sample::Line;
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{Format, ReadOptions, Understanding, quoted};
 use crate::{Advice, Error, Result};
 
 /// The most lines of titles and header that may stand above the data.

@@ -1,6 +1,6 @@
 //! What the names in a header say about their columns.
 
-use super::super::quoted;
+use crate::format::matrices::quoted;
 use crate::{Error, Result};
 
 /// The name in lower case, without what divides its words.

@@ -1,9 +1,10 @@
 //! Edge list or table? A short list of recognisers decides, and each can say why.
 
-use super::super::Format::{self, Edges, Table};
-use super::super::number::whole;
 use super::grid::{Grid, are_binary, are_distinct, words};
-use super::{AS_EDGES, AS_TABLE, headers};
+use super::headers;
+use crate::format::matrices::Format::{self, Edges, Table};
+use crate::format::matrices::format::{AS_EDGES, AS_TABLE};
+use crate::format::matrices::number::whole;
 use crate::{Error, Result};
 
 /// What the recognisers look at.

@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::super::number::whole;
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding};
 use super::fields::is_word;
 use super::headers;
 use crate::bits::memory::outgrown;
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{ReadOptions, Understanding};
+use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, NameList, Names};
+use crate::matrix::sort::ReadBudget;
 use crate::{Advice, Result};
 
 /// What pandas calls the row and the column of sums that it can add to a cross table.

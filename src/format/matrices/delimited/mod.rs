@@ -28,13 +28,12 @@ use kind::Evidence;
 pub use labels::can_be_guessed;
 use sample::Sample;
 
-use super::detect::extension;
-use super::{Format, ReadBudget, ReadOptions, Stream, Understanding};
-use crate::format::input::Text;
-use crate::{Advice, Error, Result};
-
-pub(super) const AS_EDGES: Advice = Advice::InputFormat(Some("edges"));
-const AS_TABLE: Advice = Advice::InputFormat(Some("table"));
+use super::format::AS_EDGES;
+use super::{Format, ReadOptions, Understanding};
+use crate::format::input::{Text, extension};
+use crate::matrix::Stream;
+use crate::matrix::sort::ReadBudget;
+use crate::{Error, Result};
 
 pub fn read(
     mut text: Text,

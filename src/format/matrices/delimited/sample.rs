@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::super::chunks::Chunk;
 use super::declared::Declared;
 use super::fields::{self, Delimiter};
 use super::quoting;
 use crate::Result;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
+use crate::format::matrices::chunks::Chunk;
 
 const LINES: usize = 500;
 const BYTES: usize = 1 << 20;

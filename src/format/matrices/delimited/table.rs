@@ -1,8 +1,5 @@
 //! The lines of a table.
 
-use super::super::chunks::{self, Chunk};
-use super::super::number::quick_value;
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding, checked_shape};
 use super::fields::{self, Delimiter, in_margin};
 use super::grid::Grid;
 use super::labels::{MARGIN, TableLabels};
@@ -11,9 +8,13 @@ use super::{headers, quoting};
 use crate::bits::row;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
+use crate::format::matrices::chunks::{self, Chunk};
+use crate::format::matrices::number::quick_value;
+use crate::format::matrices::shape::checked_shape;
+use crate::format::matrices::{ReadOptions, Understanding};
 use crate::matrix::names::{NameList, Names};
-use crate::matrix::sort::Sorter;
-use crate::matrix::{Builder, Row};
+use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::{Builder, Row, Stream};
 use crate::{Error, Result};
 
 /// The fields of a line: `margin` empty ones, then `labels` (0 or 1), then `cells`.

@@ -1,8 +1,8 @@
 //! The signs by which a file's format is known. Each recogniser gives a verdict and its reason.
 
-use super::super::{graphs, mtx, numpy, pbm};
-use super::{Format, Head};
+use super::head::Head;
 use crate::format::bcm;
+use crate::format::matrices::{Format, graphs, mtx, numpy, pbm};
 
 /// What a recogniser found.
 pub enum Verdict {
@@ -16,9 +16,12 @@ pub enum Verdict {
     Foreign(&'static str),
 }
 
-/// In order. The first to give a verdict decides. A text that none knows is an edge list or a table.
-pub const RECOGNISERS: [fn(&Head) -> Option<Verdict>; 7] =
-    [magic, ours, banner, foreign, metis, adjacency, extension];
+/// The verdict of the first recogniser that has one. A text that none knows is an edge list or a table.
+pub fn recognise(head: &Head) -> Option<Verdict> {
+    const RECOGNISERS: [fn(&Head) -> Option<Verdict>; 7] =
+        [magic, ours, banner, foreign, metis, adjacency, extension];
+    RECOGNISERS.iter().find_map(|recogniser| recogniser(head))
+}
 
 fn magic(head: &Head) -> Option<Verdict> {
     // A zip archive may be anything, so one that is named as a workbook is refused as that later.

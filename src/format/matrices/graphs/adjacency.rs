@@ -5,11 +5,13 @@
 //! bob
 //! ```
 
-use super::super::delimited::{self, Delimiter, quoting};
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding};
-use super::for_each_line;
+use super::lines::for_each_line;
 use crate::format::input::Text;
+use crate::format::matrices::delimited::{self, Delimiter, quoting};
+use crate::format::matrices::{ReadOptions, Understanding};
+use crate::matrix::Stream;
 use crate::matrix::names::Vertices;
+use crate::matrix::sort::ReadBudget;
 use crate::{Advice, Error, Result};
 
 pub fn read(

@@ -7,9 +7,12 @@
 //! a 2 3 17        an arc, in one. Its number is a length or a capacity, so 0 is an arc too
 //! ```
 
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding, quoted};
-use super::{Numbered, for_each_line, whole};
+use super::lines::{for_each_line, whole};
+use super::numbered::Numbered;
 use crate::format::input::Text;
+use crate::format::matrices::{ReadOptions, Understanding, quoted};
+use crate::matrix::Stream;
+use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 fn is_comment(line: &str) -> bool {

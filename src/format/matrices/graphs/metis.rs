@@ -9,9 +9,12 @@
 
 use std::collections::HashSet;
 
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding};
-use super::{Numbered, for_each_line, whole};
+use super::lines::{for_each_line, whole};
+use super::numbered::Numbered;
 use crate::format::input::Text;
+use crate::format::matrices::{ReadOptions, Understanding};
+use crate::matrix::Stream;
+use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]

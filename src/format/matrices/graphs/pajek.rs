@@ -11,12 +11,15 @@
 
 use std::collections::HashSet;
 
-use super::super::delimited::value;
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding, number, quoted};
-use super::{Numbered, for_each_line, whole};
+use super::lines::{for_each_line, whole};
+use super::numbered::Numbered;
 use crate::bits::memory::outgrown;
 use crate::format::input::Text;
+use crate::format::matrices::delimited::value;
+use crate::format::matrices::{ReadOptions, Understanding, number, quoted};
+use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, NameList};
+use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 /// What each label takes beside its text, while the labels are put in order and compared.

@@ -1,10 +1,11 @@
 //! The banner and the size line.
 
-use super::super::number::{NotWhole, whole};
-use super::super::{checked_shape, quoted};
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
-use crate::format::matrices::delimited::AS_EDGES;
+use crate::format::matrices::format::AS_EDGES;
+use crate::format::matrices::number::{NotWhole, whole};
+use crate::format::matrices::quoted;
+use crate::format::matrices::shape::checked_shape;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -123,11 +124,15 @@ impl Header {
     }
 }
 
+/// The words of a line, up to a comment.
+pub fn words(line: &str) -> impl Iterator<Item = &str> {
+    line.split_whitespace().take_while(|word| !word.starts_with('%'))
+}
+
 fn sizes(line: &str, sides: usize, is_listed: bool) -> Result<Vec<u64>> {
     let names = ["rows", "columns"].into_iter().take(sides).chain(is_listed.then_some("entries"));
     let names: Vec<_> = names.collect();
-    let words = super::words(line).take(4);
-    let sizes: Result<Vec<_>, NotWhole> = words.map(whole).collect();
+    let sizes: Result<Vec<_>, NotWhole> = words(line).take(4).map(whole).collect();
     sizes.ok().filter(|sizes| sizes.len() == names.len()).ok_or_else(|| {
         let line = quoted(line.trim());
         let names = names.join(", ");

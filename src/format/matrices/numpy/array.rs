@@ -2,10 +2,10 @@
 
 use std::io::{self, Read};
 
-use super::super::bit_rows::Bits;
-use super::super::checked_shape;
 use super::header::Header;
 use crate::bits::row;
+use crate::format::matrices::bit_rows::Bits;
+use crate::format::matrices::shape::checked_shape;
 use crate::{Error, Result};
 
 /// The elements that are read at once: a whole number of words of bits.

@@ -1,7 +1,7 @@
 //! NumPy's element types, and which of their values are zero.
 
-use super::super::quoted;
 use crate::bits::level::vectorized;
+use crate::format::matrices::quoted;
 use crate::{Error, Result};
 
 /// The bytes of the widest element, a complex number in extended precision.

@@ -2,9 +2,9 @@
 
 use std::io::Read;
 
-use super::super::quoted;
 use super::element::Element;
 use crate::format::limits::MAX_HEADER;
+use crate::format::matrices::quoted;
 use crate::{Error, Result};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";

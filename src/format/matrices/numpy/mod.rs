@@ -6,13 +6,16 @@ mod element;
 mod header;
 mod sparse;
 
+use std::fs::File;
+
 use archive::Archive;
 use array::Array;
 pub use header::{MAGIC, header_bytes};
 
-use super::{ReadBudget, ReadOptions, Stream, bit_rows, quoted, seekable};
+use super::{ReadOptions, bit_rows, quoted};
 use crate::format::input::Source;
-use crate::matrix::sort::Sorter;
+use crate::matrix::Stream;
+use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::{Error, Result};
 
 pub fn read_npy(source: Source, budget: &ReadBudget) -> Result<Stream> {
@@ -24,8 +27,8 @@ pub fn read_npy(source: Source, budget: &ReadBudget) -> Result<Stream> {
     if by_columns { stream.transposed(budget) } else { Ok(stream) }
 }
 
-pub fn read_npz(source: Source, options: &ReadOptions, budget: &ReadBudget) -> Result<Stream> {
-    let mut archive = Archive::open(seekable(source, budget)?)?;
+pub fn read_npz(file: File, options: &ReadOptions, budget: &ReadBudget) -> Result<Stream> {
+    let mut archive = Archive::open(file)?;
     let names = archive.names();
     match &names[..] {
         _ if names.iter().any(|name| name == "format.npy") => {

@@ -2,12 +2,14 @@
 
 use std::io::Read;
 
-use super::super::bit_rows::Bits;
-use super::super::{ReadBudget, Stream, checked_shape, quoted};
 use super::archive::Archive;
 use super::array::Flags;
 use crate::format::limits::MAX_DIAGONALS;
-use crate::matrix::sort::Sorter;
+use crate::format::matrices::bit_rows::Bits;
+use crate::format::matrices::quoted;
+use crate::format::matrices::shape::checked_shape;
+use crate::matrix::Stream;
+use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::{Error, Result};
 
 /// Where a coo array may have both its indices, in place of row.npy and col.npy.

@@ -14,15 +14,14 @@ use npz::Npz;
 use render::Style;
 use sink::Sink;
 
-use super::detect::extension;
-use super::{Format, Stream};
+use super::Format;
 use crate::bits::memory::describe;
 use crate::error::InFile;
 use crate::format::bcm;
-use crate::format::input::Compression;
+use crate::format::input::{Compression, extension};
 use crate::format::output::{Output, Target};
-use crate::matrix::Stripe;
 use crate::matrix::names::Labels;
+use crate::matrix::{Stream, Stripe};
 use crate::{Error, ErrorKind, Result};
 
 /// Takes a matrix's stripes from top to bottom, in a few MiB whatever their size. Dropped without

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::super::delimited::{self, quoting};
 use super::Format;
 use super::segments::Segment;
+use crate::format::matrices::delimited::{self, quoting};
 use crate::format::output::{Output, Target};
 use crate::matrix::Stripe;
 use crate::matrix::names::{Kind, Labels, Names};

@@ -9,9 +9,9 @@ use std::path::Path;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::super::numpy::header_bytes;
 use crate::Result;
 use crate::bits::scratch::scratch_file;
+use crate::format::matrices::numpy::header_bytes;
 use crate::format::output::Output;
 use crate::matrix::Stripe;
 

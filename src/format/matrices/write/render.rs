@@ -1,7 +1,7 @@
 //! The bytes of the formats that are a header and then the rows in order.
 
-use super::super::{Format, delimited, numpy};
 use super::segments::Segment;
+use crate::format::matrices::{Format, delimited, numpy};
 use crate::matrix::{Row, Stripe};
 
 /// A format, with its delimiter if it has one.

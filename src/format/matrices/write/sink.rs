@@ -9,8 +9,7 @@ use rayon::prelude::*;
 use super::render::Style;
 use super::segments::Segment;
 use crate::Result;
-use crate::bits::scratch::cannot_write_in;
-use crate::bits::scratch::scratch_file;
+use crate::bits::scratch::{cannot_write_in, scratch_file};
 use crate::format::input::Compression;
 use crate::format::output::Output;
 

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::super::super::number::whole;
-use super::super::super::{ReadOptions, Understanding, quoted};
-use super::super::fields::{self, Delimiter, is_word, truth};
-use super::super::grid::{Grid, are_distinct, count_up};
-use super::super::{AS_TABLE, headers};
+use crate::format::matrices::delimited::fields::{self, Delimiter, is_word, truth};
+use crate::format::matrices::delimited::grid::{Grid, are_distinct, count_up};
+use crate::format::matrices::delimited::headers;
+use crate::format::matrices::format::{AS_ADJACENCY, AS_TABLE};
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{ReadOptions, Understanding, quoted};
 use crate::{Advice, Error, Result};
 
 /// The fields of a line are counted from 0, with those of the margin.
@@ -144,8 +145,6 @@ impl Columns {
         Ok(Some(Edge { ends, is_there, is_undirected: is_mirrored }))
     }
 }
-
-const AS_ADJACENCY: Advice = Advice::InputFormat(Some("adjacency"));
 
 fn is_undirected(field: &str) -> bool {
     field.eq_ignore_ascii_case("undirected") || field.eq_ignore_ascii_case("mutual")

@@ -4,26 +4,30 @@
 //! the edges so far are given names too, and the rest is read by name.
 
 mod columns;
+mod counts;
+mod ids;
 mod names;
 mod numbers;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub use columns::Columns;
+use columns::Columns;
+use counts::{is_counts, warn_of_counts};
+use ids::Ids;
 use names::{NamedEdges, NamedGraph};
 use numbers::{Edges, Parser};
 
-use super::super::chunks::{self, Chunk};
-use super::super::number::whole;
-use super::super::{ReadBudget, ReadOptions, Stream, Understanding, quoted};
-use super::declared::{Declared, Network};
 use super::grid::Grid;
 use super::headers;
 use super::sample::{Line, Sample};
 use crate::format::input::Text;
+use crate::format::matrices::chunks::{self, Chunk};
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{ReadOptions, Understanding, quoted};
+use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, Vertices};
-use crate::matrix::sort::Sorter;
-use crate::{Advice, Error, Message, Result};
+use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::{Advice, Error, Result};
 
 /// What a chunk was read as. A fault in it counts only if it was read the right way.
 enum Parsed {
@@ -111,85 +115,6 @@ impl Parsed {
             edges.sides = [0; 2];
         }
         self
-    }
-}
-
-/// What the file's comments and the options say of its ids.
-#[derive(Clone, Copy)]
-struct Ids {
-    /// The id of the first row.
-    base: usize,
-    is_mirrored: bool,
-    may_be_names: bool,
-    /// What the numbers are beside another operand, and in an output.
-    kind: Kind,
-    is_square: bool,
-    /// The least shape.
-    shape: (usize, usize),
-}
-
-impl Ids {
-    fn of(
-        declared: Declared,
-        grid: &Grid<'_>,
-        columns: &Columns,
-        options: &ReadOptions,
-        found: &mut Understanding,
-    ) -> Result<Self> {
-        let says_undirected =
-            matches!(declared, Declared::Undirected | Declared::Konect(Network::Undirected, _));
-        let base = usize::from(options.one_based);
-        let is_mirrored = options.mirrors(says_undirected);
-        let plain = Self {
-            base,
-            is_mirrored,
-            may_be_names: true,
-            kind: Kind::Ids,
-            is_square: true,
-            shape: (0, 0),
-        };
-        let fixed = Self { may_be_names: false, ..plain };
-        let ids = || columns.ends.iter().flat_map(|&at| grid.column(at - grid.margin));
-        let ids = match declared {
-            Declared::Ours(_, shape) => {
-                Self { base: 0, kind: Kind::Places, is_square: false, shape, ..fixed }
-            }
-            // All that such a file says is what a plain list would be taken to mean.
-            Declared::Konect(Network::Directed, None) => plain,
-            Declared::Konect(network, shape) if ids().all(|id| whole(id).is_ok()) => {
-                // Other collections borrow the header, and count from 0.
-                let base = usize::from(!ids().any(|id| whole(id) == Ok(0)));
-                // Whoever asks for the shift wants row numbers, and not the file's own ids.
-                let kind = if options.one_based { Kind::Ids } else { Kind::Shown };
-                Self {
-                    base,
-                    kind,
-                    is_square: network != Network::Bipartite,
-                    shape: shape.unwrap_or_default(),
-                    ..fixed
-                }
-            }
-            _ => plain,
-        };
-        if options.undirected
-            && !ids.is_square
-            && (ids.shape.0 != ids.shape.1 || ids.kind != Kind::Places)
-        {
-            let said =
-                Message::new(format_args!("but this says it is {} x {}", ids.shape.0, ids.shape.1));
-            let said = if ids.kind == Kind::Places {
-                said
-            } else {
-                Message::new("but this says it is bipartite")
-            };
-            return Err(Error::mismatch("")
-                .advising("`{}` needs a square, ", &[Advice::Undirected])
-                .then(&said));
-        }
-        if says_undirected && is_mirrored {
-            found.note("it says that it is undirected, so each edge gives both directions");
-        }
-        Ok(ids)
     }
 }
 
@@ -327,30 +252,4 @@ impl Reader<'_> {
         stream.grows = ids.kind == Kind::Ids && ids.is_square;
         Ok(stream)
     }
-}
-
-/// Whether one number of a first line counts the lines below it, and another bounds their ids.
-fn is_counts(line: &Line<'_>, totals: &Edges, base: usize) -> bool {
-    let Ok(numbers): Result<Vec<u64>, _> = line.fields.iter().map(|field| whole(field)).collect()
-    else {
-        return false;
-    };
-    let below = totals.lines.saturating_sub(1);
-    let side = totals.sides[0].max(totals.sides[1]);
-    let bounds = |at: usize| numbers[at].saturating_add(1) >= (base + side) as u64;
-    // An undirected graph may be counted once and listed twice, or the other way round.
-    let counts = |at: usize| {
-        [below, 2 * below].contains(&numbers[at]) || numbers[at].saturating_mul(2) == below
-    };
-    below > 1
-        && (0..numbers.len())
-            .any(|at| counts(at) && (0..numbers.len()).any(|other| other != at && bounds(other)))
-}
-
-fn warn_of_counts(&Line { number, text, .. }: &Line<'_>, found: &mut Understanding) {
-    let text = quoted(text);
-    let what = format!(
-        "line {number}: {text} was taken for an edge, but may count the vertices and edges"
-    );
-    found.guess(what, "; if so, pass {}", &[Advice::Skip(number)]);
 }

@@ -1,13 +1,14 @@
 //! The lines of an edge list whose ids are names.
 
-use super::super::super::chunks::Chunk;
-use super::super::super::number::whole;
-use super::super::super::{Understanding, quoted};
-use super::super::fields;
-use super::super::grid::Grid;
-use super::super::quoting;
-use super::super::sample::Line;
 use super::columns::Columns;
+use super::counts::warn_of_counts;
+use crate::format::matrices::chunks::Chunk;
+use crate::format::matrices::delimited::fields;
+use crate::format::matrices::delimited::grid::Grid;
+use crate::format::matrices::delimited::quoting;
+use crate::format::matrices::delimited::sample::Line;
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{Understanding, quoted};
 use crate::matrix::names::{NameList, Vertices};
 use crate::{Advice, Error, Result};
 
@@ -155,7 +156,7 @@ pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], found: &mut Understanding
     }
     let has_numbers = |line: &Line<'_>| ends.iter().all(|&at| whole(line.field(at)).is_ok());
     if grid.heading.is_none() && has_numbers(first) && !others.iter().any(has_numbers) {
-        super::warn_of_counts(first, found);
+        warn_of_counts(first, found);
     }
     Ok(())
 }

@@ -1,12 +1,12 @@
 //! The lines of an edge list whose ids are row numbers.
 
-use super::super::super::chunks::Chunk;
-use super::super::super::number::{self, NotWhole, quick_value, quick_whole};
-use super::super::super::quoted;
-use super::super::AS_TABLE;
-use super::super::fields::{self, Delimiter};
 use super::columns::Columns;
 use crate::format::limits::MAX_DIMENSION;
+use crate::format::matrices::chunks::Chunk;
+use crate::format::matrices::delimited::fields::{self, Delimiter};
+use crate::format::matrices::format::AS_TABLE;
+use crate::format::matrices::number::{self, NotWhole, quick_value, quick_whole};
+use crate::format::matrices::quoted;
 use crate::matrix::sort::cell;
 use crate::{Advice, Error, Result};
 

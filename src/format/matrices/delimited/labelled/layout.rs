@@ -3,12 +3,12 @@
 //! Lines with an index are wider than those without, and a label is a word where a plain edge list has
 //! a weight. So the signs by which a header is known there would mislead here.
 
-use super::super::super::chunks::Chunk;
-use super::super::super::number::whole;
-use super::super::super::{ReadOptions, Understanding, quoted};
-use super::super::fields::{self, Delimiter, is_word};
-use super::super::headers;
-use super::super::sample::{Line, Sample};
+use crate::format::matrices::chunks::Chunk;
+use crate::format::matrices::delimited::fields::{self, Delimiter, is_word};
+use crate::format::matrices::delimited::headers;
+use crate::format::matrices::delimited::sample::{Line, Sample};
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{ReadOptions, Understanding, quoted};
 use crate::{Advice, Error, Result};
 
 /// The most lines of titles and header that may stand above the data.

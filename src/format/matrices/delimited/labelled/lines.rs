@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::super::chunks::Chunk;
-use super::super::super::number::quick_whole;
-use super::super::super::quoted;
-use super::super::fields::{self, Delimiter};
-use super::super::quoting;
 use super::layout::Layout;
-use super::row_number;
 use crate::format::limits::MAX_DIMENSION;
+use crate::format::matrices::chunks::Chunk;
+use crate::format::matrices::delimited::fields::{self, Delimiter};
+use crate::format::matrices::delimited::quoting;
+use crate::format::matrices::number::{quick_whole, whole};
+use crate::format::matrices::quoted;
 use crate::matrix::names::NameList;
 use crate::reach::{Edge, LabelList};
 use crate::{Error, Result};
@@ -25,6 +24,11 @@ pub struct Lines {
     /// The first id that is no row number however it is read, and the first that is 0, by their lines.
     pub first_name: Option<(u64, String)>,
     pub first_zero: Option<u64>,
+}
+
+/// The row that an id names, however the number is written.
+pub fn row_number(id: &str) -> Option<u32> {
+    whole(id).ok().filter(|&number| number < MAX_DIMENSION as u64).map(|number| number as u32)
 }
 
 /// The row number that starts at `at`, if it is written as we would write it, and where it ends.

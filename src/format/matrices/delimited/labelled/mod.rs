@@ -9,28 +9,24 @@ mod lines;
 mod tests;
 mod vertices;
 
+use layout::Layout;
+use lines::Lines;
+pub use lines::row_number;
 pub use vertices::read_vertices;
 
-use super::super::chunks::{self, Chunk};
-use super::super::number::whole;
-use super::super::{ReadBudget, ReadOptions, Understanding, detect, quoted};
 use super::declared::{Declared, Network};
 use super::sample::Sample;
 use crate::bits::memory::outgrown;
 use crate::error::InFile;
 use crate::format::input::Source;
-use crate::format::limits::{MAX_DIMENSION, MAX_MATRIX_LINE};
+use crate::format::limits::MAX_MATRIX_LINE;
+use crate::format::matrices::chunks::{self, Chunk};
+use crate::format::matrices::{ReadOptions, Understanding, detect, quoted};
 use crate::matrix::names::{Kind, Labels, Vertices};
+use crate::matrix::sort::ReadBudget;
 use crate::message::Listener;
 use crate::reach::{Edge, Graph, LabelList};
 use crate::{Advice, Error, Message, Result};
-use layout::Layout;
-use lines::Lines;
-
-/// The row that an id names, however the number is written.
-pub fn row_number(id: &str) -> Option<u32> {
-    whole(id).ok().filter(|&number| number < MAX_DIMENSION as u64).map(|number| number as u32)
-}
 
 /// Reads a whole graph, which must fit in the budget. Each guess about it is told to `listener`.
 pub fn read_graph(

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::super::fields::{self, Delimiter};
-use super::super::{headers, quoting};
 use crate::Result;
 use crate::error::InFile;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
+use crate::format::matrices::delimited::fields::{self, Delimiter};
+use crate::format::matrices::delimited::{headers, quoting};
 
 /// One line of the list.
 pub struct Listed {

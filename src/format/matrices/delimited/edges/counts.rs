@@ -1,0 +1,33 @@
+//! A first line such as `4 3`, which may count the vertices and edges and be no edge itself.
+
+use super::numbers::Edges;
+use crate::Advice;
+use crate::format::matrices::delimited::sample::Line;
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{Understanding, quoted};
+
+/// Whether one number of a first line counts the lines below it, and another bounds their ids.
+pub fn is_counts(line: &Line<'_>, totals: &Edges, base: usize) -> bool {
+    let Ok(numbers): Result<Vec<u64>, _> = line.fields.iter().map(|field| whole(field)).collect()
+    else {
+        return false;
+    };
+    let below = totals.lines.saturating_sub(1);
+    let side = totals.sides[0].max(totals.sides[1]);
+    let bounds = |at: usize| numbers[at].saturating_add(1) >= (base + side) as u64;
+    // An undirected graph may be counted once and listed twice, or the other way round.
+    let counts = |at: usize| {
+        [below, 2 * below].contains(&numbers[at]) || numbers[at].saturating_mul(2) == below
+    };
+    below > 1
+        && (0..numbers.len())
+            .any(|at| counts(at) && (0..numbers.len()).any(|other| other != at && bounds(other)))
+}
+
+pub fn warn_of_counts(&Line { number, text, .. }: &Line<'_>, found: &mut Understanding) {
+    let text = quoted(text);
+    let what = format!(
+        "line {number}: {text} was taken for an edge, but may count the vertices and edges"
+    );
+    found.guess(what, "; if so, pass {}", &[Advice::Skip(number)]);
+}

@@ -1,0 +1,88 @@
+//! How the ids of an edge list become rows and columns.
+
+use super::columns::Columns;
+use crate::format::matrices::delimited::declared::{Declared, Network};
+use crate::format::matrices::delimited::grid::Grid;
+use crate::format::matrices::number::whole;
+use crate::format::matrices::{ReadOptions, Understanding};
+use crate::matrix::names::Kind;
+use crate::{Advice, Error, Message, Result};
+
+/// What the file's comments and the options say of its ids.
+#[derive(Clone, Copy)]
+pub struct Ids {
+    /// The id of the first row.
+    pub base: usize,
+    pub is_mirrored: bool,
+    pub may_be_names: bool,
+    /// What the numbers are beside another operand, and in an output.
+    pub kind: Kind,
+    pub is_square: bool,
+    /// The least shape.
+    pub shape: (usize, usize),
+}
+
+impl Ids {
+    pub fn of(
+        declared: Declared,
+        grid: &Grid<'_>,
+        columns: &Columns,
+        options: &ReadOptions,
+        found: &mut Understanding,
+    ) -> Result<Self> {
+        let says_undirected =
+            matches!(declared, Declared::Undirected | Declared::Konect(Network::Undirected, _));
+        let base = usize::from(options.one_based);
+        let is_mirrored = options.mirrors(says_undirected);
+        let plain = Self {
+            base,
+            is_mirrored,
+            may_be_names: true,
+            kind: Kind::Ids,
+            is_square: true,
+            shape: (0, 0),
+        };
+        let fixed = Self { may_be_names: false, ..plain };
+        let ids = || columns.ends.iter().flat_map(|&at| grid.column(at - grid.margin));
+        let ids = match declared {
+            Declared::Ours(_, shape) => {
+                Self { base: 0, kind: Kind::Places, is_square: false, shape, ..fixed }
+            }
+            // All that such a file says is what a plain list would be taken to mean.
+            Declared::Konect(Network::Directed, None) => plain,
+            Declared::Konect(network, shape) if ids().all(|id| whole(id).is_ok()) => {
+                // Other collections borrow the header, and count from 0.
+                let base = usize::from(!ids().any(|id| whole(id) == Ok(0)));
+                // Whoever asks for the shift wants row numbers, and not the file's own ids.
+                let kind = if options.one_based { Kind::Ids } else { Kind::Shown };
+                Self {
+                    base,
+                    kind,
+                    is_square: network != Network::Bipartite,
+                    shape: shape.unwrap_or_default(),
+                    ..fixed
+                }
+            }
+            _ => plain,
+        };
+        if options.undirected
+            && !ids.is_square
+            && (ids.shape.0 != ids.shape.1 || ids.kind != Kind::Places)
+        {
+            let said =
+                Message::new(format_args!("but this says it is {} x {}", ids.shape.0, ids.shape.1));
+            let said = if ids.kind == Kind::Places {
+                said
+            } else {
+                Message::new("but this says it is bipartite")
+            };
+            return Err(Error::mismatch("")
+                .advising("`{}` needs a square, ", &[Advice::Undirected])
+                .then(&said));
+        }
+        if says_undirected && is_mirrored {
+            found.note("it says that it is undirected, so each edge gives both directions");
+        }
+        Ok(ids)
+    }
+}
