@@ -1,8 +1,7 @@
 //! Parsing a text on all threads, a chunk of whole lines on each.
 
-use rayon::prelude::*;
-
 use super::delimited::quoting;
+use crate::bits::parallel;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
 use crate::matrix::sort::ReadBudget;
@@ -79,7 +78,7 @@ pub fn for_each_record<T: Send>(
     pipeline(text, budget, quoting::join_records, parse, consume)
 }
 
-/// What is done to each chunk's lines as they are read. It may read more.
+/// A step that each chunk's lines go through as they are read. It may read more lines.
 type Prepare = fn(&mut String, &mut Text) -> Result<()>;
 
 fn pipeline<T: Send>(
@@ -89,57 +88,75 @@ fn pipeline<T: Send>(
     parse: impl Fn(&Chunk) -> Result<T> + Sync,
     mut consume: impl FnMut(&Chunk, T) -> Result<()> + Send,
 ) -> Result<()> {
-    // Three batches of text are in memory at once, and the cells parsed from two of them. Cells can
-    // take four times the room of their text.
-    let count =
-        (4 * rayon::current_num_threads()).min(budget.bytes / 48 / CHUNK_BYTES).clamp(1, 48);
+    let batch_len = batch_len(budget);
+    // While `current` is parsed, `next` is read, and the results of `previous` are consumed.
     let mut next = Vec::new();
-    let mut batch = Vec::new();
-    let mut done = Vec::new();
-    let mut results = Vec::new();
-    let mut filled = Ok(());
-    // While one batch is parsed, the next is read and the last is consumed.
-    rayon::scope(|_| {
+    let mut current = Vec::new();
+    let mut previous = Vec::new();
+    let mut results: Vec<Result<T>> = Vec::new();
+    // A fault in reading is reported last, since the chunks before it may have faults of their own.
+    let mut reading = Ok(());
+    parallel::in_pool(|| {
         loop {
-            let read = || {
-                next.truncate(if filled.is_ok() { count } else { 0 });
-                if filled.is_ok() {
-                    filled = fill(text, &mut next, count, prepare);
+            let read_next = || {
+                if reading.is_ok() {
+                    reading = read_batch(text, &mut next, batch_len, prepare);
+                } else {
+                    next.clear();
                 }
             };
-            let hand_over = || {
-                let mut results = done.iter().zip(results);
-                results.try_for_each(|(chunk, result): (_, Result<T>)| consume(chunk, result?))
+            let consume_previous = || {
+                previous.iter().zip(results).try_for_each(|(chunk, result)| consume(chunk, result?))
             };
-            let parse = || batch.par_iter().with_max_len(1).map(&parse).collect();
-            let consumed;
-            ((), (consumed, results)) = rayon::join(read, || rayon::join(hand_over, parse));
+            let parse_current = || parallel::map(&current, &parse);
+            let ((), (consumed, parsed)) =
+                parallel::join(read_next, || parallel::join(consume_previous, parse_current));
             consumed?;
-            if batch.is_empty() && next.is_empty() {
-                return filled;
+            if current.is_empty() && next.is_empty() {
+                return reading;
             }
-            (next, batch, done) = (done, next, batch);
+            results = parsed;
+            // The batches move up, and the buffers of the consumed one are used again.
+            (next, current, previous) = (previous, next, current);
         }
     })
 }
 
-fn fill(text: &mut Text, batch: &mut Vec<Chunk>, count: usize, prepare: Prepare) -> Result<()> {
-    batch.resize_with(count, Chunk::default);
+/// The number of chunks in a batch: a few for each thread, if the budget has room for them.
+fn batch_len(budget: &ReadBudget) -> usize {
+    // Three batches of text are in memory at once, and the cells parsed from two of them. Cells can
+    // take four times the room of their text. All of that should stay within a quarter of the budget.
+    const BUDGET_PER_CHUNK: usize = 48 * CHUNK_BYTES;
+    const MOST_CHUNKS: usize = 48;
+    (4 * rayon::current_num_threads()).min(budget.bytes / BUDGET_PER_CHUNK).clamp(1, MOST_CHUNKS)
+}
+
+/// Replaces `batch` by up to `len` new chunks, or fewer if long lines make them large. After a fault,
+/// it holds the chunks before that.
+fn read_batch(text: &mut Text, batch: &mut Vec<Chunk>, len: usize, prepare: Prepare) -> Result<()> {
+    batch.resize_with(len, Chunk::default);
     let mut bytes = 0;
     let mut chunks = 0;
-    let mut result = Ok(true);
-    while chunks < count && bytes < 2 * count * CHUNK_BYTES {
-        let chunk = &mut batch[chunks];
-        chunk.first_line = text.line() + 1;
-        chunk.text.shrink_to(4 * CHUNK_BYTES);
-        result = text.read_lines(&mut chunk.text, CHUNK_BYTES, MAX_MATRIX_LINE);
-        result = result.and_then(|has_more| prepare(&mut chunk.text, text).map(|()| has_more));
-        if !matches!(result, Ok(true)) {
+    let mut has_lines = Ok(true);
+    while chunks < len && bytes < 2 * len * CHUNK_BYTES {
+        has_lines = read_chunk(text, &mut batch[chunks], prepare);
+        if !matches!(has_lines, Ok(true)) {
             break;
         }
-        chunk.lines = (text.line() + 1 - chunk.first_line) as usize;
-        (bytes, chunks) = (bytes + chunk.text.len(), chunks + 1);
+        bytes += batch[chunks].text.len();
+        chunks += 1;
     }
     batch.truncate(chunks);
-    result.map(drop)
+    has_lines?;
+    Ok(())
+}
+
+/// Replaces `chunk` by the next lines, and says whether there were any.
+fn read_chunk(text: &mut Text, chunk: &mut Chunk, prepare: Prepare) -> Result<bool> {
+    chunk.first_line = text.line() + 1;
+    chunk.text.shrink_to(4 * CHUNK_BYTES);
+    let has_lines = text.read_lines(&mut chunk.text, CHUNK_BYTES, MAX_MATRIX_LINE)?;
+    prepare(&mut chunk.text, text)?;
+    chunk.lines = (text.line() + 1 - chunk.first_line) as usize;
+    Ok(has_lines)
 }

@@ -227,20 +227,11 @@ impl Reader<'_> {
             return Err(outgrown("the labels", self.label_bytes));
         }
         let stream = graph.finish()?;
-        // Checking the count first keeps a header that promises billions from costing memory.
-        let is_labelled = self.labelled.len() == stream.rows && stream.rows > 0;
-        let mut order = Vec::from_iter(self.labelled.iter().zip(self.labels.iter()));
-        order.sort_unstable();
-        let mut seen = HashSet::new();
-        if is_labelled
-            && order.iter().zip(0..).all(|(&(&row, label), at)| row == at && seen.insert(label))
-        {
-            let mut names = NameList::default();
-            order.iter().for_each(|(_, label)| names.push(label));
+        if let Some(names) = labels_by_row(&self.labels, &self.labelled, stream.rows) {
             found.note("the vertices have their labels as names");
             return Ok(stream.labelled(Labels::square(names.finish(Kind::Shown))));
         }
-        if !order.is_empty() {
+        if !self.labelled.is_empty() {
             found.guess(
                 "not every vertex has a label of its own",
                 ", so the vertices go by their numbers",
@@ -249,4 +240,26 @@ impl Reader<'_> {
         }
         Ok(stream)
     }
+}
+
+/// The `labels` in the order of their `rows`, if each vertex has exactly one and no two are alike.
+fn labels_by_row(labels: &NameList, rows: &[u32], vertices: usize) -> Option<NameList> {
+    // Checking the count first keeps a header that promises billions from costing memory.
+    if rows.len() != vertices || vertices == 0 {
+        return None;
+    }
+    let mut by_row = vec![None; vertices];
+    for (&row, label) in rows.iter().zip(labels.iter()) {
+        by_row[row as usize] = Some(label);
+    }
+    let mut seen = HashSet::new();
+    let mut names = NameList::default();
+    for label in by_row {
+        let label = label?;
+        if !seen.insert(label) {
+            return None;
+        }
+        names.push(label);
+    }
+    Some(names)
 }

@@ -72,7 +72,7 @@ impl Element {
                 const SIZE: usize = size_of::<$number>();
                 let mask = <$number>::from_le_bytes(std::array::from_fn(|at| mask[at]));
                 let is_one = |item: &[u8; SIZE]| <$number>::from_le_bytes(*item) & mask != 0;
-                vectorized!(_ => pack(bytes.as_chunks().0, is_one, words))
+                vectorized!(for Avx512, Avx2; _ => pack(bytes.as_chunks().0, is_one, words))
             }};
         }
         match self.bytes {

@@ -30,10 +30,10 @@ pub fn header_bytes(descr: &str, shape: &[u64]) -> Vec<u8> {
 }
 
 impl Header {
-    pub fn read(reader: &mut impl Read) -> Result<Self> {
+    pub fn read(reader: &mut dyn Read) -> Result<Self> {
         let mut next = |len: usize| {
             let mut bytes = Vec::new();
-            if reader.by_ref().take(len as u64).read_to_end(&mut bytes)? < len {
+            if (&mut *reader).take(len as u64).read_to_end(&mut bytes)? < len {
                 return Err(Error::malformed("the file ends inside its .npy header"));
             }
             Ok(bytes)

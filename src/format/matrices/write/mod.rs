@@ -16,6 +16,7 @@ use sink::Sink;
 
 use super::Format;
 use crate::bits::memory::describe;
+use crate::bits::parallel;
 use crate::error::InFile;
 use crate::format::bcm;
 use crate::format::input::{Compression, extension};
@@ -118,7 +119,7 @@ impl Writer {
             Body::Npz(npz) => npz.push(stripe),
             Body::Rendered(style, sink) => {
                 let render = |segment: &_, text: &mut _| style.render(stripe, first, segment, text);
-                sink.write(segments::of(stripe, style.bits_a_cell(), 0), render)
+                sink.write(segments::of(stripe, style.bits_a_cell(), 0), &render)
             }
             Body::Named(style, sink, named) => {
                 let render = |segment: &_, text: &mut _| match style {
@@ -128,7 +129,7 @@ impl Writer {
                     }
                     _ => named.pairs(stripe, first, segment, text),
                 };
-                sink.write(segments::of(stripe, style.bits_a_cell(), named.longest), render)
+                sink.write(segments::of(stripe, style.bits_a_cell(), named.longest), &render)
             }
         };
         pushed.in_file(&self.name)
@@ -137,11 +138,11 @@ impl Writer {
     /// Adds all the rows of a stream. Each stripe is written while the next is read.
     pub fn copy(&mut self, mut stream: Stream) -> Result<()> {
         // The loop runs on a worker of the pool, since entering the pool for each stripe is slow.
-        rayon::scope(|_| {
+        parallel::in_pool(|| {
             let mut next = stream.next();
             while let Some(stripe) = next.transpose()? {
                 let pushed;
-                (next, pushed) = rayon::join(|| stream.next(), || self.push(&stripe));
+                (next, pushed) = parallel::join(|| stream.next(), || self.push(&stripe));
                 pushed?;
             }
             Ok(())

@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
+use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
@@ -54,9 +55,9 @@ impl Npz {
             ones: self.ones,
         };
         if self.output.is_file() {
-            arrays.write(ZipWriter::new(&mut self.output))?;
+            arrays.write(Box::new(ZipWriter::new(&mut self.output)))?;
         } else {
-            arrays.write(ZipWriter::new_stream(&mut self.output))?;
+            arrays.write(Box::new(ZipWriter::new_stream(&mut self.output)))?;
         }
         Ok(self.output)
     }
@@ -68,6 +69,7 @@ fn reread(writer: BufWriter<File>) -> io::Result<BufReader<File>> {
     Ok(BufReader::with_capacity(BUFFER, file))
 }
 
+/// All that goes into the archive, with the temporary files ready to be read.
 struct Arrays {
     columns: BufReader<File>,
     counts: BufReader<File>,
@@ -76,54 +78,94 @@ struct Arrays {
 }
 
 impl Arrays {
-    fn write(mut self, mut zip: ZipWriter<impl Write + Seek>) -> io::Result<()> {
+    fn write(mut self, mut archive: Box<dyn ArchiveWriter + '_>) -> io::Result<()> {
+        let zip = &mut *archive;
         let rows = self.shape.0 as u64;
         let cols = self.shape.1 as u64;
-        let is_wide = rows.max(cols).max(self.ones) > i32::MAX as u64;
-        let (descr, width) = if is_wide { ("<i8", 8) } else { ("<i4", 4) };
-        array(&mut zip, "format", "|S3", &[], |to| to.write_all(b"csr"))?;
-        array(&mut zip, "_is_array", "|b1", &[], |to| to.write_all(&[1]))?;
-        array(&mut zip, "shape", "<i8", &[2], |to| {
+        let ones = self.ones;
+        let is_wide = rows.max(cols).max(ones) > i32::MAX as u64;
+        let (index_type, index_bytes) = if is_wide { ("<i8", 8) } else { ("<i4", 4) };
+        write_array(zip, "format", "|S3", &[], &mut |to| to.write_all(b"csr"))?;
+        write_array(zip, "_is_array", "|b1", &[], &mut |to| to.write_all(&[1]))?;
+        write_array(zip, "shape", "<i8", &[2], &mut |to| {
             to.write_all([rows, cols].map(u64::to_le_bytes).as_flattened())
         })?;
-        array(&mut zip, "data", "|b1", &[self.ones], |to| {
-            io::copy(&mut io::repeat(1).take(self.ones), to).map(drop)
-        })?;
-        array(&mut zip, "indices", descr, &[self.ones], |to| match is_wide {
-            true => (0..self.ones)
-                .try_for_each(|_| to.write_all(&next(&mut self.columns)?.to_le_bytes())),
-            false => io::copy(&mut self.columns, to).map(drop),
-        })?;
-        array(&mut zip, "indptr", descr, &[rows + 1], |to| {
-            let mut written = 0;
-            let mut ones = 0u64;
-            while written <= rows {
-                let (row, count) = match self.counts.fill_buf()? {
-                    [] => (rows, 0),
-                    _ => (next(&mut self.counts)?, next(&mut self.counts)?),
-                };
-                (written..=row).try_for_each(|_| to.write_all(&ones.to_le_bytes()[..width]))?;
-                (written, ones) = (row + 1, ones + count);
-            }
+        write_array(zip, "data", "|b1", &[ones], &mut |to| {
+            io::copy(&mut io::repeat(1).take(ones), to)?;
             Ok(())
         })?;
-        zip.finish()?;
+        write_array(zip, "indices", index_type, &[ones], &mut |to| {
+            self.write_indices(to, is_wide)
+        })?;
+        write_array(zip, "indptr", index_type, &[rows + 1], &mut |to| {
+            self.write_row_starts(to, index_bytes)
+        })?;
+        Ok(archive.close()?)
+    }
+
+    fn write_indices(&mut self, to: &mut ArrayWriter<'_>, is_wide: bool) -> io::Result<()> {
+        if is_wide {
+            for _ in 0..self.ones {
+                to.write_all(&read_number(&mut self.columns)?.to_le_bytes())?;
+            }
+        } else {
+            io::copy(&mut self.columns, to)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the number of ones before each row, and then the number of all of them.
+    fn write_row_starts(&mut self, to: &mut ArrayWriter<'_>, index_bytes: usize) -> io::Result<()> {
+        let rows = self.shape.0 as u64;
+        let mut written = 0;
+        let mut ones = 0u64;
+        while written <= rows {
+            let (row, count) = match self.counts.fill_buf()? {
+                [] => (rows, 0),
+                _ => (read_number(&mut self.counts)?, read_number(&mut self.counts)?),
+            };
+            (written..=row).try_for_each(|_| to.write_all(&ones.to_le_bytes()[..index_bytes]))?;
+            written = row + 1;
+            ones += count;
+        }
         Ok(())
     }
 }
 
-fn next(reader: &mut impl Read) -> io::Result<u64> {
+/// The next four bytes of a temporary file, as a number.
+fn read_number(reader: &mut BufReader<File>) -> io::Result<u64> {
     let mut bytes = [0; 4];
     reader.read_exact(&mut bytes)?;
     Ok(u32::from_le_bytes(bytes).into())
 }
 
-fn array<W: Write + Seek>(
-    zip: &mut ZipWriter<W>,
+/// A `ZipWriter` for a file or for a stream. Those are two types, and this lets one copy of the code
+/// serve both.
+trait ArchiveWriter: Write {
+    fn start_member(&mut self, name: String, options: SimpleFileOptions) -> ZipResult<()>;
+    fn close(self: Box<Self>) -> ZipResult<()>;
+}
+
+impl<W: Write + Seek> ArchiveWriter for ZipWriter<W> {
+    fn start_member(&mut self, name: String, options: SimpleFileOptions) -> ZipResult<()> {
+        self.start_file(name, options)
+    }
+
+    fn close(self: Box<Self>) -> ZipResult<()> {
+        self.finish()?;
+        Ok(())
+    }
+}
+
+type ArrayWriter<'a> = BufWriter<&'a mut dyn ArchiveWriter>;
+
+/// Adds `name.npy` to the archive. `descr` is NumPy's code for the type of the elements.
+fn write_array(
+    zip: &mut dyn ArchiveWriter,
     name: &str,
     descr: &str,
     shape: &[u64],
-    elements: impl FnOnce(&mut BufWriter<&mut ZipWriter<W>>) -> io::Result<()>,
+    write_elements: &mut dyn FnMut(&mut ArrayWriter<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
     // Deflating the indices would take longer than all the rest together.
     let (method, level) = match name {
@@ -131,12 +173,13 @@ fn array<W: Write + Seek>(
         _ => (CompressionMethod::Stored, None),
     };
     let options = SimpleFileOptions::default().compression_method(method).compression_level(level);
-    zip.start_file(
-        format!("{name}.npy"),
-        options.large_file(shape.iter().any(|&len| len >= 1 << 28)),
-    )?;
-    let mut writer = BufWriter::with_capacity(BUFFER, zip);
+    // A member of 4 GiB needs the zip64 extension, which must be asked for before it is written.
+    let may_be_large = shape.iter().any(|&len| len >= 1 << 28);
+    zip.start_member(format!("{name}.npy"), options.large_file(may_be_large))?;
+    let mut writer: ArrayWriter<'_> = BufWriter::with_capacity(BUFFER, zip);
     writer.write_all(&header_bytes(descr, shape))?;
-    elements(&mut writer)?;
-    writer.into_inner().map(drop).map_err(io::IntoInnerError::into_error)
+    write_elements(&mut writer)?;
+    // A `flush` would reach the compressor too, and end its block early.
+    writer.into_inner().map_err(io::IntoInnerError::into_error)?;
+    Ok(())
 }

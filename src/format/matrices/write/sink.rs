@@ -4,11 +4,10 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
 use super::render::Style;
 use super::segments::Segment;
 use crate::Result;
+use crate::bits::parallel;
 use crate::bits::scratch::{cannot_write_in, scratch_file};
 use crate::format::input::Compression;
 use crate::format::output::Output;
@@ -73,7 +72,7 @@ impl Sink {
     pub fn write(
         &mut self,
         mut segments: impl Iterator<Item = Segment>,
-        render: impl Fn(&Segment, &mut Vec<u8>) + Sync,
+        render: &(dyn Fn(&Segment, &mut Vec<u8>) + Sync),
     ) -> Result<()> {
         let count = (4 * rayon::current_num_threads()).min(16);
         let compression = self.compression;
@@ -84,17 +83,13 @@ impl Sink {
             }
             let mut texts = std::mem::take(&mut self.spare);
             texts.resize(batch.len(), Vec::new());
-            let (written, rendered) = rayon::join(
-                || self.write_ready(),
-                || {
-                    texts.par_iter_mut().zip(&batch).with_max_len(1).try_for_each(
-                        |(text, segment)| {
-                            render(segment, text);
-                            pack(compression, text)
-                        },
-                    )
-                },
-            );
+            let render_batch = || {
+                parallel::try_for_each(batch.iter().zip(&mut texts), |(segment, text)| {
+                    render(segment, text);
+                    Ok(pack(compression, text)?)
+                })
+            };
+            let (written, rendered) = parallel::join(|| self.write_ready(), render_batch);
             written?;
             rendered?;
             self.ready = texts;
