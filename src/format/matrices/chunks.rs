@@ -2,7 +2,7 @@
 
 use super::delimited::quoting;
 use crate::bits::parallel;
-use crate::format::input::Text;
+use crate::format::input::{Source, Text};
 use crate::format::limits::MAX_MATRIX_LINE;
 use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
@@ -25,14 +25,16 @@ impl Chunk {
         error.at(format_args!("line {}", self.line_at(offset)))
     }
 
-    /// The number of the line that holds the byte at `offset`. A `\r` is a line end within quotes.
+    /// The number of the line that holds the byte at `offset`. A `\r` counts too, since it stands for
+    /// a line end within quotes.
     pub fn line_at(&self, offset: usize) -> u64 {
         self.first_line
             + memchr::memchr2_iter(b'\n', b'\r', &self.text.as_bytes()[..offset]).count() as u64
     }
 
-    /// Offers each line to `quick`, which is given the rest of the chunk and says how many bytes
-    /// it took. A line that it leaves goes to `careful`, without its end.
+    /// Parses each line with one of two functions. `quick` is the fast path: it is given the rest of
+    /// the chunk, and says how many bytes it took. A line that it declines goes to `careful`, without
+    /// its `\n`. Only `careful` reports faults.
     #[inline(always)]
     pub fn scan<S>(
         &self,
@@ -55,6 +57,14 @@ impl Chunk {
         }
         Ok(())
     }
+}
+
+/// The text of `source`, with its first `skip` lines passed over.
+pub fn text_below(source: Source, skip: usize) -> Result<Text> {
+    let mut text = source.into_text()?;
+    let mut line = String::new();
+    while text.line() < skip as u64 && text.read_line(&mut line, MAX_MATRIX_LINE)? {}
+    Ok(text)
 }
 
 /// Parses the rest of `text` in parallel, and hands the results to `consume` in order. The error

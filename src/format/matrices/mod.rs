@@ -34,8 +34,7 @@ pub use write::{Beside, Writer};
 
 use super::bcm;
 use super::container::Container;
-use super::input::{GUESSED, Source, Text, name_of};
-use super::limits::MAX_MATRIX_LINE;
+use super::input::{GUESSED, Source, name_of};
 use crate::bits::memory::outgrown;
 use crate::bits::scratch::scratch_file;
 use crate::error::InFile;
@@ -45,7 +44,7 @@ use crate::matrix::{Matrix, Stream};
 use crate::message::Listener;
 use crate::{Message, Result};
 
-/// A matrix in memory, or mapped.
+/// A whole matrix that was read from a file. It is in memory, or mapped.
 #[derive(Clone, Debug)]
 pub struct Loaded {
     pub matrix: Matrix,
@@ -60,8 +59,8 @@ pub fn read(path: &Path, options: &ReadOptions, listener: &Listener) -> Result<L
     Ok(Loaded { grows: stream.grows, labels: stream.labels.clone(), matrix: stream.into_matrix()? })
 }
 
-/// Reads the two operands of a product whole, and makes them meet: by name if they have names, and
-/// else by growing an edge list to fit the other. Also gives the product's labels.
+/// Reads the two operands of a product whole, and makes their inner dimensions agree: by name if they
+/// have names, and else by growing an edge list to fit the other. Also gives the product's labels.
 pub fn read_operands(
     a: &Path,
     b: &Path,
@@ -74,10 +73,12 @@ pub fn read_operands(
     let rows = right.matrix.rows();
     let labels = Labels::of_product(&left.labels, &right.labels);
     let fit = can_meet((cols, left.grows), (rows, right.grows));
-    let [a, b] = [a, b].map(|path| name_of(path).display().to_string());
-    let operands = ((&left.matrix, &*a, &left.labels), (&right.matrix, &*b, &right.labels));
+    let a_name = name_of(a).display().to_string();
+    let b_name = name_of(b).display().to_string();
+    let left_operand = (&left.matrix, &*a_name, &left.labels);
+    let right_operand = (&right.matrix, &*b_name, &right.labels);
     if !options.by_position
-        && let Some(moved) = align(operands.0, operands.1, fit, |it| listener.warn(it))?
+        && let Some(moved) = align(left_operand, right_operand, fit, |it| listener.warn(it))?
     {
         return Ok(([moved, right.matrix], labels));
     }
@@ -105,22 +106,23 @@ pub fn decode(
     let mut stream = dispatch(source, options, budget, listener, &mut found);
     if found.wants_names && found.can_read_again {
         let by_name = ReadOptions { names: true, ..options.clone() };
+        // The last warning says which id was a name, and the second reading would not give it.
         let last = found.warnings.pop();
         found = Understanding::new(false);
         stream = dispatch(Source::open(&name)?, &by_name, budget, listener, &mut found);
         found.warnings.extend(last.filter(|it| !found.warnings.contains(it)));
     }
     let stream = stream.in_file(&name)?;
+    // A guess at the text's encoding matters only if it could have changed a name.
     let has_accents = |names: &Names| names.iter().any(|name| !name.is_ascii());
     if is_guessed.load(Relaxed) && stream.labels.each().any(has_accents) {
         found.warnings.push(Message::new(GUESSED));
     }
-    for warning in &found.warnings {
-        listener.warn(Message::new(format_args!("{}: ", name.display())).then(warning));
-    }
+    found.tell(listener, &name);
     Ok((found, stream.named(name)))
 }
 
+/// Finds the format of `source`, and hands it to the reader of that format.
 fn dispatch(
     mut source: Source,
     options: &ReadOptions,
@@ -128,14 +130,10 @@ fn dispatch(
     listener: &Listener,
     found: &mut Understanding,
 ) -> Result<Stream> {
+    // Unpacking a compressed source may take a part of the budget. The reader gets the rest.
     let budget = &source.share(budget);
     let (format, skip) = detect::format_of(&mut source, options, found)?;
-    let text = |source: Source| -> Result<Text> {
-        let mut text = source.into_text()?;
-        let mut line = String::new();
-        while text.line() < skip as u64 && text.read_line(&mut line, MAX_MATRIX_LINE)? {}
-        Ok(text)
-    };
+    let text = |source: Source| chunks::text_below(source, skip);
     found.format = format.unwrap_or(Format::Edges);
     match found.format {
         Format::Bcm => read_bcm(source, budget),
@@ -158,7 +156,8 @@ fn read_bcm(source: Source, budget: &ReadBudget) -> Result<Stream> {
     let labels = reader.labels().clone();
     if labels.bytes() > budget.bytes {
         return Err(outgrown("the names", labels.bytes()));
-    } else if budget.is_unlimited() {
+    }
+    if budget.is_unlimited() {
         return Ok(Stream::from(reader.matrix()?).labelled(labels));
     }
     let rows = reader.rows();

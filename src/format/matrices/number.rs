@@ -1,8 +1,12 @@
 //! Numbers as text. Of a value, all that matters is whether it is zero, so none is ever rounded.
+//!
+//! The `quick_` functions and [`Window`] are the fast path. They take eight or 64 bytes at a time, and
+//! decline whatever is unusual. [`whole`] and [`is_nonzero`] read every notation.
 
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
+/// A 1 in each byte. Multiplying by it repeats a byte eight times.
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
 /// The top bit of each byte of `word` that is not a digit. Only the first is sure, since
@@ -10,6 +14,7 @@ const ONES: u64 = u64::from_ne_bytes([1; 8]);
 #[inline(always)]
 fn non_digits(word: u64) -> u64 {
     let values = word ^ (ONES * b'0' as u64);
+    // Adding 0x76 takes a value of 10 or more to the top bit.
     (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80)
 }
 
@@ -18,7 +23,8 @@ fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(at..at + 8)?.first_chunk()?))
 }
 
-/// The number that the first `len` bytes of `word` spell, from 1 to 8 digits.
+/// The number that the first `len` bytes of `word` spell, from 1 to 8 digits. Each multiplication joins
+/// neighbours: `1 2 3 4 5 6 7 8` becomes `12 34 56 78`, then `1234 5678`, and then `12345678`.
 #[inline(always)]
 fn spelled(word: u64, len: usize) -> u64 {
     let digits = (word & (ONES * 0x0f)) << (64 - 8 * len);
@@ -27,7 +33,8 @@ fn spelled(word: u64, len: usize) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// The digits at `at` as a number, and their end. It gives up near the end of `bytes`.
+/// The digits at `at` as a number, and their end. It reads at most twelve, which is more than any
+/// index has, and gives up near the end of `bytes`.
 #[inline(always)]
 pub fn quick_whole(bytes: &[u8], at: usize) -> Option<(usize, usize)> {
     let word = word_at(bytes, at)?;
@@ -38,18 +45,20 @@ pub fn quick_whole(bytes: &[u8], at: usize) -> Option<(usize, usize)> {
     let mut value = spelled(word, len) as usize;
     let mut end = at + len;
     while len == 8 && end < at + 12 && bytes.get(end)?.is_ascii_digit() {
-        (value, end) = (value * 10 + usize::from(bytes[end] - b'0'), end + 1);
+        value = value * 10 + usize::from(bytes[end] - b'0');
+        end += 1;
     }
     Some((value, end))
 }
 
-/// The end of the digits at `at`, and whether any is not 0.
+/// Whether any of the digits at `at` is not 0, and their end.
 #[inline(always)]
 fn quick_digits(bytes: &[u8], mut at: usize) -> Option<(bool, usize)> {
     let mut nonzero = false;
     loop {
         let word = word_at(bytes, at)?;
         let stops = non_digits(word);
+        // This masks the bytes below the first that is no digit.
         let digits = ((stops & stops.wrapping_neg()) >> 7).wrapping_sub(1);
         nonzero |= word & digits & (ONES * 0x0f) != 0;
         if stops != 0 {
@@ -63,7 +72,7 @@ fn quick_digits(bytes: &[u8], mut at: usize) -> Option<(bool, usize)> {
 /// unusual, and near the end of `bytes`.
 #[inline(always)]
 pub fn quick_value(bytes: &[u8], at: usize) -> Option<(bool, usize)> {
-    Window { bytes, stops: 0, figures: 0, line_ends: 0 }.value(at)
+    Window::unclassified(bytes).value(at)
 }
 
 /// Text whose first 64 bytes are classified at once, so that a run of digits is passed without a
@@ -71,7 +80,7 @@ pub fn quick_value(bytes: &[u8], at: usize) -> Option<(bool, usize)> {
 #[derive(Clone, Copy)]
 pub struct Window<'a> {
     bytes: &'a [u8],
-    /// What is not a digit.
+    /// The bytes that are not digits.
     stops: u64,
     /// The digits from 1 to 9.
     figures: u64,
@@ -79,11 +88,15 @@ pub struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
+    /// A window with empty masks, which reads its digits eight at a time.
+    #[inline(always)]
+    fn unclassified(bytes: &'a [u8]) -> Self {
+        Self { bytes, stops: 0, figures: 0, line_ends: 0 }
+    }
+
     #[inline(always)]
     pub fn new<S: Simd>(simd: S, bytes: &'a [u8]) -> Self {
-        let Some(first) = bytes.first_chunk() else {
-            return Self { bytes, stops: 0, figures: 0, line_ends: 0 };
-        };
+        let Some(first) = bytes.first_chunk() else { return Self::unclassified(bytes) };
         let first = u8x64::load_array_ref(simd, first);
         let stops = (first - u8x64::splat(simd, b'0')).simd_gt(u8x64::splat(simd, 9)).to_bitmask();
         let zeros = first.simd_eq(u8x64::splat(simd, b'0')).to_bitmask();
@@ -91,12 +104,13 @@ impl<'a> Window<'a> {
         Self { bytes, stops, figures: !(stops | zeros), line_ends }
     }
 
-    /// The bytes of the first line and its end, if the window holds them.
+    /// The length of the first line with its `\n`, if the window holds all of it.
     #[inline(always)]
     pub fn line_len(self) -> Option<usize> {
         if self.line_ends == 0 { None } else { Some(self.line_ends.trailing_zeros() as usize + 1) }
     }
 
+    /// As [`quick_digits`].
     #[inline(always)]
     fn digits(self, at: usize) -> Option<(bool, usize)> {
         if at >= 64 || self.stops >> at == 0 {
@@ -115,7 +129,9 @@ impl<'a> Window<'a> {
         let mut digits = end - start;
         if bytes[end] == b'.' {
             let (fraction, after) = self.digits(end + 1)?;
-            (nonzero, digits, end) = (nonzero | fraction, digits + (after - end - 1), after);
+            nonzero |= fraction;
+            digits += after - end - 1;
+            end = after;
         }
         if bytes[end] | 0x20 == b'e' {
             let start = end + 1 + usize::from(matches!(bytes.get(end + 1)?, b'+' | b'-'));
@@ -136,6 +152,7 @@ struct Decimal<'a> {
     exponent: Option<i64>,
 }
 
+/// Whether a number is negative, and its text after any sign.
 fn without_sign(text: &str) -> (bool, &str) {
     match text.strip_prefix(['-', '−']) {
         Some(rest) => (true, rest),
@@ -152,23 +169,31 @@ fn saturating(digits: impl Iterator<Item = u8>) -> u64 {
     digits.fold(0, |value, digit| value.saturating_mul(10).saturating_add(u64::from(digit - b'0')))
 }
 
+/// An exponent. Its size is capped, so that adding a length to it cannot overflow.
+fn parse_exponent(text: &str) -> Option<i64> {
+    let (negative, digits) = without_sign(text);
+    if digits.is_empty() || !is_digits(digits) {
+        return None;
+    }
+    let size = saturating(digits.bytes()).min(1 << 40) as i64;
+    Some(if negative { -size } else { size })
+}
+
 impl<'a> Decimal<'a> {
     /// Also reads Fortran's exponents, as in `1.5D3`, and decimal commas.
     fn parse(text: &'a str) -> Option<Self> {
         let (negative, text) = without_sign(text);
         let (mantissa, exponent) = match text.split_once(['e', 'E', 'd', 'D']) {
-            Some((mantissa, exponent)) => {
-                let (negative, digits) = without_sign(exponent);
-                let size = (!digits.is_empty() && is_digits(digits))
-                    .then(|| saturating(digits.bytes()).min(1 << 40) as i64)?;
-                (mantissa, Some(if negative { -size } else { size }))
-            }
+            Some((mantissa, exponent)) => (mantissa, Some(parse_exponent(exponent)?)),
             None => (text, None),
         };
+        // A decimal comma needs digits on both sides, though a point does not.
+        if mantissa.starts_with(',') || mantissa.ends_with(',') {
+            return None;
+        }
         let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-        let has_digits = !mantissa.starts_with(',') && !mantissa.ends_with(',');
-        (has_digits && whole.len() + fraction.len() > 0 && is_digits(whole) && is_digits(fraction))
-            .then_some(Self { negative, whole, fraction, exponent })
+        let is_number = whole.len() + fraction.len() > 0 && is_digits(whole) && is_digits(fraction);
+        is_number.then_some(Self { negative, whole, fraction, exponent })
     }
 
     fn digits(&self) -> impl Iterator<Item = u8> {
@@ -206,6 +231,7 @@ pub fn whole(text: &str) -> Result<u64, NotWhole> {
     if negative && decimal.digits().any(|digit| digit != b'0') {
         return Err(NotWhole::Negative);
     }
+    // The exponent moves the point. If it goes past the last digit, zeros fill the gap.
     let point = (whole.len() as i64 + exponent.unwrap_or(0)).max(0) as usize;
     let zeros = point.saturating_sub(whole.len() + fraction.len());
     let grouped = exponent.is_none() && fraction.len() == 3 && (1..=3).contains(&whole.len());
@@ -215,7 +241,9 @@ pub fn whole(text: &str) -> Result<u64, NotWhole> {
     if decimal.digits().skip(point).any(|digit| digit != b'0') {
         return Err(NotWhole::Fraction);
     }
-    Ok(saturating(decimal.digits().take(point).chain(std::iter::repeat_n(b'0', zeros.min(20)))))
+    // Twenty zeros take any number but 0 past `u64::MAX`.
+    let zeros = std::iter::repeat_n(b'0', zeros.min(20));
+    Ok(saturating(decimal.digits().take(point).chain(zeros)))
 }
 
 #[cfg(test)]

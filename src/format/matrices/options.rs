@@ -1,9 +1,11 @@
 //! How to read a matrix file, and how one was understood.
 
 use std::fmt;
+use std::path::Path;
 
 use super::Format;
-use crate::{Advice, Message};
+use crate::message::Listener;
+use crate::{Advice, Error, Message};
 
 /// How to read a matrix file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -36,13 +38,19 @@ impl ReadOptions {
         Self { names: self.names, by_position: self.by_position, ..Self::default() }
     }
 
-    /// Whether an edge gives both directions, if the file says that it does or does not.
-    pub(super) fn mirrors(&self, file_says: bool) -> bool {
-        self.undirected || (file_says && !self.directed)
+    /// Whether an edge gives both directions. The options override what the file says.
+    pub(super) fn mirrors(&self, file_says_undirected: bool) -> bool {
+        self.undirected || (file_says_undirected && !self.directed)
     }
 }
 
-/// How a file was understood.
+/// The error for an id of 0 under [`ReadOptions::one_based`].
+pub fn id_is_zero() -> Error {
+    Error::malformed("an id is 0, ")
+        .advising("but `{}` says that they start at 1", &[Advice::OneBased])
+}
+
+/// What a reader found out about a file, and what it had to guess.
 #[derive(Debug)]
 pub struct Understanding {
     pub format: Format,
@@ -54,19 +62,18 @@ pub struct Understanding {
     pub has_padded_ids: bool,
     /// Whether the file must be read again, by name from its first line.
     pub(super) wants_names: bool,
-    /// Whether it could be.
+    /// Whether the file can be read a second time, which a pipe cannot.
     pub(super) can_read_again: bool,
 }
 
 impl Understanding {
     pub(super) fn new(can_read_again: bool) -> Self {
-        let (reasons, warnings, has_padded_ids, wants_names) = Default::default();
         Self {
             format: Format::Edges,
-            reasons,
-            warnings,
-            has_padded_ids,
-            wants_names,
+            reasons: Vec::new(),
+            warnings: Vec::new(),
+            has_padded_ids: false,
+            wants_names: false,
             can_read_again,
         }
     }
@@ -83,5 +90,12 @@ impl Understanding {
         advice: &[Advice],
     ) {
         self.warnings.push(Message::new(what).advising(words, advice));
+    }
+
+    /// Gives `listener` each warning, under the name of the file.
+    pub(super) fn tell(&self, listener: &Listener, file: &Path) {
+        for warning in &self.warnings {
+            listener.warn(Message::new(format_args!("{}: ", file.display())).then(warning));
+        }
     }
 }

@@ -50,7 +50,7 @@ fn not_a_bitmap() -> Error {
     Error::malformed("this is not a black and white .pbm picture, which starts with P1 or P4")
 }
 
-/// The shape, and the byte that ends the header.
+/// Reads a header that starts with `P` and the digit `kind`. Gives the shape, and the header's last byte.
 fn header(kind: u8, mut next: impl FnMut() -> Result<Option<u8>>) -> Result<((usize, usize), u8)> {
     let mut words = Vec::new();
     let mut word = Vec::new();
@@ -60,10 +60,13 @@ fn header(kind: u8, mut next: impl FnMut() -> Result<Option<u8>>) -> Result<((us
         let next = next()?;
         let byte = next.unwrap_or(b'\n');
         in_comment = (in_comment || byte == b'#') && !b"\r\n".contains(&byte);
-        if byte.is_ascii_whitespace() && !in_comment && !word.is_empty() {
-            words.push(String::from_utf8_lossy(&std::mem::take(&mut word)).into_owned());
-        } else if !byte.is_ascii_whitespace() && !in_comment {
-            word.push(byte);
+        if !in_comment {
+            if !byte.is_ascii_whitespace() {
+                word.push(byte);
+            } else if !word.is_empty() {
+                words.push(String::from_utf8_lossy(&word).into_owned());
+                word.clear();
+            }
         }
         match &words[..] {
             [magic, ..] if magic.as_bytes() != [b'P', kind] => return Err(not_a_bitmap()),
@@ -83,12 +86,16 @@ fn side(word: &str) -> Result<u64> {
     Ok(word.parse().unwrap_or(u64::MAX))
 }
 
+/// Refuses a file whose length `len` is known, and is less than its pixels need.
 fn check_size(len: Option<u64>, (rows, cols): (usize, usize), needed: u64) -> Result<()> {
-    len.filter(|&len| len < needed).map_or(Ok(()), |len| {
+    if let Some(len) = len
+        && len < needed
+    {
         let cause =
             format!("it promises {rows} rows of {cols}, too many for a file of {len} bytes");
-        Err(Error::malformed(cause).at("header"))
-    })
+        return Err(Error::malformed(cause).at("header"));
+    }
+    Ok(())
 }
 
 fn too_few() -> Error {
@@ -104,6 +111,7 @@ fn more_pictures(file: &Path) -> Message {
     Message::new(format_args!("{file}: this file has several pictures; only the first is read"))
 }
 
+/// The pixels of a P4 picture, eight to a byte, with the first in the top bit.
 struct Raw {
     source: Source,
     listener: Listener,
@@ -119,12 +127,8 @@ impl Bits for Raw {
             return Err(too_few());
         }
         bytes.resize(row::words_for(count) * 8, 0);
-        Ok(bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| u64::from_be_bytes(word).reverse_bits())
-            .collect())
+        let (words, _) = bytes.as_chunks();
+        Ok(words.iter().map(|&word| u64::from_be_bytes(word).reverse_bits()).collect())
     }
 
     fn end(&mut self) -> Result<()> {
@@ -142,6 +146,7 @@ impl Bits for Raw {
     }
 }
 
+/// The pixels of a P1 picture, as the characters `0` and `1`.
 struct Plain {
     text: Text,
     listener: Listener,
@@ -205,7 +210,7 @@ impl Bits for Plain {
         match self.scan(1, |_, _| ()) {
             Ok(0) => Ok(()),
             Ok(_) => Err(self.located(too_many())),
-            // The scan stops before whatever is no pixel.
+            // The scan stops before a character that is no pixel, which may start another picture.
             Err(_)
                 if matches!(self.text.peek().map(str::as_bytes), Ok([b'P', b'1'..=b'6', ..])) =>
             {

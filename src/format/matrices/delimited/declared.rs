@@ -14,7 +14,7 @@ pub enum Declared {
     Nothing,
     /// The comment that we write: the format and the exact shape.
     Ours(Format, (usize, usize)),
-    /// The same for a table of ours that has a header and a column of labels.
+    /// The comment that we write above a table with a header and a column of labels: its exact shape.
     NamedTable((usize, usize)),
     /// KONECT's `% sym unweighted`, and then perhaps `% edges rows columns`. Its ids start at 1.
     Konect(Network, Option<(usize, usize)>),
@@ -35,7 +35,7 @@ pub fn declaration(format: Format, rows: usize, cols: usize) -> String {
     format!("# {rows} x {cols} {}\n", if format == Format::Edges { EDGES } else { TABLE })
 }
 
-/// The same for a table with names.
+/// The comment by which a table of ours states its shape, and that it has names.
 pub fn named_declaration(rows: usize, cols: usize) -> String {
     format!("# {rows} x {cols} {NAMED_TABLE}\n")
 }
@@ -77,7 +77,7 @@ impl Declared {
         })
     }
 
-    /// The format that it names, and the reason to give for that.
+    /// The format that the comments name, and the reason to give for it.
     pub fn format(self) -> Option<(Format, &'static str)> {
         match self {
             Self::Nothing => None,
@@ -88,7 +88,11 @@ impl Declared {
         }
     }
 
-    /// The shape that it must have exactly.
+    pub fn is_undirected(self) -> bool {
+        matches!(self, Self::Undirected | Self::Konect(Network::Undirected, _))
+    }
+
+    /// The exact shape, if the comment is one of ours.
     pub fn shape(self) -> Option<(usize, usize)> {
         if let Self::Ours(_, shape) | Self::NamedTable(shape) = self { Some(shape) } else { None }
     }

@@ -33,17 +33,21 @@ impl Delimiter {
         self.split_quoted(line).map(|field| field.map(unquoted))
     }
 
-    /// The same, but each field keeps its quotes.
+    /// The fields of a line with their quotes, up to any comment at its end.
     pub fn split_quoted(self, line: &str) -> Fields<'_> {
-        let comment = line.find(" # ").or_else(|| line.find("\t# "));
-        self.fields(comment.filter(|&at| !line[at..].contains('"')).map_or(line, |at| &line[..at]))
+        match line.find(" # ").or_else(|| line.find("\t# ")) {
+            Some(comment) if !line[comment..].contains('"') => self.fields(&line[..comment]),
+            _ => self.fields(line),
+        }
     }
 
-    /// The same for names. One with spaces, such as `Route # 5`, cannot be told from a comment.
+    /// The fields of a line of names, with their quotes. Where a name may have spaces, no comment is
+    /// cut off, since `Route # 5` would look like one.
     pub fn split_names(self, line: &str) -> Fields<'_> {
         if self == Self::BLANK { self.split_quoted(line) } else { self.fields(line) }
     }
 
+    /// The fields of a line, without the empty ones at its end, which may be written as `""`.
     fn fields(self, line: &str) -> Fields<'_> {
         let mut rest = line.trim_end_matches(|c| is_padding(c) || self.is(c));
         while let Some(before) = rest.strip_suffix("\"\"").filter(|it| it.ends_with(|c| self.is(c)))
@@ -58,6 +62,8 @@ impl Delimiter {
     }
 }
 
+/// Whether a character is white space, or an invisible mark that programs leave: a zero-width space, a
+/// byte-order mark, or DOS's end of file.
 pub fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}' | '\u{1a}')
 }
@@ -86,7 +92,7 @@ impl<'a> Iterator for Fields<'a> {
             !inside && delimiter.is(c)
         });
         if inside {
-            return Some(Err(Error::malformed("a quote is not closed before the end of the line")));
+            return Some(Err(unclosed_quote()));
         }
         let (field, after) =
             end.map_or((rest, ""), |(at, c)| (&rest[..at], &rest[at + c.len_utf8()..]));
@@ -107,11 +113,15 @@ pub fn cut_attributes(line: &str) -> (&str, Option<&str>) {
         line[..at].ends_with([' ', '\t', ',', ';', '|'])
             && line[at + 1..].starts_with(['}', '\'', '"'])
     };
-    let start = line.trim_end().ends_with('}').then(|| line.match_indices('{').find(starts_one));
-    start.flatten().map_or((line, None), |(at, _)| (&line[..at], Some(&line[at..])))
+    if line.trim_end().ends_with('}')
+        && let Some((at, _)) = line.match_indices('{').find(starts_one)
+    {
+        return (&line[..at], Some(&line[at..]));
+    }
+    (line, None)
 }
 
-/// The value of the key `weight` in such a dictionary. NumPy writes it as `np.float64(2.5)`.
+/// The value of the key `weight` in NetworkX's dictionary. NumPy writes it as `np.float64(2.5)`.
 pub fn weight_in(attributes: &str) -> Option<&str> {
     let (_, rest) =
         attributes.split_once("'weight':").or_else(|| attributes.split_once("\"weight\":"))?;
@@ -119,7 +129,7 @@ pub fn weight_in(attributes: &str) -> Option<&str> {
     Some(value.rsplit('(').next()?.trim_matches([' ', '\'', '"']))
 }
 
-/// The value of the key `label` in such a dictionary.
+/// The value of the key `label` in NetworkX's dictionary.
 pub fn label_in(attributes: &str) -> Option<&str> {
     let (_, rest) =
         attributes.split_once("'label':").or_else(|| attributes.split_once("\"label\":"))?;
@@ -130,6 +140,11 @@ pub fn label_in(attributes: &str) -> Option<&str> {
     }
 }
 
+pub fn unclosed_quote() -> Error {
+    Error::malformed("a quote is not closed before the end of the line")
+}
+
+/// The error for a field in the margin, which is the empty columns to the left of the data.
 pub fn in_margin(field: &str) -> Error {
     Error::malformed(format_args!("{} is in a column that is empty above", quoted(field)))
 }
@@ -162,6 +177,7 @@ pub fn truth(field: &str) -> Option<bool> {
         "1" => Some(true),
         _ if field.eq_ignore_ascii_case("true") => Some(true),
         _ if field.eq_ignore_ascii_case("false") => Some(false),
+        // Here `NaN` marks a missing value, and is no number.
         _ if field.ends_with(['n', 'N']) => None,
         _ => number::is_nonzero(field),
     }

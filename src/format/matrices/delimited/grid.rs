@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::fields::{Delimiter, is_binary, is_missing, is_word, truth};
+use super::fields::{Delimiter, is_binary, is_missing, is_word, truth, unclosed_quote};
 use super::headers;
 use super::sample::Line;
 use crate::format::matrices::number::whole;
@@ -10,14 +10,14 @@ use crate::format::matrices::{Format, ReadOptions, Understanding, quoted};
 use crate::{Advice, Error, Result};
 
 /// The most lines of titles and header that may stand above the data.
-const MAX_HEADINGS: usize = 10;
+pub const MAX_HEADINGS: usize = 10;
 
-/// Drops the empty columns that a spreadsheet has left of the data, and says how many there were.
+/// Drops the empty columns to the left of the data, and says how many there were.
 fn remove_margin(lines: &mut [Line<'_>]) -> usize {
-    let empties = |line: &Line<'_>| line.fields.iter().take_while(|field| field.is_empty()).count();
-    let margin = lines.iter().filter(|line| line.values() > 0).map(empties).min().unwrap_or(0);
+    let data = lines.iter().filter(|line| line.values() > 0);
+    let margin = data.map(Line::leading_empties).min().unwrap_or(0);
     for line in lines {
-        let removed = empties(line).min(margin);
+        let removed = line.leading_empties().min(margin);
         line.fields.drain(..removed);
         line.width -= removed;
     }
@@ -30,7 +30,7 @@ fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
     let first = line.field(0);
     let words = line.fields.iter().filter(|field| is_word(field)).count();
     if values > 0 {
-        // A title with a year in it, but not a row with a label.
+        // A title may have a year in it. A row with a label must not pass for such a title.
         let is_prose = words > values || (words == values && delimiter == Delimiter::BLANK);
         return is_word(first) && is_prose && line.width != width;
     }
@@ -43,6 +43,7 @@ fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
     words > 0 && !is_unfilled && (!starts_as_number || (letters == 3 && line.width != width))
 }
 
+/// The words of a comment, which may be the names of the columns.
 pub fn words(comment: &str) -> impl Iterator<Item = &str> {
     comment.split([' ', '\t', ',', ';', '|', '#', '%']).filter(|word| !word.is_empty())
 }
@@ -82,21 +83,18 @@ fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>
     }
     // A row of data with one bad cell must not pass for a header.
     let others = labels().filter(|label| !is_binary(label) && whole(label).is_ok()).count();
-    match is_word(corner) {
-        true => {
-            is_table
-                && others > 0
-                && (count_up(labels()) || others + 1 == line.fields.len())
-                && line.width > 2
-        }
-        false => {
-            is_table && others > 0 && are_binary(below, 0) && count_up(line.fields.iter().copied())
-        }
+    if !is_table || others == 0 {
+        return false;
+    }
+    if is_word(corner) {
+        (count_up(labels()) || others + 1 == line.fields.len()) && line.width > 2
+    } else {
+        are_binary(below, 0) && count_up(line.fields.iter().copied())
     }
 }
 
-/// The fields of a line of data. That is the last line's, since titles come first. But a list of names
-/// has nothing else to tell its data by, so there one odd line must not turn all the others into titles.
+/// The number of fields in a line of data. The last line decides, since titles come first. But in a list
+/// of names the commonest width decides, or one odd last line would turn all the others into titles.
 fn data_width(lines: &[Line<'_>]) -> usize {
     let Some(last) = lines.last() else { return 0 };
     let count = |width: &usize| lines.iter().filter(|line| line.width == *width).count();
@@ -121,10 +119,13 @@ fn count_headings(lines: &[Line<'_>], delimiter: Delimiter, given: Option<Format
             (line.width == width || line.width > width && delimiter != Delimiter::BLANK)
                 && headers::surely_names_ends(&line.fields)
         };
-        let sure =
-            lines[..wordy.min(first_full.map_or(wordy, |at| at + 2))].iter().position(is_header);
-        return sure
-            .map_or(first_full.map_or(0, |at| at + usize::from(at + 1 < wordy)), |at| at + 1);
+        let searched = first_full.map_or(wordy, |at| wordy.min(at + 2));
+        return match (lines[..searched].iter().position(is_header), first_full) {
+            (Some(header), _) => header + 1,
+            // The first line of full width is taken for the header, unless it is the last.
+            (None, Some(at)) => at + usize::from(at + 1 < wordy),
+            (None, None) => 0,
+        };
     }
     let names_ends =
         lines[..wordy].last().is_some_and(|line| headers::ends(&line.fields).is_some());
@@ -138,21 +139,23 @@ fn count_headings(lines: &[Line<'_>], delimiter: Delimiter, given: Option<Format
     }
 }
 
-/// The sample's lines, told apart.
+/// The sample's lines, divided into titles, a header and the body of data.
 pub struct Grid<'a> {
     pub delimiter: Delimiter,
     /// The empty fields at the start of each line. They are not in `header` or `body`.
     pub margin: usize,
     /// The name of each column, or none.
     pub header: Vec<&'a str>,
-    /// The last line of the titles and the header, and those above it.
+    /// The last line above the body, which is the header or a title.
     pub heading: Option<&'a Line<'a>>,
+    /// The lines above `heading`.
     titles: &'a [Line<'a>],
-    /// The same line, if it could as well be an edge between two names.
+    /// `heading`, if it could as well be an edge between two names.
     pub doubtful: Option<&'a Line<'a>>,
     /// Whether the header has one name too few, as R writes it when rows have names.
     pub is_header_short: bool,
     pub body: &'a [Line<'a>],
+    /// The number of fields in a line of the body.
     pub width: usize,
 }
 
@@ -183,8 +186,7 @@ impl<'a> Grid<'a> {
         };
         match headings.last() {
             Some(line) if !line.is_whole => {
-                let error = Error::malformed("a quote is not closed before the end of the line");
-                return Err(error.at(format_args!("line {}", line.number)));
+                return Err(unclosed_quote().at(format_args!("line {}", line.number)));
             }
             Some(line) if line.width + 1 == width && grid.has_row_names() => {
                 grid.header = [""].into_iter().chain(line.fields.iter().copied()).collect();
@@ -192,7 +194,8 @@ impl<'a> Grid<'a> {
             Some(line) if line.width == width || names_ends => grid.header = line.fields.clone(),
             // The last columns have names, but are empty.
             Some(line) if line.width > width && grid.has_room_for(margin + line.width) => {
-                (grid.header, grid.width) = (line.fields.clone(), line.width);
+                grid.header = line.fields.clone();
+                grid.width = line.width;
             }
             _ => {}
         }
@@ -266,16 +269,19 @@ impl<'a> Grid<'a> {
         options: &ReadOptions,
         found: &mut Understanding,
     ) -> Result<()> {
-        if let Some(line) =
-            self.heading.filter(|line| line.width == self.width && !self.is_header_sure(options))
+        if let Some(line) = self.heading
+            && line.width == self.width
+            && !self.is_header_sure(options)
         {
-            (self.doubtful, self.header) = (Some(line), Vec::new());
+            self.doubtful = Some(line);
+            self.header.clear();
         }
         let first = self.doubtful.or(self.body.first().filter(|line| is_named_edge(line)));
         let mut dropped =
             self.titles.iter().chain(self.heading.filter(|_| self.doubtful.is_none()));
-        if let Some(line) =
-            first.filter(|_| self.header.is_empty() && dropped.any(|it| it.width > 1))
+        if let Some(line) = first
+            && self.header.is_empty()
+            && dropped.any(|it| it.width > 1)
         {
             let what = format!("the lines above line {} were taken for a title", line.number);
             found.guess(what, "; to read them as edges, pass {}", &[Advice::NoHeader]);
@@ -305,9 +311,12 @@ impl<'a> Grid<'a> {
     /// Refuses a first line of numbers that cannot be an edge like those below it.
     fn check_first_line(&self, options: &ReadOptions) -> Result<()> {
         let [first, second, rest @ ..] = self.body else { return Ok(()) };
-        let misfits = first.width
-            < second.width.min(if options.structural { 2 } else { usize::MAX })
-            || (first.width, second.width) == (3, 2) && !options.structural;
+        // If weights are ignored, any line with two ids is an edge.
+        let misfits = if options.structural {
+            first.width < second.width.min(2)
+        } else {
+            first.width < second.width || (first.width == 3 && second.width == 2)
+        };
         if misfits
             && self.header.is_empty()
             && rest.iter().all(|line| line.width == second.width)

@@ -34,13 +34,17 @@ pub fn ends(header: &[&str]) -> Option<[usize; 2]> {
     PAIRS.into_iter().find_map(|[sources, targets]| Some([find(sources)?, find(targets)?]))
 }
 
-/// As [`ends`], by names that are too common in tables to show that a file is an edge list.
-pub fn other_ends(header: &[&str]) -> Option<[usize; 2]> {
+/// As [`ends`], but also by names that are too common in tables to show that a file is an edge list.
+pub fn possible_ends(header: &[&str]) -> Option<[usize; 2]> {
     let find = |stem| header.iter().position(|name| is_end(name, &[stem]));
     // Graph theory goes from tail to head and knowledge graphs the other way, so the order decides.
-    let in_order =
-        |[first, second]: [_; 2]| find(first).zip(find(second)).map(|(a, b)| [a.min(b), a.max(b)]);
-    [["i", "j"], ["head", "tail"], ["subject", "object"]].into_iter().find_map(in_order)
+    let in_order = |[first, second]: [_; 2]| {
+        let first = find(first)?;
+        let second = find(second)?;
+        Some([first.min(second), first.max(second)])
+    };
+    let pairs = [["i", "j"], ["head", "tail"], ["subject", "object"]];
+    ends(header).or_else(|| pairs.into_iter().find_map(in_order))
 }
 
 /// Two neighbouring columns whose names differ only as `gene1` and `gene2`, or `geneA` and `geneB`, do.
@@ -59,9 +63,7 @@ pub fn twins(header: &[&str]) -> Option<[usize; 2]> {
 
 /// Whether a line names both ends of an edge, and not by letters that could be vertices themselves.
 pub fn surely_names_ends(fields: &[&str]) -> bool {
-    ends(fields)
-        .or_else(|| other_ends(fields))
-        .is_some_and(|ends| ends.iter().all(|&at| fields[at].len() > 1))
+    possible_ends(fields).is_some_and(|ends| ends.iter().all(|&at| fields[at].len() > 1))
 }
 
 /// Whether a line of words reads more like the names of columns than like those of vertices.
@@ -83,8 +85,7 @@ pub fn is_like_header(fields: &[&str]) -> bool {
         "gene",
     ];
     let is_column = |name: &&str| is_end(name, &THINGS) || is_attribute(name) || is_weight(name);
-    ends(fields).or_else(|| other_ends(fields)).or_else(|| twins(fields)).is_some()
-        || fields.iter().all(is_column)
+    possible_ends(fields).or_else(|| twins(fields)).is_some() || fields.iter().all(is_column)
 }
 
 /// The column that holds the labels of the edges, if a header names one. The surest names come first.

@@ -19,9 +19,10 @@ pub struct Evidence<'a> {
     pub has_columns: bool,
 }
 
+/// A test, the format that it shows, and the reason to give.
 type Recogniser = (fn(&Evidence<'_>) -> bool, Format, &'static str);
 
-/// In order. The first that holds gives its verdict and its reason.
+/// The first of these whose test holds decides.
 const RECOGNISERS: [Recogniser; 10] = [
     (|it| it.grid.body.is_empty(), Edges, "it has no line of data"),
     (|it| it.has_attributes, Edges, "its lines end in NetworkX's attributes"),
@@ -57,11 +58,10 @@ impl Evidence<'_> {
         if let Some((_, format, reason)) = RECOGNISERS.into_iter().find(|(holds, ..)| holds(self)) {
             return Ok((format, reason));
         }
-        let cause = match self.is_binary() {
-            true => "its values are all 0 or 1, so this could be an edge list or a table",
-            false => {
-                "this could be an edge list with more columns, or a table of numbers other than 0 and 1"
-            }
+        let cause = if self.is_binary() {
+            "its values are all 0 or 1, so this could be an edge list or a table"
+        } else {
+            "this could be an edge list with more columns, or a table of numbers other than 0 and 1"
         };
         let error = Error::malformed(cause).advising("; pass `{}` or `{}`", &[AS_EDGES, AS_TABLE]);
         Err(error.at(format_args!("line {}", self.grid.body[0].number)))

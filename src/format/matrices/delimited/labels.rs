@@ -20,8 +20,9 @@ pub struct TableLabels {
     cols: Option<Names>,
     /// `None` if the rows have none, or once those have outgrown their room.
     rows: Option<NameList>,
-    /// The bytes of all the row labels so far, and the most that are kept.
+    /// The bytes of all the row labels so far.
     bytes: usize,
+    /// The share of the budget that the row labels may take.
     room: usize,
     /// Whether the last row so far is called `All`, and its last cell is the sum of the others.
     pub ends_in_sums: bool,
@@ -35,13 +36,15 @@ impl TableLabels {
 
     pub fn add_rows(&mut self, labels: &NameList) {
         self.bytes += labels.bytes();
-        self.rows.take_if(|_| self.bytes > self.room);
+        if self.bytes > self.room {
+            self.rows = None;
+        }
         if let Some(rows) = &mut self.rows {
             labels.iter().for_each(|label| rows.push(label));
         }
     }
 
-    /// Gives the table its labels, and takes pandas' margins off it, unless it `is_ours`.
+    /// Gives the table its labels, and takes off the sums that pandas adds, unless it `is_ours`.
     pub fn finish(
         self,
         mut table: Stream,
@@ -50,9 +53,10 @@ impl TableLabels {
         budget: &ReadBudget,
         found: &mut Understanding,
     ) -> Result<Stream> {
-        if self.bytes > self.room && options.names {
-            return Err(outgrown("the labels", 2 * self.bytes));
-        } else if self.bytes > self.room {
+        if self.bytes > self.room {
+            if options.names {
+                return Err(outgrown("the labels", 2 * self.bytes));
+            }
             found.guess(
                 "the labels of the rows do not fit in the memory that is allowed",
                 ", so a product matches the rows by position",
@@ -80,8 +84,8 @@ impl TableLabels {
                 |i, j| (i < shape.0 && j < shape.1).then_some((i, j)),
                 &budget.share(2),
             )?;
-            (rows, cols) =
-                (rows.map(|it| it.slice(0..shape.0)), cols.map(|it| it.slice(0..shape.1)));
+            rows = rows.map(|it| it.slice(0..shape.0));
+            cols = cols.map(|it| it.slice(0..shape.1));
         } else if (is_margin(&rows) || is_margin(&cols)) && !options.structural {
             found.guess(
                 "a last row or column called `All` was taken for data",

@@ -3,10 +3,12 @@
 //! Little in such a file says which of the two it is, how its fields are divided or where its data
 //! begins. So its first lines are looked at, in these steps, and every later line is held to that.
 //!
-//! 1. `sample` reads them, with what the comments have `declared`, and picks the delimiter.
+//! 1. `sample` reads them and picks the delimiter. `declared` knows what their comments may state.
 //! 2. `grid` tells the titles and the header from the data.
 //! 3. `kind` says whether the data is an edge list or a table, or that it cannot tell.
 //! 4. `edges` or `table` reads it.
+//!
+//! An edge list whose edges have labels is read by `labelled`, which shares only the first step.
 
 mod declared;
 mod edges;
@@ -22,7 +24,7 @@ mod table;
 
 use declared::Declared;
 pub use declared::{declaration, named_declaration};
-pub use fields::{Delimiter, is_comment, value};
+pub use fields::{Delimiter, is_comment, unclosed_quote, value};
 use grid::Grid;
 use kind::Evidence;
 pub use labels::can_be_guessed;
@@ -59,13 +61,19 @@ pub fn read(
     }
     let mut grid = Grid::find(&mut lines, delimiter, given.map(|it| it.0), options)?;
     let extension = &extension(text.name());
-    let comment = &*sample.comment;
-    let has_attributes = sample.has_attributes();
-    let has_columns = options.columns.is_some();
-    let evidence = Evidence { grid: &grid, extension, comment, has_attributes, has_columns };
-    let reason;
-    (found.format, reason) = given.map_or_else(|| evidence.verdict(), Ok)?;
-    let is_table = found.format == Format::Table;
+    let evidence = Evidence {
+        grid: &grid,
+        extension,
+        comment: &sample.comment,
+        has_attributes: sample.has_attributes(),
+        has_columns: options.columns.is_some(),
+    };
+    let (format, reason) = match given {
+        Some(given) => given,
+        None => evidence.verdict()?,
+    };
+    found.format = format;
+    let is_table = format == Format::Table;
     found.note(format_args!(
         "it is {}, since {reason}",
         if is_table { "a table" } else { "an edge list" }
@@ -74,6 +82,6 @@ pub fn read(
     if is_table {
         return table::read(text, &sample, &grid, options, budget, found);
     }
-    grid.settle_for_edges(comment, options, found)?;
+    grid.settle_for_edges(&sample.comment, options, found)?;
     edges::read(text, &sample, &grid, options, budget, found)
 }

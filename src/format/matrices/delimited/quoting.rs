@@ -7,7 +7,7 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memrchr};
+use memchr::{memchr, memchr2, memrchr};
 
 use super::fields::is_padding;
 use crate::Result;
@@ -42,13 +42,21 @@ pub fn write(name: &[u8], text: &mut Vec<u8>) {
         || spelled.ends_with(is_padding)
         // Numbers between spaces could make a reader take the space for the delimiter.
         || spelled.contains(char::is_whitespace) && spelled.contains(|c: char| c.is_ascii_digit());
-    text.extend(needs_quotes.then_some(b'"'));
-    text.extend(is_formula(name).then_some(b'\''));
+    if needs_quotes {
+        text.push(b'"');
+    }
+    if is_formula(name) {
+        text.push(b'\'');
+    }
     for &byte in name {
-        text.extend((byte == b'"').then_some(byte));
+        if byte == b'"' {
+            text.push(b'"');
+        }
         text.push(byte);
     }
-    text.extend(needs_quotes.then_some(b'"'));
+    if needs_quotes {
+        text.push(b'"');
+    }
 }
 
 /// The name in a field that still has its quotes.
@@ -75,42 +83,21 @@ pub fn has_outside_quotes(line: &str, byte: u8) -> bool {
 /// can then go by lines, and [`read`] turns it back.
 pub fn join_records(lines: &mut String, text: &mut Text) -> Result<()> {
     let mut at = 0;
-    let mut more = String::new();
     while let Some(open) = memchr(b'"', &lines.as_bytes()[at..]).map(|offset| at + offset) {
-        let mut close = open + 1;
-        // Most quotes close on their own line, and need no closer look.
-        if let Some(end) = memchr::memchr2(b'"', b'\n', &lines.as_bytes()[close..])
-            && lines.as_bytes()[close + end] == b'"'
-            && lines.as_bytes().get(close + end + 1) != Some(&b'"')
-        {
-            at = close + end + 1;
-            continue;
-        }
         at = open + 1;
-        if !opens_field(lines, open) {
+        // Most quotes close on their own line, and need no closer look.
+        let rest = &lines.as_bytes()[at..];
+        if let Some(end) = memchr2(b'"', b'\n', rest)
+            && rest[end] == b'"'
+            && rest.get(end + 1) != Some(&b'"')
+        {
+            at += end + 1;
             continue;
         }
-        let is_closed = loop {
-            match memchr(b'"', &lines.as_bytes()[close..]).map(|offset| close + offset) {
-                Some(quote) if lines.as_bytes().get(quote + 1) == Some(&b'"') => close = quote + 2,
-                Some(quote) => {
-                    close = quote;
-                    break lines
-                        .as_bytes()
-                        .get(quote + 1)
-                        .is_some_and(|it| b",;|\t \n".contains(it));
-                }
-                None if lines.len() - open <= MAX_MATRIX_LINE
-                    && text.read_line(&mut more, MAX_MATRIX_LINE)? =>
-                {
-                    close = lines.len();
-                    lines.extend([&more, "\n"]);
-                }
-                None => break false,
-            }
-        };
         // A quote that is not closed well is left as it is, for its line to be refused.
-        if is_closed {
+        if opens_field(lines, open)
+            && let Some(close) = closing_quote(lines, open, text)?
+        {
             let joined = lines[open..close].replace('\n', "\r");
             lines.replace_range(open..close, &joined);
             at = close + 1;
@@ -119,8 +106,33 @@ pub fn join_records(lines: &mut String, text: &mut Text) -> Result<()> {
     Ok(())
 }
 
+/// The place of the quote that closes the one at `open`, if a field ends there. Lines of `text` are added
+/// to `lines` for as long as there is no such quote.
+fn closing_quote(lines: &mut String, open: usize, text: &mut Text) -> Result<Option<usize>> {
+    let mut at = open + 1;
+    let mut more = String::new();
+    loop {
+        if let Some(offset) = memchr(b'"', &lines.as_bytes()[at..]) {
+            let quote = at + offset;
+            match lines.as_bytes().get(quote + 1) {
+                Some(b'"') => at = quote + 2,
+                Some(b',' | b';' | b'|' | b'\t' | b' ' | b'\n') => return Ok(Some(quote)),
+                _ => return Ok(None),
+            }
+        } else if lines.len() - open <= MAX_MATRIX_LINE
+            && text.read_line(&mut more, MAX_MATRIX_LINE)?
+        {
+            at = lines.len();
+            lines.extend([&more, "\n"]);
+        } else {
+            return Ok(None);
+        }
+    }
+}
+
 /// Whether the quote at `at` starts a field. The delimiter is not known yet, so any will do.
 fn opens_field(lines: &str, at: usize) -> bool {
+    // Looking back only so far keeps a long line of many quotes from taking quadratic time.
     let near = at.saturating_sub(4096);
     let start = memrchr(b'\n', &lines.as_bytes()[near..at])
         .map_or(lines.ceil_char_boundary(near), |end| near + end + 1);

@@ -28,7 +28,7 @@ struct Columns {
     shape: Option<(usize, usize)>,
 }
 
-/// What a chunk holds.
+/// The rows of one chunk.
 #[derive(Default)]
 struct Rows {
     /// The bit rows, one after another.
@@ -63,10 +63,8 @@ pub fn read(
                 let checked = names.into_iter().skip(1).try_for_each(headers::check_not_total);
                 checked.map_err(|it| it.at(format_args!("line {}", line.number)))?;
             }
-            (columns.cells..=width)
-                .contains(&line.width)
-                .then(|| columns.names_in(line.text))
-                .flatten()
+            let could_name_cells = (columns.cells..=width).contains(&line.width);
+            if could_name_cells { columns.names_in(line.text) } else { None }
         }
         None => {
             columns
@@ -90,6 +88,7 @@ pub fn read_named(
     text.read_line(&mut header, MAX_MATRIX_LINE)?;
     header.push('\n');
     quoting::join_records(&mut header, &mut text)?;
+    // The header's first field is empty, so it starts with the delimiter.
     let first = header.trim_start_matches('"').as_bytes()[0];
     let delimiter = Delimiter::ALL.into_iter().find(|it| it.0 == first).unwrap_or(Delimiter(b','));
     let columns = Columns { delimiter, margin: 0, labels: 1, cells: shape.1, shape: Some(shape) };
@@ -108,13 +107,8 @@ impl Columns {
     /// The names of the cells' columns, which are the last fields of `header`.
     fn names_in(&self, header: &str) -> Option<Names> {
         let fields: Vec<_> = self.delimiter.split_quoted(header).collect::<Result<_>>().ok()?;
-        Some(
-            fields[fields.len().checked_sub(self.cells)?..]
-                .iter()
-                .copied()
-                .map(quoting::read)
-                .collect(),
-        )
+        let first = fields.len().checked_sub(self.cells)?;
+        Some(fields[first..].iter().copied().map(quoting::read).collect())
     }
 
     /// Reads `first`, and then the rest of `text`.
@@ -130,6 +124,7 @@ impl Columns {
         let mut sorter = Sorter::new(budget);
         let mut builder = Builder::new(self.cells);
         let mut rows = 0;
+        // The rows that have gone from the builder to the sorter.
         let mut gathered = 0;
         let mut labels = TableLabels::new(names, self.labels > 0 && self.cells > 0, budget);
         let mut consume = |_: &Chunk, chunk: Rows| {
@@ -178,7 +173,7 @@ impl Columns {
         Ok(rows)
     }
 
-    /// Takes a line of plain numbers, and leaves all others, faulty ones among them.
+    /// Takes a line of plain numbers, and gives its length. It declines any other, faulty or not.
     fn quick(&self, words: &mut Vec<u64>, rest: &[u8]) -> Option<usize> {
         let delimiter = self.delimiter.0;
         let mut at = if self.labels == 0 { 0 } else { self.label_len(rest)? + 1 };
@@ -190,13 +185,19 @@ impl Columns {
             const LOW: u64 = 0x0001_0001_0001_0001;
             let eight = rest.get(at..)?.first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes));
             if eight | LOW == four && column % 4 == 0 && column + 4 < self.cells {
+                // The product gathers those four bits in the top four.
                 word |= ((eight & LOW).wrapping_mul(0x1000_2000_4000_8000) >> 60) << (column % 64);
-                (column, at) = (column + 4, at + 8);
+                column += 4;
+                at += 8;
             } else {
                 let (nonzero, end) = quick_value(rest, at)?;
                 word |= u64::from(nonzero) << (column % 64);
-                (column, at) = (column + 1, end + 1);
-                (rest[end] == if column == self.cells { b'\n' } else { delimiter }).then_some(())?;
+                column += 1;
+                at = end + 1;
+                let expected = if column == self.cells { b'\n' } else { delimiter };
+                if rest[end] != expected {
+                    return None;
+                }
             }
             if column % 64 == 0 || column == self.cells {
                 words.push(std::mem::take(&mut word));
@@ -212,20 +213,24 @@ impl Columns {
         let len = rest[quotes..].iter().take_while(is_plain).count() + 2 * quotes;
         let may_be_total = rest[quotes..].get(..5)?.eq_ignore_ascii_case(b"total")
             || rest[quotes..].starts_with(MARGIN.as_bytes());
-        (len > 0
+        let is_label = len > 0
             && !may_be_total
             && *rest.get(len)? == self.delimiter.0
-            && (quotes == 0 || rest[len - 1] == b'"'))
-            .then_some(len)
+            && (quotes == 0 || rest[len - 1] == b'"');
+        is_label.then_some(len)
     }
 
     fn careful(&self, rows: &mut Rows, line: &str) -> Result<()> {
-        if !fields::is_comment(line) {
-            return if fields::is_empty_row(line) { Ok(()) } else { self.row(rows, line) };
+        if fields::is_comment(line) {
+            self.check_comment(line)
+        } else if fields::is_empty_row(line) {
+            Ok(())
+        } else {
+            self.row(rows, line)
         }
-        self.check_comment(line)
     }
 
+    /// Refuses a comment that would also do as a row, such as `#2,1,0`.
     fn check_comment(&self, line: &str) -> Result<()> {
         if self.labels > 0
             && line.len() > self.cells

@@ -7,7 +7,7 @@ use crate::format::grammar_text;
 use crate::format::input::{Source, extension};
 use crate::format::matrices::number;
 
-/// The bytes that are looked at.
+/// The number of bytes that are looked at.
 const SAMPLE: usize = 32 << 10;
 
 /// The start of a file, as bytes and as text. A fault in the text is left for its reader to report.
@@ -45,7 +45,7 @@ impl Head {
         self.lines.iter().map(|line| line.trim()).filter(|line| !line.is_empty())
     }
 
-    /// Whether the second word is an arrow. Elsewhere on a line, one may be a label.
+    /// Whether the second word of the first line is an arrow. Elsewhere, an arrow may be a label.
     pub fn starts_with_rule(&self) -> bool {
         let first = self.filled_lines().find(|line| !line.starts_with(['#', '%']));
         first
@@ -53,14 +53,15 @@ impl Head {
             .is_some_and(|it| ["->", "::="].contains(&it))
     }
 
+    /// Whether the file looks like a grammar, by its text or by its extension.
     pub fn has_rules(&self) -> bool {
         // The title of an edge list may have an arrow in it, but numbers follow.
         let is_numbers = |line: &str| {
             let mut fields = line.split([' ', '\t', ',', ';']).filter(|field| !field.is_empty());
             line != ";" && fields.all(|field| number::is_nonzero(field).is_some())
         };
-        grammar_text::begins_with_rules(&self.lines.join("\n"))
-            && !self.filled_lines().any(is_numbers)
-            || grammar_text::EXTENSIONS.contains(&self.extension.as_str())
+        let reads_as_rules = grammar_text::begins_with_rules(&self.lines.join("\n"))
+            && !self.filled_lines().any(is_numbers);
+        reads_as_rules || grammar_text::EXTENSIONS.contains(&self.extension.as_str())
     }
 }

@@ -41,11 +41,11 @@ pub(super) fn format_of(
     Ok((format.filter(|format| !format.is_delimited()), skip))
 }
 
-/// Refuses a file that plainly holds something else than a list of edges. A guess counts for nothing
-/// here, since labels can make such a list look like other formats.
+/// Refuses a file that plainly holds something other than a labelled edge list. A likely verdict is
+/// ignored here, since labels can make such a list look like other formats.
 pub(super) fn check_edge_list(source: &mut Source) -> Result<()> {
     let head = Head::of(source)?;
-    Err(Error::malformed(match recognise(&head) {
+    let cause = match recognise(&head) {
         Some(Verdict::Certain(format)) => {
             format!("this is {}, whose edges have no labels", format.name())
         }
@@ -57,7 +57,8 @@ pub(super) fn check_edge_list(source: &mut Source) -> Result<()> {
             "this is a grammar, not a graph".to_owned()
         }
         _ => return Ok(()),
-    }))
+    };
+    Err(Error::malformed(cause))
 }
 
 /// Whether the source holds a grammar, compiled or as text. Nothing of it is consumed.

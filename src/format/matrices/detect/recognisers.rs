@@ -26,13 +26,14 @@ pub fn recognise(head: &Head) -> Option<Verdict> {
 fn magic(head: &Head) -> Option<Verdict> {
     // A zip archive may be anything, so one that is named as a workbook is refused as that later.
     let is_workbook = ["xlsx", "ods"].contains(&head.extension.as_str());
-    Some(Verdict::Certain(match &head.bytes[..] {
+    let format = match &head.bytes[..] {
         bytes if bytes.starts_with(&bcm::FORMAT.magic) => Format::Bcm,
         bytes if bytes.starts_with(numpy::MAGIC) => Format::Npy,
         [b'P', b'K', 3, 4, ..] if !is_workbook => Format::Npz,
         bytes if pbm::has_signature(bytes) => Format::Pbm,
         _ => return None,
-    }))
+    };
+    Some(Verdict::Certain(format))
 }
 
 fn ours(head: &Head) -> Option<Verdict> {
@@ -44,7 +45,7 @@ fn ours(head: &Head) -> Option<Verdict> {
 
 fn banner(head: &Head) -> Option<Verdict> {
     let mut comments = head.filled_lines().take_while(|line| line.starts_with('%'));
-    Some(Verdict::Certain(if comments.any(mtx::is_banner) {
+    let format = if comments.any(mtx::is_banner) {
         Format::Mtx
     } else if pbm::has_signature(Vec::from_iter(head.filled_lines()).join("\n").as_bytes()) {
         Format::Pbm
@@ -54,7 +55,8 @@ fn banner(head: &Head) -> Option<Verdict> {
         Format::Dimacs
     } else {
         return None;
-    }))
+    };
+    Some(Verdict::Certain(format))
 }
 
 fn foreign(head: &Head) -> Option<Verdict> {
@@ -75,37 +77,42 @@ fn foreign(head: &Head) -> Option<Verdict> {
     );
     let first = *lines.first()?;
     let start = lines[..lines.len().min(40)].join(" ");
+    // These are the first words without their spaces, so that `graph [` and `graph[` are alike.
     let opening = String::from_iter(start.split_whitespace().take(12));
     let opens_with = |words: &[&str]| words.iter().any(|word| opening.starts_with(word));
     let is_dot = opens_with(&["digraph", "graph", "strictdigraph", "strictgraph"])
-        && lines.iter().take(2).any(|line| line.contains('{'));
-    Some(Verdict::Foreign(if first.starts_with('<') && start.contains("<graphml") {
+        && lines.iter().take(2).any(|line| line.contains('{'))
+        && !first.contains("::=")
+        && !opens_with(&["graph->"]);
+    let is_gml = opens_with(&["graph[", "Creator\"", "Version"])
+        && start.replace(' ', "").contains("graph[");
+    let is_json = opens_with(&["{\"", "[{"]) && (start.contains("\":") || start.contains("\" :"));
+    let is_markup = ["<?xml", "<!doctypehtml", "<html"]
+        .iter()
+        .any(|tag| opening.to_ascii_lowercase().starts_with(tag));
+    let cause = if first.starts_with('<') && start.contains("<graphml") {
         by_networkx!("GraphML", "read_graphml(path)")
     } else if first.starts_with('<') && start.contains("<gexf") {
         by_networkx!("GEXF", "read_gexf(path)")
-    } else if opens_with(&["graph[", "Creator\"", "Version"])
-        && start.replace(' ', "").contains("graph[")
-    {
+    } else if is_gml {
         by_networkx!("GML", "read_gml(path)")
-    } else if is_dot && !first.contains("::=") && !opens_with(&["graph->"]) {
+    } else if is_dot {
         by_networkx!("Graphviz's DOT", "nx_pydot.read_dot(path)")
-    } else if opens_with(&["{\"", "[{"]) && (start.contains("\":") || start.contains("\" :")) {
+    } else if is_json {
         by_networkx!("JSON", "node_link_graph(json.load(file))")
     } else if is_rutherford_boeing(&head.lines) {
         "this is a Rutherford-Boeing or Harwell-Boeing file, which bitchart does not read; the \
          SuiteSparse collection has each matrix as Matrix Market too, and SciPy's `hb_read` reads \
          the real unsymmetric ones"
-    } else if ["<?xml", "<!doctypehtml", "<html"]
-        .iter()
-        .any(|tag| opening.to_ascii_lowercase().starts_with(tag))
-    {
+    } else if is_markup {
         "this is XML or a web page, not a matrix; save the data itself as an edge list or a table"
     } else {
         return None;
-    }))
+    };
+    Some(Verdict::Foreign(cause))
 }
 
-/// The third line starts with a type such as `RUA`, and the fourth holds Fortran formats.
+/// Whether the third line starts with a type such as `RUA`, and the fourth holds Fortran formats.
 fn is_rutherford_boeing(lines: &[String]) -> bool {
     let [_, _, sizes, formats, ..] = lines else { return false };
     let is_type = |word: &str| {
@@ -145,12 +152,13 @@ fn adjacency(head: &Head) -> Option<Verdict> {
     Some(Verdict::Likely(Format::Adjacency, reason))
 }
 
-/// People also call an adjacency *matrix* .adj.
+/// Whether the lines could be the rows of an adjacency *matrix*, which people also name .adj.
 fn is_square_of_bits<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
     lines.all(|line| line.len() > 5 && line.bytes().all(|byte| b"01. \t,".contains(&byte)))
 }
 
-/// A file that lacks the signature of the format that it is named for gets that reader's complaint.
+/// Goes by the extension alone. Such a file lacks its format's signature, and that format's reader can
+/// best say what is wrong.
 fn extension(head: &Head) -> Option<Verdict> {
     let format = Format::named(&head.extension).filter(|it| it.is_writable() && !it.is_delimited());
     format.map(|format| Verdict::Likely(format, "its extension says so"))

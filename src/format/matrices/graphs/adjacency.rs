@@ -6,13 +6,14 @@
 //! ```
 
 use super::lines::for_each_line;
+use crate::Result;
 use crate::format::input::Text;
 use crate::format::matrices::delimited::{self, Delimiter, quoting};
+use crate::format::matrices::options::id_is_zero;
 use crate::format::matrices::{ReadOptions, Understanding};
 use crate::matrix::Stream;
 use crate::matrix::names::Vertices;
 use crate::matrix::sort::ReadBudget;
-use crate::{Advice, Error, Result};
 
 pub fn read(
     mut text: Text,
@@ -28,9 +29,13 @@ pub fn read(
         }
         let (head, rest) = split_at_colon(line);
         // A line of one vertex has no delimiter, so the first that has two decides.
-        let used = Delimiter::ALL.into_iter().find(|it| quoting::has_outside_quotes(rest, it.0));
-        delimiter = delimiter.or(used.filter(|&it| head.is_none() || it != Delimiter::BLANK));
-        // Without a colon, tabs and spaces may be mixed.
+        // After a colon, spaces decide nothing, since they may lie within one name.
+        if delimiter.is_none() {
+            let used =
+                Delimiter::ALL.into_iter().find(|it| quoting::has_outside_quotes(rest, it.0));
+            delimiter = used.filter(|&it| head.is_none() || it != Delimiter::BLANK);
+        }
+        // Between numbers, tabs and spaces may be mixed.
         let by = match delimiter {
             Some(Delimiter(b'\t')) if !rest.contains(char::is_alphabetic) => Delimiter::BLANK,
             other => other.unwrap_or(Delimiter::BLANK),
@@ -40,9 +45,9 @@ pub fn read(
             let name = quoting::read(field?);
             if name.is_empty() {
                 continue;
-            } else if name == "0" && options.one_based {
-                return Err(Error::malformed("an id is 0, ")
-                    .advising("but `{}` says that they start at 1", &[Advice::OneBased]));
+            }
+            if name == "0" && options.one_based {
+                return Err(id_is_zero());
             }
             let j = vertices.number(name.as_bytes())?;
             let Some(i) = source else {

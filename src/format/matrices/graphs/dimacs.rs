@@ -21,12 +21,12 @@ fn is_comment(line: &str) -> bool {
 
 /// Whether the first of `lines` that is no comment states a problem.
 pub fn is_dimacs<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
-    let words =
-        Vec::from_iter(lines.find(|line| !is_comment(line)).unwrap_or("").split_whitespace());
+    let Some(line) = lines.find(|line| !is_comment(line)) else { return false };
+    let words = Vec::from_iter(line.split_whitespace());
+    let ["p", problem, vertices, edges] = words[..] else { return false };
     let is_number = |word: &str| word.parse::<u64>().is_ok();
-    let is_problem =
-        |word: &str| word.len() > 1 && word.bytes().all(|byte| byte.is_ascii_lowercase());
-    matches!(words[..], ["p", problem, vertices, edges] if is_problem(problem) && is_number(vertices) && is_number(edges))
+    let is_problem = problem.len() > 1 && problem.bytes().all(|byte| byte.is_ascii_lowercase());
+    is_problem && is_number(vertices) && is_number(edges)
 }
 
 pub fn read(
@@ -50,10 +50,8 @@ pub fn read(
                     ));
                 }
                 let vertices = whole(words.next(), "the number of vertices")?;
-                started = Some((
-                    whole(words.next(), "the number of edges")?,
-                    Numbered::new(vertices, budget)?,
-                ));
+                let edges = whole(words.next(), "the number of edges")?;
+                started = Some((edges, Numbered::new(vertices, budget)?));
             }
             (_, None) => {
                 return Err(Error::malformed("a line such as `p edge 3 2` must come first"));
@@ -63,7 +61,8 @@ pub fn read(
                 let i = graph.row(words.next())?;
                 let j = graph.row(words.next())?;
                 graph.join(i, j, options.mirrors(is_edge))?;
-                (listed, has_edges) = (listed + 1, has_edges || is_edge);
+                listed += 1;
+                has_edges |= is_edge;
             }
             // These describe vertices: their weights, supplies and places.
             (Some("n" | "v" | "d" | "x"), _) => {}

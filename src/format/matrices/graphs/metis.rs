@@ -40,8 +40,12 @@ impl Header {
                 "a METIS header has two counts, then perhaps up to three digits 0 or 1 for the weights, and their number",
             ));
         }
-        let leading = (code / 100 + code / 10 % 10 * weights) as usize;
-        Ok(Self { vertices, edges, leading, step: 1 + code as usize % 10 })
+        // The code's three digits say whether there are vertex sizes, vertex weights and edge weights.
+        let sizes = code / 100;
+        let vertex_weights = code / 10 % 10 * weights;
+        let edge_weights = code % 10;
+        let leading = (sizes + vertex_weights) as usize;
+        Ok(Self { vertices, edges, leading, step: 1 + edge_weights as usize })
     }
 
     fn neighbours(self, line: &str) -> Result<impl Iterator<Item = &str>> {
@@ -59,6 +63,8 @@ fn is_comment(line: &str) -> bool {
 
 /// Whether a text that starts with `lines` is METIS. Nothing in it says so, and it may look just
 /// like an edge list. But it lists each edge at both ends, which an edge list would do only by chance.
+///
+/// `is_whole` says that the file has no other lines, and `is_named` that it has an extension of METIS.
 pub fn is_metis(lines: &[String], is_whole: bool, is_named: bool) -> bool {
     let mut lines =
         lines.iter().filter(|line| !is_comment(line)).skip_while(|line| line.trim().is_empty());
@@ -71,26 +77,24 @@ pub fn is_metis(lines: &[String], is_whole: bool, is_named: bool) -> bool {
     for (line, vertex) in lines.iter().zip(1..) {
         let neighbour =
             |word: &str| word.parse().ok().filter(|id| (1..=header.vertices).contains(id));
-        let neighbours = header
-            .neighbours(line)
-            .ok()
-            .and_then(|words| words.map(neighbour).collect::<Option<Vec<u64>>>());
+        let words = header.neighbours(line).ok();
+        let neighbours: Option<Vec<u64>> = words.and_then(|words| words.map(neighbour).collect());
         match neighbours {
             Some(ids) if vertex <= header.vertices || ids.is_empty() => {
                 edges.extend(ids.into_iter().map(|id| (vertex, id)))
             }
-            // No edge list is this ragged, so the reader had better say what is wrong.
+            // The line is faulty. But no edge list has lines of so many widths, so if the extension
+            // agrees, the METIS reader should say what is wrong.
             _ => return is_named && widths.len() > 2,
         }
     }
     let is_mutual = edges.iter().all(|&(i, j)| j > lines.len() as u64 || edges.contains(&(j, i)));
-    let has_proof = match is_whole {
-        true => {
-            let has_every_line = edges.iter().all(|&(_, j)| j <= lines.len() as u64);
-            let is_counted = edges.len() as u64 == header.edges.saturating_mul(2);
-            has_every_line && is_counted && (is_named || edges.iter().any(|&(i, j)| i != j))
-        }
-        false => widths.len() > 2 || edges.iter().any(|&(i, j)| i != j && edges.contains(&(j, i))),
+    let has_proof = if is_whole {
+        let has_every_line = edges.iter().all(|&(_, j)| j <= lines.len() as u64);
+        let is_counted = edges.len() as u64 == header.edges.saturating_mul(2);
+        has_every_line && is_counted && (is_named || edges.iter().any(|&(i, j)| i != j))
+    } else {
+        widths.len() > 2 || edges.iter().any(|&(i, j)| i != j && edges.contains(&(j, i)))
     };
     (is_named && widths.len() > 1)
         || (is_mutual && has_proof && (is_named || widths != HashSet::from([2])))

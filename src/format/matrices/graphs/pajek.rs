@@ -15,31 +15,36 @@ use super::lines::{for_each_line, whole};
 use super::numbered::Numbered;
 use crate::bits::memory::outgrown;
 use crate::format::input::Text;
-use crate::format::matrices::delimited::value;
+use crate::format::matrices::delimited::{unclosed_quote, value};
 use crate::format::matrices::{ReadOptions, Understanding, number, quoted};
 use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, NameList};
 use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
-/// What each label takes beside its text, while the labels are put in order and compared.
+/// The bytes that each label takes beside its text, while the labels are put in order and compared.
 const LABEL_OVERHEAD: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Vertices,
-    /// The flag says whether each edge gives both directions.
+    /// An edge on each line. The flag says whether it gives both directions.
     Pairs(bool),
+    /// A vertex and its neighbours on each line, with the same flag.
     Lists(bool),
-    /// The next row of a table of weights.
+    /// A table of weights, with the number of its next row.
     Matrix(usize),
     /// A description, or the partitions and vectors that follow in a project file.
     Other,
 }
 
+fn is_comment(line: &str) -> bool {
+    line.starts_with(['%', '#']) || line.starts_with("/*")
+}
+
 /// Whether the first of `lines` that is no comment starts a network.
 pub fn is_pajek<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
-    let first = lines.find(|line| !line.starts_with(['%', '#']) && !line.starts_with("/*"));
+    let first = lines.find(|line| !is_comment(line));
     let word = first.and_then(|line| line.split_whitespace().next()).unwrap_or("");
     ["*vertices", "*network"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
@@ -54,9 +59,10 @@ struct Reader<'a> {
     /// Whether the network has ended, in a file that goes on.
     has_ended: bool,
     labels: NameList,
-    /// The row of each of those.
+    /// The row of each label.
     labelled: Vec<u32>,
-    /// The memory that the labels need, which is still counted once they are no longer kept.
+    /// The memory that the labels need. Past half the budget they are only counted, so that the error
+    /// can say how much they would take.
     label_bytes: usize,
 }
 
@@ -66,21 +72,19 @@ pub fn read(
     budget: &ReadBudget,
     found: &mut Understanding,
 ) -> Result<Stream> {
-    let (graph, first_mode, has_ended, labels, labelled, label_bytes) = Default::default();
-    let section = Section::Other;
     let mut reader = Reader {
         options,
         budget,
-        graph,
-        first_mode,
-        section,
-        has_ended,
-        labels,
-        labelled,
-        label_bytes,
+        graph: None,
+        first_mode: None,
+        section: Section::Other,
+        has_ended: false,
+        labels: NameList::default(),
+        labelled: Vec::new(),
+        label_bytes: 0,
     };
     for_each_line(&mut text, |line| match line.strip_prefix('*') {
-        _ if line.is_empty() || line.starts_with(['%', '#']) || line.starts_with("/*") => Ok(()),
+        _ if line.is_empty() || is_comment(line) => Ok(()),
         Some(heading) => reader.start_section(heading, found),
         None => reader.line(line),
     })?;
@@ -199,15 +203,10 @@ impl Reader<'_> {
     fn label(&mut self, row: usize, rest: &str) -> Result<()> {
         let label = match rest.strip_prefix('"') {
             Some(quoted) => {
-                let closes = |&(at, _): &(usize, _)| {
-                    quoted[at + 1..].chars().next().is_none_or(char::is_whitespace)
-                };
-                let end = quoted.match_indices('"').find(closes);
-                &quoted[..end
-                    .ok_or_else(|| {
-                        Error::malformed("a quote is not closed before the end of the line")
-                    })?
-                    .0]
+                let closes =
+                    |&at: &usize| quoted[at + 1..].chars().next().is_none_or(char::is_whitespace);
+                let end = quoted.match_indices('"').map(|(at, _)| at).find(closes);
+                &quoted[..end.ok_or_else(unclosed_quote)?]
             }
             None => rest.split_whitespace().next().unwrap_or(""),
         };

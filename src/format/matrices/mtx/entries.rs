@@ -8,7 +8,7 @@ use crate::format::matrices::quoted;
 use crate::matrix::sort::cell;
 use crate::{Advice, Error, Result};
 
-/// What a chunk holds.
+/// The entries of one chunk.
 #[derive(Default)]
 pub struct Entries {
     pub count: u64,
@@ -18,6 +18,7 @@ pub struct Entries {
 
 pub struct Parser<'a> {
     pub header: &'a Header,
+    /// Whether a stored zero is a one too.
     pub structural: bool,
 }
 
@@ -29,6 +30,7 @@ impl Parser<'_> {
             (2, _) => self.parse_as::<2, 2>(chunk),
             (0, 1) => self.parse_as::<0, 1>(chunk),
             (0, _) => self.parse_as::<0, 2>(chunk),
+            // A vector is rare, so it has no fast path.
             _ => {
                 let mut entries = Entries::default();
                 chunk.scan(
@@ -56,7 +58,7 @@ impl Parser<'_> {
         Ok(entries)
     }
 
-    /// Takes a line as programs write it, and leaves all others, faulty ones among them.
+    /// Takes a line as programs write it, and gives its length. It declines any other, faulty or not.
     #[inline(always)]
     fn quick<const INDICES: usize, const VALUES: usize>(
         &self,
@@ -71,14 +73,17 @@ impl Parser<'_> {
         if INDICES > 0 {
             let (i, end) = quick_whole(rest, at)?;
             let (j, end) = quick_whole(rest, next_word(rest, end)?)?;
-            (place, at) = ([i.wrapping_sub(1), j.wrapping_sub(1)], next_word(rest, end)?);
+            // An index of 0 wraps around, and so is out of range.
+            place = [i.wrapping_sub(1), j.wrapping_sub(1)];
+            at = next_word(rest, end)?;
             if place[0] >= rows || place[1] >= cols {
                 return None;
             }
         }
         for _ in 0..VALUES {
             let (part, end) = window.value(at)?;
-            (nonzero, at) = (nonzero | part, next_word(rest, end)?);
+            nonzero |= part;
+            at = next_word(rest, end)?;
         }
         if *rest.get(at)? != b'\n' {
             return None;
@@ -157,6 +162,7 @@ fn next_word(bytes: &[u8], end: usize) -> Option<usize> {
     }
 }
 
+/// The row or column, from 0, that `word` numbers from 1.
 fn index(word: &str, side: &str, size: usize) -> Result<usize> {
     let shown = quoted(word);
     Err(Error::malformed(match number::whole(word) {

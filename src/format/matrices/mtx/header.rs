@@ -40,8 +40,11 @@ pub fn is_banner(line: &str) -> bool {
             || words.nth(1).is_some_and(|word| choice(word, "", LAYOUTS).is_ok()))
 }
 
+/// The banner's four words, in order. Each object has its number of dimensions.
 const OBJECTS: &[(&str, usize)] = &[("matrix", 2), ("vector", 1)];
+/// Each layout says whether its entries have indices.
 const LAYOUTS: &[(&str, bool)] = &[("coordinate", true), ("array", false)];
+/// Each field has the count of numbers in one value.
 const FIELDS: &[(&str, usize)] = &[
     ("pattern", 0),
     ("integer", 1),
@@ -57,15 +60,16 @@ const SYMMETRIES: &[(&str, Symmetry)] = &[
     ("hermitian", Symmetry::Mirrored),
 ];
 
+/// What `word` stands for among `choices`. `what` names that part of the banner in an error.
 fn choice<T: Copy>(word: &str, what: &str, choices: &[(&str, T)]) -> Result<T> {
-    let found = choices.iter().find(|(name, _)| word.eq_ignore_ascii_case(name));
-    found.map(|&(_, value)| value).ok_or_else(|| {
-        let names = choices.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ");
-        Error::malformed(match word {
-            "" => format!("the banner ends before its {what}, one of: {names}"),
-            _ => format!("the banner's {what} is {}, not one of: {names}", quoted(word)),
-        })
-    })
+    if let Some(&(_, value)) = choices.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)) {
+        return Ok(value);
+    }
+    let names = choices.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ");
+    Err(Error::malformed(match word {
+        "" => format!("the banner ends before its {what}, one of: {names}"),
+        _ => format!("the banner's {what} is {}, not one of: {names}", quoted(word)),
+    }))
 }
 
 impl Header {
@@ -79,8 +83,10 @@ impl Header {
     fn parse(text: &mut Text) -> Result<Self> {
         let mut line = String::new();
         let is_comment = |line: &str| line.trim_start().chars().next().is_none_or(|c| c == '%');
-        while text.read_line(&mut line, MAX_MATRIX_LINE)? && is_comment(&line) && !is_banner(&line)
-        {
+        while text.read_line(&mut line, MAX_MATRIX_LINE)? {
+            if is_banner(&line) || !is_comment(&line) {
+                break;
+            }
         }
         if !is_banner(&line) {
             return Err(Error::malformed(
@@ -129,6 +135,7 @@ pub fn words(line: &str) -> impl Iterator<Item = &str> {
     line.split_whitespace().take_while(|word| !word.starts_with('%'))
 }
 
+/// The numbers of the size line: one for each of the `sides`, and then the entries if they are listed.
 fn sizes(line: &str, sides: usize, is_listed: bool) -> Result<Vec<u64>> {
     let names = ["rows", "columns"].into_iter().take(sides).chain(is_listed.then_some("entries"));
     let names: Vec<_> = names.collect();

@@ -20,6 +20,7 @@ pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Resul
         let cause = format!("the size line promises {} entries, but {cause}", header.entries);
         Err(Error::malformed(cause).at(format_args!("line {}", header.line)))
     };
+    // Each number takes a digit and the byte after it.
     let least_bytes = header.entries.saturating_mul(2 * (header.indices + header.values) as u64);
     // A short file is read to its end anyway, so that the error can say how many entries it has.
     if let Some(len) = text.plain_len().filter(|&len| len > 1 << 20 && len < least_bytes) {
@@ -54,6 +55,7 @@ pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Resul
     sorter.finish(header.rows, header.cols)
 }
 
+/// The error for the first entry of `chunk` that is past the `allowed` ones.
 fn one_too_many(chunk: &Chunk, allowed: u64, promised: u64) -> Error {
     let lines = (chunk.first_line..).zip(chunk.text.lines());
     let extra = lines.filter(|(_, line)| words(line).next().is_some()).nth(allowed as usize);

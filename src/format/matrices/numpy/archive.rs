@@ -40,6 +40,7 @@ fn fault(error: ZipError) -> Error {
     }
 }
 
+/// A position in a file. Its clones share the file, but each moves on its own.
 #[derive(Clone)]
 pub struct Shared {
     file: Arc<File>,

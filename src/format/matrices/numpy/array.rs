@@ -81,7 +81,8 @@ impl<R: Read> Array<R> {
         self.fill(1)?;
         let text = self.block.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte));
         let text = text.collect();
-        self.end().map(|()| text)
+        self.end()?;
+        Ok(text)
     }
 
     pub fn integers(self) -> Result<Integers<R>> {
@@ -96,6 +97,7 @@ impl<R: Read> Array<R> {
     }
 }
 
+/// Gives the array's name, if it has one, as the place of `error`.
 fn located(error: Error, name: &Option<String>) -> Error {
     match name {
         Some(name) => error.at(name.escape_debug()),
@@ -176,7 +178,8 @@ impl<R: Read> Flags<R> {
     #[inline]
     pub fn take(&mut self) -> Result<bool> {
         if self.at == self.len {
-            (self.at, self.len) = (0, self.array.block_len());
+            self.at = 0;
+            self.len = self.array.block_len();
             self.words = self.array.take(self.len)?;
         }
         self.at += 1;

@@ -16,6 +16,7 @@ pub struct Element {
 }
 
 impl Element {
+    /// Reads NumPy's code for a type, such as `<f8`: a byte order, a kind and a size.
     pub fn parse(descr: &str) -> Result<Self> {
         let code = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
         let code = if code == "?" { "b1" } else { code };
@@ -64,7 +65,7 @@ impl Element {
         mask
     }
 
-    /// Appends a bit for each element of `bytes`, set unless that is zero. They start a new word.
+    /// Appends a bit for each element of `bytes`, set unless that is zero. The bits start a new word.
     pub fn nonzero(self, bytes: &[u8], words: &mut Vec<u64>) {
         let mask = self.mask();
         macro_rules! as_numbers {
@@ -104,9 +105,11 @@ impl Element {
         values.extend(bytes.as_chunks::<SIZE>().0.iter().map(|item| {
             let mut wide = [0; 8];
             wide[..SIZE].copy_from_slice(item);
-            let high = match self.big_endian {
-                true => u64::from_be_bytes(wide),
-                false => u64::from_le_bytes(wide) << spare,
+            // With the value in the high bytes, shifting it down extends its sign.
+            let high = if self.big_endian {
+                u64::from_be_bytes(wide)
+            } else {
+                u64::from_le_bytes(wide) << spare
             };
             match self.kind {
                 b'i' => high as i64 >> spare,
@@ -116,6 +119,7 @@ impl Element {
     }
 }
 
+/// Appends a bit for each item. They are made as bytes first, since the compiler vectorises that loop.
 #[inline(always)]
 fn pack<T>(items: &[T], is_one: impl Fn(&T) -> bool, words: &mut Vec<u64>) {
     for items in items.chunks(64) {

@@ -24,7 +24,10 @@ pub fn header_bytes(descr: &str, shape: &[u64]) -> Vec<u8> {
     let comma = if shape.len() == 1 { "," } else { "" };
     let text =
         format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({sides}{comma}), }}");
-    let width = (text.len() + 11).next_multiple_of(64) - 11;
+    // Spaces pad the header to a multiple of 64 bytes. Those include the magic, two bytes each for the
+    // version and the length, and the `\n`.
+    let frame = MAGIC.len() + 5;
+    let width = (text.len() + frame).next_multiple_of(64) - frame;
     [MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes(), format!("{text:width$}\n").as_bytes()]
         .concat()
 }
@@ -39,6 +42,7 @@ impl Header {
             Ok(bytes)
         };
         let start = next(8)?;
+        // The version decides how many bytes the length has.
         let width = match start.strip_prefix(MAGIC) {
             Some([1, _]) => 2,
             Some([2 | 3, _]) => 4,
@@ -66,7 +70,7 @@ impl Header {
     }
 }
 
-/// What is left of the header's text.
+/// A parser for the few Python literals that a header has. It holds the text that is left.
 struct Literal<'a>(&'a str);
 
 impl<'a> Literal<'a> {
@@ -111,9 +115,14 @@ impl<'a> Literal<'a> {
     }
 
     fn boolean(&mut self) -> Option<bool> {
-        self.eat("True").map(|()| true).or_else(|| self.eat("False").map(|()| false))
+        if self.eat("True").is_some() {
+            return Some(true);
+        }
+        self.eat("False")?;
+        Some(false)
     }
 
+    /// The values of `descr`, `fortran_order` and `shape`.
     fn dictionary(&mut self) -> Option<(&'a str, bool, Vec<u64>)> {
         let mut descr = None;
         let mut fortran = None;

@@ -21,9 +21,27 @@ use crate::{Error, Result};
 pub fn read_npy(source: Source, budget: &ReadBudget) -> Result<Stream> {
     let len = source.plain_len();
     let array = Array::open(source, len, None)?;
-    let shape = array.stored_shape()?;
+    let (rows, cols) = array.stored_shape()?;
     let by_columns = array.header.fortran;
-    let stream = Stream::new(shape.0, shape.1, bit_rows::stripes(shape, shape.1, array));
+    let stream = Stream::new(rows, cols, bit_rows::stripes((rows, cols), cols, array));
+    if by_columns { stream.transposed(budget) } else { Ok(stream) }
+}
+
+/// Reads the only array of an archive. The array borrows the archive and a stream cannot, so its stripes
+/// are gathered first.
+fn read_dense_member(archive: &mut Archive, name: &str, budget: &ReadBudget) -> Result<Stream> {
+    let array = archive.array(name)?;
+    let (rows, cols) = array.stored_shape()?;
+    let by_columns = array.header.fortran;
+    let mut sorter = Sorter::new(budget);
+    let mut top = 0;
+    for stripe in bit_rows::stripes((rows, cols), cols, array) {
+        let stripe = stripe?;
+        let height = stripe.rows();
+        sorter.add_stripes(top, 0, vec![stripe])?;
+        top += height;
+    }
+    let stream = sorter.finish(rows, cols)?;
     if by_columns { stream.transposed(budget) } else { Ok(stream) }
 }
 
@@ -34,21 +52,7 @@ pub fn read_npz(file: File, options: &ReadOptions, budget: &ReadBudget) -> Resul
         _ if names.iter().any(|name| name == "format.npy") => {
             sparse::read(&archive, options.structural, budget)
         }
-        [name] if name.ends_with(".npy") => {
-            let array = archive.array(name)?;
-            let shape = array.stored_shape()?;
-            let by_columns = array.header.fortran;
-            let mut sorter = Sorter::new(budget);
-            let mut top = 0;
-            for stripe in bit_rows::stripes(shape, shape.1, array) {
-                let stripe = stripe?;
-                let rows = stripe.rows();
-                sorter.add_stripes(top, 0, vec![stripe])?;
-                top += rows;
-            }
-            let stream = sorter.finish(shape.0, shape.1)?;
-            if by_columns { stream.transposed(budget) } else { Ok(stream) }
-        }
+        [name] if name.ends_with(".npy") => read_dense_member(&mut archive, name, budget),
         _ => {
             let shown: Vec<_> = names.iter().take(4).map(|name| quoted(name)).collect();
             Err(Error::malformed(format_args!(

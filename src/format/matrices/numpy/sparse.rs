@@ -80,7 +80,8 @@ fn walk(
         (start..end).try_for_each(|_| visit(major, indices.index(minors)?))?;
         start = end;
     }
-    ends.array.end().and_then(|()| indices.array.end())
+    ends.array.end()?;
+    indices.array.end()
 }
 
 struct Reader<'a, R> {
@@ -110,9 +111,11 @@ impl<R: Read> Reader<'_, R> {
         for _ in 0..stored {
             self.entry(rows.index(self.rows)?, cols.index(self.cols)?)?;
         }
-        rows.array.end().and_then(|()| cols.array.end())
+        rows.array.end()?;
+        cols.array.end()
     }
 
+    /// Reads a coo array whose rows and columns are the two rows of one array.
     fn coords(&mut self, stored: u64) -> Result<()> {
         let mut first = self.archive.clone();
         let mut second = self.archive.clone();
@@ -120,11 +123,13 @@ impl<R: Read> Reader<'_, R> {
         if rows.array.header.shape != [2, stored] {
             return Err(rows.array.fault("it should have two rows, each as long as data.npy"));
         }
+        // In Fortran order, each row is followed by its column.
         if rows.array.header.fortran {
             (0..stored)
                 .try_for_each(|_| self.entry(rows.index(self.rows)?, rows.index(self.cols)?))?;
             return rows.array.end();
         }
+        // Otherwise a second reader passes over the rows, to where the columns start.
         let mut cols = second.array(COORDS)?.integers()?;
         (0..stored).try_for_each(|_| cols.take().map(drop))?;
         (0..stored).try_for_each(|_| self.entry(rows.index(self.rows)?, cols.index(self.cols)?))?;
@@ -169,9 +174,10 @@ impl<R: Read> Reader<'_, R> {
         let list = (0..diagonals).map(|_| offsets.take()).collect::<Result<Vec<_>>>()?;
         offsets.array.end()?;
         for at in 0..diagonals.saturating_mul(len) {
-            let (diagonal, j) = match self.data.array.header.fortran {
-                true => (at % diagonals, at / diagonals),
-                false => (at / len, at % len),
+            let (diagonal, j) = if self.data.array.header.fortran {
+                (at % diagonals, at / diagonals)
+            } else {
+                (at / len, at % len)
             };
             // Each diagonal is padded to one length, with values that lie outside the matrix.
             match j.checked_sub_signed(list[diagonal as usize]) {

@@ -35,10 +35,13 @@ pub struct Writer {
     body: Body,
 }
 
+/// The part of a writer that depends on the format.
 enum Body {
     Bcm(bcm::Writer<Output>),
     Npz(Npz),
+    /// A format that is a header and then the rows in order.
     Rendered(Style, Sink),
+    /// An edge list or a table that shows names.
     Named(Style, Sink, Named),
 }
 
@@ -90,11 +93,8 @@ impl Writer {
                     Format::Table => (Style::Table(named.delimiter()), named.table_header()),
                     _ => (Style::Edges(named.delimiter()), named.edges_header()),
                 };
-                Body::Named(
-                    style,
-                    Sink::new(output, folder, style, (rows, cols), Some(header)).in_file(path)?,
-                    named,
-                )
+                let sink = Sink::new(output, folder, style, (rows, cols), Some(header));
+                Body::Named(style, sink.in_file(path)?, named)
             }
             Some(style) => {
                 let sink = Sink::new(output, folder, style, (rows, cols), None);
@@ -170,10 +170,10 @@ fn check_room(path: &Path, format: Format, rows: u64, cols: u64) -> Result<()> {
         Format::Table => (rows * cols).saturating_mul(2),
         _ => return Ok(()),
     };
-    let (target @ Target::File(_), None) = (Target::of(path)?, Compression::of_extension(path))
-    else {
+    let target = Target::of(path)?;
+    if !matches!(target, Target::File(_)) || Compression::of_extension(path).is_some() {
         return Ok(());
-    };
+    }
     // Some file systems do not say how large they are.
     let disk = rustix::fs::statvfs(target.scratch_folder()).ok().filter(|disk| disk.f_blocks > 0);
     let free = disk.map_or(u64::MAX, |disk| disk.f_bavail.saturating_mul(disk.f_frsize));

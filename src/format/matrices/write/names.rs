@@ -23,9 +23,11 @@ pub struct Named {
 
 impl Named {
     pub fn new(labels: &Labels, (rows, cols): (usize, usize), extension: &str) -> Self {
-        let [rows, cols] = [(&labels.rows, rows), (&labels.cols, cols)].map(|(names, len)| {
+        let or_numbers = |names: &Option<Names>, len: usize| {
             names.clone().unwrap_or(Names::counted(0..len as u64, Kind::Places))
-        });
+        };
+        let rows = or_numbers(&labels.rows, rows);
+        let cols = or_numbers(&labels.cols, cols);
         let delimiter = if extension == "tsv" { b'\t' } else { b',' };
         let longest = rows.longest() + cols.longest();
         Self { rows, cols, delimiter, longest }
@@ -102,7 +104,7 @@ impl Beside {
             let file = Message::new(format_args!("{}: ", out.display()));
             listener.warn(file.advising(words, &[option]))
         };
-        // A .bcm is made to be multiplied again, and that would then give another product.
+        // A .bcm is made to be multiplied again, and without the labels that may give another product.
         if format == Format::Bcm && labels.kind() == Some(Kind::Hidden) {
             let words = "the labels are left out, so it will be multiplied by position; pass {} to keep them";
             warn(words, Advice::Names);

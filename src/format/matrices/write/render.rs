@@ -110,6 +110,7 @@ fn each_row(
     }
 }
 
+/// Gives `write` the column of each one of `row` within the segment, counted from the segment's first.
 fn each_one(row: Row<'_>, segment: &Segment, mut write: impl FnMut(usize)) {
     row.columns_in(segment.cols.clone()).for_each(|j| write(j - segment.cols.start));
 }
@@ -160,7 +161,7 @@ fn pairs(
     }
 }
 
-/// An index in decimal and then `after`, and their length.
+/// The digits of `index` followed by the byte `after`, and how many bytes those are.
 #[inline(always)]
 fn spelled(index: usize, after: u8) -> ([u8; 16], usize) {
     // The number is split into two groups of four digits, those into pairs, and those into digits.

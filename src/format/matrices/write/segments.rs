@@ -25,10 +25,12 @@ pub fn of(
     bits_a_cell: Option<usize>,
     names: usize,
 ) -> impl Iterator<Item = Segment> {
-    let named = (BYTES / names.max(1)).max(1);
+    let most_names = (BYTES / names.max(1)).max(1);
     match bits_a_cell {
-        Some(bits) => Either::Left(by_cells(stripe.rows(), stripe.cols(), 8 * BYTES / bits, named)),
-        None => Either::Right(by_ones(stripe, ONES.min(named)).into_iter()),
+        Some(bits) => {
+            Either::Left(by_cells(stripe.rows(), stripe.cols(), 8 * BYTES / bits, most_names))
+        }
+        None => Either::Right(by_ones(stripe, ONES.min(most_names)).into_iter()),
     }
 }
 
@@ -36,6 +38,7 @@ fn steps(len: usize, step: usize) -> impl Iterator<Item = Range<usize>> {
     (0..len).step_by(step).map(move |start| start..len.min(start + step))
 }
 
+/// Segments of at most `cells` cells and `most_rows` rows.
 fn by_cells(
     rows: usize,
     cols: usize,
@@ -48,6 +51,7 @@ fn by_cells(
     })
 }
 
+/// Segments of at most `most` ones. A row with more than that is cut into several.
 fn by_ones(stripe: &Stripe, most: usize) -> Vec<Segment> {
     let mut segments = Vec::new();
     let mut first = 0;
@@ -57,7 +61,8 @@ fn by_ones(stripe: &Stripe, most: usize) -> Vec<Segment> {
         let count = row.count();
         if ones > 0 && ones + count > most {
             segments.push(whole(first..i));
-            (first, ones) = (i, 0);
+            first = i;
+            ones = 0;
         }
         if count <= most {
             ones += count;
@@ -72,6 +77,8 @@ fn by_ones(stripe: &Stripe, most: usize) -> Vec<Segment> {
         }
         first = i + 1;
     }
-    segments.extend((ones > 0).then(|| whole(first..stripe.rows())));
+    if ones > 0 {
+        segments.push(whole(first..stripe.rows()));
+    }
     segments
 }

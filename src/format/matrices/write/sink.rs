@@ -24,14 +24,15 @@ pub struct Sink {
     state: State,
     /// Segments that are ready. They are written while the next ones are rendered.
     ready: Vec<Vec<u8>>,
+    /// The buffers of segments that have been written, to be used again.
     spare: Vec<Vec<u8>>,
 }
 
-/// Matrix Market's header counts the ones, which are known only at the end.
+/// How far the header has got. Matrix Market's counts the ones, which are known only at the end.
 enum State {
     /// The header is written.
     Final,
-    /// Nothing is written yet.
+    /// Nothing is written yet, and the rows so far are in memory.
     Held(Vec<u8>),
     /// So many bytes are kept free for the header.
     Reserved(usize),
@@ -49,10 +50,16 @@ impl Sink {
         header: Option<Vec<u8>>,
     ) -> Result<Self> {
         let compression = Compression::of_extension(output.path());
-        let state = State::Held(Vec::new());
-        let ready = Vec::new();
-        let spare = Vec::new();
-        let mut sink = Self { output, folder, compression, style, shape, state, ready, spare };
+        let mut sink = Self {
+            output,
+            folder,
+            compression,
+            style,
+            shape,
+            state: State::Held(Vec::new()),
+            ready: Vec::new(),
+            spare: Vec::new(),
+        };
         if style != Style::Mtx {
             let mut header = header.unwrap_or_else(|| style.header(shape, 0, None));
             pack(compression, &mut header)?;

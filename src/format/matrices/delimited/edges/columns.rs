@@ -10,13 +10,13 @@ use crate::format::matrices::number::whole;
 use crate::format::matrices::{ReadOptions, Understanding, quoted};
 use crate::{Advice, Error, Result};
 
-/// The fields of a line are counted from 0, with those of the margin.
+/// The meaning of each field of a line. Fields are counted from 0, with those of the margin.
 #[derive(Clone, Copy)]
 pub struct Columns {
     pub delimiter: Delimiter,
     pub ends: [usize; 2],
     pub weight: Option<usize>,
-    /// Whether nothing but its place says that the weight is one.
+    /// Whether that column was taken for the weight by its place alone, and not by its name.
     pub is_weight_assumed: bool,
     /// Gephi's `Type`, which says for each edge whether it is undirected.
     pub direction: Option<usize>,
@@ -26,8 +26,10 @@ pub struct Columns {
     pub width: usize,
     /// Whether free text follows the ids.
     pub is_ragged: bool,
-    /// Whether a line may end in NetworkX's `{...}`, and then whether the weight in that counts.
-    pub attributes: Option<bool>,
+    /// Whether a line may end in NetworkX's `{...}`.
+    pub has_attributes: bool,
+    /// Whether a weight in those attributes is ignored.
+    pub is_structural: bool,
 }
 
 /// What one line says.
@@ -71,7 +73,9 @@ impl Columns {
 
         let name = |at: usize| column_name(grid, at);
         found.note(format_args!("the ids are in {} and {}", name(ends[0]), name(ends[1])));
-        found.reasons.extend(weight.map(|at| format!("{} is the weight", name(at))));
+        if let Some(at) = weight {
+            found.note(format_args!("{} is the weight", name(at)));
+        }
         if let Some(at) = direction.filter(|&at| grid.column(at).any(is_undirected)) {
             found.note(format_args!("{} says which edges give both directions", name(at)));
         }
@@ -85,23 +89,25 @@ impl Columns {
             margin: grid.margin,
             width: placed(header.len().max(grid.width)),
             is_ragged: options.structural && header.is_empty() && grid.column(2).any(is_word),
-            attributes: has_attributes.then_some(!options.structural),
+            has_attributes,
+            is_structural: options.structural,
         })
     }
 
     /// Reads a line that is no comment. `are_names` keeps a `#` within a field from starting one.
     pub fn edge<'a>(&self, line: &'a str, are_names: bool) -> Result<Option<Edge<'a>>> {
         let (bare, attributes) =
-            if self.attributes.is_some() { fields::cut_attributes(line) } else { (line, None) };
+            if self.has_attributes { fields::cut_attributes(line) } else { (line, None) };
         let mut ends = [""; 2];
         let mut weight = "";
         let mut is_mirrored = false;
         let mut found = 0;
-        for field in if are_names {
+        let split = if are_names {
             self.delimiter.split_names(bare)
         } else {
             self.delimiter.split_quoted(bare)
-        } {
+        };
+        for field in split {
             match (found, field?) {
                 (at, field) if at == self.ends[0] => ends[0] = field,
                 (at, field) if at == self.ends[1] => ends[1] = field,
@@ -133,15 +139,16 @@ impl Columns {
                 error
             });
         }
-        let listed =
-            attributes.filter(|_| self.attributes == Some(true)).and_then(fields::weight_in);
-        let is_there = listed
-            .or(self.weight.map(|_| weight))
-            .map_or(Ok(true), fields::value)
-            .map_err(|error| {
+        let in_attributes =
+            if self.is_structural { None } else { attributes.and_then(fields::weight_in) };
+        let in_column = self.weight.is_some().then_some(weight);
+        let is_there = match in_attributes.or(in_column) {
+            Some(weight) => fields::value(weight).map_err(|error| {
                 Error::malformed(format_args!("as a weight, {error}"))
                     .advising(" (`{}` ignores weights)", &[Advice::Structural])
-            })?;
+            })?,
+            None => true,
+        };
         Ok(Some(Edge { ends, is_there, is_undirected: is_mirrored }))
     }
 }
@@ -195,7 +202,8 @@ fn given_ends(grid: &Grid<'_>, given: &[String; 2]) -> Result<[usize; 2]> {
     }
 }
 
-/// The columns of an edge's ends: those named so, or else the first two that may be.
+/// The columns of an edge's ends: those named so, or else the first two that may be. `index` is 1 if the
+/// first column only numbers the lines, and else 0.
 fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usize; 2]> {
     let header = &grid.header;
     let is_unclear = index == 0 && grid.is_header_short && grid.delimiter != Delimiter::BLANK;
@@ -211,8 +219,7 @@ fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usi
     let are_names = |ends: &[usize; 2]| ends.iter().all(|&at| grid.is_mostly_words(at));
     let is_numbered = header.first().is_some_and(|name| headers::is_edge_number(name));
     let twins = || headers::twins(header).filter(|ends| is_numbered || are_names(ends));
-    if let Some(ends) = headers::ends(header).or_else(|| headers::other_ends(header)).or_else(twins)
-    {
+    if let Some(ends) = headers::possible_ends(header).or_else(twins) {
         return Ok(ends);
     }
     let is_free = |&at: &usize| {
@@ -228,12 +235,23 @@ fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usi
         );
     }
     let free = Vec::from_iter((index..grid.width).filter(is_free).take(3));
-    let (first, second, third) = match free[..] {
-        [first, second, third] if !grid.body.is_empty() => (first, second, third),
-        [first, second, ..] => return Ok([first, second]),
-        _ => return Ok([index, index + 1]),
-    };
-    // A third column could be an id too. In a triple such as `ann knows bob`, the ends share names.
+    Ok(match free[..] {
+        [first, second, third] if !grid.body.is_empty() => {
+            guess_ends(grid, [first, second, third], found)
+        }
+        [first, second, ..] => [first, second],
+        _ => [index, index + 1],
+    })
+}
+
+/// Picks two of three columns that could all hold ids, and warns if the choice is in doubt.
+fn guess_ends(
+    grid: &Grid<'_>,
+    [first, second, third]: [usize; 3],
+    found: &mut Understanding,
+) -> [usize; 2] {
+    let header = &grid.header;
+    // In a triple such as `ann knows bob`, the ends share names.
     let ids = HashSet::<_>::from_iter(grid.column(first));
     let shared = |at: usize| HashSet::<_>::from_iter(grid.column(at)).intersection(&ids).count();
     let is_triple = grid.is_mostly_words(second) && shared(third) > shared(second);
@@ -260,9 +278,10 @@ fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usi
     {
         found.guess(took, "; if others hold them, pass {}", &[Advice::Columns]);
     }
-    Ok(ends)
+    ends
 }
 
+/// The values of a column, if they are all whole numbers.
 fn numbers(grid: &Grid<'_>, at: usize) -> Option<Vec<u64>> {
     grid.column(at).map(|field| whole(field).ok()).collect()
 }

@@ -8,10 +8,8 @@ use crate::format::matrices::{Understanding, quoted};
 
 /// Whether one number of a first line counts the lines below it, and another bounds their ids.
 pub fn is_counts(line: &Line<'_>, totals: &Edges, base: usize) -> bool {
-    let Ok(numbers): Result<Vec<u64>, _> = line.fields.iter().map(|field| whole(field)).collect()
-    else {
-        return false;
-    };
+    let numbers: Option<Vec<u64>> = line.fields.iter().map(|field| whole(field).ok()).collect();
+    let Some(numbers) = numbers else { return false };
     let below = totals.lines.saturating_sub(1);
     let side = totals.sides[0].max(totals.sides[1]);
     let bounds = |at: usize| numbers[at].saturating_add(1) >= (base + side) as u64;

@@ -15,7 +15,7 @@ pub struct Ids {
     pub base: usize,
     pub is_mirrored: bool,
     pub may_be_names: bool,
-    /// What the numbers are beside another operand, and in an output.
+    /// The kind of names that the numbers become, which decides how a product and an output treat them.
     pub kind: Kind,
     pub is_square: bool,
     /// The least shape.
@@ -30,12 +30,9 @@ impl Ids {
         options: &ReadOptions,
         found: &mut Understanding,
     ) -> Result<Self> {
-        let says_undirected =
-            matches!(declared, Declared::Undirected | Declared::Konect(Network::Undirected, _));
-        let base = usize::from(options.one_based);
-        let is_mirrored = options.mirrors(says_undirected);
+        let is_mirrored = options.mirrors(declared.is_undirected());
         let plain = Self {
-            base,
+            base: usize::from(options.one_based),
             is_mirrored,
             may_be_names: true,
             kind: Kind::Ids,
@@ -69,10 +66,8 @@ impl Ids {
             && !ids.is_square
             && (ids.shape.0 != ids.shape.1 || ids.kind != Kind::Places)
         {
-            let said =
-                Message::new(format_args!("but this says it is {} x {}", ids.shape.0, ids.shape.1));
             let said = if ids.kind == Kind::Places {
-                said
+                Message::new(format_args!("but this says it is {} x {}", ids.shape.0, ids.shape.1))
             } else {
                 Message::new("but this says it is bipartite")
             };
@@ -80,7 +75,7 @@ impl Ids {
                 .advising("`{}` needs a square, ", &[Advice::Undirected])
                 .then(&said));
         }
-        if says_undirected && is_mirrored {
+        if declared.is_undirected() && is_mirrored {
             found.note("it says that it is undirected, so each edge gives both directions");
         }
         Ok(ids)

@@ -29,7 +29,8 @@ use crate::matrix::names::{Kind, Labels, Vertices};
 use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::{Advice, Error, Result};
 
-/// What a chunk was read as. A fault in it counts only if it was read the right way.
+/// The edges of one chunk. A chunk may have been read as numbers while an earlier one turned out to have
+/// a name. It is then read again, so its error is held here until that is known.
 enum Parsed {
     Numbers(Result<Edges>),
     Names(Result<NamedEdges>),
@@ -74,19 +75,19 @@ pub fn read(
     if starts_named && !options.names {
         names::check_sample(grid, columns.ends.map(|at| at - grid.margin), found)?;
     }
-    let graph = match starts_named {
-        true => Graph::Names(Box::new(NamedGraph::new(Vertices::new(budget), ids.is_mirrored))),
-        false => Graph::Numbers(Sorter::new(budget)),
+    let graph = if starts_named {
+        Graph::Names(Box::new(NamedGraph::new(Vertices::new(budget), ids.is_mirrored)))
+    } else {
+        Graph::Numbers(Sorter::new(budget))
     };
     let mut reader = Reader { parser, budget, graph, totals: Edges::default(), found };
 
-    // The first line is read apart, since it may turn out to be counts, or a header of names.
-    let first = grid.doubtful.or(grid.body.first());
     let is_named = AtomicBool::new(starts_named);
     let parse = |chunk: &Chunk| {
-        Ok(match is_named.load(Relaxed) {
-            true => Parsed::Names(NamedEdges::parse(chunk, &columns, header)),
-            false => Parsed::Numbers(parser.parse(chunk, ids.may_be_names)),
+        Ok(if is_named.load(Relaxed) {
+            Parsed::Names(NamedEdges::parse(chunk, &columns, header))
+        } else {
+            Parsed::Numbers(parser.parse(chunk, ids.may_be_names))
         })
     };
     let mut consume = |chunk: &Chunk, parsed: Parsed| {
@@ -94,8 +95,12 @@ pub fn read(
         is_named.store(matches!(reader.graph, Graph::Names(_)), Relaxed);
         Ok(())
     };
-    let opening = sample.between(grid.heading.filter(|_| grid.doubtful.is_none()), first);
-    let opening = grid.doubtful.map_or(opening, Line::alone);
+    // The first line is read apart, since it may turn out to be counts, or a header of names.
+    let first = grid.doubtful.or(grid.body.first());
+    let opening = match grid.doubtful {
+        Some(line) => line.alone(),
+        None => sample.between(grid.heading, first),
+    };
     let rest = sample.after(first.or(grid.heading));
     if grid.doubtful.is_none() {
         consume(&opening, parse(&opening)?.without_sides())?;
@@ -109,7 +114,8 @@ pub fn read(
 }
 
 impl Parsed {
-    /// The same edges, not counted toward the shape. That of the first line is added at the end.
+    /// Keeps these edges from counting toward the shape. The first line's is added only at the end, after
+    /// its numbers have been compared with the shape of the other lines.
     fn without_sides(mut self) -> Self {
         if let Self::Numbers(Ok(edges)) = &mut self {
             edges.sides = [0; 2];
@@ -192,17 +198,14 @@ impl Reader<'_> {
         // One that cannot be read as an edge is a header for that reason.
         let Ok(edge) = self.by_name(chunk) else { return Ok(()) };
         let is_used_again = edge.ends().any(|name| self.named().vertices.has(name));
-        let what =
-            |kind| format!("line {}: {} was taken for {kind}", line.number, quoted(line.text));
-        if !is_used_again && headers::is_like_header(&line.fields) {
-            self.found.guess(what("a header"), "; if it is an edge, pass {}", &[Advice::NoHeader]);
-            return Ok(());
-        } else if !is_used_again {
-            self.found.guess(
-                what("an edge"),
-                "; if it is a header, pass {}",
-                &[Advice::Skip(line.number)],
-            );
+        if !is_used_again {
+            if headers::is_like_header(&line.fields) {
+                let what = line.taken_for("a header");
+                self.found.guess(what, "; if it is an edge, pass {}", &[Advice::NoHeader]);
+                return Ok(());
+            }
+            let what = line.taken_for("an edge");
+            self.found.guess(what, "; if it is a header, pass {}", &[Advice::Skip(line.number)]);
         }
         self.named().add(edge)
     }
@@ -210,30 +213,19 @@ impl Reader<'_> {
     /// `first` is the file's first line if that was read as an edge, and `opening` holds it.
     fn finish(self, first: Option<&Line<'_>>, opening: &Chunk, ids: Ids) -> Result<Stream> {
         let Self { parser, graph, mut totals, found, .. } = self;
-        let mut warn_of_weights = |weightless: u64| {
-            if let Some(at) =
-                parser.columns.weight.filter(|_| weightless > 0 && parser.columns.is_weight_assumed)
-            {
-                let column = at + 1;
-                let were = if weightless == 1 { "line was" } else { "lines were" };
-                let what = format!(
-                    "column {column} was taken for a weight, and {weightless} {were} left out for a weight of 0"
-                );
-                found.guess(what, "; to keep them, pass {}", &[Advice::Structural]);
-            }
-        };
         let sorter = match graph {
             Graph::Numbers(sorter) => sorter,
             Graph::Names(graph) => {
-                warn_of_weights(totals.weightless + graph.weightless);
+                warn_of_weights(&parser.columns, totals.weightless + graph.weightless, found);
                 graph.warn(found);
                 found.note("the ids are names");
                 return graph.vertices.finish();
             }
         };
-        warn_of_weights(totals.weightless);
-        if let Some(line) =
-            first.filter(|line| ids.may_be_names && is_counts(line, &totals, ids.base))
+        warn_of_weights(&parser.columns, totals.weightless, found);
+        if let Some(line) = first
+            && ids.may_be_names
+            && is_counts(line, &totals, ids.base)
         {
             warn_of_counts(line, found);
         }
@@ -251,5 +243,20 @@ impl Reader<'_> {
             sorter.finish(rows, cols)?.labelled(Labels::counted(ids.base, (rows, cols), ids.kind));
         stream.grows = ids.kind == Kind::Ids && ids.is_square;
         Ok(stream)
+    }
+}
+
+/// Warns if lines were left out for a 0 in a column that was only assumed to be the weight.
+fn warn_of_weights(columns: &Columns, weightless: u64, found: &mut Understanding) {
+    if let Some(at) = columns.weight
+        && columns.is_weight_assumed
+        && weightless > 0
+    {
+        let column = at + 1;
+        let were = if weightless == 1 { "line was" } else { "lines were" };
+        let what = format!(
+            "column {column} was taken for a weight, and {weightless} {were} left out for a weight of 0"
+        );
+        found.guess(what, "; to keep them, pass {}", &[Advice::Structural]);
     }
 }

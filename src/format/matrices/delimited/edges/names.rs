@@ -12,13 +12,20 @@ use crate::format::matrices::{Understanding, quoted};
 use crate::matrix::names::{NameList, Vertices};
 use crate::{Advice, Error, Result};
 
-/// What a chunk holds.
+/// What a line says of its edge, beside the two names.
+struct EdgeFlags {
+    /// False if its weight is zero.
+    is_there: bool,
+    is_undirected: bool,
+}
+
+/// The edges of one chunk, read by name.
 #[derive(Default)]
 pub struct NamedEdges {
     /// Two for each line.
     ends: NameList,
-    /// For each line: whether it has a weight, and whether it gives both directions.
-    flags: Vec<(bool, bool)>,
+    /// One for each line.
+    flags: Vec<EdgeFlags>,
     /// The first id that may only mark a missing value, such as `NA`.
     missing: Option<String>,
     /// The first comment that would also do as an edge, such as `#rust,#simd`.
@@ -61,7 +68,7 @@ impl NamedEdges {
             }
             self.ends.push(name.as_bytes());
         }
-        self.flags.push((edge.is_there, edge.is_undirected));
+        self.flags.push(EdgeFlags { is_there: edge.is_there, is_undirected: edge.is_undirected });
         Ok(())
     }
 
@@ -71,7 +78,7 @@ impl NamedEdges {
     }
 }
 
-/// The graph so far.
+/// The graph of the chunks so far, and the first of each doubtful thing that they had.
 pub struct NamedGraph {
     pub vertices: Vertices,
     /// Whether every edge gives both directions.
@@ -96,7 +103,7 @@ impl NamedGraph {
     }
 
     pub fn add(&mut self, edges: NamedEdges) -> Result<()> {
-        for (line, &(is_there, is_undirected)) in edges.flags.iter().enumerate() {
+        for (line, &EdgeFlags { is_there, is_undirected }) in edges.flags.iter().enumerate() {
             let i = self.vertices.number(edges.ends.get(2 * line))?;
             let j = self.vertices.number(edges.ends.get(2 * line + 1))?;
             self.weightless += u64::from(!is_there);
@@ -146,7 +153,9 @@ pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], found: &mut Understanding
     };
     let cut_id =
         |line: &Line<'_>| ends.map(|at| line.field(at)).into_iter().find(is_cut).map(quoted);
-    if let Some(id) = cut_id(first).filter(|_| others.iter().all(|line| cut_id(line).is_some())) {
+    if let Some(id) = cut_id(first)
+        && others.iter().all(|line| cut_id(line).is_some())
+    {
         let error = Error::malformed(format_args!(
             "the id {id} has punctuation attached, as on every line; "
         ));

@@ -6,22 +6,24 @@ use crate::format::matrices::chunks::Chunk;
 use crate::format::matrices::delimited::fields::{self, Delimiter};
 use crate::format::matrices::format::AS_TABLE;
 use crate::format::matrices::number::{self, NotWhole, quick_value, quick_whole};
+use crate::format::matrices::options::id_is_zero;
 use crate::format::matrices::quoted;
 use crate::matrix::sort::cell;
 use crate::{Advice, Error, Result};
 
-/// What a chunk holds.
+/// The edges of one chunk, read by number.
 #[derive(Default)]
 pub struct Edges {
     pub cells: Vec<u64>,
     /// The rows and the columns that the ids need, also those of edges without weight.
     pub sides: [usize; 2],
-    /// The lines that gave an edge, and those among them whose weight was zero.
+    /// The lines that gave an edge.
     pub lines: u64,
+    /// Those among them whose weight was zero.
     pub weightless: u64,
     /// Whether an id is written otherwise than we would write it, such as `7.0`, or `007`.
     pub has_odd_ids: bool,
-    /// Whether one is of that last kind.
+    /// Whether an id has leading zeros, as `007` does.
     pub has_padded_ids: bool,
     /// The first id that can only be a name. The rest of the chunk was then not read.
     pub first_name: Option<FirstName>,
@@ -51,7 +53,7 @@ pub struct Parser<'a> {
     pub shape: Option<(usize, usize)>,
     /// The id of the first row.
     pub base: usize,
-    /// Whether it is the user who has said that this is 1.
+    /// Whether the user has said that ids start at 1. A file's own comment can say so too.
     pub is_one_based: bool,
     /// Whether every edge gives both directions.
     pub is_mirrored: bool,
@@ -81,7 +83,7 @@ impl Parser<'_> {
         self.shape.map_or([MAX_DIMENSION; 2], Into::into)
     }
 
-    /// Takes a line of plain numbers, and leaves all others, faulty ones among them.
+    /// Takes a line of plain numbers, and gives its length. It declines any other, faulty or not.
     #[inline(always)]
     fn quick(&self, edges: &mut Edges, rest: &[u8]) -> Option<usize> {
         let Columns { delimiter, weight, width, .. } = self.columns;
@@ -101,16 +103,18 @@ impl Parser<'_> {
         let mut is_there = true;
         for column in 2..width {
             let (nonzero, next) = quick_value(rest, after(end)?)?;
-            (is_there, end) = (is_there & (nonzero | (weight != Some(column))), next);
+            is_there &= nonzero | (weight != Some(column));
+            end = next;
         }
         // KONECT ends each line with a space.
         end += usize::from(*rest.get(end)? == b' ');
-        (*rest.get(end)? == b'\n' && width >= 2).then(|| {
-            edges.has_odd_ids |= is_padded;
-            edges.has_padded_ids |= is_padded;
-            add(edges, [i, j], is_there, self.is_mirrored);
-            end + 1
-        })
+        if *rest.get(end)? != b'\n' || width < 2 {
+            return None;
+        }
+        edges.has_odd_ids |= is_padded;
+        edges.has_padded_ids |= is_padded;
+        add(edges, [i, j], is_there, self.is_mirrored);
+        Some(end + 1)
     }
 
     fn careful(&self, edges: &mut Edges, chunk: &Chunk, line: &str) -> Result<()> {
@@ -134,6 +138,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The row that `field` names if `end` is 0, or the column if it is 1.
     fn id(&self, field: &str, end: usize) -> Result<usize> {
         let size = self.sizes()[end] as u64;
         let base = self.base as u64;
@@ -143,8 +148,7 @@ impl Parser<'_> {
             |error: Error| error.advising("; if the ids are names, pass {}", &[Advice::Names]);
         Err(match (number::whole(field), self.shape) {
             (Ok(id), _) if (base..base + size).contains(&id) => return Ok((id - base) as usize),
-            (Ok(0), None) if self.is_one_based => Error::malformed("an id is 0, ")
-                .advising("but `{}` says that they start at 1", &[Advice::OneBased]),
+            (Ok(0), None) if self.is_one_based => id_is_zero(),
             (Ok(0), None) => Error::malformed("an id is 0, but those of KONECT's files start at 1"),
             (Ok(_), None) => Error::limit(format_args!(
                 "the id {} is too large to be a row number, of which there are at most {size}",

@@ -5,24 +5,24 @@
 
 use crate::format::matrices::chunks::Chunk;
 use crate::format::matrices::delimited::fields::{self, Delimiter, is_word};
+use crate::format::matrices::delimited::grid::MAX_HEADINGS;
 use crate::format::matrices::delimited::headers;
 use crate::format::matrices::delimited::sample::{Line, Sample};
 use crate::format::matrices::number::whole;
 use crate::format::matrices::{ReadOptions, Understanding, quoted};
 use crate::{Advice, Error, Result};
 
-/// The most lines of titles and header that may stand above the data.
-const MAX_HEADINGS: usize = 10;
-
-/// Columns are counted from 0.
+/// The meaning of each field of a line. Fields are counted from 0, with those of the margin.
 pub struct Layout {
     pub delimiter: Delimiter,
     pub ends: [usize; 2],
     /// `None` if the label is in NetworkX's `{...}`.
     pub label: Option<usize>,
+    /// The label's index, such as the 7 of `call_i 7`. A line may lack it.
     pub index: Option<usize>,
-    /// The empty fields at the start of each line, and the most fields that one may have.
+    /// The empty fields at the start of each line.
     pub margin: usize,
+    /// The most fields that a line may have.
     pub width: usize,
     /// The header. Joining files leaves copies of it among the edges, which are passed over.
     pub header: Option<String>,
@@ -38,6 +38,7 @@ struct Lines<'a> {
     least: usize,
 }
 
+/// Whether more than half of the lines pass the test.
 fn most(lines: &[Line<'_>], test: impl Fn(&Line<'_>) -> bool) -> bool {
     2 * lines.iter().filter(|line| test(line)).count() > lines.len()
 }
@@ -69,8 +70,8 @@ impl Layout {
         if all.is_empty() && sample.comment.is_empty() {
             return Err(Error::malformed("the file is empty"));
         }
-        let empties = |line: &Line<'_>| line.fields.iter().take_while(|it| it.is_empty()).count();
-        let margin = all.iter().filter(|it| it.width >= fewest).map(empties).min().unwrap_or(0);
+        let edges = all.iter().filter(|it| it.width >= fewest);
+        let margin = edges.map(Line::leading_empties).min().unwrap_or(0);
         let lines = Lines { all: &all, margin, least: margin + fewest };
         let (headings, body) =
             all.split_at(if options.no_header { 0 } else { lines.count_headings(options, found) });
@@ -81,30 +82,17 @@ impl Layout {
         let is_numbered =
             names.get(margin).is_some_and(|it| it.is_empty() || headers::is_edge_number(it));
         let first = margin + usize::from(is_numbered && width > lines.least);
-        let ends = match &options.columns {
-            Some(given) => given_ends(given, names, width)?,
-            None => {
-                headers::ends(names).or_else(|| headers::other_ends(names)).unwrap_or_else(|| {
-                    let is_label = |&at: &usize| Some(at) == headers::edge_label(names);
-                    match header.is_some() && is_label(&(first + 1)) {
-                        true => [first, first + 2],
-                        false => guess_ends(body, first, found),
-                    }
-                })
-            }
+        let ends = if let Some(given) = &options.columns {
+            given_ends(given, names, width)?
+        } else if let Some(ends) = headers::possible_ends(names) {
+            ends
+        } else if headers::edge_label(names) == Some(first + 1) {
+            [first, first + 2]
+        } else {
+            guess_ends(body, first, found)
         };
-        let mut free = (first..).filter(|at| !ends.contains(at));
-        let named = headers::edge_label(names).filter(|at| !ends.contains(at));
-        let label = named.or_else(|| free.clone().next()).filter(|_| !has_attributes);
-        let is_other = |name: &&str| {
-            headers::is_weight(name) || headers::is_measure(name) || headers::is_time(name)
-        };
-        let index = label.and_then(|label| free.find(|&at| at > label));
-        let index = index.filter(|&at| !names.get(at).is_some_and(is_other));
-        // A first column called `index` more often numbers the lines, so any other comes before it.
-        let named =
-            names.iter().rposition(|name| headers::is_index(name)).filter(|at| !ends.contains(at));
-        let index = named.filter(|&at| at >= first || index.is_none_or(|it| it >= width)).or(index);
+        let label = if has_attributes { None } else { label_column(names, first, ends) };
+        let index = index_column(names, first, ends, label, width);
         let has_numbers = most(body, |line| ends.iter().all(|&at| whole(line.field(at)).is_ok()));
         let is_picked = header.is_some() || options.columns.is_some();
         let layout = Self {
@@ -121,14 +109,45 @@ impl Layout {
     }
 }
 
+/// The column that the header names as the label, or else the first from `first` on that holds no id.
+fn label_column(names: &[&str], first: usize, ends: [usize; 2]) -> Option<usize> {
+    let is_free = |at: &usize| !ends.contains(at);
+    headers::edge_label(names).filter(is_free).or_else(|| (first..).find(is_free))
+}
+
+/// The column that the header names as the index, or else the next after the label that holds no id.
+fn index_column(
+    names: &[&str],
+    first: usize,
+    ends: [usize; 2],
+    label: Option<usize>,
+    width: usize,
+) -> Option<usize> {
+    let is_free = |at: &usize| !ends.contains(at);
+    let is_other = |name: &&str| {
+        headers::is_weight(name) || headers::is_measure(name) || headers::is_time(name)
+    };
+    let next = label.and_then(|label| (first.max(label + 1)..).find(is_free));
+    let next = next.filter(|&at| !names.get(at).is_some_and(is_other));
+    // A first column called `index` more often numbers the lines, so any other comes before it.
+    let named = names.iter().rposition(|name| headers::is_index(name)).filter(is_free);
+    named.filter(|&at| at >= first || next.is_none_or(|it| it >= width)).or(next)
+}
+
+/// Warns that `line` was taken for `kind`, a header or a title, though it may be an edge.
+fn warn_of_dropped(line: &Line<'_>, kind: &str, found: &mut Understanding) {
+    found.guess(line.taken_for(kind), "; if it is an edge, pass {}", &[Advice::NoHeader]);
+}
+
 impl Lines<'_> {
-    /// Whether a later line has the same field in the third column, where a label would come again.
+    /// Whether another line has the same field in the third column, where a label would come again.
     fn shares_label(&self, line: &Line<'_>) -> bool {
         let label = line.field(self.margin + 2);
         let others = self.all.iter().filter(|it| it.text != line.text);
         !label.is_empty() && others.map(|it| it.field(self.margin + 2)).any(|it| it == label)
     }
 
+    /// Whether another line has one of the first two fields of `line` among its own first two.
     fn shares_ends(&self, line: &Line<'_>) -> bool {
         let ends =
             |line: &Line<'_>, name: &str| (0..2).any(|at| line.field(self.margin + at) == name);
@@ -142,81 +161,91 @@ impl Lines<'_> {
             && (names_columns(line) || body.iter().any(|it| it.width == line.width))
     }
 
+    /// Whether `line` is a header beyond doubt.
+    fn is_sure_header(&self, line: &Line<'_>, options: &ReadOptions) -> bool {
+        let is_asked_for =
+            |name: &String| line.fields.contains(&name.as_str()) && whole(name).is_err();
+        options.columns.iter().flatten().any(is_asked_for)
+            || (names_columns(line) && !self.shares_label(line))
+    }
+
     /// How many lines are titles and a header.
     fn count_headings(&self, options: &ReadOptions, found: &mut Understanding) -> usize {
+        self.headings_above_numbers(options, found)
+            .unwrap_or_else(|| self.headings_above_names(options, found))
+    }
+
+    /// Counts the lines of words above edges whose ids are numbers. Gives `None` if they are not numbers.
+    fn headings_above_numbers(
+        &self,
+        options: &ReadOptions,
+        found: &mut Understanding,
+    ) -> Option<usize> {
         let all = self.all;
-        let is_asked_for = |line: &Line<'_>| {
-            options
-                .columns
-                .iter()
-                .flatten()
-                .any(|it| line.fields.contains(&&**it) && whole(it).is_err())
+        let looks_numbered = all.last().is_some_and(has_two_numbers)
+            && all.iter().skip(MAX_HEADINGS).take(9).all(has_two_numbers);
+        if !looks_numbered {
+            return None;
+        }
+        let is_heading = |line: &&Line<'_>| {
+            let starts_with_number = whole(line.field(self.margin)).is_ok();
+            !has_two_numbers(line) && !starts_with_number && !self.shares_label(line)
         };
-        let is_sure =
-            |line: &Line<'_>| is_asked_for(line) || names_columns(line) && !self.shares_label(line);
-        let mut guess = |line: &Line<'_>, kind: &str, words, advice| {
-            let what = format!("line {}: {} was taken for {kind}", line.number, quoted(line.text));
-            found.guess(what, words, &[advice]);
+        let count = all.iter().take(MAX_HEADINGS).take_while(is_heading).count();
+        let (headings, body) = all.split_at(count);
+        let has_number_ends = |line: &Line<'_>| {
+            let first_three = line.fields.iter().skip(self.margin).take(3);
+            first_three.filter(|it| whole(it).is_ok()).count() >= 2
         };
-        const IF_EDGE: &str = "; if it is an edge, pass {}";
-        if all.last().is_some_and(has_two_numbers)
-            && all.iter().skip(MAX_HEADINGS).take(9).all(has_two_numbers)
-        {
-            let is_heading = |line: &&Line<'_>| {
-                let starts_with_number = whole(line.field(self.margin)).is_ok();
-                !has_two_numbers(line) && !starts_with_number && !self.shares_label(line)
-            };
-            let headings = Vec::from_iter(all.iter().take(MAX_HEADINGS).take_while(is_heading));
-            let has_number_ends = |line: &Line<'_>| {
-                line.fields.iter().skip(self.margin).take(3).filter(|it| whole(it).is_ok()).count()
-                    >= 2
-            };
-            if all[headings.len()..].iter().all(has_number_ends) {
-                let could_be_edge =
-                    |line: &Line<'_>| (self.least..=self.least + 1).contains(&line.width);
-                let is_plain_header = |line: &Line<'_>| {
-                    headers::is_like_header(&line.fields)
-                        || all.len() > 2 * MAX_HEADINGS && line.values() == 0
-                };
-                for line in headings
-                    .iter()
-                    .filter(|it| could_be_edge(it) && !is_sure(it) && !is_plain_header(it))
-                {
-                    guess(line, "a header", IF_EDGE, Advice::NoHeader);
-                }
-                return headings.len();
+        if !body.iter().all(has_number_ends) {
+            return None;
+        }
+        for line in headings {
+            let could_be_edge = (self.least..=self.least + 1).contains(&line.width);
+            let is_plain_header = headers::is_like_header(&line.fields)
+                || (all.len() > 2 * MAX_HEADINGS && line.values() == 0);
+            if could_be_edge && !is_plain_header && !self.is_sure_header(line, options) {
+                warn_of_dropped(line, "a header", found);
             }
         }
+        Some(count)
+    }
+
+    /// Counts the headings above edges whose ids are names. Lines too short for an edge are titles, and
+    /// only the first line after those can be a header.
+    fn headings_above_names(&self, options: &ReadOptions, found: &mut Understanding) -> usize {
+        let all = self.all;
         let Some(titles) = all.iter().take(MAX_HEADINGS).position(|it| it.width >= self.least)
         else {
             return 0;
         };
         let line = &all[titles];
-        if is_sure(line) {
+        if self.is_sure_header(line, options) {
             return titles + 1;
         }
-        if let Some(title) = all[..titles].first() {
-            guess(title, "a title", IF_EDGE, Advice::NoHeader);
+        if titles > 0 {
+            warn_of_dropped(&all[0], "a title", found);
         }
         if self.shares_label(line) || self.shares_ends(line) {
             return titles;
         }
         if headers::is_like_header(&line.fields)
-            || headers::edge_label(&line.fields).is_some() && all.len() > titles + 1
+            || (headers::edge_label(&line.fields).is_some() && all.len() > titles + 1)
         {
-            guess(line, "a header", IF_EDGE, Advice::NoHeader);
+            warn_of_dropped(line, "a header", found);
             return titles + 1;
         }
         if all.len() > MAX_HEADINGS {
-            guess(line, "an edge", "; if it is a header, pass {}", Advice::Skip(line.number));
+            let advice = [Advice::Skip(line.number)];
+            found.guess(line.taken_for("an edge"), "; if it is a header, pass {}", &advice);
         }
         titles
     }
 }
 
+/// Whether the words of a line are the usual names of an edge list's columns.
 fn names_columns(line: &Line<'_>) -> bool {
-    let names_ends =
-        headers::ends(&line.fields).or_else(|| headers::other_ends(&line.fields)).is_some();
+    let names_ends = headers::possible_ends(&line.fields).is_some();
     headers::surely_names_ends(&line.fields)
         || names_ends && headers::edge_label(&line.fields).is_some()
 }
@@ -245,14 +274,11 @@ fn guess_ends(body: &[Line<'_>], first: usize, found: &mut Understanding) -> [us
 fn given_ends(given: &[String; 2], names: &[&str], width: usize) -> Result<[usize; 2]> {
     let find = |name: &String| {
         let by_number = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < width);
-        names.iter().position(|it| it.eq_ignore_ascii_case(name)).or_else(by_number).ok_or_else(
-            || {
-                Error::mismatch(format_args!(
-                    "there is no column {} among the file's {width}",
-                    quoted(name)
-                ))
-            },
-        )
+        let by_name = names.iter().position(|it| it.eq_ignore_ascii_case(name));
+        by_name.or_else(by_number).ok_or_else(|| {
+            let name = quoted(name);
+            Error::mismatch(format_args!("there is no column {name} among the file's {width}"))
+        })
     };
     match [find(&given[0])?, find(&given[1])?] {
         [first, second] if first == second => {

@@ -18,11 +18,13 @@ pub struct Lines {
     /// Their labels are places among this chunk's own.
     pub edges: Vec<Edge>,
     pub labels: LabelList,
-    /// The edges whose ids are not both plain row numbers, and two `ids` for each of those.
+    /// The places in `edges` of those whose ids are not both plain row numbers.
     pub spelled: Vec<usize>,
+    /// The two ids of each such edge, as they are written.
     pub ids: NameList,
-    /// The first id that is no row number however it is read, and the first that is 0, by their lines.
+    /// The line and the text of the first id that is no row number however it is read.
     pub first_name: Option<(u64, String)>,
+    /// The line of the first id that is 0.
     pub first_zero: Option<u64>,
 }
 
@@ -64,6 +66,7 @@ impl Lines {
                 .map_or(bytes.len(), |len| rest + len);
             let known = quick.and_then(|ends| Some((ends, *labels.get(&bytes[rest..end])?)));
             match known {
+                // The first id of 0 goes the slow way, which notes its line.
                 Some(((source, target, _), label))
                     if source.min(target) > 0 || lines.first_zero.is_some() =>
                 {
@@ -72,7 +75,11 @@ impl Lines {
                 _ => {
                     let added = lines.add(&chunk.text[at..end], layout, || chunk.line_at(at));
                     let label = added.map_err(|error| chunk.locate(at, error))?;
-                    labels.extend(quick.and(label).map(|label| (&bytes[rest..end], label)));
+                    if quick.is_some()
+                        && let Some(label) = label
+                    {
+                        labels.insert(&bytes[rest..end], label);
+                    }
                 }
             }
             at = end + 1;
@@ -80,7 +87,8 @@ impl Lines {
         Ok(lines)
     }
 
-    /// Reads any line, and gives its label if it is an edge.
+    /// Reads any line, and gives its label if it is an edge. `number` finds the line's number, which is
+    /// slow and seldom needed.
     fn add(
         &mut self,
         line: &str,

@@ -14,19 +14,18 @@ use lines::Lines;
 pub use lines::row_number;
 pub use vertices::read_vertices;
 
-use super::declared::{Declared, Network};
 use super::sample::Sample;
 use crate::bits::memory::outgrown;
 use crate::error::InFile;
 use crate::format::input::Source;
-use crate::format::limits::MAX_MATRIX_LINE;
 use crate::format::matrices::chunks::{self, Chunk};
+use crate::format::matrices::options::id_is_zero;
 use crate::format::matrices::{ReadOptions, Understanding, detect, quoted};
 use crate::matrix::names::{Kind, Labels, Vertices};
 use crate::matrix::sort::ReadBudget;
 use crate::message::Listener;
 use crate::reach::{Edge, Graph, LabelList};
-use crate::{Advice, Error, Message, Result};
+use crate::{Advice, Result};
 
 /// Reads a whole graph, which must fit in the budget. Each guess about it is told to `listener`.
 pub fn read_graph(
@@ -39,9 +38,7 @@ pub fn read_graph(
     let mut found = Understanding::new(false);
     let budget = &source.share(budget);
     let graph = read(source, options, budget, &mut found).in_file(&name)?;
-    for warning in &found.warnings {
-        listener.warn(Message::new(format_args!("{}: ", name.display())).then(warning));
-    }
+    found.tell(listener, &name);
     Ok(graph)
 }
 
@@ -54,28 +51,25 @@ fn read(
     if options.skip == 0 {
         detect::check_edge_list(&mut source)?;
     }
-    let mut text = source.into_text()?;
-    let mut line = String::new();
-    while text.line() < options.skip as u64 && text.read_line(&mut line, MAX_MATRIX_LINE)? {}
+    let mut text = chunks::text_below(source, options.skip)?;
     let sample = Sample::read(&mut text)?;
     let (layout, opening) = Layout::find(&sample, options, found)?;
-    let says_undirected =
-        matches!(sample.declared, Declared::Undirected | Declared::Konect(Network::Undirected, _));
     let mut gathered = Gathered {
         edges: Vec::new(),
         labels: LabelList::default(),
         names: options.names.then(|| Vertices::new(budget)),
         first_name: None,
         first_zero: None,
-        is_mirrored: options.mirrors(says_undirected),
+        is_mirrored: options.mirrors(sample.declared.is_undirected()),
         budget,
         bytes: 0,
     };
     let parse = |chunk: &Chunk| Lines::parse(chunk, &layout);
     gathered.add(parse(&opening)?)?;
     chunks::for_each_record(&mut text, budget, parse, |_, lines| gathered.add(lines))?;
-    if let Some((line, id)) =
-        gathered.first_name.as_ref().filter(|_| layout.has_numbers && !options.names)
+    if let Some((line, id)) = &gathered.first_name
+        && layout.has_numbers
+        && !options.names
     {
         let what = format!(
             "line {line}: the id {} is no row number, so all the ids are read as names",
@@ -92,12 +86,14 @@ struct Gathered<'a> {
     edges: Vec<Edge>,
     labels: LabelList,
     names: Option<Vertices>,
-    /// The first id that is no row number, and the first that is 0, by their lines.
+    /// The line and the text of the first id that is no row number.
     first_name: Option<(u64, String)>,
+    /// The line of the first id that is 0.
     first_zero: Option<u64>,
     is_mirrored: bool,
     budget: &'a ReadBudget,
-    /// What the edges and labels take. Past the budget they are only counted, for the refusal.
+    /// The memory that the edges and labels take. Past the budget they are only counted, so that the
+    /// error can say how much they would take.
     bytes: usize,
 }
 
@@ -111,22 +107,7 @@ impl Gathered<'_> {
         }
         self.first_name = self.first_name.take().or(lines.first_name.take());
         self.first_zero = self.first_zero.or(lines.first_zero);
-        if self.names.is_none() && !lines.spelled.is_empty() {
-            let mut names = Vertices::new(self.budget);
-            self.edges.iter_mut().try_for_each(|edge| name_numbers(edge, &mut names))?;
-            self.names = Some(names);
-        }
-        if let Some(names) = &mut self.names {
-            let mut spelled = lines.spelled.iter().zip(0..).peekable();
-            for (at, edge) in lines.edges.iter_mut().enumerate() {
-                let Some((_, pair)) = spelled.next_if(|&(&place, _)| place == at) else {
-                    name_numbers(edge, names)?;
-                    continue;
-                };
-                edge.source = names.number(lines.ids.get(2 * pair))? as u32;
-                edge.target = names.number(lines.ids.get(2 * pair + 1))? as u32;
-            }
-        }
+        self.name_ends(&mut lines)?;
         let before = self.labels.bytes();
         let labels = lines.labels.all().iter();
         let places =
@@ -141,13 +122,37 @@ impl Gathered<'_> {
         Ok(())
     }
 
+    /// Gives the ends of a chunk's edges their numbers as names, once any id has been no plain row number.
+    /// The first time, it does so for all the earlier edges too.
+    fn name_ends(&mut self, lines: &mut Lines) -> Result<()> {
+        if self.names.is_none() && !lines.spelled.is_empty() {
+            let mut names = Vertices::new(self.budget);
+            self.edges.iter_mut().try_for_each(|edge| name_numbers(edge, &mut names))?;
+            self.names = Some(names);
+        }
+        let Some(names) = &mut self.names else { return Ok(()) };
+        let mut spelled = lines.spelled.iter().zip(0..).peekable();
+        for (at, edge) in lines.edges.iter_mut().enumerate() {
+            let Some((_, pair)) = spelled.next_if(|&(&place, _)| place == at) else {
+                name_numbers(edge, names)?;
+                continue;
+            };
+            edge.source = names.number(lines.ids.get(2 * pair))? as u32;
+            edge.target = names.number(lines.ids.get(2 * pair + 1))? as u32;
+        }
+        Ok(())
+    }
+
     fn finish(self, options: &ReadOptions) -> Result<Graph> {
         let Self { mut edges, labels, .. } = self;
         if self.bytes > self.budget.bytes {
             return Err(outgrown("the edges", self.bytes));
         }
         let mut renumber = |to: &dyn Fn(u32) -> u32| {
-            edges.iter_mut().for_each(|it| (it.source, it.target) = (to(it.source), to(it.target)));
+            for edge in &mut edges {
+                edge.source = to(edge.source);
+                edge.target = to(edge.target);
+            }
         };
         if let Some(mut names) = self.names {
             let (names, places) = names.sorted()?;
@@ -166,9 +171,7 @@ impl Gathered<'_> {
         }
         if options.one_based {
             if let Some(line) = self.first_zero {
-                let error = Error::malformed("an id is 0, ")
-                    .advising("but `{}` says that they start at 1", &[Advice::OneBased]);
-                return Err(error.at(format_args!("line {line}")));
+                return Err(id_is_zero().at(format_args!("line {line}")));
             }
             renumber(&|id| id - 1);
         }
@@ -178,7 +181,7 @@ impl Gathered<'_> {
     }
 }
 
-/// Makes the row numbers at an edge's ends names.
+/// Takes the row numbers at an edge's ends for names, and replaces them by the numbers of those names.
 fn name_numbers(edge: &mut Edge, names: &mut Vertices) -> Result<()> {
     for end in [&mut edge.source, &mut edge.target] {
         *end = names.number(itoa::Buffer::new().format(*end).as_bytes())? as u32;
