@@ -5,7 +5,7 @@ use crate::bits::row;
 use crate::matrix::{Dense, STRIPE_BYTES, Stripe};
 
 /// A file's cells as one long row of bits.
-pub trait Bits {
+pub trait BitSource {
     /// The next `count` bits. Memory is taken as they arrive, since a header may lie.
     fn take(&mut self, count: usize) -> Result<Vec<u64>>;
 
@@ -17,7 +17,7 @@ pub trait Bits {
 pub fn stripes(
     (rows, cols): (usize, usize),
     pitch: usize,
-    mut bits: impl Bits,
+    mut bits: impl BitSource,
 ) -> impl Iterator<Item = Result<Stripe>> {
     let height = STRIPE_BYTES.checked_div(Dense::bytes_for(1, cols)).unwrap_or(rows).max(1);
     // The loop runs once even for a matrix without rows, so that the file's end is checked.

@@ -29,7 +29,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub use delimited::labelled::{read_graph, read_vertices, row_number};
 pub use detect::is_grammar;
 pub use format::Format;
-pub use options::{ReadOptions, Understanding};
+pub use options::{ReadOptions, ReadReport};
 pub use write::{Beside, Writer};
 
 use super::bcm;
@@ -46,7 +46,7 @@ use crate::{Message, Result};
 
 /// A whole matrix that was read from a file. It is in memory, or mapped.
 #[derive(Clone, Debug)]
-pub struct Loaded {
+pub struct LoadedMatrix {
     pub matrix: Matrix,
     pub labels: Labels,
     /// Whether the shape is only as large as an edge list's ids need, and may grow.
@@ -54,9 +54,13 @@ pub struct Loaded {
 }
 
 /// Reads a whole matrix; `-` is standard input.
-pub fn read(path: &Path, options: &ReadOptions, listener: &Listener) -> Result<Loaded> {
+pub fn read(path: &Path, options: &ReadOptions, listener: &Listener) -> Result<LoadedMatrix> {
     let (_, stream) = decode(Source::open(path)?, options, &ReadBudget::unlimited(), listener)?;
-    Ok(Loaded { grows: stream.grows, labels: stream.labels.clone(), matrix: stream.into_matrix()? })
+    Ok(LoadedMatrix {
+        grows: stream.grows,
+        labels: stream.labels.clone(),
+        matrix: stream.into_matrix()?,
+    })
 }
 
 /// Reads the two operands of a product whole, and makes their inner dimensions agree: by name if they
@@ -83,8 +87,9 @@ pub fn read_operands(
         return Ok(([moved, right.matrix], labels));
     }
     let inner = cols.max(rows);
-    let fitted =
-        |Loaded { matrix, grows, .. }| if grows { matrix.crop(0..inner, 0..inner) } else { matrix };
+    let fitted = |LoadedMatrix { matrix, grows, .. }| {
+        if grows { matrix.crop(0..inner, 0..inner) } else { matrix }
+    };
     Ok(([left, right].map(fitted), labels))
 }
 
@@ -99,27 +104,27 @@ pub fn decode(
     options: &ReadOptions,
     budget: &ReadBudget,
     listener: &Listener,
-) -> Result<(Understanding, Stream)> {
+) -> Result<(ReadReport, Stream)> {
     let name = source.name().to_owned();
-    let mut found = Understanding::new(source.can_reopen);
+    let mut report = ReadReport::new(source.can_reopen);
     let is_guessed = Arc::clone(&source.is_guessed);
-    let mut stream = dispatch(source, options, budget, listener, &mut found);
-    if found.wants_names && found.can_read_again {
+    let mut stream = dispatch(source, options, budget, listener, &mut report);
+    if report.wants_names && report.can_read_again {
         let by_name = ReadOptions { names: true, ..options.clone() };
         // The last warning says which id was a name, and the second reading would not give it.
-        let last = found.warnings.pop();
-        found = Understanding::new(false);
-        stream = dispatch(Source::open(&name)?, &by_name, budget, listener, &mut found);
-        found.warnings.extend(last.filter(|it| !found.warnings.contains(it)));
+        let last = report.warnings.pop();
+        report = ReadReport::new(false);
+        stream = dispatch(Source::open(&name)?, &by_name, budget, listener, &mut report);
+        report.warnings.extend(last.filter(|it| !report.warnings.contains(it)));
     }
     let stream = stream.in_file(&name)?;
     // A guess at the text's encoding matters only if it could have changed a name.
     let has_accents = |names: &Names| names.iter().any(|name| !name.is_ascii());
     if is_guessed.load(Relaxed) && stream.labels.each().any(has_accents) {
-        found.warnings.push(Message::new(GUESSED));
+        report.warnings.push(Message::new(GUESSED));
     }
-    found.tell(listener, &name);
-    Ok((found, stream.named(name)))
+    report.tell(listener, &name);
+    Ok((report, stream.named(name)))
 }
 
 /// Finds the format of `source`, and hands it to the reader of that format.
@@ -128,24 +133,24 @@ fn dispatch(
     options: &ReadOptions,
     budget: &ReadBudget,
     listener: &Listener,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     // Unpacking a compressed source may take a part of the budget. The reader gets the rest.
     let budget = &source.share(budget);
-    let (format, skip) = detect::format_of(&mut source, options, found)?;
+    let (format, skip) = detect::format_of(&mut source, options, report)?;
     let text = |source: Source| chunks::text_below(source, skip);
-    found.format = format.unwrap_or(Format::Edges);
-    match found.format {
+    report.format = format.unwrap_or(Format::Edges);
+    match report.format {
         Format::Bcm => read_bcm(source, budget),
         Format::Mtx => mtx::read(text(source)?, options, budget),
         Format::Npy => numpy::read_npy(source, budget),
         Format::Npz => numpy::read_npz(seekable(source, budget)?, options, budget),
         Format::Pbm => pbm::read(source, listener),
-        Format::Edges | Format::Table => delimited::read(text(source)?, options, budget, found),
-        Format::Metis => graphs::read_metis(text(source)?, options, budget, found),
-        Format::Dimacs => graphs::read_dimacs(text(source)?, options, budget, found),
-        Format::Pajek => graphs::read_pajek(text(source)?, options, budget, found),
-        Format::Adjacency => graphs::read_adjacency(text(source)?, options, budget, found),
+        Format::Edges | Format::Table => delimited::read(text(source)?, options, budget, report),
+        Format::Metis => graphs::read_metis(text(source)?, options, budget, report),
+        Format::Dimacs => graphs::read_dimacs(text(source)?, options, budget, report),
+        Format::Pajek => graphs::read_pajek(text(source)?, options, budget, report),
+        Format::Adjacency => graphs::read_adjacency(text(source)?, options, budget, report),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Numbers as text. Of a value, all that matters is whether it is zero, so none is ever rounded.
 //!
-//! The `quick_` functions and [`Window`] are the fast path. They take eight or 64 bytes at a time, and
+//! The `quick_` functions and [`DigitWindow`] are the fast path. They take eight or 64 bytes at a time, and
 //! decline whatever is unusual. [`whole`] and [`is_nonzero`] read every notation.
 
 use fearless_simd::prelude::*;
@@ -72,36 +72,37 @@ fn quick_digits(bytes: &[u8], mut at: usize) -> Option<(bool, usize)> {
 /// unusual, and near the end of `bytes`.
 #[inline(always)]
 pub fn quick_value(bytes: &[u8], at: usize) -> Option<(bool, usize)> {
-    Window::unclassified(bytes).value(at)
+    DigitWindow::unclassified(bytes).value(at)
 }
 
 /// Text whose first 64 bytes are classified at once, so that a run of digits is passed without a
 /// loop whose length the processor would have to guess. Bit `n` of each mask is for byte `n`.
 #[derive(Clone, Copy)]
-pub struct Window<'a> {
+pub struct DigitWindow<'a> {
     bytes: &'a [u8],
     /// The bytes that are not digits.
-    stops: u64,
+    non_digits: u64,
     /// The digits from 1 to 9.
-    figures: u64,
+    nonzero_digits: u64,
     line_ends: u64,
 }
 
-impl<'a> Window<'a> {
+impl<'a> DigitWindow<'a> {
     /// A window with empty masks, which reads its digits eight at a time.
     #[inline(always)]
     fn unclassified(bytes: &'a [u8]) -> Self {
-        Self { bytes, stops: 0, figures: 0, line_ends: 0 }
+        Self { bytes, non_digits: 0, nonzero_digits: 0, line_ends: 0 }
     }
 
     #[inline(always)]
     pub fn new<S: Simd>(simd: S, bytes: &'a [u8]) -> Self {
         let Some(first) = bytes.first_chunk() else { return Self::unclassified(bytes) };
         let first = u8x64::load_array_ref(simd, first);
-        let stops = (first - u8x64::splat(simd, b'0')).simd_gt(u8x64::splat(simd, 9)).to_bitmask();
+        let non_digits =
+            (first - u8x64::splat(simd, b'0')).simd_gt(u8x64::splat(simd, 9)).to_bitmask();
         let zeros = first.simd_eq(u8x64::splat(simd, b'0')).to_bitmask();
         let line_ends = first.simd_eq(u8x64::splat(simd, b'\n')).to_bitmask();
-        Self { bytes, stops, figures: !(stops | zeros), line_ends }
+        Self { bytes, non_digits, nonzero_digits: !(non_digits | zeros), line_ends }
     }
 
     /// The length of the first line with its `\n`, if the window holds all of it.
@@ -113,11 +114,11 @@ impl<'a> Window<'a> {
     /// As [`quick_digits`].
     #[inline(always)]
     fn digits(self, at: usize) -> Option<(bool, usize)> {
-        if at >= 64 || self.stops >> at == 0 {
+        if at >= 64 || self.non_digits >> at == 0 {
             return quick_digits(self.bytes, at);
         }
-        let len = (self.stops >> at).trailing_zeros();
-        Some(((self.figures >> at).trailing_zeros() < len, at + len as usize))
+        let len = (self.non_digits >> at).trailing_zeros();
+        Some(((self.nonzero_digits >> at).trailing_zeros() < len, at + len as usize))
     }
 
     /// As [`quick_value`].
@@ -282,7 +283,7 @@ mod tests {
             for _ in 0..300 {
                 let text: Vec<u8> =
                     (0..120).map(|_| *rng.choice(b"000000000019.-e /:\n").unwrap()).collect();
-                let window = vectorized!(simd => Window::new(simd, &text));
+                let window = vectorized!(simd => DigitWindow::new(simd, &text));
                 (0..70).for_each(|at| assert_eq!(window.value(at), quick_value(&text, at)));
                 assert_eq!(window.line_len(), memchr::memchr(b'\n', &text[..64]).map(|at| at + 1));
             }

@@ -52,7 +52,7 @@ pub fn id_is_zero() -> Error {
 
 /// What a reader found out about a file, and what it had to guess.
 #[derive(Debug)]
-pub struct Understanding {
+pub struct ReadReport {
     pub format: Format,
     /// What was decided about a text that could be read in several ways, a sentence each.
     pub reasons: Vec<String>,
@@ -66,7 +66,7 @@ pub struct Understanding {
     pub(super) can_read_again: bool,
 }
 
-impl Understanding {
+impl ReadReport {
     pub(super) fn new(can_read_again: bool) -> Self {
         Self {
             format: Format::Edges,

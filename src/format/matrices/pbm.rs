@@ -3,7 +3,7 @@
 use std::io::{BufRead, Read};
 use std::path::Path;
 
-use super::bit_rows::{self, Bits};
+use super::bit_rows::{self, BitSource};
 use super::quoted;
 use super::shape::checked_shape;
 use crate::bits::row;
@@ -29,14 +29,14 @@ pub fn read(mut source: Source, listener: &Listener) -> Result<Stream> {
         let mut bytes = source.by_ref().bytes();
         let ((rows, cols), last) = header(b'4', || Ok(bytes.next().transpose()?))?;
         check_size(len, (rows, cols), rows as u64 * cols.div_ceil(8) as u64)?;
-        let raster = Raw { source, listener, after_return: last == b'\r' };
+        let raster = RawRaster { source, listener, after_return: last == b'\r' };
         let stripes = bit_rows::stripes((rows, cols), cols.next_multiple_of(8), raster);
         return Ok(Stream::new(rows, cols, stripes));
     }
     if source.peek(2)?.starts_with(b"P5") || source.peek(2)?.starts_with(b"P6") {
         return Err(not_a_bitmap());
     }
-    let mut raster = Plain { text: source.into_text()?, listener, in_comment: false };
+    let mut raster = PlainRaster { text: source.into_text()?, listener, in_comment: false };
     let ((rows, cols), _) = header(b'1', || {
         let next = raster.text.peek()?.chars().next();
         raster.text.consume(next.map_or(0, char::len_utf8));
@@ -112,7 +112,7 @@ fn more_pictures(file: &Path) -> Message {
 }
 
 /// The pixels of a P4 picture, eight to a byte, with the first in the top bit.
-struct Raw {
+struct RawRaster {
     source: Source,
     listener: Listener,
     /// A header should end with one byte of white space. If that was `\r` and the file is one byte
@@ -120,7 +120,7 @@ struct Raw {
     after_return: bool,
 }
 
-impl Bits for Raw {
+impl BitSource for RawRaster {
     fn take(&mut self, count: usize) -> Result<Vec<u64>> {
         let mut bytes = Vec::with_capacity((count / 8).min(1 << 20) + 8);
         if self.source.by_ref().take(count as u64 / 8).read_to_end(&mut bytes)? < count / 8 {
@@ -147,13 +147,13 @@ impl Bits for Raw {
 }
 
 /// The pixels of a P1 picture, as the characters `0` and `1`.
-struct Plain {
+struct PlainRaster {
     text: Text,
     listener: Listener,
     in_comment: bool,
 }
 
-impl Plain {
+impl PlainRaster {
     /// Hands pixels to `pixel` until there have been `count`, or the file ends. Gives how many.
     fn scan(&mut self, count: usize, mut pixel: impl FnMut(usize, bool)) -> Result<usize> {
         let mut done = 0;
@@ -194,16 +194,16 @@ impl Plain {
     }
 }
 
-impl Bits for Plain {
+impl BitSource for PlainRaster {
     fn take(&mut self, count: usize) -> Result<Vec<u64>> {
         let mut words = Vec::new();
-        let found = self.scan(count, |at, one| {
+        let scanned = self.scan(count, |at, one| {
             if at % 64 == 0 {
                 words.push(0);
             }
             words[at / 64] |= u64::from(one) << (at % 64);
         })?;
-        if found < count { Err(self.located(too_few())) } else { Ok(words) }
+        if scanned < count { Err(self.located(too_few())) } else { Ok(words) }
     }
 
     fn end(&mut self) -> Result<()> {

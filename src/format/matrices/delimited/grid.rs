@@ -4,18 +4,18 @@ use std::collections::HashSet;
 
 use super::fields::{Delimiter, is_binary, is_missing, is_word, truth, unclosed_quote};
 use super::headers;
-use super::sample::Line;
+use super::sample::SampleLine;
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{Format, ReadOptions, Understanding, quoted};
+use crate::format::matrices::{Format, ReadOptions, ReadReport, quoted};
 use crate::{Advice, Error, Result};
 
 /// The most lines of titles and header that may stand above the data.
 pub const MAX_HEADINGS: usize = 10;
 
 /// Drops the empty columns to the left of the data, and says how many there were.
-fn remove_margin(lines: &mut [Line<'_>]) -> usize {
+fn remove_margin(lines: &mut [SampleLine<'_>]) -> usize {
     let data = lines.iter().filter(|line| line.values() > 0);
-    let margin = data.map(Line::leading_empties).min().unwrap_or(0);
+    let margin = data.map(SampleLine::leading_empties).min().unwrap_or(0);
     for line in lines {
         let removed = line.leading_empties().min(margin);
         line.fields.drain(..removed);
@@ -25,7 +25,7 @@ fn remove_margin(lines: &mut [Line<'_>]) -> usize {
 }
 
 /// Whether a line is a title or a header of names, above data of `width` fields.
-fn is_heading(line: &Line<'_>, width: usize, delimiter: Delimiter) -> bool {
+fn is_heading(line: &SampleLine<'_>, width: usize, delimiter: Delimiter) -> bool {
     let values = line.values();
     let first = line.field(0);
     let words = line.fields.iter().filter(|field| is_word(field)).count();
@@ -60,14 +60,18 @@ pub fn count_up<'a>(fields: impl Iterator<Item = &'a str> + Clone) -> bool {
 
 /// Whether the cells of `lines`, from column `first` on, could be those of a 0/1 table. One that
 /// is no number at all counts for neither side, and is refused later with its line.
-pub fn are_binary(lines: &[Line<'_>], first: usize) -> bool {
+pub fn are_binary(lines: &[SampleLine<'_>], first: usize) -> bool {
     let cells = || lines.iter().flat_map(|line| line.fields.iter().skip(first));
     cells().any(|cell| is_binary(cell))
         && cells().all(|cell| is_binary(cell) || truth(cell).is_none())
 }
 
 /// Whether a line that has numbers names the columns of the lines below it.
-fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>) -> bool {
+fn is_numbered_header(
+    line: &SampleLine<'_>,
+    below: &[SampleLine<'_>],
+    given: Option<Format>,
+) -> bool {
     let corner = line.field(0);
     let labels = || line.fields.iter().copied().skip(1);
     if below.first().is_none_or(|next| next.width != line.width) || !are_distinct(labels()) {
@@ -95,7 +99,7 @@ fn is_numbered_header(line: &Line<'_>, below: &[Line<'_>], given: Option<Format>
 
 /// The number of fields in a line of data. The last line decides, since titles come first. But in a list
 /// of names the commonest width decides, or one odd last line would turn all the others into titles.
-fn data_width(lines: &[Line<'_>]) -> usize {
+fn data_width(lines: &[SampleLine<'_>]) -> usize {
     let Some(last) = lines.last() else { return 0 };
     let count = |width: &usize| lines.iter().filter(|line| line.width == *width).count();
     let widths = lines.iter().take(MAX_HEADINGS).map(|line| line.width).chain([last.width]);
@@ -103,19 +107,19 @@ fn data_width(lines: &[Line<'_>]) -> usize {
     commonest.filter(|_| is_named_edge(last)).unwrap_or(last.width)
 }
 
-fn is_named_edge(line: &Line<'_>) -> bool {
+fn is_named_edge(line: &SampleLine<'_>) -> bool {
     is_word(line.field(0)) && is_word(line.field(1))
 }
 
 /// How many of `lines` are titles and a header.
-fn count_headings(lines: &[Line<'_>], delimiter: Delimiter, given: Option<Format>) -> usize {
+fn count_headings(lines: &[SampleLine<'_>], delimiter: Delimiter, given: Option<Format>) -> usize {
     let width = data_width(lines);
-    let is_heading = |line: &&Line<'_>| is_heading(line, width, delimiter);
+    let is_heading = |line: &&SampleLine<'_>| is_heading(line, width, delimiter);
     let wordy = lines.iter().take(MAX_HEADINGS).take_while(is_heading).count();
     let first_full = lines[..wordy].iter().position(|line| line.width == width && width > 1);
     if wordy > 1 && wordy == lines.len().min(MAX_HEADINGS) {
         // No numbers follow, so this is a list of names, and only one of these lines can be a header.
-        let is_header = |line: &Line<'_>| {
+        let is_header = |line: &SampleLine<'_>| {
             (line.width == width || line.width > width && delimiter != Delimiter::BLANK)
                 && headers::surely_names_ends(&line.fields)
         };
@@ -147,21 +151,21 @@ pub struct Grid<'a> {
     /// The name of each column, or none.
     pub header: Vec<&'a str>,
     /// The last line above the body, which is the header or a title.
-    pub heading: Option<&'a Line<'a>>,
+    pub heading: Option<&'a SampleLine<'a>>,
     /// The lines above `heading`.
-    titles: &'a [Line<'a>],
+    titles: &'a [SampleLine<'a>],
     /// `heading`, if it could as well be an edge between two names.
-    pub doubtful: Option<&'a Line<'a>>,
+    pub doubtful: Option<&'a SampleLine<'a>>,
     /// Whether the header has one name too few, as R writes it when rows have names.
     pub is_header_short: bool,
-    pub body: &'a [Line<'a>],
+    pub body: &'a [SampleLine<'a>],
     /// The number of fields in a line of the body.
     pub width: usize,
 }
 
 impl<'a> Grid<'a> {
     pub fn find(
-        lines: &'a mut [Line<'a>],
+        lines: &'a mut [SampleLine<'a>],
         delimiter: Delimiter,
         given: Option<Format>,
         options: &ReadOptions,
@@ -209,7 +213,8 @@ impl<'a> Grid<'a> {
 
     /// Whether the first line of data has the delimiters of so many fields.
     fn has_room_for(&self, fields: usize) -> bool {
-        let delimiters = |line: &Line<'_>| line.text.matches(char::from(self.delimiter.0)).count();
+        let delimiters =
+            |line: &SampleLine<'_>| line.text.matches(char::from(self.delimiter.0)).count();
         self.delimiter != Delimiter::BLANK
             && self.body.first().is_some_and(|line| delimiters(line) + 1 >= fields)
     }
@@ -267,7 +272,7 @@ impl<'a> Grid<'a> {
         &mut self,
         comment: &'a str,
         options: &ReadOptions,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Result<()> {
         if let Some(line) = self.heading
             && line.width == self.width
@@ -284,7 +289,7 @@ impl<'a> Grid<'a> {
             && dropped.any(|it| it.width > 1)
         {
             let what = format!("the lines above line {} were taken for a title", line.number);
-            found.guess(what, "; to read them as edges, pass {}", &[Advice::NoHeader]);
+            report.guess(what, "; to read them as edges, pass {}", &[Advice::NoHeader]);
         }
         // NumPy and SNAP write the header as a comment.
         let names: Vec<_> = words(comment).take(self.width + 1).collect();

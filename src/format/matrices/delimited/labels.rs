@@ -6,14 +6,14 @@ use super::fields::is_word;
 use super::headers;
 use crate::bits::memory::outgrown;
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{ReadOptions, Understanding};
+use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, NameList, Names};
 use crate::matrix::sort::ReadBudget;
 use crate::{Advice, Result};
 
 /// What pandas calls the row and the column of sums that it can add to a cross table.
-pub const MARGIN: &str = "All";
+pub const SUMS_LABEL: &str = "All";
 
 /// The labels of a table that is being read.
 pub struct TableLabels {
@@ -51,13 +51,13 @@ impl TableLabels {
         is_ours: bool,
         options: &ReadOptions,
         budget: &ReadBudget,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Result<Stream> {
         if self.bytes > self.room {
             if options.names {
                 return Err(outgrown("the labels", 2 * self.bytes));
             }
-            found.guess(
+            report.guess(
                 "the labels of the rows do not fit in the memory that is allowed",
                 ", so a product matches the rows by position",
                 &[],
@@ -66,14 +66,14 @@ impl TableLabels {
         let kind = if options.names { Kind::Shown } else { Kind::Hidden };
         let mut rows = self.rows.map(|list| list.finish(kind));
         let mut cols = self.cols.map(|names| Names { kind, ..names });
-        let is_margin = |names: &Option<Names>| {
+        let ends_in_sums_label = |names: &Option<Names>| {
             !is_ours
                 && names.as_ref().is_some_and(|it| {
-                    it.len() > 1 && it.get(it.len() - 1).as_deref() == Some(MARGIN)
+                    it.len() > 1 && it.get(it.len() - 1).as_deref() == Some(SUMS_LABEL)
                 })
         };
-        if is_margin(&cols) && self.ends_in_sums && !options.structural {
-            found.guess(
+        if ends_in_sums_label(&cols) && self.ends_in_sums && !options.structural {
+            report.guess(
                 "the last row and column, `All`, were left out as sums of the others",
                 "; to keep them, pass {}",
                 &[Advice::Structural],
@@ -86,17 +86,17 @@ impl TableLabels {
             )?;
             rows = rows.map(|it| it.slice(0..shape.0));
             cols = cols.map(|it| it.slice(0..shape.1));
-        } else if (is_margin(&rows) || is_margin(&cols)) && !options.structural {
-            found.guess(
+        } else if (ends_in_sums_label(&rows) || ends_in_sums_label(&cols)) && !options.structural {
+            report.guess(
                 "a last row or column called `All` was taken for data",
                 "; if it only sums the others up, delete it, and if not, pass {}",
                 &[Advice::Structural],
             );
         }
         match (&rows, &cols) {
-            (Some(_), Some(_)) => found.note("its rows and columns have labels"),
-            (Some(_), None) => found.note("its rows have labels"),
-            (None, Some(_)) => found.note("its columns have labels"),
+            (Some(_), Some(_)) => report.note("its rows and columns have labels"),
+            (Some(_), None) => report.note("its rows have labels"),
+            (None, Some(_)) => report.note("its columns have labels"),
             (None, None) => {}
         }
         Ok(table.labelled(Labels { rows, cols }))
@@ -109,7 +109,9 @@ pub fn can_be_guessed(rows: &Names, cols: &Names) -> bool {
         let is_word = is_word(name)
             && name.starts_with(char::is_alphabetic)
             && !name.contains(|c: char| c.is_control() || "->:{".contains(c));
-        (is_word || whole(name).is_ok()) && name != MARGIN && headers::check_not_total(name).is_ok()
+        (is_word || whole(name).is_ok())
+            && name != SUMS_LABEL
+            && headers::check_not_total(name).is_ok()
     };
     let are_plain = |names: &Names| {
         let mut seen = HashSet::new();

@@ -5,17 +5,17 @@
 //!
 //! 1. `sample` reads them and picks the delimiter. `declared` knows what their comments may state.
 //! 2. `grid` tells the titles and the header from the data.
-//! 3. `kind` says whether the data is an edge list or a table, or that it cannot tell.
+//! 3. `edges_or_table` says which of the two the data is, or that it cannot tell.
 //! 4. `edges` or `table` reads it.
 //!
 //! An edge list whose edges have labels is read by `labelled`, which shares only the first step.
 
 mod declared;
 mod edges;
+mod edges_or_table;
 mod fields;
 mod grid;
 mod headers;
-mod kind;
 pub mod labelled;
 mod labels;
 pub mod quoting;
@@ -24,14 +24,14 @@ mod table;
 
 use declared::Declared;
 pub use declared::{declaration, named_declaration};
+use edges_or_table::Evidence;
 pub use fields::{Delimiter, is_comment, unclosed_quote, value};
 use grid::Grid;
-use kind::Evidence;
 pub use labels::can_be_guessed;
 use sample::Sample;
 
 use super::format::AS_EDGES;
-use super::{Format, ReadOptions, Understanding};
+use super::{Format, ReadOptions, ReadReport};
 use crate::format::input::{Text, extension};
 use crate::matrix::Stream;
 use crate::matrix::sort::ReadBudget;
@@ -41,7 +41,7 @@ pub fn read(
     mut text: Text,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     let sample = Sample::read(&mut text)?;
     let asked = options
@@ -50,8 +50,8 @@ pub fn read(
         .map(|format| (format, "that was asked for"));
     let given = sample.declared.format().or(asked);
     if let Declared::NamedTable(shape) = sample.declared {
-        found.format = Format::Table;
-        return table::read_named(text, shape, options, budget, found);
+        report.format = Format::Table;
+        return table::read_named(text, shape, options, budget, report);
     }
     let delimiter = sample.delimiter();
     let mut lines = sample.lines(delimiter);
@@ -72,16 +72,16 @@ pub fn read(
         Some(given) => given,
         None => evidence.verdict()?,
     };
-    found.format = format;
+    report.format = format;
     let is_table = format == Format::Table;
-    found.note(format_args!(
+    report.note(format_args!(
         "it is {}, since {reason}",
         if is_table { "a table" } else { "an edge list" }
     ));
-    found.note(format_args!("its fields are divided by {}", delimiter.name()));
+    report.note(format_args!("its fields are divided by {}", delimiter.name()));
     if is_table {
-        return table::read(text, &sample, &grid, options, budget, found);
+        return table::read(text, &sample, &grid, options, budget, report);
     }
-    grid.settle_for_edges(&sample.comment, options, found)?;
-    edges::read(text, &sample, &grid, options, budget, found)
+    grid.settle_for_edges(&sample.comment, options, report)?;
+    edges::read(text, &sample, &grid, options, budget, report)
 }

@@ -30,7 +30,7 @@ pub struct Sample {
 }
 
 /// A line that is neither empty nor a comment.
-pub struct Line<'a> {
+pub struct SampleLine<'a> {
     pub number: u64,
     /// Where it starts in the sample.
     pub offset: usize,
@@ -79,14 +79,14 @@ impl Sample {
     }
 
     /// The sample below `line`, comments included, or all of it.
-    pub fn after(&self, line: Option<&Line<'_>>) -> Chunk {
-        self.part(line.map_or(0, Line::end)..self.chunk.text.len())
+    pub fn after(&self, line: Option<&SampleLine<'_>>) -> Chunk {
+        self.part(line.map_or(0, SampleLine::end)..self.chunk.text.len())
     }
 
     /// The sample from below `above` to the end of `last`. Without a last line it is empty.
-    pub fn between(&self, above: Option<&Line<'_>>, last: Option<&Line<'_>>) -> Chunk {
+    pub fn between(&self, above: Option<&SampleLine<'_>>, last: Option<&SampleLine<'_>>) -> Chunk {
         match last {
-            Some(last) => self.part(above.map_or(0, Line::end)..last.end()),
+            Some(last) => self.part(above.map_or(0, SampleLine::end)..last.end()),
             None => self.part(0..0),
         }
     }
@@ -143,10 +143,11 @@ impl Sample {
         delimiter_of_names(&lines).unwrap_or(by_numbers)
     }
 
-    pub fn lines(&self, delimiter: Delimiter) -> Vec<Line<'_>> {
+    pub fn lines(&self, delimiter: Delimiter) -> Vec<SampleLine<'_>> {
         let has_attributes = self.has_attributes();
         let line = |(number, offset, text)| {
-            let mut line = Line { number, offset, text, fields: vec![], width: 0, is_whole: true };
+            let mut line =
+                SampleLine { number, offset, text, fields: vec![], width: 0, is_whole: true };
             for field in delimiter.split(bare(text, has_attributes)) {
                 line.is_whole = field.is_ok();
                 line.width += 1;
@@ -200,7 +201,7 @@ fn bare(line: &str, has_attributes: bool) -> &str {
     if has_attributes { fields::cut_attributes(line).0 } else { line }
 }
 
-impl<'a> Line<'a> {
+impl<'a> SampleLine<'a> {
     /// Where the next line starts in the sample.
     fn end(&self) -> usize {
         self.offset + self.text.len() + 1

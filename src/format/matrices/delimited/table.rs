@@ -2,7 +2,7 @@
 
 use super::fields::{self, Delimiter, in_margin};
 use super::grid::Grid;
-use super::labels::{MARGIN, TableLabels};
+use super::labels::{SUMS_LABEL, TableLabels};
 use super::sample::Sample;
 use super::{headers, quoting};
 use crate::bits::row;
@@ -11,7 +11,7 @@ use crate::format::limits::MAX_MATRIX_LINE;
 use crate::format::matrices::chunks::{self, Chunk};
 use crate::format::matrices::number::quick_value;
 use crate::format::matrices::shape::checked_shape;
-use crate::format::matrices::{ReadOptions, Understanding};
+use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::names::{NameList, Names};
 use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::matrix::{Builder, Row, Stream};
@@ -19,7 +19,7 @@ use crate::{Error, Result};
 
 /// The fields of a line: `margin` empty ones, then `labels` (0 or 1), then `cells`.
 #[derive(Clone, Copy)]
-struct Columns {
+struct TableLayout {
     delimiter: Delimiter,
     margin: usize,
     labels: usize,
@@ -30,7 +30,7 @@ struct Columns {
 
 /// The rows of one chunk.
 #[derive(Default)]
-struct Rows {
+struct ChunkRows {
     /// The bit rows, one after another.
     words: Vec<u64>,
     labels: NameList,
@@ -45,11 +45,11 @@ pub fn read(
     grid: &Grid<'_>,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     let &Grid { delimiter, margin, width, .. } = grid;
     let labels = usize::from(!grid.body.is_empty() && grid.has_labels());
-    let columns = Columns {
+    let layout = TableLayout {
         delimiter,
         margin,
         labels,
@@ -63,17 +63,17 @@ pub fn read(
                 let checked = names.into_iter().skip(1).try_for_each(headers::check_not_total);
                 checked.map_err(|it| it.at(format_args!("line {}", line.number)))?;
             }
-            let could_name_cells = (columns.cells..=width).contains(&line.width);
-            if could_name_cells { columns.names_in(line.text) } else { None }
+            let could_name_cells = (layout.cells..=width).contains(&line.width);
+            if could_name_cells { layout.names_in(line.text) } else { None }
         }
         None => {
-            columns
+            layout
                 .check_comment(&sample.comment)
                 .map_err(|it| it.at("the comment above the first row"))?;
             None
         }
     };
-    columns.read(text, &sample.after(grid.heading), names, options, budget, found)
+    layout.read(text, &sample.after(grid.heading), names, options, budget, report)
 }
 
 /// Reads a table that our comment says has names, from its header on.
@@ -82,7 +82,7 @@ pub fn read_named(
     shape: (usize, usize),
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     let mut header = String::new();
     text.read_line(&mut header, MAX_MATRIX_LINE)?;
@@ -91,19 +91,20 @@ pub fn read_named(
     // The header's first field is empty, so it starts with the delimiter.
     let first = header.trim_start_matches('"').as_bytes()[0];
     let delimiter = Delimiter::ALL.into_iter().find(|it| it.0 == first).unwrap_or(Delimiter(b','));
-    let columns = Columns { delimiter, margin: 0, labels: 1, cells: shape.1, shape: Some(shape) };
-    let Some(names) = columns.names_in(&header) else {
+    let layout =
+        TableLayout { delimiter, margin: 0, labels: 1, cells: shape.1, shape: Some(shape) };
+    let Some(names) = layout.names_in(&header) else {
         let error = Error::malformed(format_args!(
             "the header does not have the {} names that the comment promises",
             shape.1
         ));
         return Err(error.at(format_args!("line {}", text.line())));
     };
-    found.note("it is a table, since its first comment says so");
-    columns.read(text, &Chunk::default(), Some(names), options, budget, found)
+    report.note("it is a table, since its first comment says so");
+    layout.read(text, &Chunk::default(), Some(names), options, budget, report)
 }
 
-impl Columns {
+impl TableLayout {
     /// The names of the cells' columns, which are the last fields of `header`.
     fn names_in(&self, header: &str) -> Option<Names> {
         let fields: Vec<_> = self.delimiter.split_quoted(header).collect::<Result<_>>().ok()?;
@@ -119,7 +120,7 @@ impl Columns {
         names: Option<Names>,
         options: &ReadOptions,
         budget: &ReadBudget,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Result<Stream> {
         let mut sorter = Sorter::new(budget);
         let mut builder = Builder::new(self.cells);
@@ -127,7 +128,7 @@ impl Columns {
         // The rows that have gone from the builder to the sorter.
         let mut gathered = 0;
         let mut labels = TableLabels::new(names, self.labels > 0 && self.cells > 0, budget);
-        let mut consume = |_: &Chunk, chunk: Rows| {
+        let mut consume = |_: &Chunk, chunk: ChunkRows| {
             for bits in chunk.words.chunks(row::words_for(self.cells).max(1)) {
                 checked_shape(rows as u64 + 1, 0)?;
                 builder.push(rows, Row::Bits(bits));
@@ -151,12 +152,12 @@ impl Columns {
                 read.0, read.1
             )));
         }
-        labels.finish(sorter.finish(rows, cols)?, self.shape.is_some(), options, budget, found)
+        labels.finish(sorter.finish(rows, cols)?, self.shape.is_some(), options, budget, report)
     }
 
-    fn parse(&self, chunk: &Chunk) -> Result<Rows> {
-        let mut rows = Rows::default();
-        let quick = |rows: &mut Rows, rest: &[u8]| {
+    fn parse(&self, chunk: &Chunk) -> Result<ChunkRows> {
+        let mut rows = ChunkRows::default();
+        let quick = |rows: &mut ChunkRows, rest: &[u8]| {
             let before = rows.words.len();
             let Some(len) = self.quick(&mut rows.words, rest) else {
                 rows.words.truncate(before);
@@ -212,7 +213,7 @@ impl Columns {
         let is_plain = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
         let len = rest[quotes..].iter().take_while(is_plain).count() + 2 * quotes;
         let may_be_total = rest[quotes..].get(..5)?.eq_ignore_ascii_case(b"total")
-            || rest[quotes..].starts_with(MARGIN.as_bytes());
+            || rest[quotes..].starts_with(SUMS_LABEL.as_bytes());
         let is_label = len > 0
             && !may_be_total
             && *rest.get(len)? == self.delimiter.0
@@ -220,7 +221,7 @@ impl Columns {
         is_label.then_some(len)
     }
 
-    fn careful(&self, rows: &mut Rows, line: &str) -> Result<()> {
+    fn careful(&self, rows: &mut ChunkRows, line: &str) -> Result<()> {
         if fields::is_comment(line) {
             self.check_comment(line)
         } else if fields::is_empty_row(line) {
@@ -234,7 +235,7 @@ impl Columns {
     fn check_comment(&self, line: &str) -> Result<()> {
         if self.labels > 0
             && line.len() > self.cells
-            && self.row(&mut Rows::default(), line).is_ok()
+            && self.row(&mut ChunkRows::default(), line).is_ok()
         {
             let cause = "this could be a comment, or a row with such a label; delete it, or quote the label";
             return Err(Error::malformed(cause));
@@ -242,39 +243,39 @@ impl Columns {
         Ok(())
     }
 
-    fn row(&self, rows: &mut Rows, line: &str) -> Result<()> {
-        let Rows { words, labels, ends_in_sums } = rows;
+    fn row(&self, rows: &mut ChunkRows, line: &str) -> Result<()> {
+        let ChunkRows { words, labels, ends_in_sums } = rows;
         *ends_in_sums = false;
         let start = words.len();
         let skipped = self.margin + self.labels;
         words.resize(start + row::words_for(self.cells), 0);
-        let mut found = 0usize;
+        let mut seen = 0usize;
         for field in self.delimiter.split_quoted(line) {
             let quoted = field?;
             let field = fields::unquoted(quoted);
-            if found < self.margin && !field.is_empty() {
+            if seen < self.margin && !field.is_empty() {
                 return Err(in_margin(field));
             }
-            if found + 1 == skipped && self.labels > 0 {
+            if seen + 1 == skipped && self.labels > 0 {
                 if self.shape.is_none() {
                     headers::check_not_total(field)?;
                 }
                 labels.push(quoting::read(quoted).as_bytes());
-                *ends_in_sums = field == MARGIN
+                *ends_in_sums = field == SUMS_LABEL
                     && is_summed(self.delimiter.split(line).flatten().skip(skipped));
             }
-            let in_field = |error| Error::malformed(format_args!("field {}: {error}", found + 1));
-            if let Some(column) = found.checked_sub(skipped).filter(|&column| column < self.cells)
+            let in_field = |error| Error::malformed(format_args!("field {}: {error}", seen + 1));
+            if let Some(column) = seen.checked_sub(skipped).filter(|&column| column < self.cells)
                 && fields::value(field).map_err(in_field)?
             {
                 row::set(&mut words[start..], column);
             }
-            found += 1;
+            seen += 1;
         }
-        if found != skipped + self.cells {
-            let found = found.saturating_sub(skipped);
+        if seen != skipped + self.cells {
+            let seen = seen.saturating_sub(skipped);
             let cells = self.cells;
-            let cause = format!("this row has {found} values, but the first has {cells}");
+            let cause = format!("this row has {seen} values, but the first has {cells}");
             return Err(Error::malformed(cause));
         }
         Ok(())

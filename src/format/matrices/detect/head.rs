@@ -8,7 +8,7 @@ use crate::format::input::{Source, extension};
 use crate::format::matrices::number;
 
 /// The number of bytes that are looked at.
-const SAMPLE: usize = 32 << 10;
+const HEAD_BYTES: usize = 32 << 10;
 
 /// The start of a file, as bytes and as text. A fault in the text is left for its reader to report.
 pub struct Head {
@@ -21,9 +21,9 @@ pub struct Head {
 
 impl Head {
     pub fn of(source: &mut Source) -> Result<Self> {
-        let bytes = source.peek(SAMPLE + 1)?;
-        let is_whole = bytes.len() <= SAMPLE;
-        let bytes = bytes[..bytes.len().min(SAMPLE)].to_vec();
+        let bytes = source.peek(HEAD_BYTES + 1)?;
+        let is_whole = bytes.len() <= HEAD_BYTES;
+        let bytes = bytes[..bytes.len().min(HEAD_BYTES)].to_vec();
         let mut lines = Vec::new();
         let mut line = String::new();
         let text = Source::from_reader(source.name(), Cursor::new(bytes.clone()))

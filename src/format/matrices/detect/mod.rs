@@ -6,7 +6,7 @@ mod recognisers;
 use head::Head;
 use recognisers::{Verdict, recognise};
 
-use super::{Format, ReadOptions, Understanding};
+use super::{Format, ReadOptions, ReadReport};
 use crate::format::bcg;
 use crate::format::input::Source;
 use crate::{Error, Result};
@@ -16,7 +16,7 @@ use crate::{Error, Result};
 pub(super) fn format_of(
     source: &mut Source,
     options: &ReadOptions,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<(Option<Format>, usize)> {
     let mut head = Head::of(source)?;
     let mut verdict = recognise(&head);
@@ -33,7 +33,7 @@ pub(super) fn format_of(
             return Err(Error::malformed("this is a grammar, not a matrix"));
         }
         (Some(Verdict::Likely(format, reason)), None) => {
-            found.note(format_args!("it is {}, since {reason}", format.name()));
+            report.note(format_args!("it is {}, since {reason}", format.name()));
             Some(format)
         }
         (None, None) => None,

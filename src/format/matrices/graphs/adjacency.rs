@@ -10,7 +10,7 @@ use crate::Result;
 use crate::format::input::Text;
 use crate::format::matrices::delimited::{self, Delimiter, quoting};
 use crate::format::matrices::options::id_is_zero;
-use crate::format::matrices::{ReadOptions, Understanding};
+use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::Stream;
 use crate::matrix::names::Vertices;
 use crate::matrix::sort::ReadBudget;
@@ -19,7 +19,7 @@ pub fn read(
     mut text: Text,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     let mut vertices = Vertices::new(budget);
     let mut delimiter = None;
@@ -66,7 +66,7 @@ pub fn read(
     } else {
         vertices.finish_as_numbers(usize::from(options.one_based))
     }?;
-    found.note(if stream.grows { "the ids are row numbers" } else { "the ids are names" });
+    report.note(if stream.grows { "the ids are row numbers" } else { "the ids are names" });
     Ok(stream)
 }
 

@@ -8,9 +8,9 @@
 //! ```
 
 use super::lines::{for_each_line, whole};
-use super::numbered::Numbered;
+use super::numbered::NumberedGraph;
 use crate::format::input::Text;
-use crate::format::matrices::{ReadOptions, Understanding, quoted};
+use crate::format::matrices::{ReadOptions, ReadReport, quoted};
 use crate::matrix::Stream;
 use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
@@ -33,7 +33,7 @@ pub fn read(
     mut text: Text,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     let mut started = None;
     let mut listed = 0u64;
@@ -51,7 +51,7 @@ pub fn read(
                 }
                 let vertices = whole(words.next(), "the number of vertices")?;
                 let edges = whole(words.next(), "the number of edges")?;
-                started = Some((edges, Numbered::new(vertices, budget)?));
+                started = Some((edges, NumberedGraph::new(vertices, budget)?));
             }
             (_, None) => {
                 return Err(Error::malformed("a line such as `p edge 3 2` must come first"));
@@ -79,14 +79,14 @@ pub fn read(
         started.ok_or_else(|| Error::malformed("there is no line such as `p edge 3 2`"))?;
     // Some collections count each edge at both ends, and some list it at both.
     if ![edges, edges / 2, edges.saturating_mul(2)].contains(&listed) {
-        found.guess(
+        report.guess(
             format_args!("the file promises {edges} edges but has {listed}"),
             "; it may be cut short",
             &[],
         );
     }
     if options.mirrors(has_edges) {
-        found.note("each edge gives both directions");
+        report.note("each edge gives both directions");
     }
     graph.finish()
 }

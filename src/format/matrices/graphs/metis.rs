@@ -10,15 +10,15 @@
 use std::collections::HashSet;
 
 use super::lines::{for_each_line, whole};
-use super::numbered::Numbered;
+use super::numbered::NumberedGraph;
 use crate::format::input::Text;
-use crate::format::matrices::{ReadOptions, Understanding};
+use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::Stream;
 use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
-struct Header {
+struct MetisHeader {
     vertices: u64,
     edges: u64,
     /// The numbers before a vertex's first neighbour: its size and its weights.
@@ -27,7 +27,7 @@ struct Header {
     step: usize,
 }
 
-impl Header {
+impl MetisHeader {
     fn parse(line: &str) -> Result<Self> {
         let mut words = line.split_whitespace();
         let vertices = whole(words.next(), "the number of vertices")?;
@@ -68,7 +68,7 @@ fn is_comment(line: &str) -> bool {
 pub fn is_metis(lines: &[String], is_whole: bool, is_named: bool) -> bool {
     let mut lines =
         lines.iter().filter(|line| !is_comment(line)).skip_while(|line| line.trim().is_empty());
-    let Some(Ok(header)) = lines.next().map(|line| Header::parse(line)) else { return false };
+    let Some(Ok(header)) = lines.next().map(|line| MetisHeader::parse(line)) else { return false };
     let lines = Vec::from_iter(lines);
     let widths = HashSet::<_>::from_iter(
         lines.iter().map(|line| line.split_whitespace().count()).filter(|&it| it > 0),
@@ -104,7 +104,7 @@ pub fn read(
     mut text: Text,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
     let mut started = None;
     let mut row = 0;
@@ -114,8 +114,8 @@ pub fn read(
             _ if is_comment(line) => {}
             None if line.is_empty() => {}
             None => {
-                let header = Header::parse(line)?;
-                started = Some((header, Numbered::new(header.vertices, budget)?));
+                let header = MetisHeader::parse(line)?;
+                started = Some((header, NumberedGraph::new(header.vertices, budget)?));
             }
             Some((_, graph)) if row == graph.vertices && line.is_empty() => {}
             Some((_, graph)) if row == graph.vertices => {
@@ -133,7 +133,7 @@ pub fn read(
         }
         Ok(())
     })?;
-    let (Header { edges, .. }, graph) =
+    let (MetisHeader { edges, .. }, graph) =
         started.ok_or_else(|| Error::malformed("the file has no line of counts"))?;
     // The empty lines of the last vertices are often lost, which does no harm if no edge is.
     if listed != edges.saturating_mul(2) {
@@ -146,7 +146,7 @@ pub fn read(
                 graph.vertices
             )));
         }
-        found.guess(counts, "; they are taken as they stand", &[]);
+        report.guess(counts, "; they are taken as they stand", &[]);
     }
     graph.finish()
 }

@@ -8,12 +8,12 @@ use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::{Error, Result};
 
 /// A graph whose header has said how many vertices it has.
-pub struct Numbered {
+pub struct NumberedGraph {
     pub vertices: usize,
     sorter: Sorter,
 }
 
-impl Numbered {
+impl NumberedGraph {
     pub fn new(vertices: u64, budget: &ReadBudget) -> Result<Self> {
         Ok(Self { vertices: checked_shape(vertices, 0)?.0, sorter: Sorter::new(budget) })
     }

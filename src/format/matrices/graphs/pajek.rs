@@ -12,11 +12,11 @@
 use std::collections::HashSet;
 
 use super::lines::{for_each_line, whole};
-use super::numbered::Numbered;
+use super::numbered::NumberedGraph;
 use crate::bits::memory::outgrown;
 use crate::format::input::Text;
 use crate::format::matrices::delimited::{unclosed_quote, value};
-use crate::format::matrices::{ReadOptions, Understanding, number, quoted};
+use crate::format::matrices::{ReadOptions, ReadReport, number, quoted};
 use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, NameList};
 use crate::matrix::sort::ReadBudget;
@@ -49,10 +49,10 @@ pub fn is_pajek<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
     ["*vertices", "*network"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
-struct Reader<'a> {
+struct PajekReader<'a> {
     options: &'a ReadOptions,
     budget: &'a ReadBudget,
-    graph: Option<Numbered>,
+    graph: Option<NumberedGraph>,
     /// In a two-mode network, the vertices of the first mode.
     first_mode: Option<usize>,
     section: Section,
@@ -70,9 +70,9 @@ pub fn read(
     mut text: Text,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
-    let mut reader = Reader {
+    let mut reader = PajekReader {
         options,
         budget,
         graph: None,
@@ -85,14 +85,14 @@ pub fn read(
     };
     for_each_line(&mut text, |line| match line.strip_prefix('*') {
         _ if line.is_empty() || is_comment(line) => Ok(()),
-        Some(heading) => reader.start_section(heading, found),
+        Some(heading) => reader.start_section(heading, report),
         None => reader.line(line),
     })?;
-    reader.finish(found)
+    reader.finish(report)
 }
 
-impl Reader<'_> {
-    fn start_section(&mut self, heading: &str, found: &mut Understanding) -> Result<()> {
+impl PajekReader<'_> {
+    fn start_section(&mut self, heading: &str, report: &mut ReadReport) -> Result<()> {
         self.check_matrix_is_whole()?;
         let mut words = heading.split_whitespace();
         let keyword =
@@ -102,13 +102,15 @@ impl Reader<'_> {
                 if !self.has_ended || keyword == "network" =>
             {
                 self.has_ended = true;
-                found.guess("the file has more than one network", "; only the first is read", &[]);
+                report.guess("the file has more than one network", "; only the first is read", &[]);
                 Section::Other
             }
             _ if self.has_ended => Section::Other,
             ("vertices", _) => {
-                let graph =
-                    Numbered::new(whole(words.next(), "the number of vertices")?, self.budget)?;
+                let graph = NumberedGraph::new(
+                    whole(words.next(), "the number of vertices")?,
+                    self.budget,
+                )?;
                 self.first_mode = words
                     .next()
                     .and_then(|word| word.parse().ok())
@@ -218,7 +220,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn finish(self, found: &mut Understanding) -> Result<Stream> {
+    fn finish(self, report: &mut ReadReport) -> Result<Stream> {
         self.check_matrix_is_whole()?;
         let graph =
             self.graph.ok_or_else(|| Error::malformed("there is no line such as `*Vertices 3`"))?;
@@ -227,11 +229,11 @@ impl Reader<'_> {
         }
         let stream = graph.finish()?;
         if let Some(names) = labels_by_row(&self.labels, &self.labelled, stream.rows) {
-            found.note("the vertices have their labels as names");
+            report.note("the vertices have their labels as names");
             return Ok(stream.labelled(Labels::square(names.finish(Kind::Shown))));
         }
         if !self.labelled.is_empty() {
-            found.guess(
+            report.guess(
                 "not every vertex has a label of its own",
                 ", so the vertices go by their numbers",
                 &[],

@@ -1,29 +1,29 @@
 //! The lines below the size line, each of which is one entry.
 
-use super::header::{Header, Symmetry, words};
+use super::header::{MtxHeader, Symmetry, words};
 use crate::bits::level::vectorized;
 use crate::format::matrices::chunks::Chunk;
-use crate::format::matrices::number::{self, Window, quick_whole};
+use crate::format::matrices::number::{self, DigitWindow, quick_whole};
 use crate::format::matrices::quoted;
 use crate::matrix::sort::cell;
 use crate::{Advice, Error, Result};
 
 /// The entries of one chunk.
 #[derive(Default)]
-pub struct Entries {
+pub struct ChunkEntries {
     pub count: u64,
     /// The cells that are true; in an array, their places among the chunk's entries.
     pub ones: Vec<u64>,
 }
 
-pub struct Parser<'a> {
-    pub header: &'a Header,
+pub struct EntryParser<'a> {
+    pub header: &'a MtxHeader,
     /// Whether a stored zero is a one too.
     pub structural: bool,
 }
 
-impl Parser<'_> {
-    pub fn parse(&self, chunk: &Chunk) -> Result<Entries> {
+impl EntryParser<'_> {
+    pub fn parse(&self, chunk: &Chunk) -> Result<ChunkEntries> {
         match (self.header.indices, self.header.values) {
             (2, 0) => self.parse_as::<2, 0>(chunk),
             (2, 1) => self.parse_as::<2, 1>(chunk),
@@ -32,7 +32,7 @@ impl Parser<'_> {
             (0, _) => self.parse_as::<0, 2>(chunk),
             // A vector is rare, so it has no fast path.
             _ => {
-                let mut entries = Entries::default();
+                let mut entries = ChunkEntries::default();
                 chunk.scan(
                     &mut entries,
                     |_, _| None,
@@ -46,13 +46,14 @@ impl Parser<'_> {
     fn parse_as<const INDICES: usize, const VALUES: usize>(
         &self,
         chunk: &Chunk,
-    ) -> Result<Entries> {
+    ) -> Result<ChunkEntries> {
         let mirrors = usize::from(INDICES > 0 && self.header.symmetry != Symmetry::General);
-        let mut entries = Entries { count: 0, ones: Vec::with_capacity(chunk.lines << mirrors) };
+        let mut entries =
+            ChunkEntries { count: 0, ones: Vec::with_capacity(chunk.lines << mirrors) };
         vectorized!(simd => chunk.scan(
             &mut entries,
             #[inline(always)]
-            |entries, rest| self.quick::<INDICES, VALUES>(entries, rest, Window::new(simd, rest)),
+            |entries, rest| self.quick::<INDICES, VALUES>(entries, rest, DigitWindow::new(simd, rest)),
             |entries, line| self.careful(entries, line),
         ))?;
         Ok(entries)
@@ -62,11 +63,11 @@ impl Parser<'_> {
     #[inline(always)]
     fn quick<const INDICES: usize, const VALUES: usize>(
         &self,
-        entries: &mut Entries,
+        entries: &mut ChunkEntries,
         rest: &[u8],
-        window: Window<'_>,
+        window: DigitWindow<'_>,
     ) -> Option<usize> {
-        let Header { rows, cols, .. } = *self.header;
+        let MtxHeader { rows, cols, .. } = *self.header;
         let mut at = past_blanks(rest, 0);
         let mut place = [0; 2];
         let mut nonzero = VALUES == 0;
@@ -94,19 +95,19 @@ impl Parser<'_> {
     }
 
     #[inline(never)]
-    fn careful(&self, entries: &mut Entries, line: &str) -> Result<()> {
-        let Header { rows, cols, indices, values, .. } = *self.header;
-        let found = words(line).count();
-        if found == 0 {
+    fn careful(&self, entries: &mut ChunkEntries, line: &str) -> Result<()> {
+        let MtxHeader { rows, cols, indices, values, .. } = *self.header;
+        let fields = words(line).count();
+        if fields == 0 {
             return Ok(());
         }
         // Some collections give a pattern's entries a weight. Only a zero makes that unclear.
-        let values = if values == 0 && found == indices + 1 { 1 } else { values };
-        if found != indices + values {
+        let values = if values == 0 && fields == indices + 1 { 1 } else { values };
+        if fields != indices + values {
             let line = quoted(line.trim());
             let wanted = indices + values;
             let cause =
-                format!("by the banner an entry has {wanted} fields, but {line} has {found}");
+                format!("by the banner an entry has {wanted} fields, but {line} has {fields}");
             return Err(Error::malformed(cause));
         }
         let mut place = [0; 2];
@@ -133,7 +134,7 @@ impl Parser<'_> {
     }
 
     #[inline(always)]
-    fn add(&self, entries: &mut Entries, [i, j]: [usize; 2], nonzero: bool) {
+    fn add(&self, entries: &mut ChunkEntries, [i, j]: [usize; 2], nonzero: bool) {
         if nonzero || self.structural {
             entries.ones.push(if self.header.indices == 0 { entries.count } else { cell(i, j) });
             if self.header.symmetry != Symmetry::General && i != j {

@@ -17,7 +17,7 @@ pub enum Symmetry {
     Skew,
 }
 
-pub struct Header {
+pub struct MtxHeader {
     pub rows: usize,
     pub cols: usize,
     /// The numbers that place an entry: two in a matrix, one in a vector, none in an array.
@@ -72,7 +72,7 @@ fn choice<T: Copy>(word: &str, what: &str, choices: &[(&str, T)]) -> Result<T> {
     }))
 }
 
-impl Header {
+impl MtxHeader {
     pub fn read(text: &mut Text) -> Result<Self> {
         Self::parse(text).map_err(|error| match error.file() {
             None => error.at(format_args!("line {}", text.line().max(1))),

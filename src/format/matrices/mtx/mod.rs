@@ -3,9 +3,9 @@
 mod entries;
 mod header;
 
-use entries::{Entries, Parser};
+use entries::{ChunkEntries, EntryParser};
 pub use header::is_banner;
-use header::{Header, Symmetry, words};
+use header::{MtxHeader, Symmetry, words};
 
 use super::ReadOptions;
 use super::chunks::{self, Chunk};
@@ -15,8 +15,8 @@ use crate::matrix::sort::{ReadBudget, Sorter};
 use crate::{Error, Result};
 
 pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Result<Stream> {
-    let header = Header::read(&mut text)?;
-    let promise = |cause: std::fmt::Arguments<'_>| {
+    let header = MtxHeader::read(&mut text)?;
+    let broken_promise = |cause: std::fmt::Arguments<'_>| {
         let cause = format!("the size line promises {} entries, but {cause}", header.entries);
         Err(Error::malformed(cause).at(format_args!("line {}", header.line)))
     };
@@ -24,14 +24,15 @@ pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Resul
     let least_bytes = header.entries.saturating_mul(2 * (header.indices + header.values) as u64);
     // A short file is read to its end anyway, so that the error can say how many entries it has.
     if let Some(len) = text.plain_len().filter(|&len| len > 1 << 20 && len < least_bytes) {
-        return promise(format_args!("a file of {len} bytes cannot hold them"));
+        return broken_promise(format_args!("a file of {len} bytes cannot hold them"));
     }
 
-    let parser = Parser { header: &header, structural: options.structural && header.indices > 0 };
+    let parser =
+        EntryParser { header: &header, structural: options.structural && header.indices > 0 };
     let mut sorter = Sorter::new(budget);
     let mut count = 0;
     let mut walk = ArrayWalk::new(&header);
-    let consume = |chunk: &Chunk, entries: Entries| {
+    let consume = |chunk: &Chunk, entries: ChunkEntries| {
         if entries.count > header.entries - count {
             return Err(one_too_many(chunk, header.entries - count, header.entries));
         }
@@ -50,7 +51,10 @@ pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Resul
     };
     chunks::for_each(&mut text, budget, |chunk| parser.parse(chunk), consume)?;
     if count < header.entries {
-        return promise(format_args!("the file ends after {count}, at line {}", text.line()));
+        return broken_promise(format_args!(
+            "the file ends after {count}, at line {}",
+            text.line()
+        ));
     }
     sorter.finish(header.rows, header.cols)
 }
@@ -65,14 +69,14 @@ fn one_too_many(chunk: &Chunk, allowed: u64, promised: u64) -> Error {
 
 /// Finds the cells of an array's entries, which go down each column in turn.
 struct ArrayWalk<'a> {
-    header: &'a Header,
+    header: &'a MtxHeader,
     column: usize,
     /// The entries before `column`.
     before: u64,
 }
 
 impl<'a> ArrayWalk<'a> {
-    fn new(header: &'a Header) -> Self {
+    fn new(header: &'a MtxHeader) -> Self {
         Self { header, column: 0, before: 0 }
     }
 

@@ -13,12 +13,12 @@ use crate::{Error, Result};
 
 /// Each clone reads one array at a time, from a place of its own in the file.
 #[derive(Clone)]
-pub struct Archive(ZipArchive<Shared>);
+pub struct Archive(ZipArchive<FileCursor>);
 
 impl Archive {
     pub fn open(file: File) -> Result<Self> {
         let len = file.metadata()?.len();
-        ZipArchive::new(Shared { file: Arc::new(file), at: 0, len }).map(Self).map_err(fault)
+        ZipArchive::new(FileCursor { file: Arc::new(file), at: 0, len }).map(Self).map_err(fault)
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -42,13 +42,13 @@ fn fault(error: ZipError) -> Error {
 
 /// A position in a file. Its clones share the file, but each moves on its own.
 #[derive(Clone)]
-pub struct Shared {
+pub struct FileCursor {
     file: Arc<File>,
     at: u64,
     len: u64,
 }
 
-impl Read for Shared {
+impl Read for FileCursor {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read_at(target, self.at.min(self.len))?;
         self.at += count as u64;
@@ -56,7 +56,7 @@ impl Read for Shared {
     }
 }
 
-impl Seek for Shared {
+impl Seek for FileCursor {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let at = match to {
             SeekFrom::Start(at) => Some(at),

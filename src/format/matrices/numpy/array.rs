@@ -2,9 +2,9 @@
 
 use std::io::{self, Read};
 
-use super::header::Header;
+use super::header::NpyHeader;
 use crate::bits::row;
-use crate::format::matrices::bit_rows::Bits;
+use crate::format::matrices::bit_rows::BitSource;
 use crate::format::matrices::shape::checked_shape;
 use crate::{Error, Result};
 
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 const BLOCK: usize = 8 << 10;
 
 pub struct Array<R> {
-    pub header: Header,
+    pub header: NpyHeader,
     reader: R,
     /// Its name, if it is in an archive.
     name: Option<String>,
@@ -25,7 +25,7 @@ impl<R: Read> Array<R> {
     /// Reads the header, and checks it against the length `len` of the whole, if that is known.
     pub fn open(mut reader: R, len: Option<u64>, name: Option<&str>) -> Result<Self> {
         let name = name.map(str::to_owned);
-        let header = Header::read(&mut reader).map_err(|error| located(error, &name))?;
+        let header = NpyHeader::read(&mut reader).map_err(|error| located(error, &name))?;
         let left = header.shape.iter().fold(1, |count: u64, &side| count.saturating_mul(side));
         let array = Self { header, reader, name, left, block: Vec::new() };
         let needed = left.saturating_mul(array.header.element.bytes as u64);
@@ -92,8 +92,8 @@ impl<R: Read> Array<R> {
         Ok(Integers { array: self, values: Vec::new(), at: 0 })
     }
 
-    pub fn flags(self) -> Flags<R> {
-        Flags { array: self, words: Vec::new(), at: 0, len: 0 }
+    pub fn flags(self) -> NonzeroFlags<R> {
+        NonzeroFlags { array: self, words: Vec::new(), at: 0, len: 0 }
     }
 }
 
@@ -105,7 +105,7 @@ fn located(error: Error, name: &Option<String>) -> Error {
     }
 }
 
-impl<R: Read> Bits for Array<R> {
+impl<R: Read> BitSource for Array<R> {
     fn take(&mut self, count: usize) -> Result<Vec<u64>> {
         if self.header.element.is_string() {
             return Err(self.fault("the array holds strings, not numbers"));
@@ -167,14 +167,14 @@ impl<R: Read> Integers<R> {
 }
 
 /// Whether each of an array's elements is not zero, one at a time.
-pub struct Flags<R> {
+pub struct NonzeroFlags<R> {
     pub array: Array<R>,
     words: Vec<u64>,
     at: usize,
     len: usize,
 }
 
-impl<R: Read> Flags<R> {
+impl<R: Read> NonzeroFlags<R> {
     #[inline]
     pub fn take(&mut self) -> Result<bool> {
         if self.at == self.len {

@@ -8,14 +8,14 @@ use crate::{Error, Result};
 const WIDEST: usize = 32;
 
 #[derive(Clone, Copy)]
-pub struct Element {
+pub struct ElementType {
     /// NumPy's letter for the kind: `b`, `i`, `u`, `f`, `c`, or `S` and `U` for strings.
     pub kind: u8,
     pub bytes: usize,
     big_endian: bool,
 }
 
-impl Element {
+impl ElementType {
     /// Reads NumPy's code for a type, such as `<f8`: a byte order, a kind and a size.
     pub fn parse(descr: &str) -> Result<Self> {
         let code = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);

@@ -2,15 +2,15 @@
 
 use std::io::Read;
 
-use super::element::Element;
+use super::element::ElementType;
 use crate::format::limits::MAX_HEADER;
 use crate::format::matrices::quoted;
 use crate::{Error, Result};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
-pub struct Header {
-    pub element: Element,
+pub struct NpyHeader {
+    pub element: ElementType,
     /// Whether the first index changes fastest.
     pub fortran: bool,
     pub shape: Vec<u64>,
@@ -32,7 +32,7 @@ pub fn header_bytes(descr: &str, shape: &[u64]) -> Vec<u8> {
         .concat()
 }
 
-impl Header {
+impl NpyHeader {
     pub fn read(reader: &mut dyn Read) -> Result<Self> {
         let mut next = |len: usize| {
             let mut bytes = Vec::new();
@@ -59,21 +59,26 @@ impl Header {
             return Err(Error::limit(cause));
         }
         let text = String::from_utf8_lossy(&next(len)?).into_owned();
-        let (descr, fortran, shape) = Literal(&text).dictionary().ok_or_else(|| {
+        let (descr, fortran, shape) = LiteralParser(&text).dictionary().ok_or_else(|| {
             Error::malformed(if text.contains('[') {
                 "the array has named fields; save a plain array of numbers".to_owned()
             } else {
                 format!("the .npy header {} is damaged", quoted(text.trim()))
             })
         })?;
-        Ok(Self { element: Element::parse(descr)?, fortran, shape, len: (8 + width + len) as u64 })
+        Ok(Self {
+            element: ElementType::parse(descr)?,
+            fortran,
+            shape,
+            len: (8 + width + len) as u64,
+        })
     }
 }
 
 /// A parser for the few Python literals that a header has. It holds the text that is left.
-struct Literal<'a>(&'a str);
+struct LiteralParser<'a>(&'a str);
 
-impl<'a> Literal<'a> {
+impl<'a> LiteralParser<'a> {
     fn eat(&mut self, token: &str) -> Option<()> {
         self.0 = self.0.trim_start().strip_prefix(token)?;
         Some(())

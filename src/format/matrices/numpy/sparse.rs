@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use super::archive::Archive;
-use super::array::Flags;
+use super::array::NonzeroFlags;
 use crate::format::limits::MAX_DIAGONALS;
-use crate::format::matrices::bit_rows::Bits;
+use crate::format::matrices::bit_rows::BitSource;
 use crate::format::matrices::quoted;
 use crate::format::matrices::shape::checked_shape;
 use crate::matrix::Stream;
@@ -21,7 +21,7 @@ pub fn read(archive: &Archive, structural: bool, budget: &ReadBudget) -> Result<
     let mut member = archive.clone();
     let data = member.array("data.npy")?.flags();
     let sorter = Sorter::new(budget);
-    let mut reader = Reader { archive, rows, cols, data, structural, sorter };
+    let mut reader = SparseReader { archive, rows, cols, data, structural, sorter };
     match (layout.as_str(), &reader.data.array.header.shape.clone()[..]) {
         ("csr", &[stored]) => walk(archive, (rows, cols), stored, |i, j| reader.entry(i, j))?,
         ("csc", &[stored]) => walk(archive, (cols, rows), stored, |j, i| reader.entry(i, j))?,
@@ -84,16 +84,16 @@ fn walk(
     indices.array.end()
 }
 
-struct Reader<'a, R> {
+struct SparseReader<'a, R> {
     archive: &'a Archive,
     rows: usize,
     cols: usize,
-    data: Flags<R>,
+    data: NonzeroFlags<R>,
     structural: bool,
     sorter: Sorter,
 }
 
-impl<R: Read> Reader<'_, R> {
+impl<R: Read> SparseReader<'_, R> {
     /// Takes the next value as that of the cell `(i, j)`.
     #[inline]
     fn entry(&mut self, i: usize, j: usize) -> Result<()> {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::*;
 use crate::matrix::names::{Kind, Names};
 
-/// The edges as `a>b c>d`, then the shape, then each warning; or the error.
+/// A graph as its edges (`a>b c>d`), its shape and its warnings, or else the error that refuses it.
 fn understood(name: &str, text: &str, options: ReadOptions) -> String {
     let source = Source::from_reader(Path::new(name), Cursor::new(text.as_bytes().to_vec()));
     described(source.unwrap(), &options)
@@ -129,7 +129,7 @@ fn a_name_may_come_late() {
 }
 
 #[test]
-fn a_file_is_believed_about_itself() {
+fn what_a_file_says_of_its_format_is_followed() {
     const PATH: &str = "1>2 2>1 2>3 3>2 in 4x4";
     for (name, file, want) in [
         ("out.g", "% sym unweighted\n% 2 4 4\n1 2 \n2 3 \n", PATH),

@@ -9,9 +9,9 @@ mod sink;
 use std::path::{Path, PathBuf};
 
 pub use names::Beside;
-use names::Named;
-use npz::Npz;
-use render::Style;
+use names::OutputNames;
+use npz::NpzWriter;
+use render::RowFormat;
 use sink::Sink;
 
 use super::Format;
@@ -38,11 +38,11 @@ pub struct Writer {
 /// The part of a writer that depends on the format.
 enum Body {
     Bcm(bcm::Writer<Output>),
-    Npz(Npz),
+    Npz(NpzWriter),
     /// A format that is a header and then the rows in order.
-    Rendered(Style, Sink),
+    Rendered(RowFormat, Sink),
     /// An edge list or a table that shows names.
-    Named(Style, Sink, Named),
+    Named(RowFormat, Sink, OutputNames),
 }
 
 impl Writer {
@@ -86,24 +86,24 @@ impl Writer {
         check_room(path, format, rows as u64, cols as u64).in_file(path)?;
         let output = Output::create(path)?;
         let folder = Target::of(path)?.scratch_folder();
-        let body = match Style::of(format, &extension(path)) {
+        let body = match RowFormat::of(format, &extension(path)) {
             Some(_) if format.is_delimited() && labels.are_shown() => {
-                let named = Named::new(labels, (rows, cols), &extension(path));
-                let (style, header) = match format {
-                    Format::Table => (Style::Table(named.delimiter()), named.table_header()),
-                    _ => (Style::Edges(named.delimiter()), named.edges_header()),
+                let named = OutputNames::new(labels, (rows, cols), &extension(path));
+                let (row_format, header) = match format {
+                    Format::Table => (RowFormat::Table(named.delimiter()), named.table_header()),
+                    _ => (RowFormat::Edges(named.delimiter()), named.edges_header()),
                 };
-                let sink = Sink::new(output, folder, style, (rows, cols), Some(header));
-                Body::Named(style, sink.in_file(path)?, named)
+                let sink = Sink::new(output, folder, row_format, (rows, cols), Some(header));
+                Body::Named(row_format, sink.in_file(path)?, named)
             }
-            Some(style) => {
-                let sink = Sink::new(output, folder, style, (rows, cols), None);
-                Body::Rendered(style, sink.in_file(path)?)
+            Some(row_format) => {
+                let sink = Sink::new(output, folder, row_format, (rows, cols), None);
+                Body::Rendered(row_format, sink.in_file(path)?)
             }
             None if format == Format::Bcm => {
                 Body::Bcm(bcm::Writer::new(output, cols)?.labelled(labels))
             }
-            None => Body::Npz(Npz::new(output, &folder).in_file(path)?),
+            None => Body::Npz(NpzWriter::new(output, &folder).in_file(path)?),
         };
         Ok(Self { name: path.to_owned(), shape: (rows, cols), rows: 0, ones: 0, body })
     }
@@ -117,19 +117,20 @@ impl Writer {
         let pushed = match &mut self.body {
             Body::Bcm(writer) => writer.extend(std::slice::from_ref(stripe)),
             Body::Npz(npz) => npz.push(stripe),
-            Body::Rendered(style, sink) => {
-                let render = |segment: &_, text: &mut _| style.render(stripe, first, segment, text);
-                sink.write(segments::of(stripe, style.bits_a_cell(), 0), &render)
+            Body::Rendered(row_format, sink) => {
+                let render =
+                    |segment: &_, text: &mut _| row_format.render(stripe, first, segment, text);
+                sink.write(segments::of(stripe, row_format.bits_per_cell(), 0), &render)
             }
-            Body::Named(style, sink, named) => {
-                let render = |segment: &_, text: &mut _| match style {
-                    Style::Table(_) => {
-                        style.render(stripe, first, segment, text);
+            Body::Named(row_format, sink, named) => {
+                let render = |segment: &_, text: &mut _| match row_format {
+                    RowFormat::Table(_) => {
+                        row_format.render(stripe, first, segment, text);
                         named.label(first, segment, text);
                     }
                     _ => named.pairs(stripe, first, segment, text),
                 };
-                sink.write(segments::of(stripe, style.bits_a_cell(), named.longest), &render)
+                sink.write(segments::of(stripe, row_format.bits_per_cell(), named.longest), &render)
             }
         };
         pushed.in_file(&self.name)

@@ -13,7 +13,7 @@ use crate::message::Listener;
 use crate::{Advice, Error, Message, Result};
 
 /// The names that a text output shows. A side that has none is numbered from 0.
-pub struct Named {
+pub struct OutputNames {
     rows: Names,
     cols: Names,
     delimiter: u8,
@@ -21,7 +21,7 @@ pub struct Named {
     pub longest: usize,
 }
 
-impl Named {
+impl OutputNames {
     pub fn new(labels: &Labels, (rows, cols): (usize, usize), extension: &str) -> Self {
         let or_numbers = |names: &Option<Names>, len: usize| {
             names.clone().unwrap_or(Names::counted(0..len as u64, Kind::Places))

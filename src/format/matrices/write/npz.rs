@@ -18,7 +18,7 @@ use crate::matrix::Stripe;
 
 const BUFFER: usize = 256 << 10;
 
-pub struct Npz {
+pub struct NpzWriter {
     output: Output,
     /// The column of each one, as four bytes.
     columns: BufWriter<File>,
@@ -28,7 +28,7 @@ pub struct Npz {
     ones: u64,
 }
 
-impl Npz {
+impl NpzWriter {
     pub fn new(output: Output, folder: &Path) -> Result<Self> {
         let scratch = || scratch_file(folder).map(|file| BufWriter::with_capacity(BUFFER, file));
         Ok(Self { output, columns: scratch()?, counts: scratch()?, rows: 0, ones: 0 })
@@ -48,7 +48,7 @@ impl Npz {
     }
 
     pub fn finish(mut self, shape: (usize, usize)) -> Result<Output> {
-        let arrays = Arrays {
+        let arrays = CsrArrays {
             columns: reread(self.columns)?,
             counts: reread(self.counts)?,
             shape,
@@ -70,14 +70,14 @@ fn reread(writer: BufWriter<File>) -> io::Result<BufReader<File>> {
 }
 
 /// All that goes into the archive, with the temporary files ready to be read.
-struct Arrays {
+struct CsrArrays {
     columns: BufReader<File>,
     counts: BufReader<File>,
     shape: (usize, usize),
     ones: u64,
 }
 
-impl Arrays {
+impl CsrArrays {
     fn write(mut self, mut archive: Box<dyn ArchiveWriter + '_>) -> io::Result<()> {
         let zip = &mut *archive;
         let rows = self.shape.0 as u64;

@@ -6,7 +6,7 @@ use crate::matrix::{Row, Stripe};
 
 /// A format, with its delimiter if it has one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style {
+pub enum RowFormat {
     Mtx,
     Edges(u8),
     Table(u8),
@@ -14,7 +14,7 @@ pub enum Style {
     Pbm,
 }
 
-impl Style {
+impl RowFormat {
     pub fn of(format: Format, extension: &str) -> Option<Self> {
         let delimiter = match extension {
             "csv" => b',',
@@ -32,7 +32,7 @@ impl Style {
     }
 
     /// The bits that every cell takes, or `None` if only the ones are written.
-    pub fn bits_a_cell(self) -> Option<usize> {
+    pub fn bits_per_cell(self) -> Option<usize> {
         match self {
             Self::Mtx | Self::Edges(_) => None,
             Self::Table(_) => Some(16),

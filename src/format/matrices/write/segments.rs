@@ -18,15 +18,15 @@ pub struct Segment {
     pub cols: Range<usize>,
 }
 
-/// Cuts a stripe for a format in which every cell takes `bits_a_cell`, or else only the ones are written.
+/// Cuts a stripe for a format in which every cell takes `bits_per_cell`, or else only the ones are written.
 /// The names of a cell, if it is written with any, take up to `names` bytes.
 pub fn of(
     stripe: &Stripe,
-    bits_a_cell: Option<usize>,
+    bits_per_cell: Option<usize>,
     names: usize,
 ) -> impl Iterator<Item = Segment> {
     let most_names = (BYTES / names.max(1)).max(1);
-    match bits_a_cell {
+    match bits_per_cell {
         Some(bits) => {
             Either::Left(by_cells(stripe.rows(), stripe.cols(), 8 * BYTES / bits, most_names))
         }

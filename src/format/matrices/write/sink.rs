@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::path::PathBuf;
 
-use super::render::Style;
+use super::render::RowFormat;
 use super::segments::Segment;
 use crate::Result;
 use crate::bits::parallel;
@@ -19,9 +19,9 @@ pub struct Sink {
     output: Output,
     folder: PathBuf,
     compression: Option<Compression>,
-    style: Style,
+    row_format: RowFormat,
     shape: (usize, usize),
-    state: State,
+    state: HeaderState,
     /// Segments that are ready. They are written while the next ones are rendered.
     ready: Vec<Vec<u8>>,
     /// The buffers of segments that have been written, to be used again.
@@ -29,7 +29,7 @@ pub struct Sink {
 }
 
 /// How far the header has got. Matrix Market's counts the ones, which are known only at the end.
-enum State {
+enum HeaderState {
     /// The header is written.
     Final,
     /// Nothing is written yet, and the rows so far are in memory.
@@ -41,11 +41,11 @@ enum State {
 }
 
 impl Sink {
-    /// Starts an output, under `header` if one is given, and else under the style's own.
+    /// Starts an output, under `header` if one is given, and else under the format's own.
     pub fn new(
         output: Output,
         folder: PathBuf,
-        style: Style,
+        row_format: RowFormat,
         shape: (usize, usize),
         header: Option<Vec<u8>>,
     ) -> Result<Self> {
@@ -54,23 +54,23 @@ impl Sink {
             output,
             folder,
             compression,
-            style,
+            row_format,
             shape,
-            state: State::Held(Vec::new()),
+            state: HeaderState::Held(Vec::new()),
             ready: Vec::new(),
             spare: Vec::new(),
         };
-        if style != Style::Mtx {
-            let mut header = header.unwrap_or_else(|| style.header(shape, 0, None));
+        if row_format != RowFormat::Mtx {
+            let mut header = header.unwrap_or_else(|| row_format.header(shape, 0, None));
             pack(compression, &mut header)?;
             sink.output.write_all(&header)?;
-            sink.state = State::Final;
+            sink.state = HeaderState::Final;
         }
         Ok(sink)
     }
 
     fn write_header(&mut self, ones: u64, len: Option<usize>) -> io::Result<()> {
-        let mut header = self.style.header(self.shape, ones, len);
+        let mut header = self.row_format.header(self.shape, ones, len);
         pack(self.compression, &mut header)?;
         self.output.write_all(&header)
     }
@@ -112,20 +112,20 @@ impl Sink {
 
     fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         match &mut self.state {
-            State::Final | State::Reserved(_) => self.output.write_all(bytes)?,
-            State::Spooled(file) => {
+            HeaderState::Final | HeaderState::Reserved(_) => self.output.write_all(bytes)?,
+            HeaderState::Spooled(file) => {
                 file.write_all(bytes).map_err(|error| cannot_write_in(&self.folder, &error))?;
             }
-            State::Held(held) if held.len() + bytes.len() <= HELD_BYTES => held.extend(bytes),
-            State::Held(held) => {
+            HeaderState::Held(held) if held.len() + bytes.len() <= HELD_BYTES => held.extend(bytes),
+            HeaderState::Held(held) => {
                 let held = std::mem::take(held);
                 self.state = if self.output.is_file() && self.compression.is_none() {
                     let most = self.shape.0 as u64 * self.shape.1 as u64;
-                    let len = self.style.header(self.shape, most, None).len() + "%\n".len();
+                    let len = self.row_format.header(self.shape, most, None).len() + "%\n".len();
                     self.write_header(0, Some(len))?;
-                    State::Reserved(len)
+                    HeaderState::Reserved(len)
                 } else {
-                    State::Spooled(scratch_file(&self.folder)?)
+                    HeaderState::Spooled(scratch_file(&self.folder)?)
                 };
                 self.write_bytes(&held)?;
                 self.write_bytes(bytes)?;
@@ -136,17 +136,17 @@ impl Sink {
 
     pub fn finish(mut self, ones: u64) -> Result<Output> {
         self.write_ready()?;
-        match std::mem::replace(&mut self.state, State::Final) {
-            State::Final => {}
-            State::Held(held) => {
+        match std::mem::replace(&mut self.state, HeaderState::Final) {
+            HeaderState::Final => {}
+            HeaderState::Held(held) => {
                 self.write_header(ones, None)?;
                 self.output.write_all(&held)?;
             }
-            State::Reserved(len) => {
+            HeaderState::Reserved(len) => {
                 self.output.rewind()?;
                 self.write_header(ones, Some(len))?;
             }
-            State::Spooled(mut file) => {
+            HeaderState::Spooled(mut file) => {
                 self.write_header(ones, None)?;
                 file.rewind()?;
                 io::copy(&mut io::BufReader::with_capacity(256 << 10, file), &mut self.output)?;

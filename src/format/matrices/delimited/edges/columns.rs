@@ -7,12 +7,12 @@ use crate::format::matrices::delimited::grid::{Grid, are_distinct, count_up};
 use crate::format::matrices::delimited::headers;
 use crate::format::matrices::format::{AS_ADJACENCY, AS_TABLE};
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{ReadOptions, Understanding, quoted};
+use crate::format::matrices::{ReadOptions, ReadReport, quoted};
 use crate::{Advice, Error, Result};
 
 /// The meaning of each field of a line. Fields are counted from 0, with those of the margin.
 #[derive(Clone, Copy)]
-pub struct Columns {
+pub struct EdgeColumns {
     pub delimiter: Delimiter,
     pub ends: [usize; 2],
     pub weight: Option<usize>,
@@ -33,25 +33,25 @@ pub struct Columns {
 }
 
 /// What one line says.
-pub struct Edge<'a> {
+pub struct EdgeLine<'a> {
     /// The two ids, with any quotes.
     pub ends: [&'a str; 2],
     /// False if its weight is zero.
-    pub is_there: bool,
+    pub is_nonzero: bool,
     pub is_undirected: bool,
 }
 
-impl Columns {
+impl EdgeColumns {
     pub fn of(
         grid: &Grid<'_>,
         has_attributes: bool,
         options: &ReadOptions,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Result<Self> {
         let index = usize::from(grid.has_index());
         let ends = match &options.columns {
             Some(given) => given_ends(grid, given)?,
-            None => ends(grid, index, found)?,
+            None => ends(grid, index, report)?,
         };
         let header = &grid.header;
         let named_weight =
@@ -72,12 +72,12 @@ impl Columns {
             .filter(|_| !options.directed);
 
         let name = |at: usize| column_name(grid, at);
-        found.note(format_args!("the ids are in {} and {}", name(ends[0]), name(ends[1])));
+        report.note(format_args!("the ids are in {} and {}", name(ends[0]), name(ends[1])));
         if let Some(at) = weight {
-            found.note(format_args!("{} is the weight", name(at)));
+            report.note(format_args!("{} is the weight", name(at)));
         }
         if let Some(at) = direction.filter(|&at| grid.column(at).any(is_undirected)) {
-            found.note(format_args!("{} says which edges give both directions", name(at)));
+            report.note(format_args!("{} says which edges give both directions", name(at)));
         }
         let placed = |at: usize| grid.margin + at;
         Ok(Self {
@@ -95,20 +95,20 @@ impl Columns {
     }
 
     /// Reads a line that is no comment. `are_names` keeps a `#` within a field from starting one.
-    pub fn edge<'a>(&self, line: &'a str, are_names: bool) -> Result<Option<Edge<'a>>> {
+    pub fn edge<'a>(&self, line: &'a str, are_names: bool) -> Result<Option<EdgeLine<'a>>> {
         let (bare, attributes) =
             if self.has_attributes { fields::cut_attributes(line) } else { (line, None) };
         let mut ends = [""; 2];
         let mut weight = "";
         let mut is_mirrored = false;
-        let mut found = 0;
+        let mut seen = 0;
         let split = if are_names {
             self.delimiter.split_names(bare)
         } else {
             self.delimiter.split_quoted(bare)
         };
         for field in split {
-            match (found, field?) {
+            match (seen, field?) {
                 (at, field) if at == self.ends[0] => ends[0] = field,
                 (at, field) if at == self.ends[1] => ends[1] = field,
                 (at, field) if Some(at) == self.weight => weight = fields::unquoted(field),
@@ -120,16 +120,16 @@ impl Columns {
                 }
                 _ => {}
             }
-            found += 1;
+            seen += 1;
         }
         let shown = || quoted(line.trim());
-        if found == 0 {
+        if seen == 0 {
             return Ok(None);
-        } else if found <= self.ends[0].max(self.ends[1]) {
+        } else if seen <= self.ends[0].max(self.ends[1]) {
             return Err(Error::malformed(format_args!("an edge needs two ids, not {}", shown())));
-        } else if found > self.width && !self.is_ragged {
+        } else if seen > self.width && !self.is_ragged {
             let error = Error::malformed(format_args!(
-                "{} has {found} fields, but the first edge has {}",
+                "{} has {seen} fields, but the first edge has {}",
                 shown(),
                 self.width
             ));
@@ -142,14 +142,14 @@ impl Columns {
         let in_attributes =
             if self.is_structural { None } else { attributes.and_then(fields::weight_in) };
         let in_column = self.weight.is_some().then_some(weight);
-        let is_there = match in_attributes.or(in_column) {
+        let is_nonzero = match in_attributes.or(in_column) {
             Some(weight) => fields::value(weight).map_err(|error| {
                 Error::malformed(format_args!("as a weight, {error}"))
                     .advising(" (`{}` ignores weights)", &[Advice::Structural])
             })?,
             None => true,
         };
-        Ok(Some(Edge { ends, is_there, is_undirected: is_mirrored }))
+        Ok(Some(EdgeLine { ends, is_nonzero, is_undirected: is_mirrored }))
     }
 }
 
@@ -204,7 +204,7 @@ fn given_ends(grid: &Grid<'_>, given: &[String; 2]) -> Result<[usize; 2]> {
 
 /// The columns of an edge's ends: those named so, or else the first two that may be. `index` is 1 if the
 /// first column only numbers the lines, and else 0.
-fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usize; 2]> {
+fn ends(grid: &Grid<'_>, index: usize, report: &mut ReadReport) -> Result<[usize; 2]> {
     let header = &grid.header;
     let is_unclear = index == 0 && grid.is_header_short && grid.delimiter != Delimiter::BLANK;
     if is_unclear
@@ -237,7 +237,7 @@ fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usi
     let free = Vec::from_iter((index..grid.width).filter(is_free).take(3));
     Ok(match free[..] {
         [first, second, third] if !grid.body.is_empty() => {
-            guess_ends(grid, [first, second, third], found)
+            guess_ends(grid, [first, second, third], report)
         }
         [first, second, ..] => [first, second],
         _ => [index, index + 1],
@@ -248,7 +248,7 @@ fn ends(grid: &Grid<'_>, index: usize, found: &mut Understanding) -> Result<[usi
 fn guess_ends(
     grid: &Grid<'_>,
     [first, second, third]: [usize; 3],
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> [usize; 2] {
     let header = &grid.header;
     // In a triple such as `ann knows bob`, the ends share names.
@@ -265,18 +265,18 @@ fn guess_ends(
         .get(third)
         .is_some_and(|name| headers::is_attribute(name) || headers::is_measure(name));
     if header.is_empty() && is_like_neighbours(grid) {
-        found.guess(took, "; for lists of neighbours, pass `{}`", &[AS_ADJACENCY]);
+        report.guess(took, "; for lists of neighbours, pass `{}`", &[AS_ADJACENCY]);
     } else if grid.is_mostly_words(first)
         && !grid.is_mostly_words(second)
         && are_distinct(grid.column(first))
     {
-        found.guess(took, "; for a table, pass `{}`", &[AS_TABLE]);
+        report.guess(took, "; for a table, pass `{}`", &[AS_TABLE]);
     } else if is_triple
         || is_like_times(grid)
         || !is_known
             && (!header.is_empty() || grid.is_mostly_words(third) && grid.is_mostly_words(first))
     {
-        found.guess(took, "; if others hold them, pass {}", &[Advice::Columns]);
+        report.guess(took, "; if others hold them, pass {}", &[Advice::Columns]);
     }
     ends
 }

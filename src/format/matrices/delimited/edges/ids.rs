@@ -1,16 +1,16 @@
 //! How the ids of an edge list become rows and columns.
 
-use super::columns::Columns;
+use super::columns::EdgeColumns;
 use crate::format::matrices::delimited::declared::{Declared, Network};
 use crate::format::matrices::delimited::grid::Grid;
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{ReadOptions, Understanding};
+use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::names::Kind;
 use crate::{Advice, Error, Message, Result};
 
 /// What the file's comments and the options say of its ids.
 #[derive(Clone, Copy)]
-pub struct Ids {
+pub struct IdScheme {
     /// The id of the first row.
     pub base: usize,
     pub is_mirrored: bool,
@@ -22,13 +22,13 @@ pub struct Ids {
     pub shape: (usize, usize),
 }
 
-impl Ids {
+impl IdScheme {
     pub fn of(
         declared: Declared,
         grid: &Grid<'_>,
-        columns: &Columns,
+        columns: &EdgeColumns,
         options: &ReadOptions,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Result<Self> {
         let is_mirrored = options.mirrors(declared.is_undirected());
         let plain = Self {
@@ -76,7 +76,7 @@ impl Ids {
                 .then(&said));
         }
         if declared.is_undirected() && is_mirrored {
-            found.note("it says that it is undirected, so each edge gives both directions");
+            report.note("it says that it is undirected, so each edge gives both directions");
         }
         Ok(ids)
     }

@@ -11,19 +11,19 @@ mod numbers;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use columns::Columns;
+use columns::EdgeColumns;
 use counts::{is_counts, warn_of_counts};
-use ids::Ids;
+use ids::IdScheme;
 use names::{NamedEdges, NamedGraph};
-use numbers::{Edges, Parser};
+use numbers::{NumberParser, NumberedEdges};
 
 use super::grid::Grid;
 use super::headers;
-use super::sample::{Line, Sample};
+use super::sample::{Sample, SampleLine};
 use crate::format::input::Text;
 use crate::format::matrices::chunks::{self, Chunk};
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{ReadOptions, Understanding, quoted};
+use crate::format::matrices::{ReadOptions, ReadReport, quoted};
 use crate::matrix::Stream;
 use crate::matrix::names::{Kind, Labels, Vertices};
 use crate::matrix::sort::{ReadBudget, Sorter};
@@ -31,24 +31,24 @@ use crate::{Advice, Error, Result};
 
 /// The edges of one chunk. A chunk may have been read as numbers while an earlier one turned out to have
 /// a name. It is then read again, so its error is held here until that is known.
-enum Parsed {
-    Numbers(Result<Edges>),
+enum ParsedChunk {
+    Numbers(Result<NumberedEdges>),
     Names(Result<NamedEdges>),
 }
 
 /// The graph so far.
-enum Graph {
+enum PartialGraph {
     Numbers(Sorter),
     Names(Box<NamedGraph>),
 }
 
-struct Reader<'a> {
-    parser: Parser<'a>,
+struct EdgeListReader<'a> {
+    parser: NumberParser<'a>,
     budget: &'a ReadBudget,
-    graph: Graph,
+    graph: PartialGraph,
     /// The sums over the chunks that were read as numbers, without their cells.
-    totals: Edges,
-    found: &'a mut Understanding,
+    totals: NumberedEdges,
+    report: &'a mut ReadReport,
 }
 
 pub fn read(
@@ -57,12 +57,12 @@ pub fn read(
     grid: &Grid<'_>,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Stream> {
-    let columns = Columns::of(grid, sample.has_attributes(), options, found)?;
-    let ids = Ids::of(sample.declared, grid, &columns, options, found)?;
+    let columns = EdgeColumns::of(grid, sample.has_attributes(), options, report)?;
+    let ids = IdScheme::of(sample.declared, grid, &columns, options, report)?;
     let header = grid.heading.filter(|_| !grid.header.is_empty()).map(|line| line.text);
-    let parser = Parser {
+    let parser = NumberParser {
         columns,
         shape: sample.declared.shape(),
         base: ids.base,
@@ -73,26 +73,27 @@ pub fn read(
     let are_words = columns.ends.iter().any(|&at| grid.is_mostly_words(at - grid.margin));
     let starts_named = ids.may_be_names && (options.names || are_words);
     if starts_named && !options.names {
-        names::check_sample(grid, columns.ends.map(|at| at - grid.margin), found)?;
+        names::check_sample(grid, columns.ends.map(|at| at - grid.margin), report)?;
     }
     let graph = if starts_named {
-        Graph::Names(Box::new(NamedGraph::new(Vertices::new(budget), ids.is_mirrored)))
+        PartialGraph::Names(Box::new(NamedGraph::new(Vertices::new(budget), ids.is_mirrored)))
     } else {
-        Graph::Numbers(Sorter::new(budget))
+        PartialGraph::Numbers(Sorter::new(budget))
     };
-    let mut reader = Reader { parser, budget, graph, totals: Edges::default(), found };
+    let mut reader =
+        EdgeListReader { parser, budget, graph, totals: NumberedEdges::default(), report };
 
     let is_named = AtomicBool::new(starts_named);
     let parse = |chunk: &Chunk| {
         Ok(if is_named.load(Relaxed) {
-            Parsed::Names(NamedEdges::parse(chunk, &columns, header))
+            ParsedChunk::Names(NamedEdges::parse(chunk, &columns, header))
         } else {
-            Parsed::Numbers(parser.parse(chunk, ids.may_be_names))
+            ParsedChunk::Numbers(parser.parse(chunk, ids.may_be_names))
         })
     };
-    let mut consume = |chunk: &Chunk, parsed: Parsed| {
+    let mut consume = |chunk: &Chunk, parsed: ParsedChunk| {
         reader.add(chunk, parsed)?;
-        is_named.store(matches!(reader.graph, Graph::Names(_)), Relaxed);
+        is_named.store(matches!(reader.graph, PartialGraph::Names(_)), Relaxed);
         Ok(())
     };
     // The first line is read apart, since it may turn out to be counts, or a header of names.
@@ -113,7 +114,7 @@ pub fn read(
     reader.finish(first.filter(|_| grid.heading.is_none()), &opening, ids)
 }
 
-impl Parsed {
+impl ParsedChunk {
     /// Keeps these edges from counting toward the shape. The first line's is added only at the end, after
     /// its numbers have been compared with the shape of the other lines.
     fn without_sides(mut self) -> Self {
@@ -124,12 +125,12 @@ impl Parsed {
     }
 }
 
-impl Reader<'_> {
-    fn add(&mut self, chunk: &Chunk, parsed: Parsed) -> Result<()> {
+impl EdgeListReader<'_> {
+    fn add(&mut self, chunk: &Chunk, parsed: ParsedChunk) -> Result<()> {
         let edges = match (&mut self.graph, parsed) {
-            (_, Parsed::Names(edges)) => edges,
-            (Graph::Names(_), Parsed::Numbers(_)) => self.by_name(chunk),
-            (Graph::Numbers(sorter), Parsed::Numbers(edges)) => {
+            (_, ParsedChunk::Names(edges)) => edges,
+            (PartialGraph::Names(_), ParsedChunk::Numbers(_)) => self.by_name(chunk),
+            (PartialGraph::Numbers(sorter), ParsedChunk::Numbers(edges)) => {
                 let edges = edges?;
                 let Some(stop) = &edges.first_name else {
                     self.totals.count(&edges);
@@ -148,7 +149,7 @@ impl Reader<'_> {
     }
 
     fn named(&mut self) -> &mut NamedGraph {
-        let Graph::Names(graph) = &mut self.graph else {
+        let PartialGraph::Names(graph) = &mut self.graph else {
             unreachable!("numbers have turned to names")
         };
         graph
@@ -161,12 +162,12 @@ impl Reader<'_> {
                 "{place}: the id {} is no number, so all the ids are read as names",
                 quoted(id)
             );
-            self.found.guess(what, "; if that is meant, pass {}", &[Advice::Names]);
+            self.report.guess(what, "; if that is meant, pass {}", &[Advice::Names]);
         }
         // How those ids were spelled is lost, and so is a vertex whose edges all weigh nothing. A
         // file can be read again to learn them, and a pipe cannot.
-        if self.totals.has_odd_ids || self.totals.weightless > 0 && self.found.can_read_again {
-            self.found.wants_names = true;
+        if self.totals.has_odd_ids || self.totals.zero_weights > 0 && self.report.can_read_again {
+            self.report.wants_names = true;
             let cause = format!(
                 "the id {} is a name, but earlier ones such as `007` or `7.0` were read as numbers; ",
                 quoted(id)
@@ -174,8 +175,8 @@ impl Reader<'_> {
             return Err(Error::malformed(cause).advising("pass {}", &[Advice::Names]).at(place));
         }
         let graph = NamedGraph::new(Vertices::new(self.budget), self.parser.is_mirrored);
-        let Graph::Numbers(sorter) =
-            std::mem::replace(&mut self.graph, Graph::Names(Box::new(graph)))
+        let PartialGraph::Numbers(sorter) =
+            std::mem::replace(&mut self.graph, PartialGraph::Names(Box::new(graph)))
         else {
             return Ok(());
         };
@@ -191,8 +192,8 @@ impl Reader<'_> {
     }
 
     /// Decides whether a first line of words is a header. It is not if the file uses one of them again.
-    fn settle_header(&mut self, line: &Line<'_>, chunk: &Chunk) -> Result<()> {
-        if matches!(self.graph, Graph::Numbers(_)) {
+    fn settle_header(&mut self, line: &SampleLine<'_>, chunk: &Chunk) -> Result<()> {
+        if matches!(self.graph, PartialGraph::Numbers(_)) {
             return Ok(());
         }
         // One that cannot be read as an edge is a header for that reason.
@@ -201,37 +202,42 @@ impl Reader<'_> {
         if !is_used_again {
             if headers::is_like_header(&line.fields) {
                 let what = line.taken_for("a header");
-                self.found.guess(what, "; if it is an edge, pass {}", &[Advice::NoHeader]);
+                self.report.guess(what, "; if it is an edge, pass {}", &[Advice::NoHeader]);
                 return Ok(());
             }
             let what = line.taken_for("an edge");
-            self.found.guess(what, "; if it is a header, pass {}", &[Advice::Skip(line.number)]);
+            self.report.guess(what, "; if it is a header, pass {}", &[Advice::Skip(line.number)]);
         }
         self.named().add(edge)
     }
 
     /// `first` is the file's first line if that was read as an edge, and `opening` holds it.
-    fn finish(self, first: Option<&Line<'_>>, opening: &Chunk, ids: Ids) -> Result<Stream> {
-        let Self { parser, graph, mut totals, found, .. } = self;
+    fn finish(
+        self,
+        first: Option<&SampleLine<'_>>,
+        opening: &Chunk,
+        ids: IdScheme,
+    ) -> Result<Stream> {
+        let Self { parser, graph, mut totals, report, .. } = self;
         let sorter = match graph {
-            Graph::Numbers(sorter) => sorter,
-            Graph::Names(graph) => {
-                warn_of_weights(&parser.columns, totals.weightless + graph.weightless, found);
-                graph.warn(found);
-                found.note("the ids are names");
+            PartialGraph::Numbers(sorter) => sorter,
+            PartialGraph::Names(graph) => {
+                warn_of_weights(&parser.columns, totals.zero_weights + graph.zero_weights, report);
+                graph.warn(report);
+                report.note("the ids are names");
                 return graph.vertices.finish();
             }
         };
-        warn_of_weights(&parser.columns, totals.weightless, found);
+        warn_of_weights(&parser.columns, totals.zero_weights, report);
         if let Some(line) = first
             && ids.may_be_names
             && is_counts(line, &totals, ids.base)
         {
-            warn_of_counts(line, found);
+            warn_of_counts(line, report);
         }
         totals.count(&parser.parse(opening, false).unwrap_or_default());
-        found.has_padded_ids = totals.has_padded_ids;
-        found.note(match ids.kind {
+        report.has_padded_ids = totals.has_padded_ids;
+        report.note(match ids.kind {
             Kind::Shown => format!("the ids count from {}, and are kept as names", ids.base),
             _ => format!("the ids are row numbers from {}", ids.base),
         });
@@ -247,16 +253,16 @@ impl Reader<'_> {
 }
 
 /// Warns if lines were left out for a 0 in a column that was only assumed to be the weight.
-fn warn_of_weights(columns: &Columns, weightless: u64, found: &mut Understanding) {
+fn warn_of_weights(columns: &EdgeColumns, zero_weights: u64, report: &mut ReadReport) {
     if let Some(at) = columns.weight
         && columns.is_weight_assumed
-        && weightless > 0
+        && zero_weights > 0
     {
         let column = at + 1;
-        let were = if weightless == 1 { "line was" } else { "lines were" };
+        let were = if zero_weights == 1 { "line was" } else { "lines were" };
         let what = format!(
-            "column {column} was taken for a weight, and {weightless} {were} left out for a weight of 0"
+            "column {column} was taken for a weight, and {zero_weights} {were} left out for a weight of 0"
         );
-        found.guess(what, "; to keep them, pass {}", &[Advice::Structural]);
+        report.guess(what, "; to keep them, pass {}", &[Advice::Structural]);
     }
 }

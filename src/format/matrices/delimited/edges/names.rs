@@ -1,21 +1,21 @@
 //! The lines of an edge list whose ids are names.
 
-use super::columns::Columns;
+use super::columns::EdgeColumns;
 use super::counts::warn_of_counts;
 use crate::format::matrices::chunks::Chunk;
 use crate::format::matrices::delimited::fields;
 use crate::format::matrices::delimited::grid::Grid;
 use crate::format::matrices::delimited::quoting;
-use crate::format::matrices::delimited::sample::Line;
+use crate::format::matrices::delimited::sample::SampleLine;
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{Understanding, quoted};
+use crate::format::matrices::{ReadReport, quoted};
 use crate::matrix::names::{NameList, Vertices};
 use crate::{Advice, Error, Result};
 
 /// What a line says of its edge, beside the two names.
 struct EdgeFlags {
     /// False if its weight is zero.
-    is_there: bool,
+    is_nonzero: bool,
     is_undirected: bool,
 }
 
@@ -35,7 +35,7 @@ pub struct NamedEdges {
 
 impl NamedEdges {
     /// A line that only repeats `header` is passed over, since joining files leaves those.
-    pub fn parse(chunk: &Chunk, columns: &Columns, header: Option<&str>) -> Result<Self> {
+    pub fn parse(chunk: &Chunk, columns: &EdgeColumns, header: Option<&str>) -> Result<Self> {
         let mut edges = Self::default();
         let line = |edges: &mut Self, line: &str| {
             if Some(line) == header {
@@ -49,7 +49,7 @@ impl NamedEdges {
         Ok(edges)
     }
 
-    fn add(&mut self, line: &str, columns: &Columns) -> Result<()> {
+    fn add(&mut self, line: &str, columns: &EdgeColumns) -> Result<()> {
         if fields::is_comment(line) {
             let is_tight = line.chars().nth(1).is_some_and(char::is_alphanumeric);
             if self.comment.is_none() && is_tight && columns.edge(line, true).is_ok() {
@@ -68,7 +68,8 @@ impl NamedEdges {
             }
             self.ends.push(name.as_bytes());
         }
-        self.flags.push(EdgeFlags { is_there: edge.is_there, is_undirected: edge.is_undirected });
+        self.flags
+            .push(EdgeFlags { is_nonzero: edge.is_nonzero, is_undirected: edge.is_undirected });
         Ok(())
     }
 
@@ -84,7 +85,7 @@ pub struct NamedGraph {
     /// Whether every edge gives both directions.
     is_mirrored: bool,
     /// The lines whose weight was zero.
-    pub weightless: u64,
+    pub zero_weights: u64,
     missing: Option<String>,
     comment: Option<String>,
     repeats_header: bool,
@@ -95,7 +96,7 @@ impl NamedGraph {
         Self {
             vertices,
             is_mirrored,
-            weightless: 0,
+            zero_weights: 0,
             missing: None,
             comment: None,
             repeats_header: false,
@@ -103,14 +104,14 @@ impl NamedGraph {
     }
 
     pub fn add(&mut self, edges: NamedEdges) -> Result<()> {
-        for (line, &EdgeFlags { is_there, is_undirected }) in edges.flags.iter().enumerate() {
+        for (line, &EdgeFlags { is_nonzero, is_undirected }) in edges.flags.iter().enumerate() {
             let i = self.vertices.number(edges.ends.get(2 * line))?;
             let j = self.vertices.number(edges.ends.get(2 * line + 1))?;
-            self.weightless += u64::from(!is_there);
-            if is_there {
+            self.zero_weights += u64::from(!is_nonzero);
+            if is_nonzero {
                 self.vertices.join(i, j)?;
             }
-            if is_there && (is_undirected || self.is_mirrored) {
+            if is_nonzero && (is_undirected || self.is_mirrored) {
                 self.vertices.join(j, i)?;
             }
         }
@@ -120,23 +121,23 @@ impl NamedGraph {
         Ok(())
     }
 
-    pub fn warn(&self, found: &mut Understanding) {
+    pub fn warn(&self, report: &mut ReadReport) {
         if self.repeats_header {
-            found.guess(
+            report.guess(
                 "a line that repeats the header was passed over",
                 "; if it is an edge, quote its first name",
                 &[],
             );
         }
         if let Some(id) = &self.missing {
-            found.guess(
+            report.guess(
                 format_args!("{id} was taken for a name, but may mark a missing value"),
                 "; quote it if it is a name",
                 &[],
             );
         }
         if let Some(line) = &self.comment {
-            found.guess(
+            report.guess(
                 format_args!("{line} was taken for a comment"),
                 "; if it is an edge, quote its first name",
                 &[],
@@ -146,13 +147,13 @@ impl NamedGraph {
 }
 
 /// Any text is a name, so this looks for signs that the ids in the columns `ends` are not meant as such.
-pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], found: &mut Understanding) -> Result<()> {
+pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], report: &mut ReadReport) -> Result<()> {
     let Some((first, others)) = grid.body.split_first() else { return Ok(()) };
     let is_cut = |id: &&str| {
         id.matches(['(', '[']).count() != id.matches([')', ']']).count() || id.ends_with(';')
     };
     let cut_id =
-        |line: &Line<'_>| ends.map(|at| line.field(at)).into_iter().find(is_cut).map(quoted);
+        |line: &SampleLine<'_>| ends.map(|at| line.field(at)).into_iter().find(is_cut).map(quoted);
     if let Some(id) = cut_id(first)
         && others.iter().all(|line| cut_id(line).is_some())
     {
@@ -163,9 +164,9 @@ pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], found: &mut Understanding
             .advising("take that out, or if it is a part of the names pass {}", &[Advice::Names]);
         return Err(error.at(format_args!("line {}", first.number)));
     }
-    let has_numbers = |line: &Line<'_>| ends.iter().all(|&at| whole(line.field(at)).is_ok());
+    let has_numbers = |line: &SampleLine<'_>| ends.iter().all(|&at| whole(line.field(at)).is_ok());
     if grid.heading.is_none() && has_numbers(first) && !others.iter().any(has_numbers) {
-        warn_of_counts(first, found);
+        warn_of_counts(first, report);
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The lines of an edge list whose ids are row numbers.
 
-use super::columns::Columns;
+use super::columns::EdgeColumns;
 use crate::format::limits::MAX_DIMENSION;
 use crate::format::matrices::chunks::Chunk;
 use crate::format::matrices::delimited::fields::{self, Delimiter};
@@ -13,14 +13,14 @@ use crate::{Advice, Error, Result};
 
 /// The edges of one chunk, read by number.
 #[derive(Default)]
-pub struct Edges {
+pub struct NumberedEdges {
     pub cells: Vec<u64>,
     /// The rows and the columns that the ids need, also those of edges without weight.
     pub sides: [usize; 2],
     /// The lines that gave an edge.
     pub lines: u64,
     /// Those among them whose weight was zero.
-    pub weightless: u64,
+    pub zero_weights: u64,
     /// Whether an id is written otherwise than we would write it, such as `7.0`, or `007`.
     pub has_odd_ids: bool,
     /// Whether an id has leading zeros, as `007` does.
@@ -35,20 +35,20 @@ pub struct FirstName {
     pub offset: usize,
 }
 
-impl Edges {
+impl NumberedEdges {
     /// Adds another chunk's figures to these.
     pub fn count(&mut self, other: &Self) {
         self.sides = [0, 1].map(|end| self.sides[end].max(other.sides[end]));
         self.lines += other.lines;
-        self.weightless += other.weightless;
+        self.zero_weights += other.zero_weights;
         self.has_odd_ids |= other.has_odd_ids;
         self.has_padded_ids |= other.has_padded_ids;
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Parser<'a> {
-    pub columns: Columns,
+pub struct NumberParser<'a> {
+    pub columns: EdgeColumns,
     /// The shape that the file states.
     pub shape: Option<(usize, usize)>,
     /// The id of the first row.
@@ -61,11 +61,11 @@ pub struct Parser<'a> {
     pub header: Option<&'a str>,
 }
 
-impl Parser<'_> {
+impl NumberParser<'_> {
     /// With `may_be_names`, an id that is a name is no error, and only stops the reading.
-    pub fn parse(&self, chunk: &Chunk, may_be_names: bool) -> Result<Edges> {
+    pub fn parse(&self, chunk: &Chunk, may_be_names: bool) -> Result<NumberedEdges> {
         let cells = Vec::with_capacity(chunk.lines << usize::from(self.is_mirrored));
-        let mut edges = Edges { cells, ..Edges::default() };
+        let mut edges = NumberedEdges { cells, ..NumberedEdges::default() };
         let is_usual = self.columns.ends == [0, 1];
         let outcome = chunk.scan(
             &mut edges,
@@ -85,8 +85,8 @@ impl Parser<'_> {
 
     /// Takes a line of plain numbers, and gives its length. It declines any other, faulty or not.
     #[inline(always)]
-    fn quick(&self, edges: &mut Edges, rest: &[u8]) -> Option<usize> {
-        let Columns { delimiter, weight, width, .. } = self.columns;
+    fn quick(&self, edges: &mut NumberedEdges, rest: &[u8]) -> Option<usize> {
+        let EdgeColumns { delimiter, weight, width, .. } = self.columns;
         let after = |end: usize| {
             let byte = *rest.get(end)?;
             (byte == delimiter.0 || (byte == b'\t' && delimiter == Delimiter::BLANK))
@@ -100,10 +100,10 @@ impl Parser<'_> {
         };
         let (i, end) = id(0, self.sizes()[0])?;
         let (j, mut end) = id(after(end)?, self.sizes()[1])?;
-        let mut is_there = true;
+        let mut is_nonzero = true;
         for column in 2..width {
             let (nonzero, next) = quick_value(rest, after(end)?)?;
-            is_there &= nonzero | (weight != Some(column));
+            is_nonzero &= nonzero | (weight != Some(column));
             end = next;
         }
         // KONECT ends each line with a space.
@@ -113,11 +113,11 @@ impl Parser<'_> {
         }
         edges.has_odd_ids |= is_padded;
         edges.has_padded_ids |= is_padded;
-        add(edges, [i, j], is_there, self.is_mirrored);
+        add(edges, [i, j], is_nonzero, self.is_mirrored);
         Some(end + 1)
     }
 
-    fn careful(&self, edges: &mut Edges, chunk: &Chunk, line: &str) -> Result<()> {
+    fn careful(&self, edges: &mut NumberedEdges, chunk: &Chunk, line: &str) -> Result<()> {
         if fields::is_comment(line) || fields::is_empty_row(line) || Some(line) == self.header {
             return Ok(());
         }
@@ -134,7 +134,7 @@ impl Parser<'_> {
             edges.has_odd_ids |= is_padded || !is_digits;
             edges.has_padded_ids |= is_padded;
         }
-        add(edges, ids, edge.is_there, self.is_mirrored || edge.is_undirected);
+        add(edges, ids, edge.is_nonzero, self.is_mirrored || edge.is_undirected);
         Ok(())
     }
 
@@ -193,11 +193,11 @@ fn is_name(id: &str) -> bool {
 }
 
 #[inline(always)]
-fn add(edges: &mut Edges, [i, j]: [usize; 2], is_there: bool, is_mirrored: bool) {
+fn add(edges: &mut NumberedEdges, [i, j]: [usize; 2], is_nonzero: bool, is_mirrored: bool) {
     edges.sides = [edges.sides[0].max(i + 1), edges.sides[1].max(j + 1)];
     edges.lines += 1;
-    if !is_there {
-        edges.weightless += 1;
+    if !is_nonzero {
+        edges.zero_weights += 1;
         return;
     }
     edges.cells.push(cell(i, j));

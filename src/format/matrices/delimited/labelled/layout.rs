@@ -7,13 +7,13 @@ use crate::format::matrices::chunks::Chunk;
 use crate::format::matrices::delimited::fields::{self, Delimiter, is_word};
 use crate::format::matrices::delimited::grid::MAX_HEADINGS;
 use crate::format::matrices::delimited::headers;
-use crate::format::matrices::delimited::sample::{Line, Sample};
+use crate::format::matrices::delimited::sample::{Sample, SampleLine};
 use crate::format::matrices::number::whole;
-use crate::format::matrices::{ReadOptions, Understanding, quoted};
+use crate::format::matrices::{ReadOptions, ReadReport, quoted};
 use crate::{Advice, Error, Result};
 
 /// The meaning of each field of a line. Fields are counted from 0, with those of the margin.
-pub struct Layout {
+pub struct LabelledLayout {
     pub delimiter: Delimiter,
     pub ends: [usize; 2],
     /// `None` if the label is in NetworkX's `{...}`.
@@ -31,35 +31,35 @@ pub struct Layout {
 }
 
 /// The sample's lines, and what most of them are like.
-struct Lines<'a> {
-    all: &'a [Line<'a>],
+struct SampleLines<'a> {
+    all: &'a [SampleLine<'a>],
     margin: usize,
     /// The fewest fields of an edge, with the margin.
     least: usize,
 }
 
 /// Whether more than half of the lines pass the test.
-fn most(lines: &[Line<'_>], test: impl Fn(&Line<'_>) -> bool) -> bool {
+fn most(lines: &[SampleLine<'_>], test: impl Fn(&SampleLine<'_>) -> bool) -> bool {
     2 * lines.iter().filter(|line| test(line)).count() > lines.len()
 }
 
-fn has_two_numbers(line: &Line<'_>) -> bool {
+fn has_two_numbers(line: &SampleLine<'_>) -> bool {
     line.fields.iter().filter(|field| whole(field).is_ok()).count() >= 2
 }
 
-impl Layout {
+impl LabelledLayout {
     /// The layout, and the part of the sample that lies below any header.
     pub fn find(
         sample: &Sample,
         options: &ReadOptions,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Result<(Self, Chunk)> {
         let has_attributes = sample.has_attributes();
         let mut delimiter = sample.delimiter();
         let fewest = if has_attributes { 2 } else { 3 };
         let mut all = sample.lines(delimiter);
         // People line columns up with any mixture of tabs and spaces.
-        let is_short = |line: &Line<'_>| line.width < fewest && line.text.contains(' ');
+        let is_short = |line: &SampleLine<'_>| line.width < fewest && line.text.contains(' ');
         if delimiter.0 == b'\t'
             && most(&all, is_short)
             && most(&sample.lines(Delimiter::BLANK), has_two_numbers)
@@ -71,10 +71,10 @@ impl Layout {
             return Err(Error::malformed("the file is empty"));
         }
         let edges = all.iter().filter(|it| it.width >= fewest);
-        let margin = edges.map(Line::leading_empties).min().unwrap_or(0);
-        let lines = Lines { all: &all, margin, least: margin + fewest };
+        let margin = edges.map(SampleLine::leading_empties).min().unwrap_or(0);
+        let lines = SampleLines { all: &all, margin, least: margin + fewest };
         let (headings, body) =
-            all.split_at(if options.no_header { 0 } else { lines.count_headings(options, found) });
+            all.split_at(if options.no_header { 0 } else { lines.count_headings(options, report) });
         let header = headings.last().filter(|line| lines.is_header_of(line, body));
         let names = header.map_or(&[][..], |line| &line.fields);
 
@@ -89,7 +89,7 @@ impl Layout {
         } else if headers::edge_label(names) == Some(first + 1) {
             [first, first + 2]
         } else {
-            guess_ends(body, first, found)
+            guess_ends(body, first, report)
         };
         let label = if has_attributes { None } else { label_column(names, first, ends) };
         let index = index_column(names, first, ends, label, width);
@@ -135,34 +135,35 @@ fn index_column(
 }
 
 /// Warns that `line` was taken for `kind`, a header or a title, though it may be an edge.
-fn warn_of_dropped(line: &Line<'_>, kind: &str, found: &mut Understanding) {
-    found.guess(line.taken_for(kind), "; if it is an edge, pass {}", &[Advice::NoHeader]);
+fn warn_of_dropped(line: &SampleLine<'_>, kind: &str, report: &mut ReadReport) {
+    report.guess(line.taken_for(kind), "; if it is an edge, pass {}", &[Advice::NoHeader]);
 }
 
-impl Lines<'_> {
+impl SampleLines<'_> {
     /// Whether another line has the same field in the third column, where a label would come again.
-    fn shares_label(&self, line: &Line<'_>) -> bool {
+    fn shares_label(&self, line: &SampleLine<'_>) -> bool {
         let label = line.field(self.margin + 2);
         let others = self.all.iter().filter(|it| it.text != line.text);
         !label.is_empty() && others.map(|it| it.field(self.margin + 2)).any(|it| it == label)
     }
 
     /// Whether another line has one of the first two fields of `line` among its own first two.
-    fn shares_ends(&self, line: &Line<'_>) -> bool {
-        let ends =
-            |line: &Line<'_>, name: &str| (0..2).any(|at| line.field(self.margin + at) == name);
+    fn shares_ends(&self, line: &SampleLine<'_>) -> bool {
+        let ends = |line: &SampleLine<'_>, name: &str| {
+            (0..2).any(|at| line.field(self.margin + at) == name)
+        };
         let mut others = self.all.iter().filter(|it| it.text != line.text);
         others.any(|other| (0..2).any(|at| ends(line, other.field(self.margin + at))))
     }
 
     /// Whether the last of the headings names the columns, and is no title.
-    fn is_header_of(&self, line: &Line<'_>, body: &[Line<'_>]) -> bool {
+    fn is_header_of(&self, line: &SampleLine<'_>, body: &[SampleLine<'_>]) -> bool {
         line.width >= self.least
             && (names_columns(line) || body.iter().any(|it| it.width == line.width))
     }
 
     /// Whether `line` is a header beyond doubt.
-    fn is_sure_header(&self, line: &Line<'_>, options: &ReadOptions) -> bool {
+    fn is_sure_header(&self, line: &SampleLine<'_>, options: &ReadOptions) -> bool {
         let is_asked_for =
             |name: &String| line.fields.contains(&name.as_str()) && whole(name).is_err();
         options.columns.iter().flatten().any(is_asked_for)
@@ -170,16 +171,16 @@ impl Lines<'_> {
     }
 
     /// How many lines are titles and a header.
-    fn count_headings(&self, options: &ReadOptions, found: &mut Understanding) -> usize {
-        self.headings_above_numbers(options, found)
-            .unwrap_or_else(|| self.headings_above_names(options, found))
+    fn count_headings(&self, options: &ReadOptions, report: &mut ReadReport) -> usize {
+        self.headings_above_numbers(options, report)
+            .unwrap_or_else(|| self.headings_above_names(options, report))
     }
 
     /// Counts the lines of words above edges whose ids are numbers. Gives `None` if they are not numbers.
     fn headings_above_numbers(
         &self,
         options: &ReadOptions,
-        found: &mut Understanding,
+        report: &mut ReadReport,
     ) -> Option<usize> {
         let all = self.all;
         let looks_numbered = all.last().is_some_and(has_two_numbers)
@@ -187,13 +188,13 @@ impl Lines<'_> {
         if !looks_numbered {
             return None;
         }
-        let is_heading = |line: &&Line<'_>| {
+        let is_heading = |line: &&SampleLine<'_>| {
             let starts_with_number = whole(line.field(self.margin)).is_ok();
             !has_two_numbers(line) && !starts_with_number && !self.shares_label(line)
         };
         let count = all.iter().take(MAX_HEADINGS).take_while(is_heading).count();
         let (headings, body) = all.split_at(count);
-        let has_number_ends = |line: &Line<'_>| {
+        let has_number_ends = |line: &SampleLine<'_>| {
             let first_three = line.fields.iter().skip(self.margin).take(3);
             first_three.filter(|it| whole(it).is_ok()).count() >= 2
         };
@@ -205,7 +206,7 @@ impl Lines<'_> {
             let is_plain_header = headers::is_like_header(&line.fields)
                 || (all.len() > 2 * MAX_HEADINGS && line.values() == 0);
             if could_be_edge && !is_plain_header && !self.is_sure_header(line, options) {
-                warn_of_dropped(line, "a header", found);
+                warn_of_dropped(line, "a header", report);
             }
         }
         Some(count)
@@ -213,7 +214,7 @@ impl Lines<'_> {
 
     /// Counts the headings above edges whose ids are names. Lines too short for an edge are titles, and
     /// only the first line after those can be a header.
-    fn headings_above_names(&self, options: &ReadOptions, found: &mut Understanding) -> usize {
+    fn headings_above_names(&self, options: &ReadOptions, report: &mut ReadReport) -> usize {
         let all = self.all;
         let Some(titles) = all.iter().take(MAX_HEADINGS).position(|it| it.width >= self.least)
         else {
@@ -224,7 +225,7 @@ impl Lines<'_> {
             return titles + 1;
         }
         if titles > 0 {
-            warn_of_dropped(&all[0], "a title", found);
+            warn_of_dropped(&all[0], "a title", report);
         }
         if self.shares_label(line) || self.shares_ends(line) {
             return titles;
@@ -232,27 +233,27 @@ impl Lines<'_> {
         if headers::is_like_header(&line.fields)
             || (headers::edge_label(&line.fields).is_some() && all.len() > titles + 1)
         {
-            warn_of_dropped(line, "a header", found);
+            warn_of_dropped(line, "a header", report);
             return titles + 1;
         }
         if all.len() > MAX_HEADINGS {
             let advice = [Advice::Skip(line.number)];
-            found.guess(line.taken_for("an edge"), "; if it is a header, pass {}", &advice);
+            report.guess(line.taken_for("an edge"), "; if it is a header, pass {}", &advice);
         }
         titles
     }
 }
 
 /// Whether the words of a line are the usual names of an edge list's columns.
-fn names_columns(line: &Line<'_>) -> bool {
+fn names_columns(line: &SampleLine<'_>) -> bool {
     let names_ends = headers::possible_ends(&line.fields).is_some();
     headers::surely_names_ends(&line.fields)
         || names_ends && headers::edge_label(&line.fields).is_some()
 }
 
 /// The first two columns, unless the lines are plainly triples such as `7 knows 8`.
-fn guess_ends(body: &[Line<'_>], first: usize, found: &mut Understanding) -> [usize; 2] {
-    let is_triple = |line: &Line<'_>| {
+fn guess_ends(body: &[SampleLine<'_>], first: usize, report: &mut ReadReport) -> [usize; 2] {
+    let is_triple = |line: &SampleLine<'_>| {
         is_word(line.field(first + 1))
             && [first, first + 2].iter().all(|&at| whole(line.field(at)).is_ok())
     };
@@ -266,7 +267,7 @@ fn guess_ends(body: &[Line<'_>], first: usize, found: &mut Understanding) -> [us
         return ends;
     }
     let what = format!("columns {} and {} were taken for the ids", ends[0] + 1, ends[1] + 1);
-    found.guess(what, "; if others hold them, pass {}", &[Advice::Columns]);
+    report.guess(what, "; if others hold them, pass {}", &[Advice::Columns]);
     ends
 }
 

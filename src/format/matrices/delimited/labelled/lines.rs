@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::layout::Layout;
+use super::layout::LabelledLayout;
 use crate::format::limits::MAX_DIMENSION;
 use crate::format::matrices::chunks::Chunk;
 use crate::format::matrices::delimited::fields::{self, Delimiter};
@@ -14,7 +14,7 @@ use crate::reach::{Edge, LabelList};
 use crate::{Error, Result};
 
 #[derive(Default)]
-pub struct Lines {
+pub struct ChunkEdges {
     /// Their labels are places among this chunk's own.
     pub edges: Vec<Edge>,
     pub labels: LabelList,
@@ -40,8 +40,8 @@ fn plain_number(bytes: &[u8], at: usize) -> Option<(u32, usize)> {
     (number < MAX_DIMENSION && (bytes[at] != b'0' || end == at + 1)).then_some((number as u32, end))
 }
 
-impl Lines {
-    pub fn parse(chunk: &Chunk, layout: &Layout) -> Result<Self> {
+impl ChunkEdges {
+    pub fn parse(chunk: &Chunk, layout: &LabelledLayout) -> Result<Self> {
         let mut lines = Self { edges: Vec::with_capacity(chunk.lines), ..Self::default() };
         let bytes = chunk.text.as_bytes();
         let mut at = 0;
@@ -92,7 +92,7 @@ impl Lines {
     fn add(
         &mut self,
         line: &str,
-        layout: &Layout,
+        layout: &LabelledLayout,
         number: impl Fn() -> u64,
     ) -> Result<Option<u32>> {
         if fields::is_comment(line)
@@ -105,13 +105,13 @@ impl Lines {
             if layout.label.is_none() { fields::cut_attributes(line) } else { (line, None) };
         let mut ends = [""; 2];
         let mut index = "";
-        let mut found = 0;
+        let mut seen = 0;
         let mut label = attributes.and_then(fields::label_in).unwrap_or("");
         // Beside numbers, a ` # ` can only start a comment.
         let split =
             if layout.has_numbers { Delimiter::split_quoted } else { Delimiter::split_names };
         for field in split(layout.delimiter, bare) {
-            match (found, field?) {
+            match (seen, field?) {
                 (at, field) if at == layout.ends[0] => ends[0] = field,
                 (at, field) if at == layout.ends[1] => ends[1] = field,
                 (at, field) if Some(at) == layout.label => label = field,
@@ -121,7 +121,7 @@ impl Lines {
                 }
                 _ => {}
             }
-            found += 1;
+            seen += 1;
         }
         let ends = ends.map(quoting::read);
         let label = quoting::read(label);
@@ -131,9 +131,9 @@ impl Lines {
                 "an edge needs two ids and a label, not {}",
                 shown()
             )));
-        } else if found > layout.width {
+        } else if seen > layout.width {
             return Err(Error::malformed(format_args!(
-                "{} has {found} fields, but an edge has two ids, a label and perhaps an index",
+                "{} has {seen} fields, but an edge has two ids, a label and perhaps an index",
                 shown()
             )));
         }

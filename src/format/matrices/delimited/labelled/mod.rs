@@ -9,8 +9,8 @@ mod lines;
 mod tests;
 mod vertices;
 
-use layout::Layout;
-use lines::Lines;
+use layout::LabelledLayout;
+use lines::ChunkEdges;
 pub use lines::row_number;
 pub use vertices::read_vertices;
 
@@ -20,7 +20,7 @@ use crate::error::InFile;
 use crate::format::input::Source;
 use crate::format::matrices::chunks::{self, Chunk};
 use crate::format::matrices::options::id_is_zero;
-use crate::format::matrices::{ReadOptions, Understanding, detect, quoted};
+use crate::format::matrices::{ReadOptions, ReadReport, detect, quoted};
 use crate::matrix::names::{Kind, Labels, Vertices};
 use crate::matrix::sort::ReadBudget;
 use crate::message::Listener;
@@ -35,10 +35,10 @@ pub fn read_graph(
     listener: &Listener,
 ) -> Result<Graph> {
     let name = source.name().to_owned();
-    let mut found = Understanding::new(false);
+    let mut report = ReadReport::new(false);
     let budget = &source.share(budget);
-    let graph = read(source, options, budget, &mut found).in_file(&name)?;
-    found.tell(listener, &name);
+    let graph = read(source, options, budget, &mut report).in_file(&name)?;
+    report.tell(listener, &name);
     Ok(graph)
 }
 
@@ -46,15 +46,15 @@ fn read(
     mut source: Source,
     options: &ReadOptions,
     budget: &ReadBudget,
-    found: &mut Understanding,
+    report: &mut ReadReport,
 ) -> Result<Graph> {
     if options.skip == 0 {
         detect::check_edge_list(&mut source)?;
     }
     let mut text = chunks::text_below(source, options.skip)?;
     let sample = Sample::read(&mut text)?;
-    let (layout, opening) = Layout::find(&sample, options, found)?;
-    let mut gathered = Gathered {
+    let (layout, opening) = LabelledLayout::find(&sample, options, report)?;
+    let mut builder = GraphBuilder {
         edges: Vec::new(),
         labels: LabelList::default(),
         names: options.names.then(|| Vertices::new(budget)),
@@ -64,10 +64,10 @@ fn read(
         budget,
         bytes: 0,
     };
-    let parse = |chunk: &Chunk| Lines::parse(chunk, &layout);
-    gathered.add(parse(&opening)?)?;
-    chunks::for_each_record(&mut text, budget, parse, |_, lines| gathered.add(lines))?;
-    if let Some((line, id)) = &gathered.first_name
+    let parse = |chunk: &Chunk| ChunkEdges::parse(chunk, &layout);
+    builder.add(parse(&opening)?)?;
+    chunks::for_each_record(&mut text, budget, parse, |_, lines| builder.add(lines))?;
+    if let Some((line, id)) = &builder.first_name
         && layout.has_numbers
         && !options.names
     {
@@ -75,13 +75,13 @@ fn read(
             "line {line}: the id {} is no row number, so all the ids are read as names",
             quoted(id)
         );
-        found.guess(what, "; if that is meant, pass {}", &[Advice::Names]);
+        report.guess(what, "; if that is meant, pass {}", &[Advice::Names]);
     }
-    gathered.finish(options)
+    builder.finish(options)
 }
 
 /// The graph so far.
-struct Gathered<'a> {
+struct GraphBuilder<'a> {
     /// Their ends are row numbers until there are `names`, and then the numbers which those gave out.
     edges: Vec<Edge>,
     labels: LabelList,
@@ -97,8 +97,8 @@ struct Gathered<'a> {
     bytes: usize,
 }
 
-impl Gathered<'_> {
-    fn add(&mut self, mut lines: Lines) -> Result<()> {
+impl GraphBuilder<'_> {
+    fn add(&mut self, mut lines: ChunkEdges) -> Result<()> {
         self.budget.cancel.check()?;
         self.bytes += size_of_val(&lines.edges[..]) << u8::from(self.is_mirrored);
         if self.bytes > self.budget.bytes {
@@ -124,7 +124,7 @@ impl Gathered<'_> {
 
     /// Gives the ends of a chunk's edges their numbers as names, once any id has been no plain row number.
     /// The first time, it does so for all the earlier edges too.
-    fn name_ends(&mut self, lines: &mut Lines) -> Result<()> {
+    fn name_ends(&mut self, lines: &mut ChunkEdges) -> Result<()> {
         if self.names.is_none() && !lines.spelled.is_empty() {
             let mut names = Vertices::new(self.budget);
             self.edges.iter_mut().try_for_each(|edge| name_numbers(edge, &mut names))?;

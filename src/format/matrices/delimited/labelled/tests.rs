@@ -6,8 +6,8 @@ use super::*;
 /// Each edge as `source>target:label/index`, and the warnings.
 fn read_with(text: &str, options: &ReadOptions) -> Result<(String, Vec<String>)> {
     let source = Source::from_reader(Path::new("g"), Cursor::new(text.to_owned()))?;
-    let mut found = Understanding::new(false);
-    let graph = read(source, options, &ReadBudget::unlimited(), &mut found)?;
+    let mut report = ReadReport::new(false);
+    let graph = read(source, options, &ReadBudget::unlimited(), &mut report)?;
     let name = |id: u32| graph.names.rows.as_ref().unwrap().get(id as usize).unwrap();
     let edge = |edge: &Edge| {
         let label = &graph.labels.all()[edge.label as usize];
@@ -15,7 +15,7 @@ fn read_with(text: &str, options: &ReadOptions) -> Result<(String, Vec<String>)>
         format!("{}>{}:{}{index}", name(edge.source), name(edge.target), label.name)
     };
     let edges = Vec::from_iter(graph.edges.iter().map(edge)).join(" ");
-    Ok((edges, found.warnings.iter().map(ToString::to_string).collect()))
+    Ok((edges, report.warnings.iter().map(ToString::to_string).collect()))
 }
 
 #[track_caller]

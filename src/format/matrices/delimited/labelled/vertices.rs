@@ -10,7 +10,7 @@ use crate::format::matrices::delimited::fields::{self, Delimiter};
 use crate::format::matrices::delimited::{headers, quoting};
 
 /// One line of the list.
-pub struct Listed {
+pub struct ListedVertex {
     pub line: u64,
     pub name: String,
     /// Whether it is no fault if the graph has no such vertex.
@@ -18,7 +18,7 @@ pub struct Listed {
 }
 
 /// Gives `visit` each line that is neither blank nor a comment.
-pub fn read_vertices(path: &Path, mut visit: impl FnMut(Listed) -> Result<()>) -> Result<()> {
+pub fn read_vertices(path: &Path, mut visit: impl FnMut(ListedVertex) -> Result<()>) -> Result<()> {
     let mut text = Text::open(path)?;
     let mut line = String::new();
     let mut is_first = true;
@@ -31,7 +31,7 @@ pub fn read_vertices(path: &Path, mut visit: impl FnMut(Listed) -> Result<()>) -
         }
         let name = quoting::read(only_field(&line)).into_owned();
         let may_be_header = std::mem::take(&mut is_first) && headers::is_vertex(&name);
-        visit(Listed { line: number, name, may_be_header }).in_file(text.name())?;
+        visit(ListedVertex { line: number, name, may_be_header }).in_file(text.name())?;
     }
     Ok(())
 }
