@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut bytes = bytes.iter();
     let mut below = |bound: usize| bytes.next().map_or(0, |&byte| usize::from(byte) % bound);
     let grammar = Arc::new(grammar(&mut below));
-    // Tuning this small make a short input cross every hand-over.
+    // A quota this small makes a short input cross every hand-over.
     let small = Tuning {
         warm_up: 0,
         steps_a_token: below(32) as u64,

@@ -3,10 +3,10 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::engine::PreparedGrammar;
+use super::prepared::PreparedGrammar;
 use crate::format::input::GUESSED;
 use crate::parse::quoted;
-use crate::text::{Folding, Lexicon, Reading, TokenUnit};
+use crate::text::{Folding, Lexicon, TokenUnit, Tokenizer};
 use crate::{Advice, Message};
 
 /// The most characters of one token that a message shows.
@@ -16,16 +16,16 @@ const SHOWN: usize = 40;
 /// does not have.
 pub(super) fn cause(
     prepared: &PreparedGrammar,
-    reading: Reading<'_>,
+    tokenizer: Tokenizer<'_>,
     found: Option<&str>,
     unknown: &[String],
 ) -> Option<Message> {
-    let lexicon = reading.lexicon;
+    let lexicon = tokenizer.lexicon;
     let unknown = || unknown.iter().map(String::as_str);
     if let Some(folding) = lexicon.remedy(unknown()) {
         return Some(advise_folding(folding));
     }
-    let by_words = reading.cut_into() == Some(TokenUnit::Words);
+    let by_words = tokenizer.cut_into() == Some(TokenUnit::Words);
     let lookalikes = prepared.lookalikes();
 
     let mut suspects = found.into_iter().chain(unknown());
@@ -54,7 +54,7 @@ pub(super) fn cause(
                      convert both to NFC";
         return Some(Message::new(words));
     }
-    if reading.input.has_guessed_encoding() && accented.next().is_some() {
+    if tokenizer.input.has_guessed_encoding() && accented.next().is_some() {
         return Some(Message::new(GUESSED));
     }
     if by_words && let Some(word) = unknown().find(|word| is_punctuated(lexicon, word)) {

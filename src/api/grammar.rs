@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::PreparedGrammar;
+use super::prepared::PreparedGrammar;
 use super::{GrammarOptions, GrammarWriter, Parse, Parser, Reduction};
 use crate::format::bcg::Loaded;
 use crate::format::grammar_text::{self, Notation};

@@ -8,7 +8,6 @@
 mod causes;
 mod count;
 mod dense;
-mod engine;
 mod files;
 mod grammar;
 mod grammar_options;
@@ -24,6 +23,7 @@ mod matrix;
 mod multiplier;
 mod parse;
 mod parser;
+mod prepared;
 mod query;
 mod reach;
 mod reason;

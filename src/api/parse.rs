@@ -4,12 +4,12 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::engine::PreparedGrammar;
 use super::parser::SpanList;
+use super::prepared::PreparedGrammar;
 use super::{Choice, Count, Input, Parser, Reason, Rejection, Tree};
 use crate::bits::memory::MemoryLimit;
 use crate::once::get_or_try_init;
-use crate::text::{Leaves, Reading};
+use crate::text::{Leaves, Tokenizer};
 use crate::{Error, Result, parse};
 
 /// All the parses of one input. Tokens count from 0, and a span leaves out its end.
@@ -67,7 +67,7 @@ impl Parse {
             return Ok(None);
         }
         let rejection = self.inner.rejection()?;
-        let reason = Reason::in_brief(self.prepared()?, self.reading()?, rejection.as_ref())?;
+        let reason = Reason::in_brief(self.prepared()?, self.tokenizer()?, rejection.as_ref())?;
         Ok(Some((reason, rejection)))
     }
 
@@ -89,7 +89,7 @@ impl Parse {
     /// # Errors
     /// If the input has no such span.
     pub fn bytes(&self, span: Range<usize>) -> Result<Range<usize>> {
-        let offsets = get_or_try_init(&self.offsets, || self.reading()?.offsets())?;
+        let offsets = get_or_try_init(&self.offsets, || self.tokenizer()?.offsets())?;
         let tokens = offsets.get(span.clone()).ok_or_else(|| {
             Error::mismatch(format_args!("{span:?} is no span of {} tokens", offsets.len()))
         })?;
@@ -163,15 +163,15 @@ impl Parse {
         self.parser.prepared(&self.input)
     }
 
-    fn reading(&self) -> Result<Reading<'_>> {
-        self.parser.reading(&self.input)
+    fn tokenizer(&self) -> Result<Tokenizer<'_>> {
+        self.parser.tokenizer(&self.input)
     }
 
     fn leaves(&self) -> Result<Option<&Arc<Leaves>>> {
         if !self.accepted() {
             return Ok(None);
         }
-        let find = || Ok(Leaves::of(self.reading()?)?.map(Arc::new));
+        let find = || Ok(Leaves::of(self.tokenizer()?)?.map(Arc::new));
         Ok(get_or_try_init(&self.leaves, find)?.as_ref())
     }
 }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::engine::PreparedGrammar;
+use super::prepared::PreparedGrammar;
 use super::{Algorithm, Cancel, Choice, Grammar, Input, Parse, Prefix, reason};
 use crate::bits::ParseLimits;
 use crate::bits::memory::{Guard, MemoryLimit};
 use crate::grammar::Symbol;
 use crate::parse::{self, Question};
-use crate::text::{Folding, Reading, TokenUnit, Tokens};
+use crate::text::{Folding, TokenUnit, Tokenizer, Tokens};
 use crate::{Advice, Error, Message, Result};
 
 /// A grammar, and how to parse with it. It is cheap to make, and threads may share one.
@@ -128,7 +128,7 @@ impl Parser {
     /// As [`Self::parse`], for text or a FASTA record too.
     pub fn parse_input(&self, input: &Input) -> Result<Parse> {
         let this = self.with_settled_limit();
-        let tokens = Tokens::of(this.reading(input)?)?.overlapped(self.threads != 1);
+        let tokens = Tokens::of(this.tokenizer(input)?)?.overlapped(self.threads != 1);
         let parse = this.with_parser(input, |parser| parser.parse_for(tokens, self.question))?;
         Ok(Parse::new(this, input.clone(), parse))
     }
@@ -146,7 +146,7 @@ impl Parser {
     ) -> Result<Vec<Range<usize>>> {
         let this = self.with_settled_limit();
         let input = &Input::from_tokens(tokens);
-        this.spans(input, &this.reading(input)?.tokens()?, symbol, max_span)
+        this.spans(input, &this.tokenizer(input)?.tokens()?, symbol, max_span)
     }
 
     /// As [`Self::search`], but gives each span to `found` as soon as it is known. So with `max_span`
@@ -162,7 +162,7 @@ impl Parser {
         found: impl FnMut(Range<usize>) -> Result<(), E>,
     ) -> Result<Choice, E> {
         let this = self.with_settled_limit();
-        this.each_span(input, &this.reading(input)?.tokens()?, symbol, max_span, found)
+        this.each_span(input, &this.tokenizer(input)?.tokens()?, symbol, max_span, found)
     }
 
     /// Calls `each` with every token and with how the input stands after it. Returns whether the
@@ -175,12 +175,12 @@ impl Parser {
         input: &Input,
         mut each: impl FnMut(&str, Prefix) -> Result<(), E>,
     ) -> Result<bool, E> {
-        let reading = self.reading(input)?;
+        let tokenizer = self.tokenizer(input)?;
         let grammar = self.grammar.compiled();
         let mut accepted = grammar.is_nullable(grammar.written.start);
         self.with_parser(input, |parser| {
             parser.prefixes(|push| {
-                reading.all_stretches(|stretch| {
+                tokenizer.all_stretches(|stretch| {
                     for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {
                         let prefix = push(token)?;
                         accepted = prefix == Prefix::Sentence;
@@ -196,7 +196,7 @@ impl Parser {
     /// A warning if `input` has tokens that the grammar does not have, but would have under another
     /// of these options. A search needs it, since it passes over unknown tokens without a word.
     pub fn warning(&self, input: &Input) -> Option<Message> {
-        reason::warning(self.prepared(input).ok()?, self.reading(input).ok()?)
+        reason::warning(self.prepared(input).ok()?, self.tokenizer(input).ok()?)
     }
 
     /// The same parser, with its memory counted from now on.
@@ -211,9 +211,9 @@ impl Parser {
         }
     }
 
-    pub(super) fn reading<'a>(&'a self, input: &'a Input) -> Result<Reading<'a>> {
+    pub(super) fn tokenizer<'a>(&'a self, input: &'a Input) -> Result<Tokenizer<'a>> {
         let lexicon = self.prepared(input)?.lexicon(self.folding);
-        Ok(Reading { input, lexicon, unit: self.unit, memory_limit: self.memory_limit() })
+        Ok(Tokenizer { input, lexicon, unit: self.unit, memory_limit: self.memory_limit() })
     }
 
     pub(super) fn prepared(&self, input: &Input) -> Result<&PreparedGrammar> {

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::causes::{cause, shown};
-use super::engine::PreparedGrammar;
+use super::prepared::PreparedGrammar;
 use crate::format::excerpt::Excerpt;
 use crate::grammar::{Class, Grammar, Pattern, Symbol};
-use crate::text::{Input, Reading};
+use crate::text::{Input, Tokenizer};
 use crate::{Error, Message, Result, parse};
 
 /// The most tokens that a message lists.
@@ -50,12 +50,12 @@ impl Reason {
     /// a short parse, and the message names only a few.
     pub(super) fn in_brief(
         prepared: &PreparedGrammar,
-        reading: Reading<'_>,
+        tokenizer: Tokenizer<'_>,
         rejection: Option<&parse::Rejection>,
     ) -> Result<Self> {
         let position = rejection.map(|it| it.position);
-        let input = reading.input;
-        let Survey { found, unknown } = survey(reading, position)?;
+        let input = tokenizer.input;
+        let Survey { found, unknown } = survey(tokenizer, position)?;
         let mut place = None;
         let mut excerpt = None;
         let mut is_at_last_line_end = false;
@@ -87,7 +87,7 @@ impl Reason {
             message =
                 message.and("; the grammar does not have ").and(list(&unknown, |it| shown(it)));
         }
-        if let Some(cause) = cause(prepared, reading, found.as_deref(), &unknown) {
+        if let Some(cause) = cause(prepared, tokenizer, found.as_deref(), &unknown) {
             message = message.and("; ").then(&cause);
         }
         Ok(Self { rejection: None, found, unknown, message, place, excerpt })
@@ -177,10 +177,10 @@ fn merged(grammar: &Grammar, terminals: &[Symbol]) -> Option<Vec<Expected>> {
 }
 
 /// A warning about the unknown tokens of an input, if there is a likely cause.
-pub(super) fn warning(prepared: &PreparedGrammar, reading: Reading<'_>) -> Option<Message> {
+pub(super) fn warning(prepared: &PreparedGrammar, tokenizer: Tokenizer<'_>) -> Option<Message> {
     // An input that cannot be read fails the search itself, which says why.
-    let unknown = survey(reading, None).ok()?.unknown;
-    let cause = cause(prepared, reading, None, &unknown)?;
+    let unknown = survey(tokenizer, None).ok()?.unknown;
+    let cause = cause(prepared, tokenizer, None, &unknown)?;
     let unknown = list(&unknown, |it| shown(it));
     Some(Message::new(format_args!("the grammar does not have {unknown}; ")).then(&cause))
 }
@@ -217,11 +217,11 @@ struct Survey {
     unknown: Vec<String>,
 }
 
-fn survey(reading: Reading<'_>, mut position: Option<usize>) -> Result<Survey> {
+fn survey(tokenizer: Tokenizer<'_>, mut position: Option<usize>) -> Result<Survey> {
     let mut found = None;
     let mut unknown = Vec::new();
     let mut seen = FxHashSet::default();
-    reading.all_stretches(|stretch| {
+    tokenizer.all_stretches(|stretch| {
         if let Some(within) = position.filter(|&it| it < stretch.tokens.len()) {
             found = stretch.spellings().nth(within).map(str::to_owned);
         }

@@ -15,7 +15,7 @@ use crate::grammar::Compiled;
 use crate::matrix::names::{Kind, Labels, Matching, NameList, Names, shown};
 use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stream};
-use crate::reach::{Closure, Graph, Query, Sink, Terms};
+use crate::reach::{Closure, Graph, Query, Sink, WorkContext};
 use crate::{Advice, Error, Message, Result};
 
 /// What is to become of the pairs.
@@ -83,10 +83,12 @@ impl ReachRunner<'_> {
             let labels = stream.labels.clone();
             let graph = self.gather(stream, reading.bytes).map_err(named)?;
             budget.held += labels.bytes();
-            self.with_terms(budget, Stage::Closing, |terms| match goal {
-                Goal::Count => Ok(FoundPairs::counted(side, labels, closure.count(graph, terms)?)),
-                _ => self.deliver(goal, side, labels, terms, |terms, sink| {
-                    closure.write(graph, terms, sink)
+            self.with_context(budget, Stage::Closing, |context| match goal {
+                Goal::Count => {
+                    Ok(FoundPairs::counted(side, labels, closure.count(graph, context)?))
+                }
+                _ => self.deliver(goal, side, labels, context, |context, sink| {
+                    closure.write(graph, context, sink)
                 }),
             })
         })
@@ -164,10 +166,10 @@ impl ReachRunner<'_> {
         let sources = sources.as_deref();
         let side = asked.graph.side;
         let labels = asked.graph.names.clone();
-        self.with_query(asked, |query, terms| match goal {
-            Goal::Count => Ok(FoundPairs::counted(side, labels, query.count(sources, terms)?)),
-            _ => self.deliver(goal, side, labels, terms, |terms, sink| {
-                query.write(sources, terms, sink)
+        self.with_query(asked, |query, context| match goal {
+            Goal::Count => Ok(FoundPairs::counted(side, labels, query.count(sources, context)?)),
+            _ => self.deliver(goal, side, labels, context, |context, sink| {
+                query.write(sources, context, sink)
             }),
         })
     }
@@ -183,7 +185,7 @@ impl ReachRunner<'_> {
         let from = place(0)?;
         let to = place(1)?;
         let names = vertices_of(asked.graph);
-        let path = self.with_query(asked, |query, terms| query.witness(from, to, terms))?;
+        let path = self.with_query(asked, |query, context| query.witness(from, to, context))?;
         let name = |id: u32| names.get(id as usize).unwrap_or_default().into_owned();
         Ok(path.map(|path| {
             path.into_iter().map(|(from, to, label)| [name(from), name(to), label]).collect()
@@ -242,7 +244,7 @@ impl ReachRunner<'_> {
     fn with_query<T: Send>(
         self,
         PathQuery { grammar, graph, inverse, .. }: PathQuery<'_>,
-        work: impl FnOnce(&Query<'_>, Terms<'_>) -> Result<T> + Send,
+        work: impl FnOnce(&Query<'_>, WorkContext<'_>) -> Result<T> + Send,
     ) -> Result<T> {
         let written = &grammar.written;
         if !written.is_plain() && written.expanded_size().0 > u128::from(MAX_EXPANDED_RULES) {
@@ -254,14 +256,19 @@ impl ReachRunner<'_> {
         self.options.within_budget(|budget| {
             let query = Query::new(plain.as_ref().unwrap_or(grammar), graph, inverse);
             query.warnings().for_each(|it| self.options.listener.warn(it));
-            self.with_terms(budget, Stage::Solving, |terms| work(&query, terms))
+            self.with_context(budget, Stage::Solving, |context| work(&query, context))
         })
     }
 
-    fn with_terms<T>(self, budget: Budget, stage: Stage, work: impl FnOnce(Terms<'_>) -> T) -> T {
+    fn with_context<T>(
+        self,
+        budget: Budget,
+        stage: Stage,
+        work: impl FnOnce(WorkContext<'_>) -> T,
+    ) -> T {
         // The work checks the cancel flag itself, so the error that `advance` gives for it is dropped.
         let progress = |done, total| drop(self.control.advance(stage, done, total));
-        awake(|| work(Terms { budget, cancel: &self.control.flag(), progress: &progress }))
+        awake(|| work(WorkContext { budget, cancel: &self.control.flag(), progress: &progress }))
     }
 
     /// Has `make` give its stripes to a file, or to a matrix in memory.
@@ -270,14 +277,14 @@ impl ReachRunner<'_> {
         goal: Goal<'_>,
         side: usize,
         labels: Labels,
-        mut terms: Terms<'_>,
-        make: impl FnOnce(Terms<'_>, Sink<'_>) -> Result<()>,
+        mut context: WorkContext<'_>,
+        make: impl FnOnce(WorkContext<'_>, Sink<'_>) -> Result<()>,
     ) -> Result<FoundPairs> {
         let Goal::Write(out, format) = goal else {
             let mut stripes = Vec::new();
             let mut bytes = 0;
             let guard = Guard::default();
-            make(terms, &mut |stripe| {
+            make(context, &mut |stripe| {
                 bytes += stripe.bytes();
                 stripes.push(stripe);
                 guard.check(
@@ -286,7 +293,7 @@ impl ReachRunner<'_> {
                     "the pairs",
                     ("write them to a file", &[]),
                 )?;
-                terms.cancel.check()
+                context.cancel.check()
             })?;
             let matrix = Matrix::from_stripes(side, stripes);
             return Ok(FoundPairs { side, ones: matrix.ones(), labels, matrix });
@@ -294,8 +301,8 @@ impl ReachRunner<'_> {
         let Options { names_beside, listener, .. } = self.options;
         let beside = Beside::write(out, format, &labels, *names_beside, listener)?;
         let mut writer = Writer::create(out, Some(format), (side, side), &labels)?;
-        terms.budget.held += writer_bytes();
-        make(terms, &mut |stripe| terms.cancel.check().and_then(|()| writer.push(&stripe)))?;
+        context.budget.held += writer_bytes();
+        make(context, &mut |stripe| context.cancel.check().and_then(|()| writer.push(&stripe)))?;
         let ones = writer.finish().in_file(out)?;
         beside.commit()?;
         Ok(FoundPairs::counted(side, labels, ones))

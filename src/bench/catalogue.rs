@@ -1,12 +1,12 @@
 //! The workloads. A name stands for the same work in every release: new work gets a new name.
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::files::{file_to_file, scratch};
 use super::inputs::{self, BALANCED, STATEMENTS};
 use super::workload::{Trial, Workload, check, trial};
 use super::{ambiguity, languages, reaching, shapes};
@@ -19,7 +19,7 @@ use crate::grammar::{Compiled, Symbol, Term, synthetic_text};
 use crate::matrix::{self, Matrix, Method, reference};
 use crate::parse::{Algorithm, Count, Parser, Question};
 use crate::reduction::{self, Reduction};
-use crate::text::{Folding, Lexicon, Reading};
+use crate::text::{Folding, Lexicon, Tokenizer};
 
 /// A name, a quick and a full size, and the way to prepare one size.
 type SizedWorkload = (&'static str, [usize; 2], fn(usize) -> Result<Trial>);
@@ -105,17 +105,6 @@ fn reduced(a: Matrix, algorithm: Algorithm) -> Result<Trial> {
     })
 }
 
-/// A folder that lasts as long as the trial. It is in memory where possible, so that the samples
-/// time the program and not the disk.
-pub(super) fn scratch() -> Result<Rc<tempfile::TempDir>> {
-    if std::env::var_os("TMPDIR").is_none()
-        && let Ok(in_memory) = tempfile::tempdir_in("/dev/shm")
-    {
-        return Ok(Rc::new(in_memory));
-    }
-    Ok(Rc::new(tempfile::tempdir()?))
-}
-
 fn streamed(m: usize) -> Result<Trial> {
     let folder = scratch()?;
     let a = inputs::dense_dag(m);
@@ -123,20 +112,6 @@ fn streamed(m: usize) -> Result<Trial> {
     bcm::write(File::create(&path)?, &a)?;
     let options = batch::Options { memory: Some(64 << 20), ..batch::Options::default() };
     Ok(file_to_file([&path, &path], options, folder, reference::row_unions(&a, &a)))
-}
-
-/// Multiplies the files `a` and `b` into a file in `folder`.
-pub(super) fn file_to_file(
-    [a, b]: [&Path; 2],
-    options: batch::Options,
-    folder: Rc<tempfile::TempDir>,
-    want: Matrix,
-) -> Trial {
-    let job = Job::new(a, b, folder.path().join("c.bcm"));
-    trial(
-        move || batch::multiply(&job, &options, Control::default()),
-        move |_| Ok(bcm::Reader::open(folder.path().join("c.bcm"))?.matrix()? == want),
-    )
 }
 
 fn compiling(rules: usize) -> Result<Trial> {
@@ -284,7 +259,7 @@ pub fn own_parse(grammar: PathBuf, input: PathBuf) -> Workload {
         let mut sentences = Sentences::open(&input, &grammar.written)?;
         let mut inputs = Vec::new();
         while let Some(input) = sentences.read()? {
-            inputs.push(Reading::by_words(&input, &lexicon).tokens()?);
+            inputs.push(Tokenizer::by_words(&input, &lexicon).tokens()?);
         }
         let mut judge = Parser::new(Arc::clone(&grammar));
         judge.algorithm = if inputs.iter().all(|tokens| tokens.len() <= LONGEST_FOR_CKY) {

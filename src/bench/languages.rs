@@ -9,7 +9,7 @@ use crate::Result;
 use crate::format::grammars;
 use crate::grammar::{Compiled, Grammar};
 use crate::parse::{Algorithm, Parse, Parser, Question};
-use crate::text::{Folding, Input, Lexicon, Reading, Tokens};
+use crate::text::{Folding, Input, Lexicon, Tokenizer, Tokens};
 
 const PROGRAMS: &str = include_str!("programs.pcfg");
 
@@ -47,7 +47,7 @@ fn trial_of(
     let input = Input::new(program(&grammar.written, length));
     let answer = move |algorithm| {
         let lexicon = Arc::new(Lexicon::new(Arc::clone(&grammar), Folding::default()));
-        let tokens = Tokens::of(Reading::by_words(&input, &lexicon))?;
+        let tokens = Tokens::of(Tokenizer::by_words(&input, &lexicon))?;
         let mut parser = Parser::new(Arc::clone(&grammar));
         parser.algorithm = algorithm;
         ask(&parser.parse_for(tokens, question)?)

@@ -6,6 +6,7 @@
 mod ambiguity;
 mod catalogue;
 mod compare;
+mod files;
 pub mod inputs;
 mod interleave;
 mod languages;

@@ -10,7 +10,7 @@ use crate::bits::memory::Budget;
 use crate::bits::{Cancel, awake, row};
 use crate::format::grammars;
 use crate::matrix::{Matrix, Stripe};
-use crate::reach::{Closure, Edge, Graph, LabelList, Query, Terms};
+use crate::reach::{Closure, Edge, Graph, LabelList, Query, WorkContext};
 
 /// Two values may be the same if they were assigned from one, or loaded from one field of such values.
 const ALIAS: &str = "V -> B V | V A | 'f_r_i' V 'f_i' |\nA -> A A | 'a' |\nB -> B B | 'a_r' |";
@@ -21,9 +21,9 @@ const FLOW: &str = "F -> F F | 'a' | 'call_i' F 'ret_i' |";
 /// The vertices of one function in [`program`].
 const FUNCTION_VERTICES: u32 = 20;
 
-fn with_terms<T: Send>(work: impl FnOnce(Terms<'_>) -> Result<T> + Send) -> Result<T> {
+fn with_context<T: Send>(work: impl FnOnce(WorkContext<'_>) -> Result<T> + Send) -> Result<T> {
     Budget::new(None, 0)?.spend(None, |budget| {
-        awake(|| work(Terms { budget, cancel: &Cancel::new(), progress: &|_, _| () }))
+        awake(|| work(WorkContext { budget, cancel: &Cancel::new(), progress: &|_, _| () }))
     })
 }
 
@@ -69,7 +69,7 @@ pub fn counted(vertices: usize) -> Result<Trial> {
     let mut want = 0;
     search(&lists, |_, reached| want += reached.len() as u64);
     let matrix = matrix_of(&lists);
-    let count = move || with_terms(|terms| Closure::default().count(matrix.clone(), terms));
+    let count = move || with_context(|context| Closure::default().count(matrix.clone(), context));
     Ok(trial(count, move |got| Ok(got == want)))
 }
 
@@ -86,7 +86,7 @@ pub fn closed(vertices: usize) -> Result<Trial> {
             stripes.push(stripe);
             Ok(())
         };
-        with_terms(|terms| Closure::default().write(matrix.clone(), terms, &mut keep))?;
+        with_context(|context| Closure::default().write(matrix.clone(), context, &mut keep))?;
         Ok(Matrix::from_stripes(vertices, stripes))
     };
     Ok(trial(close, move |got| Ok(got == want)))
@@ -114,8 +114,8 @@ impl GraphBuilder {
     fn query(self, grammar: &str, sources: Option<Vec<u32>>, want: usize) -> Result<Trial> {
         let grammar = grammars::compile(grammar)?.grammar;
         let count = move || {
-            with_terms(|terms| {
-                Query::new(&grammar, &self.0, Some("_r")).count(sources.as_deref(), terms)
+            with_context(|context| {
+                Query::new(&grammar, &self.0, Some("_r")).count(sources.as_deref(), context)
             })
         };
         Ok(trial(count, move |got| Ok(got == want as u64)))

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use fastrand::Rng;
 
-use super::catalogue::{file_to_file, scratch};
+use super::files::{file_to_file, scratch};
 use super::workload::{Trial, trial};
 use crate::Result;
 use crate::batch::{self, Control, Job, Verdict};

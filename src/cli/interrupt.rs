@@ -9,7 +9,7 @@ use bitchart::host;
 use libc::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ, c_int};
 use signal_hook::iterator::Signals;
 
-use super::tell;
+use super::print::tell;
 
 /// The signals by which people and schedulers end a job.
 const ENDING: [c_int; 6] = [SIGINT, SIGTERM, SIGHUP, SIGXCPU, SIGUSR1, SIGUSR2];

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use bitchart::host::Output;
-use clap::CommandFactory;
 
-use super::{Arguments, Outcome};
+use super::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -31,9 +30,10 @@ pub(super) enum Command {
 }
 
 impl Command {
-    pub(super) fn run(self) -> anyhow::Result<Outcome> {
+    /// `root` describes the whole command line.
+    pub(super) fn run(self, root: clap::Command) -> anyhow::Result<Outcome> {
         // The generators panic on a failed write, so they write to memory.
-        let mut root = Arguments::<super::Command>::command().disable_help_subcommand(true);
+        let mut root = root.disable_help_subcommand(true);
         let mut text = Vec::new();
         root.build();
         match self {

@@ -18,12 +18,12 @@ use std::io;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use bitchart::{ErrorKind, host};
 
 use self::outcome::Outcome;
-use self::print::{say, tell};
+use self::print::tell;
 
 /// A general context-free parser, and a Boolean matrix multiplier built on it.
 #[derive(Parser)]
@@ -119,7 +119,7 @@ fn run(arguments: Arguments<Command>) -> anyhow::Result<Outcome> {
         Command::Parse(command) => command.run(),
         Command::Reach(command) => command.run(),
         Command::Bench(command) => command.run(),
-        Command::Manual(command) => command.run(),
+        Command::Manual(command) => command.run(Arguments::<Command>::command()),
     }
 }
 

@@ -33,14 +33,14 @@ use super::algorithm::{Algorithm, Choice};
 use super::answers::forest::{Forest, span_tables};
 use super::answers::tree::Tree;
 use super::answers::{Count, Prefix, Rejection, inside};
-use super::chart::{Chart, Spans, Stop};
+use super::chart::{Chart, ChartLayout, Stop};
 use super::forecast::WorkForecast;
 use super::parser::Parser;
 use super::question::Question;
 use super::recognisers::earley::{self, Recogniser, Workspace};
 use super::recognisers::glr::{Effort, Glr};
 use super::recognisers::memo::Memo;
-use super::recognisers::tiles::{self, Known, Order};
+use super::recognisers::tiles::{self, KnownEntry, Order};
 use super::recognisers::{Finding, FirstTree, Goal, Task};
 use super::result::{Parse, Trees};
 use crate::bits::ParseLimits;
@@ -78,11 +78,11 @@ impl Parser {
         }
         let Self { grammar, limits, glr, space, .. } = self;
         let task = Task::whole(grammar, few_enough(tokens.all()?)?, limits);
-        let input = inside::Inside { grammar, tokens: task.tokens, limits };
+        let inside = inside::Inside { grammar, tokens: task.tokens, limits };
         let inside_can_answer = matches!(question, Question::Count | Question::Best);
         let chart = match self.algorithm {
             Algorithm::Glr if is_plain => fill_after_glr(task, space)?,
-            Algorithm::Auto if is_plain && inside_can_answer && input.can_skip_chart() => {
+            Algorithm::Auto if is_plain && inside_can_answer && inside.can_skip_chart() => {
                 let mut tally = inside::SpanTally::default();
                 let mut is_dense = false;
                 let chart = fill_by_earley_while_it_pays(task, space, |earley| {
@@ -90,7 +90,7 @@ impl Parser {
                     is_dense = tally.is_dense(grammar, earley.position());
                     is_dense
                 })?;
-                if is_dense && let Some(finding) = answer_by_inside(input, question)? {
+                if is_dense && let Some(finding) = answer_by_inside(inside, question)? {
                     // The inside algorithm is CKY with a number in place of each bit.
                     let choice = Choice { algorithm: Algorithm::Cky, reason: EARLEY_GAVE_UP };
                     return Ok(Parse::new(self.clone(), tokens, finding, choice));
@@ -180,8 +180,8 @@ impl Parse {
             if let Some(Finding::Count(count)) = self.ask_glr(Question::Count)? {
                 return Ok(count);
             }
-            if let Some(input) = self.input_for_inside()?
-                && let Some(count) = input.count()?
+            if let Some(inside) = self.inside_if_dense()?
+                && let Some(count) = inside.count()?
             {
                 return Ok(count);
             }
@@ -203,8 +203,8 @@ impl Parse {
             }
             _ => {}
         }
-        if let Some(input) = self.input_for_inside()?
-            && let Some(best) = input.best()?
+        if let Some(inside) = self.inside_if_dense()?
+            && let Some(best) = inside.best()?
         {
             return Ok(Some(best));
         }
@@ -286,13 +286,13 @@ impl Parse {
     }
 
     /// The input, if its forest is so dense that the inside algorithm answers sooner.
-    fn input_for_inside(&self) -> Result<Option<inside::Inside<'_>>> {
+    fn inside_if_dense(&self) -> Result<Option<inside::Inside<'_>>> {
         let Parser { grammar, limits, .. } = &self.parser;
         if !self.accepted() || !grammar.written.is_plain() {
             return Ok(None);
         }
-        let input = inside::Inside { grammar, tokens: self.tokens()?, limits };
-        Ok(input.suits_rows(self.chart()?).then_some(input))
+        let inside = inside::Inside { grammar, tokens: self.tokens()?, limits };
+        Ok(inside.suits_rows(self.chart()?).then_some(inside))
     }
 
     /// Parses a sentence again with GLR, if the way in which it was recognised shows few choices.
@@ -324,12 +324,12 @@ impl Parse {
 }
 
 /// The count or the best tree. None if the input is no sentence, or if the inside algorithm cannot tell.
-fn answer_by_inside(input: inside::Inside<'_>, question: Question) -> Result<Option<Finding>> {
+fn answer_by_inside(inside: inside::Inside<'_>, question: Question) -> Result<Option<Finding>> {
     if question == Question::Count {
         let has_trees = |count: &Count| *count != Count::Finite(0u8.into());
-        return Ok(input.count()?.filter(has_trees).map(Finding::Count));
+        return Ok(inside.count()?.filter(has_trees).map(Finding::Count));
     }
-    Ok(input.best()?.map(|(log_weight, tree)| Finding::Best(log_weight, tree)))
+    Ok(inside.best()?.map(|(log_weight, tree)| Finding::Best(log_weight, tree)))
 }
 
 /// The chart of `tokens` from the start symbol.
@@ -351,7 +351,7 @@ pub fn parse(
 pub fn parse_from(
     grammar: &Compiled,
     tokens: &[Symbol],
-    known: Vec<Known>,
+    known: Vec<KnownEntry>,
     algorithm: Algorithm,
     limits: &ParseLimits,
 ) -> Result<Chart> {
@@ -371,7 +371,7 @@ fn fill(task: Task<'_>, algorithm: Algorithm, glr: &Glr, space: &mut Workspace) 
         Algorithm::Glr => {
             let Some(columns) = glr.fill(task)? else { return fill_after_glr(task, space) };
             let choice = Choice { algorithm, reason: ASKED_FOR };
-            Ok(Chart { spans: Spans::Columns(Box::new(columns)), choice, stop: None })
+            Ok(Chart { spans: ChartLayout::Columns(Box::new(columns)), choice, stop: None })
         }
     }
 }
@@ -420,22 +420,22 @@ fn fill_by_earley(
 ) -> Result<Option<Chart>> {
     let Some((columns, stop)) = earley::fill(task, space, gives_up)? else { return Ok(None) };
     let choice = Choice { algorithm: Algorithm::Earley, reason };
-    Ok(Some(Chart { spans: Spans::Columns(Box::new(columns)), choice, stop }))
+    Ok(Some(Chart { spans: ChartLayout::Columns(Box::new(columns)), choice, stop }))
 }
 
 fn fill_by_tiles(
     task: Task<'_>,
     order: Order,
-    known: Vec<Known>,
+    known: Vec<KnownEntry>,
     reason: &'static str,
 ) -> Result<Chart> {
     let Task { grammar, tokens, goal, limits } = task;
-    let tiles = tiles::chart(grammar, tokens, Some(goal.max_span), order, known, limits)?;
+    let tiles = tiles::chart(grammar, tokens, goal.max_span, order, known, limits)?;
     let algorithm = match order {
         Order::Cky => Algorithm::Cky,
         Order::Valiant => Algorithm::Valiant,
     };
-    Ok(Chart { spans: Spans::Tiles(tiles), choice: Choice { algorithm, reason }, stop: None })
+    Ok(Chart { spans: ChartLayout::Tiles(tiles), choice: Choice { algorithm, reason }, stop: None })
 }
 
 fn few_enough(tokens: &[Symbol]) -> Result<&[Symbol]> {

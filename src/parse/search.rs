@@ -4,7 +4,7 @@
 //! window gives the spans that start in it before the next one begins, and its chart is then dropped.
 
 use super::algorithm::Choice;
-use super::chart::table::{Chunk, Table};
+use super::chart::lists::{Chunk, PositionLists};
 use super::parser::Parser;
 use super::recognisers::Goal;
 use crate::bits::parallel;
@@ -27,13 +27,14 @@ impl Parser {
         let max_span = max_span.unwrap_or(usize::MAX);
         let goal = Goal { anywhere: true, max_span, ..Goal::of_term(self.grammar(), symbol) };
         let stride = max_span.saturating_mul(SPANS_A_STRIDE).max(self.min_stride);
-        let search = |parser: &mut Parser, first: usize| -> Result<(Table<Chunk>, Choice)> {
-            let window = &tokens[first..];
-            let window = &window[..window.len().min(stride.saturating_add(max_span))];
-            let chart = parser.fill(window, goal)?;
-            Ok((chart.rows_of(symbol, window.len(), max_span), chart.choice))
-        };
-        let mut report = |rows: Table<Chunk>, first: usize| {
+        let search =
+            |parser: &mut Parser, first: usize| -> Result<(PositionLists<Chunk>, Choice)> {
+                let window = &tokens[first..];
+                let window = &window[..window.len().min(stride.saturating_add(max_span))];
+                let chart = parser.fill(window, goal)?;
+                Ok((chart.rows_of(symbol, window.len(), max_span), chart.choice))
+            };
+        let mut report = |rows: PositionLists<Chunk>, first: usize| {
             let mut spans = rows.into_spans().take_while(|&(start, _)| start < stride);
             spans.try_for_each(|(start, end)| found(first + start, first + end))
         };

@@ -6,14 +6,14 @@ use crate::bits::memory::Budget;
 
 /// The memory budget, the cancel flag and the progress callback of one closure or path query.
 #[derive(Clone, Copy)]
-pub struct Terms<'a> {
+pub struct WorkContext<'a> {
     pub budget: Budget,
     pub cancel: &'a Cancel,
     /// Is called with the work done and the total. The total is 0 if it is not known.
     pub progress: &'a (dyn Fn(usize, usize) + Sync),
 }
 
-impl Terms<'_> {
+impl WorkContext<'_> {
     /// Reports progress, and fails if the work has been cancelled.
     pub(super) fn advance(&self, done: usize, total: usize) -> Result<()> {
         (self.progress)(done, total);

@@ -19,6 +19,6 @@ mod testing;
 mod vertex_set;
 
 pub use closure::Closure;
-pub use context::Terms;
+pub use context::WorkContext;
 pub use paths::{Edge, Graph, LabelList, Query};
 pub use stripe_writer::Sink;

@@ -2,16 +2,16 @@
 
 use std::sync::LazyLock;
 
-use super::{Sink, Terms};
+use super::{Sink, WorkContext};
 use crate::Result;
 use crate::bits::Cancel;
 use crate::bits::memory::Budget;
 use crate::matrix::Matrix;
 
 /// A context with a budget of `memory` bytes, which is never cancelled and ignores progress.
-pub fn context(memory: usize) -> Terms<'static> {
+pub fn context(memory: usize) -> WorkContext<'static> {
     static CANCEL: LazyLock<Cancel> = LazyLock::new(Cancel::new);
-    Terms { budget: Budget { total: memory, held: 0 }, cancel: &CANCEL, progress: &|_, _| () }
+    WorkContext { budget: Budget { total: memory, held: 0 }, cancel: &CANCEL, progress: &|_, _| () }
 }
 
 /// The matrix that `write` gives to a sink.

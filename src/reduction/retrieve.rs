@@ -11,7 +11,7 @@ use super::rules::PRODUCT;
 use crate::grammar::{ArrayId, Grammar};
 use crate::matrix::{Block, Matrix};
 use crate::parse::Chart;
-use crate::parse::tiles::Known;
+use crate::parse::tiles::KnownEntry;
 use crate::{Error, Result};
 
 /// The array of C-symbols. A stored layout might not be its grammar's, so the shape is checked.
@@ -42,12 +42,12 @@ pub(super) fn product(layout: &Layout, array: ArrayId, chart: &Chart) -> Matrix 
 }
 
 /// The inverse of [`product`]: the entries that a chart would have if its product were `c`.
-pub(super) fn entries(layout: &Layout, array: ArrayId, c: Matrix) -> Vec<Known> {
+pub(super) fn entries(layout: &Layout, array: ArrayId, c: Matrix) -> Vec<KnownEntry> {
     let down = layout.axis(layout.rows);
     let across = layout.axis(layout.cols);
     let arranged = &arrange(&c, down, across);
     let row = |(i2, rows): (usize, Range<usize>)| {
-        across.positions().map(move |(j2, cols)| Known {
+        across.positions().map(move |(j2, cols)| KnownEntry {
             array,
             span: layout.span(i2, j2),
             block: Block::window(arranged, rows.clone(), cols),

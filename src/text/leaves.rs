@@ -1,6 +1,6 @@
 //! The text under the leaves of a tree, where the grammar alone does not tell it.
 
-use super::reading::{Reading, SHORTEN};
+use super::tokenizer::{SHORTEN, Tokenizer};
 use crate::{Error, Result};
 
 /// What each token of an input is shown as: its terminal's name, or its own text if that is a class.
@@ -12,14 +12,14 @@ pub struct Leaves {
 
 impl Leaves {
     /// None if every tree of the grammar can be shown as the parser finds it.
-    pub fn of(reading: Reading<'_>) -> Result<Option<Self>> {
-        let grammar = reading.lexicon.grammar();
+    pub fn of(tokenizer: Tokenizer<'_>) -> Result<Option<Self>> {
+        let grammar = tokenizer.lexicon.grammar();
         if grammar.roles.is_empty() && !grammar.has_patterns() {
             return Ok(None);
         }
         let mut leaves = Self { text: String::new(), starts: vec![0] };
-        let guard = reading.memory_limit.guard();
-        reading.all_stretches(|stretch| {
+        let guard = tokenizer.memory_limit.guard();
+        tokenizer.all_stretches(|stretch| {
             let bytes = leaves.text.len() + size_of_val(&leaves.starts[..]);
             guard.check_growing(bytes, "the leaves of the tree", SHORTEN)?;
             for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {

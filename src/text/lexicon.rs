@@ -259,7 +259,7 @@ mod tests {
     use super::*;
     use crate::bits::level::at_every_level;
     use crate::grammar::Builder;
-    use crate::text::{Input, Reading};
+    use crate::text::{Input, Tokenizer};
 
     #[test]
     fn tokens_are_the_terminals_that_their_spellings_name() {
@@ -287,8 +287,8 @@ mod tests {
                 let input = &Input::new(&text);
                 for unit in [TokenUnit::Words, TokenUnit::Chars, TokenUnit::Exact] {
                     let want = lexicon.spellings(&text, unit).map(|it| lexicon.find(it, folding));
-                    let reading = Reading { unit, ..Reading::by_words(input, lexicon) };
-                    assert_eq!(reading.tokens().unwrap(), Vec::from_iter(want), "{text:?}");
+                    let tokenizer = Tokenizer { unit, ..Tokenizer::by_words(input, lexicon) };
+                    assert_eq!(tokenizer.tokens().unwrap(), Vec::from_iter(want), "{text:?}");
                 }
             }
         });

@@ -1,7 +1,7 @@
 //! From an input to tokens, each of which is one of a grammar's terminals.
 //!
 //! An [`Input`] is some text, a FASTA record or a list of tokens. A [`Lexicon`] finds the terminal of a
-//! word or a character. A [`Reading`] puts the two together, and gives the [`Tokens`] that a parser
+//! word or a character. A [`Tokenizer`] puts the two together, and gives the [`Tokens`] that a parser
 //! takes. This layer knows nothing of parsing.
 
 mod input;
@@ -10,8 +10,8 @@ mod lexicon;
 mod lookalikes;
 mod part;
 mod patterns;
-mod reading;
 mod terminals;
+mod tokenizer;
 mod tokens;
 
 pub use input::Input;
@@ -19,5 +19,5 @@ pub use leaves::Leaves;
 pub use lexicon::{Folding, Lexicon, TokenUnit};
 pub use lookalikes::Lookalikes;
 pub use part::TextPart;
-pub use reading::{Reading, SHORTEN};
+pub use tokenizer::{SHORTEN, Tokenizer};
 pub use tokens::Tokens;

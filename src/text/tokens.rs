@@ -5,7 +5,7 @@ use std::{mem, thread};
 
 use super::input::Input;
 use super::lexicon::{Lexicon, TokenUnit};
-use super::reading::{LONG, Reading};
+use super::tokenizer::{LONG, Tokenizer};
 use crate::bits::memory::MemoryLimit;
 use crate::bits::threads::ParentCore;
 use crate::grammar::Symbol;
@@ -24,14 +24,14 @@ const BATCHES_AHEAD: usize = 8;
 pub struct Tokens {
     all: OnceLock<Vec<Symbol>>,
     /// What they are cut from. It is None if `all` was set from the start.
-    source: Option<OwnedReading>,
+    source: Option<OwnedTokenizer>,
     /// Whether a second thread may cut them.
     is_overlapped: bool,
 }
 
-/// A [`Reading`] that borrows nothing.
+/// A [`Tokenizer`] that borrows nothing.
 #[derive(Clone)]
-struct OwnedReading {
+struct OwnedTokenizer {
     input: Input,
     lexicon: Arc<Lexicon>,
     unit: TokenUnit,
@@ -45,14 +45,18 @@ impl From<Vec<Symbol>> for Tokens {
 }
 
 impl Tokens {
-    /// The tokens of `reading`. Those of a short input are cut at once.
-    pub fn of(reading: Reading<'_>) -> Result<Self> {
-        let Reading { input, lexicon, unit, memory_limit } = reading;
-        if input.bytes() < LONG || reading.cut_into().is_none() {
-            return reading.tokens().map(Self::from);
+    /// The tokens of `tokenizer`. Those of a short input are cut at once.
+    pub fn of(tokenizer: Tokenizer<'_>) -> Result<Self> {
+        let Tokenizer { input, lexicon, unit, memory_limit } = tokenizer;
+        if input.bytes() < LONG || tokenizer.cut_into().is_none() {
+            return tokenizer.tokens().map(Self::from);
         }
-        let source =
-            OwnedReading { input: input.clone(), lexicon: Arc::clone(lexicon), unit, memory_limit };
+        let source = OwnedTokenizer {
+            input: input.clone(),
+            lexicon: Arc::clone(lexicon),
+            unit,
+            memory_limit,
+        };
         Ok(Self { all: OnceLock::new(), source: Some(source), is_overlapped: false })
     }
 
@@ -63,43 +67,43 @@ impl Tokens {
 
     /// All the tokens, which are kept from now on.
     pub fn all(&self) -> Result<&[Symbol]> {
-        let Some(reading) = self.uncut() else { return Ok(self.all.wait()) };
-        let tokens = reading.tokens()?;
+        let Some(tokenizer) = self.uncut() else { return Ok(self.all.wait()) };
+        let tokens = tokenizer.tokens()?;
         Ok(self.all.get_or_init(|| tokens))
     }
 
     /// Their number, or a guess at it.
     pub fn likely_length(&self) -> usize {
-        self.uncut().map_or_else(|| self.all.wait().len(), Reading::likely_length)
+        self.uncut().map_or_else(|| self.all.wait().len(), Tokenizer::likely_length)
     }
 
-    /// As [`Reading::all_stretches`].
+    /// As [`Tokenizer::all_stretches`].
     pub fn all_stretches<E: From<Error>>(
         &self,
         mut each: impl FnMut(&[Symbol]) -> Result<bool, E>,
     ) -> Result<bool, E> {
         match self.uncut() {
-            Some(reading) if self.is_overlapped && reading.input.bytes() >= VERY_LONG => {
-                cut_ahead(reading, &mut each)
+            Some(tokenizer) if self.is_overlapped && tokenizer.input.bytes() >= VERY_LONG => {
+                cut_ahead(tokenizer, &mut each)
             }
-            Some(reading) => reading.all_stretches(|stretch| each(stretch.tokens)),
+            Some(tokenizer) => tokenizer.all_stretches(|stretch| each(stretch.tokens)),
             None => each(self.all.wait()),
         }
     }
 
     /// The way to get the tokens, unless they are all here.
-    fn uncut(&self) -> Option<Reading<'_>> {
+    fn uncut(&self) -> Option<Tokenizer<'_>> {
         if self.all.get().is_some() {
             return None;
         }
-        let OwnedReading { input, lexicon, unit, memory_limit } = self.source.as_ref()?;
-        Some(Reading { input, lexicon, unit: *unit, memory_limit: *memory_limit })
+        let OwnedTokenizer { input, lexicon, unit, memory_limit } = self.source.as_ref()?;
+        Some(Tokenizer { input, lexicon, unit: *unit, memory_limit: *memory_limit })
     }
 }
 
-/// As [`Reading::all_stretches`], while another thread cuts the tokens that come next.
+/// As [`Tokenizer::all_stretches`], while another thread cuts the tokens that come next.
 fn cut_ahead<E: From<Error>>(
-    reading: Reading<'_>,
+    tokenizer: Tokenizer<'_>,
     each: &mut dyn FnMut(&[Symbol]) -> Result<bool, E>,
 ) -> Result<bool, E> {
     thread::scope(|scope| {
@@ -107,10 +111,10 @@ fn cut_ahead<E: From<Error>>(
         let (sender, batches) = mpsc::sync_channel(BATCHES_AHEAD);
         let cutter = thread::Builder::new().spawn_scoped(scope, move || {
             parent_core.move_worker(0);
-            send_batches(reading, &sender);
+            send_batches(tokenizer, &sender);
         });
         if cutter.is_err() {
-            return reading.all_stretches(|stretch| each(stretch.tokens));
+            return tokenizer.all_stretches(|stretch| each(stretch.tokens));
         }
         for batch in batches {
             if !each(&batch?)? {
@@ -121,11 +125,11 @@ fn cut_ahead<E: From<Error>>(
     })
 }
 
-/// Sends the tokens of `reading` until they end, there is an error, or the receiver has gone.
-fn send_batches(reading: Reading<'_>, sender: &mpsc::SyncSender<Result<Vec<Symbol>>>) {
+/// Sends the tokens of `tokenizer` until they end, there is an error, or the receiver has gone.
+fn send_batches(tokenizer: Tokenizer<'_>, sender: &mpsc::SyncSender<Result<Vec<Symbol>>>) {
     let mut tokens = Vec::new();
-    let read = reading.all_texts(&mut |text| {
-        reading.append(text, &mut tokens);
+    let read = tokenizer.all_texts(&mut |text| {
+        tokenizer.append(text, &mut tokens);
         if tokens.len() < BATCH_TOKENS {
             return Ok(true);
         }
@@ -163,8 +167,8 @@ mod tests {
             {
                 let want =
                     Vec::from_iter(lexicon.spellings(&text, unit).map(|it| lexicon.token(it)));
-                let reading = Reading { unit, ..Reading::by_words(input, lexicon) };
-                let tokens = Tokens::of(reading).unwrap().overlapped(is_overlapped);
+                let tokenizer = Tokenizer { unit, ..Tokenizer::by_words(input, lexicon) };
+                let tokens = Tokens::of(tokenizer).unwrap().overlapped(is_overlapped);
                 let mut got = Vec::new();
                 let gather = |stretch: &[Symbol]| {
                     got.extend_from_slice(stretch);

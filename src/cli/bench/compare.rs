@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::selection::Selection;
 use super::table::{Table, markdown, one_line, time};
-use crate::cli::{Outcome, say, tell};
+use crate::cli::Outcome;
+use crate::cli::print::{say, tell};
 use bitchart::internal::bench::{self, Change, Comparison, Pairing, Run, Verdict};
 
 /// Compare two runs, or two programs; exit 1 if a workload got slower

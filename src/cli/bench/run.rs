@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::selection::Selection;
 use super::table::{Table, one_line, time};
-use crate::cli::{Outcome, say, tell};
+use crate::cli::Outcome;
+use crate::cli::print::{say, tell};
 use bitchart::host::{Output, is_standard_output};
 use bitchart::internal::bench::{self, Run};
 

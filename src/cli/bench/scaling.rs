@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::table::{Table, time};
-use crate::cli::{Outcome, say};
+use crate::cli::Outcome;
+use crate::cli::print::say;
 use bitchart::Algorithm;
 use bitchart::host::{Output, is_standard_output};
 use bitchart::internal::bench::{self, PHASES, Point, Scaling};

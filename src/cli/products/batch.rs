@@ -9,7 +9,8 @@ use super::flags::MethodArgs;
 use super::report::{report_as_json, report_as_text};
 use crate::cli::bar::Bar;
 use crate::cli::print::worded;
-use crate::cli::{Outcome, interrupt, say, tell};
+use crate::cli::print::{say, tell};
+use crate::cli::{Outcome, interrupt};
 
 /// Run a list of products, going on past any that fails
 #[derive(clap::Args)]

@@ -12,7 +12,8 @@ use super::report::{report_as_json, report_as_text};
 use crate::cli::bar::Bar;
 use crate::cli::flags::WriteArgs;
 use crate::cli::print::worded;
-use crate::cli::{Outcome, interrupt, say, tell};
+use crate::cli::print::{say, tell};
+use crate::cli::{Outcome, interrupt};
 
 const RESUME: &str = "the finished rows are kept: run the same command with --resume to go on";
 

@@ -6,9 +6,10 @@ use bitchart::Verdict;
 use bitchart::host::parse_shard;
 
 use super::flags::{BudgetArgs, OperandArgs};
+use crate::cli::Outcome;
 use crate::cli::bar::Bar;
 use crate::cli::flags::ReadArgs;
-use crate::cli::{Outcome, say};
+use crate::cli::print::say;
 
 /// Check that C is exactly A x B, by a route of its own
 #[derive(clap::Args)]

@@ -8,10 +8,11 @@ use bitchart::host::{is_standard_output, parse_size};
 use bitchart::{Format, Query, Reach, Summary};
 use serde_json::json;
 
+use crate::cli::Outcome;
 use crate::cli::bar::Bar;
 use crate::cli::flags::{NamesArgs, SetIfGiven, WriteArgs, one_of};
+use crate::cli::print::{say, tell};
 use crate::cli::print::{warn, worded};
-use crate::cli::{Outcome, say, tell};
 
 #[derive(clap::Args)]
 pub(super) struct PairsArgs {

@@ -7,8 +7,9 @@ use bitchart::{Edge, Paths, Reach, ReadOptions};
 use serde_json::json;
 
 use super::pairs::PairsArgs;
+use crate::cli::Outcome;
 use crate::cli::flags::{GrammarArgs, SetIfGiven, two_columns};
-use crate::cli::{Outcome, say, tell};
+use crate::cli::print::{say, tell};
 
 /// Find the pairs of vertices joined by a path whose labels spell a sentence
 ///

@@ -58,7 +58,7 @@ impl Fault {
 
     /// Whether the reader got to the end of `text` without finding it to be in its notation.
     pub fn means_no_rules(&self, text: &str) -> bool {
-        self.0.severity == Severity::WrongNotation && self.0.span.end == text.len()
+        self.0.severity == Severity::WrongNotation && self.0.span.start == text.len()
     }
 
     /// Says that the text is plainly in another notation, whose reader will have more to say.

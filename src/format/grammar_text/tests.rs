@@ -90,6 +90,12 @@ fn an_error_shows_the_line_and_marks_the_place() {
 }
 
 #[test]
+fn a_fault_in_the_last_bytes_is_not_taken_for_a_lack_of_rules() {
+    let error = super::read("S -> 'a' []", Some(Notation::Nltk), "").unwrap_err().to_string();
+    assert!(error.contains("expected a weight such as [0.25]"), "{error}");
+}
+
+#[test]
 fn each_error_says_what_was_expected() {
     for (text, want) in [
         ("# nothing", "there are no rules"),

@@ -2,19 +2,19 @@
 //!
 //! `recognisers/earley/leo.rs` explains the terms, with examples.
 
-use super::table::{Chunk, Table};
+use super::lists::{Chunk, PositionLists};
 use crate::grammar::Symbol;
 
 /// An item of Earley's: a symbol and where it starts. Its end is that of the column in question.
-pub type Begun = (Symbol, u32);
+pub type EarleyItem = (Symbol, u32);
 
 /// The item of a chunk that has only one.
-pub fn only_item(items: Chunk) -> Begun {
+pub fn only_item(items: Chunk) -> EarleyItem {
     (items.symbol, items.word * 64 + items.bits.trailing_zeros())
 }
 
 /// The chunk that has only this item.
-pub fn chunk_of((symbol, start): Begun) -> Chunk {
+pub fn chunk_of((symbol, start): EarleyItem) -> Chunk {
     Chunk::single(symbol, start as usize)
 }
 
@@ -23,10 +23,10 @@ pub type LinkId = u32;
 
 /// An item that completes one other item, in whichever column it is found.
 pub struct Link {
-    pub item: Begun,
+    pub item: EarleyItem,
     /// The link that it completes, or None if it completes `top`.
     pub next: Option<LinkId>,
-    pub top: Begun,
+    pub top: EarleyItem,
     /// The number of links from this one to the top.
     pub length: u32,
     /// The list in `Chains::lowest` that holds for this link.
@@ -38,10 +38,10 @@ pub struct Link {
 #[derive(Clone, Copy)]
 pub struct DeferredItem {
     /// The left child: the link's own item, or the last one of its side branch.
-    pub item: Begun,
+    pub item: EarleyItem,
     pub awaited: Symbol,
     /// What `item` and `awaited` make together.
-    pub then: Begun,
+    pub then: EarleyItem,
     /// Whether `then` is on the chain again: the link's own item, or the one that it completes.
     pub rejoins: bool,
     /// Where [`Chains::branch`] finds the items that lead from the link to `item`.
@@ -81,14 +81,14 @@ pub struct Resumption {
 pub struct Chains {
     pub links: Vec<Link>,
     /// The side branches of all the deferred items, one after another.
-    pub branches: Vec<Begun>,
+    pub branches: Vec<EarleyItem>,
     /// All the deferred items. The lists in `lowest` hold places in here.
     placed: Vec<PlacedItem>,
     /// Lists that give the lowest deferred item of each kind, from some link up. A link that defers
     /// nothing shares the list of the next. The first list is empty.
-    lowest: Table<u32>,
+    lowest: PositionLists<u32>,
     /// Under each token, the top and the first link of each chain that was entered after it.
-    leaps: Table<(Begun, LinkId)>,
+    leaps: PositionLists<(EarleyItem, LinkId)>,
     /// All the resumptions so far, sorted.
     resumptions: Vec<Resumption>,
 }
@@ -100,17 +100,17 @@ impl Chains {
     }
 
     /// The item that `link` completes.
-    pub fn parent(&self, link: &Link) -> Begun {
+    pub fn parent(&self, link: &Link) -> EarleyItem {
         link.next.map_or(link.top, |next| self.link(next).item)
     }
 
     /// Adds a link under `next`, or right under `top` if there is no next.
     pub fn add(
         &mut self,
-        item: Begun,
+        item: EarleyItem,
         deferred: &[DeferredItem],
         next: Option<LinkId>,
-        top: Begun,
+        top: EarleyItem,
     ) -> LinkId {
         if self.links.is_empty() {
             self.lowest.close();
@@ -155,7 +155,7 @@ impl Chains {
     }
 
     /// The first link of each chain that led to `top` in the column `end`.
-    pub fn leaps_to(&self, top: Begun, end: usize) -> impl Iterator<Item = LinkId> {
+    pub fn leaps_to(&self, top: EarleyItem, end: usize) -> impl Iterator<Item = LinkId> {
         let leaps = if self.links.is_empty() { &[] } else { &self.leaps[end - 1] };
         let leaps = &leaps[leaps.partition_point(|leap| leap.0 < top)..];
         leaps.iter().take_while(move |leap| leap.0 == top).map(|leap| leap.1)
@@ -184,7 +184,11 @@ impl Chains {
 
     /// Calls `resumed` with the items that the newest column needs after all, given which symbols the
     /// next token can start.
-    pub fn resume(&mut self, can_start: impl Fn(Symbol) -> bool, mut resumed: impl FnMut(Begun)) {
+    pub fn resume(
+        &mut self,
+        can_start: impl Fn(Symbol) -> bool,
+        mut resumed: impl FnMut(EarleyItem),
+    ) {
         let column = self.leaps.count();
         let mut resumptions = std::mem::take(&mut self.resumptions);
         let known = resumptions.len();
@@ -206,12 +210,12 @@ impl Chains {
     }
 
     /// Whether any deferred item was resumed.
-    pub fn has_wakes(&self) -> bool {
+    pub fn has_resumptions(&self) -> bool {
         !self.resumptions.is_empty()
     }
 
     /// The resumptions of the items that awaited `symbol` in `column`. Those that rejoin come last.
-    pub fn wakes(&self, symbol: Symbol, column: usize) -> impl Iterator<Item = Resumption> {
+    pub fn resumptions(&self, symbol: Symbol, column: usize) -> impl Iterator<Item = Resumption> {
         let key = |it: &Resumption| (it.column, it.awaited);
         let wanted = (column as u32, symbol);
         let first = self.resumptions.partition_point(|it| key(it) < wanted);
@@ -219,14 +223,17 @@ impl Chains {
     }
 
     /// All the deferred items that `resumption` stands for, each with its link, from the lowest up.
-    pub fn sleepers(&self, resumption: Resumption) -> impl Iterator<Item = (DeferredItem, LinkId)> {
+    pub fn deferred_items(
+        &self,
+        resumption: Resumption,
+    ) -> impl Iterator<Item = (DeferredItem, LinkId)> {
         let at = |number: u32| &self.placed[number as usize];
         std::iter::successors(Some(at(resumption.lowest)), move |placed| placed.above.map(at))
             .map(|placed| (placed.deferred, placed.link))
     }
 
     /// The items that lead from its link to the item of `deferred`, each completing the next.
-    pub fn branch(&self, deferred: DeferredItem) -> &[Begun] {
+    pub fn branch(&self, deferred: DeferredItem) -> &[EarleyItem] {
         &self.branches[deferred.branch.0 as usize..deferred.branch.1 as usize]
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::chains::Chains;
-use super::table::{Chunk, Table};
+use super::lists::{Chunk, PositionLists};
 use crate::grammar::{ArrayId, Family, Symbol};
 use crate::matrix::{self, Block};
 
@@ -12,7 +12,7 @@ use crate::matrix::{self, Block};
 #[derive(Default)]
 pub struct ColumnChart {
     /// Under each end, the starts of its spans, in no order. It stops where the input went wrong.
-    pub columns: Table<Chunk>,
+    pub columns: PositionLists<Chunk>,
     pub chains: Chains,
     pub entries: ColumnEntries,
 }

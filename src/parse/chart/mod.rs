@@ -5,8 +5,8 @@
 
 pub mod chains;
 pub mod columns;
+pub mod lists;
 mod stop;
-pub mod table;
 pub mod tile;
 pub mod tiles;
 
@@ -14,7 +14,7 @@ pub use stop::Stop;
 
 use self::chains::Chains;
 use self::columns::ColumnChart;
-use self::table::{Chunk, Table};
+use self::lists::{Chunk, PositionLists};
 use self::tiles::TileChart;
 use super::algorithm::{Algorithm, Choice};
 use crate::grammar::{ArrayId, Symbol, Term};
@@ -22,14 +22,14 @@ use crate::matrix::Block;
 
 /// The spans that a parser found, and which parser that was.
 pub struct Chart {
-    pub spans: Spans,
+    pub spans: ChartLayout,
     pub choice: Choice,
     /// Where the input went wrong, if it did and the parser found that out on its way.
     pub stop: Option<Stop>,
 }
 
 /// A chart's spans, in one of the two layouts.
-pub enum Spans {
+pub enum ChartLayout {
     Tiles(TileChart),
     Columns(Box<ColumnChart>),
 }
@@ -42,7 +42,7 @@ impl Chart {
 
     /// Whether the chart has every span that each symbol derives, and not only the predicted ones.
     pub fn is_complete(&self) -> bool {
-        matches!(self.spans, Spans::Tiles(_))
+        matches!(self.spans, ChartLayout::Tiles(_))
     }
 
     /// Whether `symbol` was found to derive a span that is not empty. A yes is always right. A parser
@@ -50,8 +50,8 @@ impl Chart {
     /// symbol over the whole input. [`super::Parse::derives`] is always exact.
     pub fn derives(&self, symbol: Symbol, start: usize, end: usize) -> bool {
         match &self.spans {
-            Spans::Tiles(chart) => chart.derives(symbol, start, end),
-            Spans::Columns(chart) => chart.holds(symbol, start, end),
+            ChartLayout::Tiles(chart) => chart.derives(symbol, start, end),
+            ChartLayout::Columns(chart) => chart.holds(symbol, start, end),
         }
     }
 
@@ -59,8 +59,8 @@ impl Chart {
     /// whole input are among them. `None` stands for an empty block.
     pub fn entry(&self, array: ArrayId, start: usize, end: usize) -> Option<&Block> {
         match &self.spans {
-            Spans::Tiles(chart) => chart.entry(array, start, end),
-            Spans::Columns(chart) => chart.entries.get(array, start, end),
+            ChartLayout::Tiles(chart) => chart.entry(array, start, end),
+            ChartLayout::Columns(chart) => chart.entries.get(array, start, end),
         }
     }
 
@@ -75,24 +75,24 @@ impl Chart {
     }
 
     /// The ends of the spans of `term`, under each start from 0 to `length`.
-    pub fn rows_of(&self, term: Term, length: usize, max_span: usize) -> Table<Chunk> {
-        let mut table = Table::default();
+    pub fn rows_of(&self, term: Term, length: usize, max_span: usize) -> PositionLists<Chunk> {
+        let mut table = PositionLists::default();
         for position in 0..=length {
             match (&self.spans, term) {
-                (Spans::Tiles(chart), Term::Plain(symbol)) => {
+                (ChartLayout::Tiles(chart), Term::Plain(symbol)) => {
                     chart.ends(symbol, position).for_each(|end| table.insert(symbol, end));
                 }
-                (Spans::Columns(chart), Term::Plain(symbol)) => {
+                (ChartLayout::Columns(chart), Term::Plain(symbol)) => {
                     table.items.extend(
                         chart.columns[position].iter().filter(|chunk| chunk.symbol == symbol),
                     );
                 }
-                (Spans::Tiles(_), Term::Element(..)) => {
+                (ChartLayout::Tiles(_), Term::Element(..)) => {
                     let ends = position + 1..=length.min(position.saturating_add(max_span));
                     let ends = ends.filter(|&end| self.has(term, position, end));
                     ends.for_each(|end| table.insert(Symbol::NONE, end));
                 }
-                (Spans::Columns(chart), Term::Element(array, ..)) => {
+                (ChartLayout::Columns(chart), Term::Element(array, ..)) => {
                     let starts = chart.entries.starts(array, position).iter();
                     let starts = starts.filter(|&&start| self.has(term, start, position));
                     starts.for_each(|&start| table.insert(Symbol::NONE, start));
@@ -102,16 +102,16 @@ impl Chart {
         }
         // Columns gave the starts under each end.
         match self.spans {
-            Spans::Tiles(_) => table,
-            Spans::Columns(_) => table.transposed(|_| true),
+            ChartLayout::Tiles(_) => table,
+            ChartLayout::Columns(_) => table.transposed(|_| true),
         }
     }
 
     /// What Leo's rule kept out of the chart. Tiles leave nothing out.
     pub fn chains(&self) -> Option<&Chains> {
         match &self.spans {
-            Spans::Tiles(_) => None,
-            Spans::Columns(chart) => Some(&chart.chains),
+            ChartLayout::Tiles(_) => None,
+            ChartLayout::Columns(chart) => Some(&chart.chains),
         }
     }
 }

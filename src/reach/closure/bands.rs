@@ -8,7 +8,7 @@ use crate::bits::{parallel, row};
 use crate::grammar::Lists;
 use crate::matrix::{Matrix, Row, STRIPE_BYTES, Stripe};
 use crate::reach::condensation::{Condensation, too_many_edges};
-use crate::reach::context::Terms;
+use crate::reach::context::WorkContext;
 use crate::reach::numbering::Numbering;
 use crate::reach::pair_count::PairCount;
 use crate::reach::stripe_writer::{Diagonal, Sink, StripeWriter};
@@ -53,7 +53,7 @@ pub fn is_dense(matrix: &Matrix) -> bool {
 
 impl SweepGraph {
     /// Prepares a graph. If there is a limit on the `hops`, the matrix must not be dense.
-    pub fn new(matrix: Matrix, hops: Option<usize>, context: Terms<'_>) -> Result<Self> {
+    pub fn new(matrix: Matrix, hops: Option<usize>, context: WorkContext<'_>) -> Result<Self> {
         let side = matrix.rows();
         let ones = matrix.ones() as usize;
         if is_dense(&matrix) {
@@ -85,7 +85,7 @@ impl SweepGraph {
     }
 
     /// The widest masks that fit in the budget, and how many sweeps can then run at once.
-    pub fn workers(&self, goal: Goal, context: Terms<'_>) -> Result<Workers> {
+    pub fn workers(&self, goal: Goal, context: WorkContext<'_>) -> Result<Workers> {
         let vertices = self.numbering.vertices();
         let nodes = self.graph.node_count();
         let for_graph = self.numbering.bytes() + self.graph.bytes() + 4 * nodes;
@@ -108,7 +108,7 @@ impl SweepGraph {
     }
 
     /// Counts the pairs. It sweeps from each node once, however many vertices the node has.
-    pub fn count(&self, workers: Workers, context: Terms<'_>) -> Result<PairCount> {
+    pub fn count(&self, workers: Workers, context: WorkContext<'_>) -> Result<PairCount> {
         let nodes = 0..self.graph.node_count() as u32;
         let sources = Vec::from_iter(nodes.filter(|&node| self.graph.has_paths(node)));
         let per_band = workers.width.sources();
@@ -133,7 +133,7 @@ impl SweepGraph {
         &self,
         workers: Workers,
         diagonal: Diagonal,
-        context: Terms<'_>,
+        context: WorkContext<'_>,
         sink: Sink<'_>,
     ) -> Result<()> {
         let mut writer = StripeWriter::new(&self.numbering, diagonal, sink);
@@ -145,7 +145,7 @@ impl SweepGraph {
     fn sweep_bands(
         &self,
         workers: Workers,
-        context: Terms<'_>,
+        context: WorkContext<'_>,
         writer: &mut StripeWriter<'_, '_>,
     ) -> Result<()> {
         // A worker's sweep is made when the worker gets its first band.
@@ -179,7 +179,7 @@ impl SweepGraph {
     fn push(
         &self,
         finished: &[(Stripe, Band)],
-        context: Terms<'_>,
+        context: WorkContext<'_>,
         writer: &mut StripeWriter<'_, '_>,
     ) -> Result<()> {
         let mut rows = finished.iter().flat_map(|(stripe, band)| {

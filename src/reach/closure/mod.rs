@@ -11,7 +11,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-use super::context::Terms;
+use super::context::WorkContext;
 use super::numbering::Numbering;
 use super::pair_count::PairCount;
 use super::stripe_writer::{Diagonal, Sink, StripeWriter};
@@ -30,7 +30,7 @@ pub struct Closure {
 
 impl Closure {
     /// The number of ones in the closure. This is far quicker than making its rows.
-    pub fn count(self, matrix: Matrix, context: Terms<'_>) -> Result<u64> {
+    pub fn count(self, matrix: Matrix, context: WorkContext<'_>) -> Result<u64> {
         let side = matrix.rows();
         let count = match self.hops_in(&matrix) {
             Some(0) => PairCount::default(),
@@ -45,7 +45,7 @@ impl Closure {
     }
 
     /// Gives `sink` the rows of the closure.
-    pub fn write(self, matrix: Matrix, mut context: Terms<'_>, sink: Sink<'_>) -> Result<()> {
+    pub fn write(self, matrix: Matrix, mut context: WorkContext<'_>, sink: Sink<'_>) -> Result<()> {
         let side = matrix.rows();
         let diagonal = if self.reflexive { Diagonal::All } else { Diagonal::None };
         context.budget.held += StripeWriter::bytes(side);

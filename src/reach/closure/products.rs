@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::bits::{Zeroed, row};
 use crate::matrix::{Dense, Matrix, Row, product, product_memory};
-use crate::reach::context::Terms;
+use crate::reach::context::WorkContext;
 use crate::reach::pair_count::PairCount;
 
 /// A band of this many rows repays the time that a kernel takes to prepare the graph.
@@ -14,7 +14,7 @@ const MIN_BAND_ROWS: usize = 64;
 /// Takes the rows of one band, each with its vertex.
 type BandVisitor<'a> = &'a mut dyn FnMut(&[(u32, Row<'_>)]) -> Result<()>;
 
-pub fn count(graph: &Matrix, hops: usize, context: Terms<'_>) -> Result<PairCount> {
+pub fn count(graph: &Matrix, hops: usize, context: WorkContext<'_>) -> Result<PairCount> {
     let mut count = PairCount::default();
     for_each_band(graph, hops, context, &mut |rows| {
         for &(vertex, row) in rows {
@@ -30,7 +30,7 @@ pub fn count(graph: &Matrix, hops: usize, context: Terms<'_>) -> Result<PairCoun
 pub fn for_each_band(
     graph: &Matrix,
     hops: usize,
-    context: Terms<'_>,
+    context: WorkContext<'_>,
     visit: BandVisitor<'_>,
 ) -> Result<()> {
     let side = graph.rows();

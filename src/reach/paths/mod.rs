@@ -22,7 +22,7 @@ mod tests;
 
 pub use graph::{Edge, Graph, LabelList};
 
-use super::context::Terms;
+use super::context::WorkContext;
 use super::numbering::Numbering;
 use super::stripe_writer::{Diagonal, Sink, StripeWriter};
 use crate::bits::memory::{Hint, SharedBudget};
@@ -66,7 +66,7 @@ impl<'a> Query<'a> {
     }
 
     /// The number of pairs: all of them, or those from `sources`, which must be in increasing order.
-    pub fn count(&self, sources: Option<&[u32]>, context: Terms<'_>) -> Result<u64> {
+    pub fn count(&self, sources: Option<&[u32]>, context: WorkContext<'_>) -> Result<u64> {
         let PreparedQuery { mut solver, .. } = self.prepare(sources, None, context)?;
         solver.run()?;
         let count = solver.count()?;
@@ -78,7 +78,7 @@ impl<'a> Query<'a> {
     pub fn write(
         &self,
         sources: Option<&[u32]>,
-        mut context: Terms<'_>,
+        mut context: WorkContext<'_>,
         sink: Sink<'_>,
     ) -> Result<()> {
         context.budget.held += StripeWriter::bytes(self.graph.side);
@@ -108,7 +108,7 @@ impl<'a> Query<'a> {
         &self,
         from: u32,
         to: u32,
-        context: Terms<'_>,
+        context: WorkContext<'_>,
     ) -> Result<Option<Vec<(u32, u32, String)>>> {
         let PreparedQuery { numbering, solver } = self.prepare(Some(&[from]), Some(to), context)?;
         if self.is_nullable() && from == to {
@@ -135,7 +135,7 @@ impl<'a> Query<'a> {
         &self,
         sources: Option<&[u32]>,
         target: Option<u32>,
-        mut context: Terms<'t>,
+        mut context: WorkContext<'t>,
     ) -> Result<PreparedQuery<'t>> {
         let scope = sources.map_or(Scope::AllPairs, |sources| Scope::Sources(sources.len()));
         let sources = sources.unwrap_or_default();

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::bits::huge_pages::huge_page_vec;
 use crate::grammar::Symbol;
-use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::chart::lists::{Chunk, PositionLists};
 
 /// From this many chunks for each position, a directory is quicker than searching.
 const DIRECTORY_CHUNKS: usize = 32;
@@ -19,7 +19,7 @@ const MAX_SCANNED: usize = 8;
 /// Spans listed under one of their two positions. The *place* of a chunk is its index in the table.
 pub struct SpanIndex {
     /// Each list is sorted by symbol and word.
-    pub table: Table<Chunk>,
+    pub table: PositionLists<Chunk>,
     /// The number of spans before each chunk. One more entry at the end holds their total.
     before: Vec<usize>,
     /// Where each position's chunks for each symbol begin. It is left empty for a sparse table, in
@@ -29,7 +29,7 @@ pub struct SpanIndex {
 }
 
 impl SpanIndex {
-    pub fn new(table: Table<Chunk>, symbols: usize) -> Self {
+    pub fn new(table: PositionLists<Chunk>, symbols: usize) -> Self {
         let chunks = table.items.len();
         let positions = table.count();
         let mut directory = Vec::new();

@@ -1,7 +1,7 @@
 //! From what a chart derives to what it c-derives: the spans that a walk down from the root meets.
 //!
 //! Earley's chart lacks the items that Leo's rule skipped. The walk unfolds those that it needs:
-//! a whole chain when it meets the top, and a part of one when it meets what a sleeper awaited.
+//! a whole chain when it meets the top, and a part of one when it meets what a deferred item awaited.
 //! The module `leo` explains these terms.
 
 use std::collections::BinaryHeap;
@@ -13,8 +13,8 @@ use crate::Result;
 use crate::bits::ParseLimits;
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::grammar::{Compiled, Step, Symbol};
-use crate::parse::chart::chains::{Begun, Chains, LinkId};
-use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::chart::chains::{Chains, EarleyItem, LinkId};
+use crate::parse::chart::lists::{Chunk, PositionLists};
 
 /// The c-derived spans under their ends, and the symbols that c-derive the empty string somewhere.
 pub fn c_derived(
@@ -23,7 +23,7 @@ pub fn c_derived(
     columns: &SpanIndex,
     chains: Option<&Chains>,
     limits: &ParseLimits,
-) -> Result<(Table<Chunk>, Vec<Symbol>)> {
+) -> Result<(PositionLists<Chunk>, Vec<Symbol>)> {
     let no_chains = Chains::default();
     let chains = chains.unwrap_or(&no_chains);
     let mut walk = MarkingWalk {
@@ -51,7 +51,7 @@ pub fn c_derived(
         if let Some((symbol, start, end)) = walk.open.pop() {
             walk.visit(symbol, start, end);
         } else if let Some((end, symbol, start)) = walk.awaited.pop() {
-            walk.mark_sleepers(symbol, start, end);
+            walk.mark_deferred(symbol, start, end);
         } else {
             break;
         }
@@ -66,12 +66,13 @@ fn marked_table(
     columns: &SpanIndex,
     marks: &[u64],
     unfolded: FxHashSet<(u32, Symbol, u32)>,
-) -> Table<Chunk> {
+) -> PositionLists<Chunk> {
     let table = &columns.table;
     let mut unfolded = Vec::from_iter(unfolded);
     unfolded.sort_unstable();
     let mut unfolded = unfolded.into_iter().peekable();
-    let mut marked = Table::with_capacity(table.count(), table.items.len() + unfolded.len());
+    let mut marked =
+        PositionLists::with_capacity(table.count(), table.items.len() + unfolded.len());
     for end in 0..table.count() {
         let kept = table.range(end).filter(|&place| marks[place] != 0);
         marked.items.extend(kept.map(|place| Chunk { bits: marks[place], ..table.items[place] }));
@@ -99,7 +100,7 @@ struct MarkingWalk<'a> {
     empty: FxHashSet<Symbol>,
     /// Marked spans whose children are still to be marked.
     open: Vec<(Symbol, usize, usize)>,
-    /// The end, symbol and start of marked spans that sleepers awaited. The last end is taken first,
+    /// The end, symbol and start of marked spans that deferred items awaited. The last end is taken first,
     /// and only when `open` is empty, so that nothing more can be marked in its column.
     awaited: BinaryHeap<(usize, Symbol, usize)>,
     /// For each link, the last round that climbed past it. A round is one set of climbs in one
@@ -119,7 +120,7 @@ impl MarkingWalk<'_> {
         for first in self.chains.leaps_to((symbol, start as u32), end) {
             self.climb(first, None, end);
         }
-        if self.chains.wakes(symbol, start).next().is_some() {
+        if self.chains.resumptions(symbol, start).next().is_some() {
             self.awaited.push((end, symbol, start));
         }
     }
@@ -137,8 +138,8 @@ impl MarkingWalk<'_> {
     fn mark_starts(&mut self, place: usize, mut starts: Chunk, end: usize) {
         starts.bits &= !self.in_columns[place];
         self.in_columns[place] |= starts.bits;
-        // A token has no children, but a sleeper may have awaited it.
-        if !self.grammar.written.is_terminal(starts.symbol) || self.chains.has_wakes() {
+        // A token has no children, but a deferred item may have awaited it.
+        if !self.grammar.written.is_terminal(starts.symbol) || self.chains.has_resumptions() {
             starts.positions().for_each(|start| self.open.push((starts.symbol, start, end)));
         }
     }
@@ -194,29 +195,29 @@ impl MarkingWalk<'_> {
         );
     }
 
-    /// Marks the sleepers that take the span of `symbol` into a marked parent, and their chains
+    /// Marks the deferred items that take the span of `symbol` into a marked parent, and their chains
     /// below them. The recogniser woke only some of these, so the others are not in the chart.
-    fn mark_sleepers(&mut self, symbol: Symbol, start: usize, end: usize) {
+    fn mark_deferred(&mut self, symbol: Symbol, start: usize, end: usize) {
         let chains = self.chains;
         let mut kind = None;
-        for wake in chains.wakes(symbol, start) {
-            // A climb for one kind of sleeper passes those of the other by, so each has its own round.
-            if kind != Some(wake.rejoins) {
-                kind = Some(wake.rejoins);
+        for resumption in chains.resumptions(symbol, start) {
+            // A climb for one kind of deferred item passes those of the other by, so each has its own round.
+            if kind != Some(resumption.rejoins) {
+                kind = Some(resumption.rejoins);
                 self.round += 1;
             }
-            let mut reached = wake.first;
-            for (sleeper, link) in chains.sleepers(wake) {
-                if !self.is_marked(sleeper.then, end) {
+            let mut reached = resumption.first;
+            for (deferred, link) in chains.deferred_items(resumption) {
+                if !self.is_marked(deferred.then, end) {
                     // On a chain, an item that is not marked has none marked above it.
-                    if wake.rejoins { break } else { continue }
+                    if resumption.rejoins { break } else { continue }
                 }
                 if !self.climb(reached, Some(link), start) {
                     break;
                 }
                 reached = link;
                 let mut child = chains.link(link).item;
-                for &side in chains.branch(sleeper) {
+                for &side in chains.branch(deferred) {
                     self.mark_sibling(child, side);
                     self.unfold(side, start);
                     child = side;
@@ -245,7 +246,7 @@ impl MarkingWalk<'_> {
     }
 
     /// Marks an item that the column `end` has or that Leo's rule kept out of it.
-    fn unfold(&mut self, (symbol, start): Begun, end: usize) {
+    fn unfold(&mut self, (symbol, start): EarleyItem, end: usize) {
         if !self.mark(symbol, start as usize, end)
             && self.unfolded.insert((end as u32, symbol, start))
         {
@@ -253,7 +254,7 @@ impl MarkingWalk<'_> {
         }
     }
 
-    fn is_marked(&self, (symbol, start): Begun, end: usize) -> bool {
+    fn is_marked(&self, (symbol, start): EarleyItem, end: usize) -> bool {
         match self.columns.find(symbol, end, start as usize) {
             Some(place) => self.in_columns[place] >> (start % 64) & 1 != 0,
             None => self.unfolded.contains(&(end as u32, symbol, start)),
@@ -262,7 +263,7 @@ impl MarkingWalk<'_> {
 
     /// Marks the other child in each rule by which `child` completes `parent`. A visit to the parent
     /// would miss it, since it looks for both children in the chart.
-    fn mark_sibling(&mut self, (child, split): Begun, (parent, start): Begun) {
+    fn mark_sibling(&mut self, (child, split): EarleyItem, (parent, start): EarleyItem) {
         for &Step { left, right, .. } in &self.grammar.steps[parent] {
             if split > start && right == child {
                 self.mark(left, start as usize, split as usize);

@@ -24,7 +24,7 @@ use crate::bits::ParseLimits;
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::chains::Chains;
-use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::chart::lists::{Chunk, PositionLists};
 use crate::{Error, Result};
 
 /// All the parses of one input. It has no nodes if there are none.
@@ -66,7 +66,7 @@ impl Forest {
     /// left children under their starts, and all the spans under their ends. Both are sorted.
     pub fn new(
         grammar: Arc<Compiled>,
-        [rows, columns]: [Table<Chunk>; 2],
+        [rows, columns]: [PositionLists<Chunk>; 2],
         chains: Option<&Chains>,
         limits: ParseLimits,
     ) -> Result<Self> {
@@ -75,8 +75,8 @@ impl Forest {
         let chart = SpanIndex::new(columns, symbols);
         let (marked, mut empty) = marking::c_derived(&grammar, &rows, &chart, chains, &limits)?;
         drop(chart);
-        if chains.is_some_and(Chains::has_wakes) {
-            // Sleepers are left children, and the marking may have found some that the chart lacks.
+        if chains.is_some_and(Chains::has_resumptions) {
+            // Deferred items are left children, and the marking may find some that the chart lacks.
             let is_left_child = |symbol: Symbol| !grammar.pairs[symbol].is_empty();
             rows = SpanIndex::new(marked.transposed(is_left_child), symbols);
         }
@@ -112,7 +112,7 @@ impl Forest {
     /// The forest of a rejected input.
     pub fn without_trees(grammar: Arc<Compiled>, limits: ParseLimits) -> Self {
         let no_spans = || {
-            let mut table = Table::default();
+            let mut table = PositionLists::default();
             table.close();
             SpanIndex::new(table, grammar.symbols()).numbered()
         };
@@ -123,7 +123,7 @@ impl Forest {
 
     /// The spans, not empty, that `symbol` c-derives, in order.
     pub fn constituents(&self, symbol: Symbol) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let mut columns = Table::default();
+        let mut columns = PositionLists::default();
         for end in 0..=self.length() {
             columns.items.extend(&self.columns.table.items[self.columns.row(symbol, end)]);
             columns.close();

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::{Inside, short};
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::answers::derivation::SpanItem;
-use crate::parse::chart::table::Chunk;
-use crate::parse::chart::{Chart, Spans};
+use crate::parse::chart::lists::Chunk;
+use crate::parse::chart::{Chart, ChartLayout};
 
 /// A vector of a row costs about this many times less than an edge of the forest, with the work
 /// that leads up to each. So rows pay where more than one split in this many is an edge.
@@ -76,8 +76,8 @@ impl Inside<'_> {
         let length = self.tokens.len();
         if length >= short::LIMIT {
             let is_quadratic = match &chart.spans {
-                Spans::Tiles(_) => true,
-                Spans::Columns(chart) => {
+                ChartLayout::Tiles(_) => true,
+                ChartLayout::Columns(chart) => {
                     let chunks = chart.columns.items.iter();
                     let spans: usize = chunks.map(|chunk| chunk.bits.count_ones() as usize).sum();
                     spans > length.saturating_mul(length) / SPLITS_AN_EDGE
@@ -87,8 +87,8 @@ impl Inside<'_> {
         }
         let mut tally = SpanTally::default();
         match &chart.spans {
-            Spans::Columns(chart) => tally.add_chunks(grammar, &chart.columns.items),
-            Spans::Tiles(chart) => {
+            ChartLayout::Columns(chart) => tally.add_chunks(grammar, &chart.columns.items),
+            ChartLayout::Tiles(chart) => {
                 for symbol in grammar.written.all_nonterminals() {
                     let spans = (0..length).map(|start| chart.ends(symbol, start).count());
                     tally.add(grammar, symbol, spans.sum());

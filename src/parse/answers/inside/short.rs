@@ -30,7 +30,7 @@ use crate::bits::memory::MemoryLimit;
 use crate::bits::row;
 use crate::grammar::{Lists, Symbol};
 use crate::parse::answers::ASK_FOR_LESS;
-use crate::parse::chart::table::ones;
+use crate::parse::chart::lists::ones;
 
 /// Inputs must be shorter than this, so that a word has a bit for each position.
 pub const LIMIT: usize = Positions::BITS as usize;

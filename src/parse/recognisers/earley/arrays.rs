@@ -10,7 +10,7 @@ use super::column::OpenColumn;
 use super::predictions::Predictions;
 use crate::grammar::{ArrayId, Compiled, Family, Place, Symbol};
 use crate::parse::chart::columns::ColumnEntries;
-use crate::parse::chart::table::Chunk;
+use crate::parse::chart::lists::Chunk;
 
 /// The right children that families await at `position`.
 #[inline]

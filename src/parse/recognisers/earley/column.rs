@@ -1,7 +1,7 @@
 //! The column being filled: the items that end after the newest token.
 
 use crate::grammar::Symbol;
-use crate::parse::chart::table::Chunk;
+use crate::parse::chart::lists::Chunk;
 
 /// Unlike the chart's columns it is dense, so that one look tells which items are new.
 #[derive(Default)]

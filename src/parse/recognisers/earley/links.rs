@@ -5,7 +5,7 @@ use super::uses::{Use, Uses, recursions};
 use super::waiting::{CachedLink, Waiting};
 use crate::grammar::Compiled;
 use crate::parse::chart::chains::{Chains, DeferredItem, only_item};
-use crate::parse::chart::table::Table;
+use crate::parse::chart::lists::PositionLists;
 use crate::parse::recognisers::Goal;
 
 /// Which chains are quicker to walk than to leap. No answer depends on these.
@@ -53,7 +53,7 @@ impl LinkFinder {
         grammar: &Compiled,
         goal: Goal,
         predictions: &Predictions,
-        waiting: &mut Table<Waiting>,
+        waiting: &mut PositionLists<Waiting>,
         chains: &mut Chains,
         place: usize,
     ) {

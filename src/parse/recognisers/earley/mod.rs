@@ -35,7 +35,7 @@ use crate::bits::memory::{Guard, MemoryLimit};
 use crate::bits::row;
 use crate::grammar::{Compiled, Pair, Symbol};
 use crate::parse::chart::columns::ColumnChart;
-use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::chart::lists::{Chunk, PositionLists};
 use crate::{Advice, Result};
 
 /// Room is made ahead for at most this many tokens.
@@ -53,7 +53,7 @@ pub struct Workspace {
     startable: StartableSymbols,
     predictions: Predictions,
     /// The items that wait at each position, sorted by the symbol awaited.
-    waiting: Table<Waiting>,
+    waiting: PositionLists<Waiting>,
     column: OpenColumn,
     link_finder: LinkFinder,
     /// The rules of one left child whose right child can start with the token.
@@ -103,10 +103,10 @@ impl<'a> Recogniser<'a> {
         let tokens =
             self.guard.memory_limit().spare(tokens.min(MAX_RESERVED_TOKENS), bytes_a_token);
         self.chart.columns =
-            Table::with_capacity(tokens + 1, CHUNKS_A_TOKEN * tokens + EXTRA_CHUNKS);
+            PositionLists::with_capacity(tokens + 1, CHUNKS_A_TOKEN * tokens + EXTRA_CHUNKS);
         self.chart.columns.close();
         if self.space.waiting.items.capacity() < WAITING_A_TOKEN * tokens {
-            self.space.waiting = Table::with_capacity(tokens, WAITING_A_TOKEN * tokens);
+            self.space.waiting = PositionLists::with_capacity(tokens, WAITING_A_TOKEN * tokens);
         }
     }
 

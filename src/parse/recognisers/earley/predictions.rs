@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::filter_queue::FilterQueue;
 use crate::bits::row;
 use crate::grammar::{Compiled, Symbol};
-use crate::parse::chart::table::Chunk;
+use crate::parse::chart::lists::Chunk;
 
 /// [`StartableSymbols`] forgets all its rows once they take more words than this.
 const MAX_STARTABLE_WORDS: usize = 1 << 21;

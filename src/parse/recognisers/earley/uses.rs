@@ -3,8 +3,8 @@
 use super::predictions::Predictions;
 use super::waiting::Waiting;
 use crate::grammar::{Compiled, Lists, Symbol, graph};
-use crate::parse::chart::chains::{Begun, DeferredItem, chunk_of, only_item};
-use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::chart::chains::{DeferredItem, EarleyItem, chunk_of, only_item};
+use crate::parse::chart::lists::{Chunk, PositionLists};
 use crate::parse::recognisers::Goal;
 
 /// The most uses that a link may have, and the most items on its side branches.
@@ -25,7 +25,7 @@ pub struct Uses<'a> {
     pub grammar: &'a Compiled,
     pub goal: Goal,
     pub predictions: &'a Predictions,
-    pub waiting: &'a Table<Waiting>,
+    pub waiting: &'a PositionLists<Waiting>,
     pub recursions: &'a [u32],
 }
 
@@ -35,9 +35,9 @@ impl Uses<'_> {
     /// added.
     pub fn onward(
         &self,
-        item: Begun,
+        item: EarleyItem,
         deferred: &mut Vec<DeferredItem>,
-        branches: &mut Vec<Begun>,
+        branches: &mut Vec<EarleyItem>,
     ) -> Option<Use> {
         let recurs =
             |to: &Use| self.recursions[to.items.symbol.index()] == self.recursions[item.0.index()];
@@ -60,7 +60,7 @@ impl Uses<'_> {
 
         let first = deferred.len();
         // Defers the rules that `left` has begun, and gives None if there are too many by now.
-        let mut defer = |left: Begun, branch: (u32, u32)| {
+        let mut defer = |left: EarleyItem, branch: (u32, u32)| {
             for (awaited, then) in self.unfinished_rules(left).take(MAX_DEFERRED + 1) {
                 let rejoins = then == item || then == only_item(onward.items);
                 deferred.push(DeferredItem { item: left, awaited, then, rejoins, branch });
@@ -86,7 +86,7 @@ impl Uses<'_> {
 
     /// The items that `item` completes. None if it may not be skipped: because somebody will look
     /// for it in the chart, or because it completes too many.
-    fn of(&self, item @ (symbol, start): Begun) -> Option<impl Iterator<Item = Use> + Clone> {
+    fn of(&self, item @ (symbol, start): EarleyItem) -> Option<impl Iterator<Item = Use> + Clone> {
         let is_goal = symbol == self.goal.symbol && self.goal.starts_at(start as usize);
         if is_goal || self.grammar.fan_of(symbol).is_some() {
             return None;
@@ -105,7 +105,7 @@ impl Uses<'_> {
 
     /// For each predicted rule with `item` as its left child and tokens still to come, the symbol
     /// that it awaits and the item that it makes.
-    fn unfinished_rules(&self, item: Begun) -> impl Iterator<Item = (Symbol, Begun)> {
+    fn unfinished_rules(&self, item: EarleyItem) -> impl Iterator<Item = (Symbol, EarleyItem)> {
         let grammar = self.grammar;
         let has_tokens =
             |symbol| grammar.written.is_terminal(symbol) || !grammar.corners[symbol].is_empty();

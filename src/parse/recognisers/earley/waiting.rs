@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::grammar::Symbol;
 use crate::parse::chart::chains::LinkId;
-use crate::parse::chart::table::{Chunk, Table};
+use crate::parse::chart::lists::{Chunk, PositionLists};
 
 /// Items that become `then` when `awaited` is found.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ impl CachedLink {
     }
 }
 
-impl Table<Waiting> {
+impl PositionLists<Waiting> {
     /// The places of the items that await `symbol` at `position`.
     #[inline(always)]
     pub(super) fn awaiting(&self, symbol: Symbol, position: usize) -> Range<usize> {

@@ -12,7 +12,7 @@ use super::labels::Label;
 use super::record::Record;
 use crate::grammar::{Compiled, Place, Symbol};
 use crate::parse::chart::columns::ColumnChart;
-use crate::parse::chart::table::Chunk;
+use crate::parse::chart::lists::Chunk;
 use crate::parse::recognisers::Goal;
 
 pub struct ChartRecord<'a> {

@@ -36,7 +36,7 @@ const WIDE_MIN_SPAN: usize = 128;
 const WIDE_MAX_SYMBOLS: usize = 1024;
 
 /// An entry that a chart starts out with: some elements of an array that derive a span.
-pub struct Known {
+pub struct KnownEntry {
     pub array: ArrayId,
     pub span: (usize, usize),
     pub block: Block,
@@ -55,12 +55,12 @@ pub enum Order {
 pub fn chart(
     grammar: &Compiled,
     tokens: &[Symbol],
-    max_span: Option<usize>,
+    max_span: usize,
     order: Order,
-    known: Vec<Known>,
+    known: Vec<KnownEntry>,
     limits: &ParseLimits,
 ) -> Result<TileChart> {
-    let max_span = max_span.unwrap_or(usize::MAX).min(tokens.len());
+    let max_span = max_span.min(tokens.len());
     // Wide tiles are slow for arrays, whose spans within one tile are visited one by one.
     let is_wide = max_span >= WIDE_MIN_SPAN
         && grammar.symbols() <= WIDE_MAX_SYMBOLS
@@ -78,11 +78,11 @@ fn fill<L: Lanes>(
     tokens: &[Symbol],
     max_span: usize,
     order: Order,
-    known: Vec<Known>,
+    known: Vec<KnownEntry>,
     limits: &ParseLimits,
 ) -> Result<FinishedGrid<L>> {
     let grid = Grid::new(tokens.len(), max_span, limits.memory)?;
-    for Known { array, span: (start, end), block } in known {
+    for KnownEntry { array, span: (start, end), block } in known {
         grid.write((start / L::BITS, end / L::BITS)).entries.insert((array, start, end), block);
     }
     let last_stage = grammar.stages.iter().copied().max().unwrap_or(0);

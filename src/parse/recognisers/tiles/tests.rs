@@ -83,7 +83,7 @@ fn random_tokens(grammar: &Compiled, length: usize, rng: &mut Rng) -> Vec<Symbol
 }
 
 fn whole(grammar: &Compiled, tokens: &[Symbol], order: Order) -> Result<TileChart> {
-    chart(grammar, tokens, None, order, Vec::new(), &ParseLimits::default())
+    chart(grammar, tokens, usize::MAX, order, Vec::new(), &ParseLimits::default())
 }
 
 #[test]
@@ -194,7 +194,7 @@ fn a_raised_flag_stops_both_parsers() {
     let limits = ParseLimits::default();
     limits.cancel.raise();
     for order in ORDERS {
-        let error = chart(&grammar, &[Symbol(0); 9], None, order, Vec::new(), &limits).err();
+        let error = chart(&grammar, &[Symbol(0); 9], usize::MAX, order, Vec::new(), &limits).err();
         assert_eq!(error.unwrap().kind(), crate::ErrorKind::Interrupted);
     }
 }

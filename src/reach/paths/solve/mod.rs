@@ -36,7 +36,7 @@ use std::mem::take;
 
 use super::program::{Pair, Program, RelationId};
 use crate::bits::memory::{Reservation, SharedBudget};
-use crate::reach::context::Terms;
+use crate::reach::context::WorkContext;
 use crate::reach::pair_count::PairCount;
 use crate::{ErrorKind, Result};
 use delta::Delta;
@@ -63,7 +63,7 @@ pub struct Solver<'t> {
     states: Vec<RelationState>,
     worklist: Worklist,
     workspace: Workspace<'t>,
-    context: Terms<'t>,
+    context: WorkContext<'t>,
     reservation: Reservation,
     /// The number of pairs that have been found, in all the relations.
     found: u64,
@@ -78,7 +78,7 @@ impl<'t> Solver<'t> {
         vertices: usize,
         held: usize,
         budget: SharedBudget,
-        context: Terms<'t>,
+        context: WorkContext<'t>,
     ) -> Result<Self> {
         // Each thread has a `Union`, which takes 12 bytes for 64 vertices.
         let for_unions = rayon::current_num_threads() * vertices / 5;

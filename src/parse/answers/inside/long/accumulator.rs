@@ -11,7 +11,7 @@ use crate::bits::row;
 use crate::parse::answers::inside::semiring::Semiring;
 use crate::parse::answers::inside::units::{self, ScaledUnit};
 use crate::parse::answers::inside::vector::{Vector, numbers, numbers_mut};
-use crate::parse::chart::table::ones;
+use crate::parse::chart::lists::ones;
 
 /// A row of sums for every kept symbol. Taking a row clears it, so the rows serve start after start.
 pub struct Accumulator<R> {

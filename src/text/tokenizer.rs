@@ -22,7 +22,7 @@ pub const SHORTEN: Hint = ("cut the input into shorter ones", &[]);
 
 /// An input, and the way to cut it into a grammar's terminals.
 #[derive(Clone, Copy)]
-pub struct Reading<'a> {
+pub struct Tokenizer<'a> {
     pub input: &'a Input,
     pub lexicon: &'a Arc<Lexicon>,
     /// What a token of plain text is.
@@ -37,17 +37,17 @@ pub struct Stretch<'a> {
     /// The terminal of each token, or [`Symbol::NONE`] where the grammar has none.
     pub tokens: &'a [Symbol],
     text: &'a str,
-    reading: Reading<'a>,
+    tokenizer: Tokenizer<'a>,
 }
 
 impl<'a> Stretch<'a> {
     /// The text of each token.
     pub fn spellings(self) -> Box<dyn Iterator<Item = &'a str> + 'a> {
-        self.reading.spellings(self.text)
+        self.tokenizer.spellings(self.text)
     }
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Tokenizer<'a> {
     pub fn by_words(input: &'a Input, lexicon: &'a Arc<Lexicon>) -> Self {
         Self { input, lexicon, unit: TokenUnit::Words, memory_limit: MemoryLimit::default() }
     }
@@ -80,7 +80,7 @@ impl<'a> Reading<'a> {
         self.all_texts(&mut |text| {
             tokens.clear();
             self.append(text, &mut tokens);
-            each(Stretch { tokens: &tokens, text, reading: self })
+            each(Stretch { tokens: &tokens, text, tokenizer: self })
         })
     }
 

@@ -51,19 +51,19 @@ impl Chunk {
 
 /// A list for each position of the input, written one after another. Items are pushed onto the *open*
 /// list, which is the last. Closing it opens the next.
-pub struct Table<T> {
+pub struct PositionLists<T> {
     starts: Vec<usize>,
     /// The closed lists, and then the open one.
     pub items: Vec<T>,
 }
 
-impl<T> Default for Table<T> {
+impl<T> Default for PositionLists<T> {
     fn default() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
 }
 
-impl<T> Table<T> {
+impl<T> PositionLists<T> {
     pub fn with_capacity(lists: usize, items: usize) -> Self {
         let mut starts = huge_page_vec(lists + 1);
         starts.push(0);
@@ -134,7 +134,7 @@ impl<T> Table<T> {
     }
 }
 
-impl<T> Index<usize> for Table<T> {
+impl<T> Index<usize> for PositionLists<T> {
     type Output = [T];
 
     #[inline(always)]
@@ -143,7 +143,7 @@ impl<T> Index<usize> for Table<T> {
     }
 }
 
-impl Table<Chunk> {
+impl PositionLists<Chunk> {
     /// Closes the open list, sorted and with one chunk for each symbol and word.
     pub fn close_sorted(&mut self) {
         self.close_merged(Chunk::key, |kept, chunk| kept.bits |= chunk.bits);
@@ -231,7 +231,7 @@ mod tests {
 
     use super::*;
 
-    fn cells(table: &Table<Chunk>) -> Vec<(usize, Symbol, usize)> {
+    fn cells(table: &PositionLists<Chunk>) -> Vec<(usize, Symbol, usize)> {
         let of = |at: usize| {
             table[at].iter().flat_map(move |c| c.positions().map(move |to| (at, c.symbol, to)))
         };
@@ -242,7 +242,7 @@ mod tests {
     fn transposing_swaps_the_ends_of_each_span() {
         let mut rng = fastrand::Rng::with_seed(1);
         for positions in [1, 63, 64, 65, 200] {
-            let mut table = Table::default();
+            let mut table = PositionLists::default();
             for _ in 0..positions {
                 (0..rng.u8(..40))
                     .for_each(|_| table.insert(Symbol(rng.u32(..3)), rng.usize(..positions)));
