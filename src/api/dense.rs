@@ -1,10 +1,8 @@
 //! Matrices to and from arrays that have an element for each cell.
 
-use rayon::prelude::*;
-
 use super::matrix::{Matrix, check_shape};
 use crate::bits::level::vectorized;
-use crate::bits::{Zeroed, row};
+use crate::bits::{Zeroed, parallel, row};
 use crate::matrix::{self, Dense, Row};
 use crate::{Error, Result};
 
@@ -47,8 +45,8 @@ impl Matrix {
         let stride = row::words_for(cols);
         let height = TASK_CELLS.div_ceil(cols);
         let mut words = Zeroed::new(rows * stride);
-        let tasks = words.par_chunks_mut(height * stride).zip(values.par_chunks(height * cols));
-        tasks.for_each(|(words, values)| {
+        let tasks = words.chunks_mut(height * stride).zip(values.chunks(height * cols));
+        parallel::map(tasks, |(words, values)| {
             vectorized!(_ => for (words, values) in words.chunks_mut(stride).zip(values.chunks(cols)) {
                 pack(values, words);
             });
@@ -66,12 +64,16 @@ impl Matrix {
         if cells.is_empty() {
             return Ok(());
         }
-        let lines = cells.par_chunks_mut(cols).with_min_len(TASK_CELLS.div_ceil(cols));
-        lines.enumerate().for_each(|(i, cells)| match self.0.row(i) {
-            Row::Bits(words) => unpack(words, cells),
-            Row::Ones(ones) => {
-                cells.fill(false);
-                ones.iter().for_each(|&j| cells[j as usize] = true);
+        let height = TASK_CELLS.div_ceil(cols);
+        parallel::map(cells.chunks_mut(height * cols).enumerate(), |(task, cells)| {
+            for (i, cells) in (task * height..).zip(cells.chunks_mut(cols)) {
+                match self.0.row(i) {
+                    Row::Bits(words) => unpack(words, cells),
+                    Row::Ones(ones) => {
+                        cells.fill(false);
+                        ones.iter().for_each(|&j| cells[j as usize] = true);
+                    }
+                }
             }
         });
         Ok(())

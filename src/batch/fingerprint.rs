@@ -1,8 +1,8 @@
 //! Fingerprints, which tell whether two runs had the same operands. They catch accidents, not forgery.
 
-use rayon::prelude::*;
 use zerocopy::IntoBytes;
 
+use crate::bits::parallel;
 use crate::format::bcm;
 use crate::matrix::names::{Names, Spelling};
 use crate::matrix::{Matrix, Row};
@@ -35,11 +35,10 @@ pub(super) fn of_names(names: &Names) -> u64 {
 /// The share of the rows from `first` on in a matrix's fingerprint, which is the sum of such shares.
 /// It does not depend on how the rows are stored or cut, and so not on a run's memory or threads.
 pub(super) fn of_rows(first: usize, rows: &Matrix) -> u64 {
-    let stripes: Vec<_> = rows.stripes_in(0..rows.rows()).collect();
-    let shares = stripes.into_par_iter().map(|(top, stripe, _)| {
+    let shares = parallel::map(rows.stripes_in(0..rows.rows()), |(top, stripe, _)| {
         sum(stripe.stored_rows().map(|(i, row)| of_row((first + top + i) as u64, row)))
     });
-    shares.reduce(|| 0, u64::wrapping_add)
+    sum(shares.into_iter())
 }
 
 fn of_row(i: u64, row: Row<'_>) -> u64 {

@@ -11,8 +11,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fmt, mem, thread};
 
-use crate::bits::Cancel;
 use crate::bits::threads::{self, ParentCore};
+use crate::bits::{Cancel, parallel};
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes of results that are worth a delivery.
@@ -122,7 +122,7 @@ fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
                 if has_own_pool {
                     if let Ok(pool) = threads::pool(1) {
-                        pool.install(work);
+                        parallel::install(&pool, work);
                     }
                     return;
                 }

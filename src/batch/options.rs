@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::bits::memory::Budget;
-use crate::bits::threads;
+use crate::bits::{parallel, threads};
 use crate::format::matrices::{Format, ReadOptions};
 use crate::message::Listener;
 use crate::parse::Algorithm;
@@ -103,7 +103,7 @@ impl Options {
         }
         let budget = Budget::new(None, 0)?;
         threads::start();
-        rayon::scope(|_| work(budget))
+        parallel::in_pool(|| work(budget))
     }
 }
 

@@ -7,6 +7,7 @@ use super::plan::{Band, ProductPlan};
 use super::union::Union;
 use super::{Control, Options, Stage, Via};
 use crate::Result;
+use crate::bits::parallel;
 use crate::matrix::{self, Matrix};
 use crate::reduction::{self, Form, Reduction};
 
@@ -61,7 +62,7 @@ impl Pieces<'_> {
                 // Writing is the work of one thread, so the others go on to the next band's first
                 // piece. Until that is done, the band before has the room of the union.
                 let (written, piece) = match finished.take() {
-                    Some(before) => rayon::join(|| write(Some(before)), piece),
+                    Some(before) => parallel::join(|| write(Some(before)), piece),
                     None => (Ok(()), piece()),
                 };
                 let piece = written.and(piece)?;
@@ -69,7 +70,7 @@ impl Pieces<'_> {
                     finished = Some(piece);
                 } else {
                     let union = union.get_or_insert_with(|| Union::new(band, b.cols));
-                    rayon::join(|| b.release(), || union.add(&piece));
+                    parallel::join(|| b.release(), || union.add(&piece));
                 }
             }
             finished = finished.or(union.map(Union::finish));
@@ -113,7 +114,7 @@ impl Pieces<'_> {
         if self.plan.slabs.len() == 1 {
             return Ok(Some([a.band(band.rows.clone())?, b.band(slab.clone())?]));
         }
-        let (_, copy) = rayon::join(|| b.release(), || a.copy(band.rows.clone(), slab.clone()));
+        let (_, copy) = parallel::join(|| b.release(), || a.copy(band.rows.clone(), slab.clone()));
         let left = match copy? {
             Some(copy) => copy,
             None => self.columns_of_a(band, slab)?,

@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::operand::Operand;
 use super::{Control, Stage};
 use crate::Result;
 use crate::bits::memory::{Budget, MIB};
-use crate::bits::row;
+use crate::bits::{parallel, row};
 use crate::matrix::{Dense, Matrix, STRIPE_BYTES, Sparse, Stripe};
 
 /// The kernel may make rows as bits where those are up to this many times larger than lists.
@@ -71,9 +69,8 @@ pub(super) fn survey(
     let mut strips = Vec::new();
     let limit = (budget.free() / 64).min(2 * MIB);
     a.scan(rows.clone(), window, |first, part| {
-        let stripes: Vec<_> = part.stripes_in(0..part.rows()).collect();
         let cut = |(top, stripe, _)| weights.strips(first + top, stripe, limit);
-        strips.par_extend(stripes.into_par_iter().flat_map_iter(cut));
+        strips.extend(parallel::flat_map(part.stripes_in(0..part.rows()), cut));
         control.advance(Stage::Reading, first + part.rows() - rows.start, rows.len())
     })?;
     Ok(strips)

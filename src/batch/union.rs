@@ -1,10 +1,8 @@
 //! A band of C while its pieces are added up.
 
-use rayon::prelude::*;
-
 use super::plan::Band;
 use super::survey::Strip;
-use crate::bits::{Zeroed, row};
+use crate::bits::{Zeroed, parallel, row};
 use crate::matrix::{Builder, Dense, Matrix, Stripe};
 
 /// The union so far, kept strip by strip, so that dense and sparse rows each cost what they should.
@@ -36,7 +34,7 @@ impl<'a> Union<'a> {
     pub fn add(&mut self, piece: &Matrix) {
         let top = self.band.rows.start;
         let cols = self.cols;
-        self.sums.par_iter_mut().zip(&self.band.strips).for_each(|(sum, strip)| {
+        parallel::map(self.sums.iter_mut().zip(&self.band.strips), |(sum, strip)| {
             let first = strip.rows.start - top;
             let rows =
                 piece.rows_in(first..first + strip.rows.len()).map(|(i, row)| (i - first, row));
@@ -67,8 +65,8 @@ impl<'a> Union<'a> {
             }
             StripSum::Lists(parts) => merged(&parts, strip, cols).stripes().to_vec(),
         };
-        let stripes = self.sums.into_par_iter().zip(&self.band.strips).flat_map_iter(stripes);
-        Matrix::from_stripes(cols, stripes.collect::<Vec<_>>())
+        let stripes = parallel::flat_map(self.sums.into_iter().zip(&self.band.strips), stripes);
+        Matrix::from_stripes(cols, stripes)
     }
 }
 

@@ -18,7 +18,7 @@ use super::operand::Operand;
 use super::{Control, Job, Options, Stage, naming};
 use crate::Result;
 use crate::bits::memory::{Budget, MIB};
-use crate::bits::row;
+use crate::bits::{parallel, row};
 use crate::format::matrices::{Format, ReadOptions};
 use crate::matrix::{Matrix, Row};
 use by_name::AlignedNames;
@@ -237,7 +237,9 @@ impl Verifier<'_> {
                 }
             }
             let fault = |check: &RowCheck<'_>| check.first_fault().map(|fault| (check.i, fault));
-            if let Some((i, (col, found))) = checks.par_iter().find_map_first(fault) {
+            let faults =
+                parallel::map(checks.chunks(TASK_ROWS), |task| task.iter().find_map(fault));
+            if let Some((i, (col, found))) = faults.into_iter().flatten().next() {
                 return Ok(Verdict::WrongCell { row: band.start + i, col, found });
             }
         }

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use crate::bits::{Zeroed, prefetch_at};
+use crate::bits::{Zeroed, parallel, prefetch_at};
 use crate::matrix::{Matrix, Row, Stripe};
 
 pub(super) struct Slab {
@@ -22,9 +20,8 @@ impl Slab {
         let has_room = rows.len() * size_of::<[u32; 3]>() <= room;
         let mut table = Zeroed::new(if has_room { rows.len() } else { 0 });
         let mut rest: &mut [[u32; 3]] = &mut table;
-        let parts: Vec<_> =
-            matrix.stripes().iter().map_while(|it| rest.split_off_mut(..it.rows())).collect();
-        parts.into_par_iter().enumerate().for_each(|(number, entries)| {
+        let parts = matrix.stripes().iter().map_while(|it| rest.split_off_mut(..it.rows()));
+        parallel::map(parts.enumerate(), |(number, entries)| {
             entries.fill([number as u32, 0, 0]);
             if let Stripe::Sparse(sparse) = &matrix.stripes()[number] {
                 let [listed, ends, _] = sparse.parts();
