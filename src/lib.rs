@@ -92,7 +92,7 @@ pub mod internal {
     #[cfg(feature = "cli")]
     layers!(bench);
     #[cfg(feature = "internals")]
-    layers!(format, grammar, matrix, parse, reach, reduction, text);
+    layers!(bits, format, grammar, matrix, parse, reach, reduction, text);
 }
 
 #[cfg(doctest)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bitchart::internal::format::bcg::{self, Loaded};
+use bitchart::internal::format::bcg::{self, LoadedGrammar};
 use bitchart::internal::format::container::Container;
 use bitchart::internal::parse::Algorithm;
 use bitchart::internal::reduction::Reduction;
@@ -20,11 +20,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     [repaired, bare].iter().filter_map(|bytes| load(bytes).ok()).for_each(exercise);
 });
 
-fn load(bytes: &[u8]) -> bitchart::Result<Loaded> {
+fn load(bytes: &[u8]) -> bitchart::Result<LoadedGrammar> {
     bcg::read(&Container::from_bytes(bytes, "input", &bcg::FORMAT)?)
 }
 
-fn exercise(Loaded { grammar, layout, .. }: Loaded) {
+fn exercise(LoadedGrammar { grammar, layout, .. }: LoadedGrammar) {
     load(&bcg::write(Vec::new(), &grammar, layout).unwrap()).unwrap();
     let mut inputs = inputs(&grammar).to_vec();
     // A large d is a long string, which is slow but no fault.

@@ -9,7 +9,7 @@ use bitchart::internal::format::input::Source;
 use bitchart::internal::format::matrices::{self, Format, ReadOptions};
 use bitchart::internal::grammar::{Compiled, Symbol, Term};
 use bitchart::internal::matrix::Matrix;
-use bitchart::internal::matrix::sort::ReadBudget;
+use bitchart::internal::bits::memory::ReadBudget;
 use bitchart::internal::parse::{Algorithm, Parser};
 use bitchart::{Grammar, Graph, Paths, Reach, Result};
 

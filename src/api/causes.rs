@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::prepared::PreparedGrammar;
-use crate::format::input::GUESSED;
+use crate::format::input::ENCODING_GUESSED;
 use crate::parse::quoted;
 use crate::text::{Folding, Lexicon, TokenUnit, Tokenizer};
 use crate::{Advice, Message};
@@ -55,7 +55,7 @@ pub(super) fn cause(
         return Some(Message::new(words));
     }
     if tokenizer.input.has_guessed_encoding() && accented.next().is_some() {
-        return Some(Message::new(GUESSED));
+        return Some(Message::new(ENCODING_GUESSED));
     }
     if by_words && let Some(word) = unknown().find(|word| is_punctuated(lexicon, word)) {
         let words = format!("{} has punctuation attached: put spaces round that", shown(word));

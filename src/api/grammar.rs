@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::prepared::PreparedGrammar;
 use super::{GrammarOptions, GrammarWriter, Parse, Parser, Reduction};
-use crate::format::bcg::Loaded;
+use crate::format::bcg::LoadedGrammar;
 use crate::format::grammar_text::{self, Notation};
 use crate::format::grammars;
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT};
@@ -45,8 +45,8 @@ struct Shared {
 }
 
 impl Grammar {
-    pub(super) fn new(loaded: Loaded) -> Self {
-        let Loaded { grammar, layout, warnings: messages, notation } = loaded;
+    pub(super) fn new(loaded: LoadedGrammar) -> Self {
+        let LoadedGrammar { grammar, layout, warnings: messages, notation } = loaded;
         let warnings = messages.iter().map(Message::to_string).collect();
         Self(Arc::new(Shared {
             own: PreparedGrammar::new(grammar),
@@ -176,7 +176,10 @@ impl Grammar {
         if self.statistics().weighted {
             warnings.push(Message::new("the normal form has the same language, but no weights"));
         }
-        Ok(Self::new(Loaded { warnings, ..Loaded::new(Compiled::new(normal)?, None) }))
+        Ok(Self::new(LoadedGrammar {
+            warnings,
+            ..LoadedGrammar::new(Compiled::new(normal)?, None)
+        }))
     }
 
     /// The reduction that this is the grammar of.

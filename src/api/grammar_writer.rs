@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Grammar;
 use crate::error::InFile;
-use crate::format::grammars::{self, Kind};
+use crate::format::grammars::{self, GrammarFormat};
 use crate::format::input::Compression;
 use crate::format::output::{Output, Target};
 use crate::{Error, Result};
@@ -28,7 +28,7 @@ use crate::{Error, Result};
 #[must_use]
 pub struct GrammarWriter {
     output: Output,
-    kind: Kind,
+    kind: GrammarFormat,
     force: bool,
     string: Option<Output>,
 }
@@ -40,7 +40,7 @@ impl GrammarWriter {
     /// # Errors
     /// If the extension names none of those, or the file cannot be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
-        Self::of(Kind::of(path.as_ref())?, path.as_ref())
+        Self::of(GrammarFormat::of(path.as_ref())?, path.as_ref())
     }
 
     /// Starts a .bcg, whatever the file is called.
@@ -48,10 +48,10 @@ impl GrammarWriter {
     /// # Errors
     /// If the file cannot be written.
     pub fn create_bcg(path: impl AsRef<Path>) -> Result<Self> {
-        Self::of(Kind::Binary, path.as_ref())
+        Self::of(GrammarFormat::Binary, path.as_ref())
     }
 
-    fn of(kind: Kind, path: &Path) -> Result<Self> {
+    fn of(kind: GrammarFormat, path: &Path) -> Result<Self> {
         Ok(Self { output: Output::create(path)?, kind, force: false, string: None })
     }
 
@@ -79,7 +79,7 @@ impl GrammarWriter {
     /// is wanted of a grammar that is no reduction.
     pub fn write(mut self, grammar: &Grammar) -> Result<()> {
         let path = PathBuf::from(self.output.path());
-        if self.kind != Kind::Binary && !self.force {
+        if self.kind != GrammarFormat::Binary && !self.force {
             grammar.check_expansion().in_file(&path)?;
         }
         grammars::save(&mut self.output, self.kind, grammar.compiled(), grammar.layout())?;

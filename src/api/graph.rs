@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Names;
 use super::matrix::check_shape;
-use crate::matrix::names::{Kind, Labels};
+use crate::matrix::names::{Labels, NameKind};
 use crate::{Error, Result, reach};
 
 /// An immutable directed graph with a label on each edge, for [`Paths`](super::Paths). Cloning shares
@@ -50,7 +50,7 @@ impl Graph {
     ) -> Result<Self> {
         let mut graph = Self::from_edges(names.len(), edges)?;
         if let Some(graph) = Arc::get_mut(&mut graph.0) {
-            graph.names = Labels::square(Names { kind: Kind::Vertices, ..names });
+            graph.names = Labels::square(Names { kind: NameKind::Vertices, ..names });
         }
         Ok(graph)
     }

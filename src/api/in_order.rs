@@ -45,7 +45,7 @@ impl Parser {
     ) -> Result<(), E> {
         let parser = self.with_settled_limit();
         let mut threads = None;
-        inputs.keep_under(parser.memory_limit());
+        inputs.set_memory_limit(parser.memory_limit());
         loop {
             let mut batch = Vec::new();
             // What came before a fault in the file is answered first.

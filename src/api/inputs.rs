@@ -60,10 +60,10 @@ impl Inputs {
         self.reader.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn keep_under(&mut self, memory_limit: MemoryLimit) {
+    pub(super) fn set_memory_limit(&mut self, memory_limit: MemoryLimit) {
         self.memory_limit = memory_limit;
         if let Some(reader) = self.reader() {
-            reader.keep_under(memory_limit);
+            reader.set_memory_limit(memory_limit);
         }
     }
 

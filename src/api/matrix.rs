@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::matrix::names::{Kind, Labels, Names};
+use crate::matrix::names::{Labels, NameKind, Names};
 use crate::matrix::{self, MAX_DIMENSION};
 use crate::{Error, Result};
 
@@ -101,7 +101,7 @@ impl Matrix {
     /// # Errors
     /// If there is not one name for each row, or for each column.
     pub fn with_names(&self, rows: Option<Names>, cols: Option<Names>) -> Result<Self> {
-        self.named(rows, cols, Kind::Shown)
+        self.named(rows, cols, NameKind::Shown)
     }
 
     /// The same cells as a graph, whose rows and columns are both these vertices. Unlike a table's,
@@ -110,10 +110,10 @@ impl Matrix {
     /// # Errors
     /// If the matrix is not square, with one name for each row.
     pub fn with_vertices(&self, names: Names) -> Result<Self> {
-        self.named(Some(names.clone()), Some(names), Kind::Vertices)
+        self.named(Some(names.clone()), Some(names), NameKind::Vertices)
     }
 
-    fn named(&self, rows: Option<Names>, cols: Option<Names>, kind: Kind) -> Result<Self> {
+    fn named(&self, rows: Option<Names>, cols: Option<Names>, kind: NameKind) -> Result<Self> {
         let check = |names: Option<Names>, len: usize, what: &str| match names {
             Some(names) if names.len() != len => Err(Error::mismatch(format_args!(
                 "there are {} names for {len} {what}",
@@ -130,12 +130,12 @@ impl Matrix {
 
     /// The names of the rows, if they have any. The ids of a plain edge list are no names.
     pub fn row_names(&self) -> Option<&Names> {
-        self.1.rows.as_ref().filter(|_| self.1.kind() >= Some(Kind::Hidden))
+        self.1.rows.as_ref().filter(|_| self.1.kind() >= Some(NameKind::Hidden))
     }
 
     /// The names of the columns, if they have any.
     pub fn col_names(&self) -> Option<&Names> {
-        self.1.cols.as_ref().filter(|_| self.1.kind() >= Some(Kind::Hidden))
+        self.1.cols.as_ref().filter(|_| self.1.kind() >= Some(NameKind::Hidden))
     }
 }
 

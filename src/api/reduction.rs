@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Algorithm, Cancel, Form, Grammar, Matrix, ReadOptions, Split};
 use crate::error::InFile;
-use crate::format::bcg::Loaded;
+use crate::format::bcg::LoadedGrammar;
 use crate::format::input::name_of;
 use crate::format::matrices::read_operands;
 use crate::matrix::names::align;
@@ -46,7 +46,7 @@ impl Reduction {
         let moved = align((&a.0, "A", &a.1), (&b.0, "B", &b.1), a.cols() == b.rows(), drop)?;
         let reduction::Reduction { grammar, layout } =
             reduction::Reduction::new(moved.as_ref().unwrap_or(&a.0), &b.0, options.0)?;
-        let grammar = Grammar::new(Loaded::new(grammar, Some(layout)));
+        let grammar = Grammar::new(LoadedGrammar::new(grammar, Some(layout)));
         Ok(Self { grammar, layout })
     }
 

@@ -14,10 +14,10 @@ use super::journal::{Identity, Journal};
 use super::partial::{MachineStamp, PartialFile};
 use super::{Control, Job, Resume};
 use crate::bits::scratch::cannot_write_in;
-use crate::format::bcm::{self, Origin, Sealed};
+use crate::format::bcm::{self, Origin, SealedStripe};
 use crate::format::container::Container;
 use crate::format::output::{
-    Draft, Output, Target, Temporary, folder_of, inherit_permissions, is_at, publish, sync,
+    Output, PendingFile, Target, Temporary, folder_of, inherit_permissions, is_at, publish, sync,
     sync_folder,
 };
 use crate::matrix::Matrix;
@@ -99,9 +99,9 @@ impl OutputLock {
         identity: &Identity,
         cols: usize,
         labels: &Labels,
-        PartialFile { mut file, records, stamp, draft }: PartialFile,
+        PartialFile { mut file, records, stamp, pending }: PartialFile,
     ) -> Result<Checkpoint> {
-        let (journal, journal_draft) = Draft::create(folder_of(&self.target))?;
+        let (journal, journal_draft) = PendingFile::create(folder_of(&self.target))?;
         let _ = journal.try_lock();
         let journal = Journal::start(journal, identity, &records)?;
         let names = [(&*self.partial, &file), (self.journal.path(), &journal.0)]
@@ -109,8 +109,8 @@ impl OutputLock {
         journal_draft.place(&journal.0, self.journal.path())?;
 
         inherit_permissions(&file, &self.target);
-        match draft {
-            Some(draft) => draft.place(&file, &self.partial)?,
+        match pending {
+            Some(pending) => pending.place(&file, &self.partial)?,
             None => file.stream_position().and_then(|end| file.set_len(end))?,
         }
         let writer = bcm::Writer::resume(BufWriter::new(file), cols, &records).labelled(labels);
@@ -131,7 +131,7 @@ pub(super) struct Checkpoint {
 impl Checkpoint {
     /// Adds rows, and returns their ones. If `to_disk`, they also start on their way there.
     pub fn push(&mut self, rows: &Matrix, to_disk: bool) -> Result<u64> {
-        let sealed = Sealed::all(rows.stripes());
+        let sealed = SealedStripe::all(rows.stripes());
         for stripes in sealed.chunks(STRIPES_PER_RECORDING) {
             let start = self.writer.sink().stream_position()?;
             stripes.iter().try_for_each(|stripe| self.writer.append(stripe))?;

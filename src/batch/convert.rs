@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::Options;
 use crate::bits::Cancel;
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::{Budget, MIB};
 use crate::error::InFile;
 use crate::format::input::Source;
-use crate::format::matrices::{self, Beside, Format, Writer};
+use crate::format::matrices::{self, Format, NameFiles, Writer};
 use crate::format::output::{Output, Target};
-use crate::matrix::names::Kind;
-use crate::matrix::sort::ReadBudget;
+use crate::matrix::names::NameKind;
 use crate::matrix::{Picture, Stream};
 use crate::{Advice, Error, Message, Result};
 
@@ -89,7 +89,7 @@ impl MatrixPass<'_> {
         let format = Writer::format(out, to)?;
         self.over(input, out, 0, |stream, summary, _| {
             let Options { names_beside, listener, .. } = self.options;
-            let beside = Beside::write(out, format, &stream.labels, *names_beside, listener)?;
+            let beside = NameFiles::write(out, format, &stream.labels, *names_beside, listener)?;
             let mut writer = Writer::create(out, to, (stream.rows, stream.cols), &stream.labels)?;
             writer.copy(stream)?;
             let ones = writer.finish()?;
@@ -152,11 +152,11 @@ impl MatrixPass<'_> {
         let read = &self.options.read;
         let is_edges = format == Format::Edges;
         let is_graph = is_edges || !format.is_writable();
-        let has_names = stream.labels.kind() >= Some(Kind::Hidden);
+        let has_names = stream.labels.kind() >= Some(NameKind::Hidden);
         // Whether an option was given in vain, the option, and the files that it is for.
         let ignored = [
             (
-                read.one_based && !stream.grows && stream.labels.kind() != Some(Kind::Ids),
+                read.one_based && !stream.grows && stream.labels.kind() != Some(NameKind::Ids),
                 Advice::OneBased,
                 "an edge list of ids without a stated shape",
             ),

@@ -9,7 +9,7 @@ use std::path::Path;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::{Job, Shard};
-use crate::format::bcm::{Origin, Record};
+use crate::format::bcm::{Origin, StripeRecord};
 use crate::{Advice, Message};
 
 /// A journal with another magic is of another layout, and counts as empty.
@@ -65,7 +65,7 @@ pub(super) struct Journal(pub File);
 
 impl Journal {
     /// The run's identity, and its records up to the first that is torn. None if there are none.
-    pub fn read(path: &Path) -> Option<(Identity, Vec<Record>)> {
+    pub fn read(path: &Path) -> Option<(Identity, Vec<StripeRecord>)> {
         let mut from = BufReader::new(File::open(path).ok()?);
         let identity = read_checked(&mut from).filter(|it: &Identity| it.magic == MAGIC)?;
         let records = Vec::from_iter(std::iter::from_fn(|| read_checked(&mut from)));
@@ -73,14 +73,21 @@ impl Journal {
     }
 
     /// Makes the empty `file` a journal that goes on from `records`.
-    pub fn start(mut file: File, identity: &Identity, records: &[Record]) -> io::Result<Self> {
+    pub fn start(
+        mut file: File,
+        identity: &Identity,
+        records: &[StripeRecord],
+    ) -> io::Result<Self> {
         file.write_all(&checked(identity))?;
         let mut journal = Self(file);
         journal.append(records.iter())?;
         Ok(journal)
     }
 
-    pub fn append<'a>(&mut self, records: impl Iterator<Item = &'a Record>) -> io::Result<()> {
+    pub fn append<'a>(
+        &mut self,
+        records: impl Iterator<Item = &'a StripeRecord>,
+    ) -> io::Result<()> {
         self.0.write_all(&records.flat_map(checked).collect::<Vec<_>>())
     }
 }

@@ -8,16 +8,16 @@ use std::path::{Path, PathBuf};
 
 use super::operand::Operand;
 use super::{Control, Job, Options, Stage, fingerprint, naming};
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::{Budget, outgrown};
 use crate::bits::scratch::scratch_file;
 use crate::error::InFile;
 use crate::format::bcm;
 use crate::format::container::Container;
 use crate::format::input::{Source, name_of};
-use crate::format::matrices::{self, ReadOptions, can_meet};
+use crate::format::matrices::{self, ReadOptions, inner_sizes_fit};
 use crate::matrix::Stream;
 use crate::matrix::names::Labels;
-use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stripe};
 use crate::{Error, Result};
 
@@ -55,7 +55,7 @@ impl<'a> Loader<'a> {
         let [a, b] = self.open_both(job)?;
         let left = if job.transpose_a { a.rows } else { a.cols };
         let right = if job.transpose_b { b.cols } else { b.rows };
-        let fit = can_meet((left, a.grows), (right, b.grows));
+        let fit = inner_sizes_fit((left, a.grows), (right, b.grows));
         let sides = [(&a, job.transpose_a), (&b, job.transpose_b)];
         let matching = if self.options.read.by_position {
             None

@@ -10,7 +10,7 @@ use super::{Control, Options, Report, Stage};
 use crate::bits::memory::{Budget, outgrown};
 use crate::error::InFile;
 use crate::format::bcm::{Origin, Reader};
-use crate::format::matrices::{Beside, Format, Writer};
+use crate::format::matrices::{Format, NameFiles, Writer};
 use crate::format::output::Target;
 use crate::matrix::names::{Labels, Names};
 use crate::{Advice, Error, Result};
@@ -40,7 +40,8 @@ pub fn merge(
     options.within_budget(|budget| {
         let labels = labels_of(&parts, budget.free() / 3)?;
         let budget = Budget { held: budget.held + labels.bytes(), ..budget };
-        let beside = Beside::write(out, format, &labels, options.names_beside, &options.listener)?;
+        let beside =
+            NameFiles::write(out, format, &labels, options.names_beside, &options.listener)?;
         let mut output = DirectOutput::create(out, format, (rows, cols), &labels)?;
         for part in &parts {
             let reader = Reader::open(part.path)?;

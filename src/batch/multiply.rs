@@ -14,9 +14,9 @@ use super::{Control, Forecast, Job, Options, Report, Resume, Shard, Stage, namin
 use crate::bits::memory::{Budget, Guard};
 use crate::bits::scratch::scratch_file;
 use crate::error::InFile;
-use crate::format::bcm::{self, Origin, Record};
+use crate::format::bcm::{self, Origin, StripeRecord};
 use crate::format::container::Container;
-use crate::format::matrices::{Beside, Format, Writer};
+use crate::format::matrices::{Format, NameFiles, Writer};
 use crate::format::output::Target;
 use crate::matrix::names::{Labels, Names};
 use crate::matrix::{Dense, Matrix};
@@ -33,7 +33,7 @@ pub fn multiply(job: &Job, options: &Options, control: Control<'_>) -> Result<Re
     };
     options.within_budget(|budget| {
         let product = OpenJob::open(job, &target, options, budget, control)?;
-        let beside = Beside::write(
+        let beside = NameFiles::write(
             &job.out,
             format,
             &product.labels,
@@ -249,8 +249,8 @@ impl OpenJob {
             None => None,
         };
         let kept = lock.as_ref().map_or(&[][..], |(_, partial)| &partial.records);
-        let resumed_rows: usize = kept.iter().map(Record::rows).sum();
-        let mut ones = kept.iter().map(Record::ones).sum();
+        let resumed_rows: usize = kept.iter().map(StripeRecord::rows).sum();
+        let mut ones = kept.iter().map(StripeRecord::ones).sum();
         let plan = ProductPlan::new(
             &operands,
             rows.start + resumed_rows..rows.end,

@@ -13,9 +13,9 @@ use std::path::Path;
 use super::Control;
 use crate::Result;
 use crate::error::InFile;
-use crate::format::bcm::Record;
+use crate::format::bcm::StripeRecord;
 use crate::format::container::Section;
-use crate::format::output::{Draft, descriptor_path, folder_of};
+use crate::format::output::{PendingFile, descriptor_path, folder_of};
 
 /// Which machine's locks guard a file. It stands where the header will be, until the file is whole.
 pub(super) type MachineStamp = [u8; Section::FIRST as usize];
@@ -26,16 +26,20 @@ const UNGUARDED: MachineStamp = [0; _];
 pub(super) struct PartialFile {
     /// Its position is just after the stripe of the last of `records`.
     pub file: File,
-    pub records: Vec<Record>,
+    pub records: Vec<StripeRecord>,
     pub stamp: MachineStamp,
     /// None if the file is the earlier run's, and so is in its place already.
-    pub draft: Option<Draft>,
+    pub pending: Option<PendingFile>,
 }
 
 impl PartialFile {
     /// A file that holds the stripes of `records`, up to the first that is damaged in the earlier
     /// run's file at `path`. That file is not changed yet.
-    pub fn take_over(path: &Path, mut records: Vec<Record>, control: Control<'_>) -> Result<Self> {
+    pub fn take_over(
+        path: &Path,
+        mut records: Vec<StripeRecord>,
+        control: Control<'_>,
+    ) -> Result<Self> {
         if records.is_empty() {
             return Self::new(path);
         }
@@ -44,7 +48,7 @@ impl PartialFile {
         };
         let mut partial = if let Some((file, stamp)) = open(true).and_then(inherit) {
             keep_intact(&file, &mut records, control, &mut |_| Ok(())).in_file(path)?;
-            Self { file, records, stamp, draft: None }
+            Self { file, records, stamp, pending: None }
         } else if let Some(file) = open(false) {
             let mut new = Self::new(path)?;
             keep_intact(&file, &mut records, control, &mut |it| Ok(new.file.write_all(it)?))?;
@@ -58,10 +62,10 @@ impl PartialFile {
     }
 
     fn new(path: &Path) -> Result<Self> {
-        let (mut file, draft) = Draft::create(folder_of(path))?;
+        let (mut file, pending) = PendingFile::create(folder_of(path))?;
         let stamp = lock(&file);
         file.write_all(&stamp)?;
-        Ok(Self { file, records: Vec::new(), stamp, draft: Some(draft) })
+        Ok(Self { file, records: Vec::new(), stamp, pending: Some(pending) })
     }
 }
 
@@ -95,14 +99,14 @@ fn lock(file: &File) -> MachineStamp {
 /// of the others.
 fn keep_intact(
     mut file: &File,
-    records: &mut Vec<Record>,
+    records: &mut Vec<StripeRecord>,
     control: Control<'_>,
     each: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     file.seek(SeekFrom::Start(Section::FIRST))?;
     let mut from = BufReader::new(file);
     let mut bytes = Vec::new();
-    for (number, Record { section, .. }) in records.iter().enumerate() {
+    for (number, StripeRecord { section, .. }) in records.iter().enumerate() {
         control.check()?;
         bytes.clear();
         from.by_ref().take(section.padded_bytes()).read_to_end(&mut bytes)?;

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use super::convert::writer_bytes;
 use super::{Control, MatrixInput, MatrixPass, Options, Stage};
 use crate::bits::awake;
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::{Budget, Guard, MIB, outgrown};
 use crate::error::InFile;
 use crate::format::input::{Source, name_of};
 use crate::format::limits::MAX_EXPANDED_RULES;
-use crate::format::matrices::{self, Beside, Format, Writer, row_number};
+use crate::format::matrices::{self, Format, NameFiles, Writer, row_number};
 use crate::grammar::Compiled;
-use crate::matrix::names::{Kind, Labels, Matching, NameList, Names, shown};
-use crate::matrix::sort::ReadBudget;
+use crate::matrix::names::{Labels, Matching, NameKind, NameList, Names, shown};
 use crate::matrix::{Matrix, Stream};
 use crate::reach::{Closure, Graph, Query, Sink, WorkContext};
 use crate::{Advice, Error, Message, Result};
@@ -208,7 +208,7 @@ impl ReachRunner<'_> {
                     guard.check_growing(2 * names.bytes(), "the sources", ("list fewer", &[]))?;
                     self.control.check()
                 })?;
-                (names.finish(Kind::Shown), Some(name_of(path)))
+                (names.finish(NameKind::Shown), Some(name_of(path)))
             }
         };
         if names.is_empty()
@@ -299,7 +299,7 @@ impl ReachRunner<'_> {
             return Ok(FoundPairs { side, ones: matrix.ones(), labels, matrix });
         };
         let Options { names_beside, listener, .. } = self.options;
-        let beside = Beside::write(out, format, &labels, *names_beside, listener)?;
+        let beside = NameFiles::write(out, format, &labels, *names_beside, listener)?;
         let mut writer = Writer::create(out, Some(format), (side, side), &labels)?;
         context.budget.held += writer_bytes();
         make(context, &mut |stripe| context.cancel.check().and_then(|()| writer.push(&stripe)))?;
@@ -317,7 +317,7 @@ impl FoundPairs {
 
 /// What a graph's vertices are called. Without names they go by their numbers.
 fn vertices_of(graph: &Graph) -> Names {
-    graph.names.rows.clone().unwrap_or_else(|| Names::counted(0..graph.side as u64, Kind::Ids))
+    graph.names.rows.clone().unwrap_or_else(|| Names::counted(0..graph.side as u64, NameKind::Ids))
 }
 
 /// The id of each of `names`, if the graph has such a vertex.
@@ -325,7 +325,7 @@ fn find(graph: &Graph, names: &Names) -> Vec<Option<u32>> {
     let vertices = vertices_of(graph);
     // Where the ids are row numbers, `007` is 7, as it is in the graph's own file.
     let plain = |name: Cow<'_, str>| match row_number(&name) {
-        Some(row) if vertices.kind == Kind::Ids => row.to_string(),
+        Some(row) if vertices.kind == NameKind::Ids => row.to_string(),
         _ => name.into_owned(),
     };
     let matching = Matching::new(&Names::from_iter(names.iter().map(plain)), &vertices);

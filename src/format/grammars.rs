@@ -3,12 +3,12 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::bcg::{self, FORMAT, Loaded};
+use super::bcg::{self, FORMAT, LoadedGrammar};
 use crate::bits::memory::describe;
 use crate::error::InFile;
 use crate::format::container::Container;
 use crate::format::grammar_text::{self, Notation};
-use crate::format::input::{Compression, GUESSED, Source, extension};
+use crate::format::input::{Compression, ENCODING_GUESSED, Source, extension};
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT, MAX_SPELLED_CLASSES};
 use crate::format::output::Output;
 use crate::grammar::{Compiled, Grammar, Term, UselessSymbols};
@@ -24,11 +24,11 @@ pub struct Options {
 }
 
 /// Opens a .bcg or compiles grammar text, whichever the file holds.
-pub fn load(path: &Path, options: &Options) -> Result<Loaded> {
+pub fn load(path: &Path, options: &Options) -> Result<LoadedGrammar> {
     load_from(Source::open(path)?, options)
 }
 
-pub fn load_from(mut source: Source, options: &Options) -> Result<Loaded> {
+pub fn load_from(mut source: Source, options: &Options) -> Result<LoadedGrammar> {
     let name = source.name().to_owned();
     if is_binary(&mut source)? {
         let container = match source.plain_file() {
@@ -44,8 +44,8 @@ pub fn load_from(mut source: Source, options: &Options) -> Result<Loaded> {
     let mut text = source.into_text()?;
     let all = text.read_all(MAX_GRAMMAR_TEXT)?;
     let mut loaded = compile_with(&all, options, &extension(&name)).in_file(&name)?;
-    if text.is_guessed() && !loaded.grammar.written.names.items.is_ascii() {
-        loaded.warnings.push(Message::new(GUESSED));
+    if text.is_encoding_guessed() && !loaded.grammar.written.names.items.is_ascii() {
+        loaded.warnings.push(Message::new(ENCODING_GUESSED));
     }
     for warning in &mut loaded.warnings {
         *warning = Message::new(format_args!("{}: ", name.display())).then(warning);
@@ -68,7 +68,8 @@ impl Options {
 
 /// Whether this is one of our containers, perhaps cut or with a damaged magic number.
 fn is_binary(source: &mut Source) -> Result<bool> {
-    let has_extension = Kind::of(source.name()).is_ok_and(|kind| kind == Kind::Binary);
+    let has_extension =
+        GrammarFormat::of(source.name()).is_ok_and(|kind| kind == GrammarFormat::Binary);
     let head = source.peek(FORMAT.magic.len())?;
     // Every container begins with these three bytes, so a .bcm is refused as such and not as bad text.
     let is_container = head.starts_with(&FORMAT.magic[..3]);
@@ -79,12 +80,12 @@ fn is_binary(source: &mut Source) -> Result<bool> {
 }
 
 /// Compiles grammar text.
-pub fn compile(text: &str) -> Result<Loaded> {
+pub fn compile(text: &str) -> Result<LoadedGrammar> {
     compile_with(text, &Options::default(), "")
 }
 
 /// As [`compile`], for the text of a file that has `extension`.
-pub fn compile_with(text: &str, options: &Options, extension: &str) -> Result<Loaded> {
+pub fn compile_with(text: &str, options: &Options, extension: &str) -> Result<LoadedGrammar> {
     let (mut written, notation, mut warnings) =
         grammar_text::read(text, options.notation, extension)?;
     options.apply_start(&mut written)?;
@@ -95,7 +96,7 @@ pub fn compile_with(text: &str, options: &Options, extension: &str) -> Result<Lo
         useless.unreachable.clear();
     }
     warnings.extend(useless.warnings(&grammar.written));
-    Ok(Loaded { notation: Some(notation), warnings, ..Loaded::new(grammar, None) })
+    Ok(LoadedGrammar { notation: Some(notation), warnings, ..LoadedGrammar::new(grammar, None) })
 }
 
 /// Refuses to spell out classes, fans and families to an enormous number of rules.
@@ -121,12 +122,12 @@ pub fn check_expansion(grammar: &Grammar) -> Result<()> {
 
 /// The format of an output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum GrammarFormat {
     Binary,
     Text(Notation, Option<Compression>),
 }
 
-impl Kind {
+impl GrammarFormat {
     /// What the extension names. A path without one, such as `-`, takes NLTK's notation.
     pub fn of(path: &Path) -> Result<Self> {
         let compression = Compression::of_extension(path);
@@ -148,14 +149,16 @@ impl Kind {
 /// Writes a grammar to an output, which the caller then commits. Text cannot hold a layout.
 pub fn save(
     output: &mut Output,
-    kind: Kind,
+    kind: GrammarFormat,
     grammar: &Compiled,
     layout: Option<Layout>,
 ) -> Result<()> {
     match kind {
-        Kind::Binary => _ = bcg::write(output, grammar, layout)?,
-        Kind::Text(notation, None) => grammar_text::write(&grammar.written, notation, output)?,
-        Kind::Text(notation, Some(compression)) => {
+        GrammarFormat::Binary => _ = bcg::write(output, grammar, layout)?,
+        GrammarFormat::Text(notation, None) => {
+            grammar_text::write(&grammar.written, notation, output)?
+        }
+        GrammarFormat::Text(notation, Some(compression)) => {
             let members = MemberWriter { compression, output };
             let mut members = BufWriter::with_capacity(MEMBER_BYTES, members);
             grammar_text::write(&grammar.written, notation, &mut members)?;

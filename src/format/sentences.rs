@@ -45,8 +45,8 @@ impl Sentences {
         Ok(Self { text: Text::open(path)?, headers_allowed, is_fasta, count: 0 })
     }
 
-    pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
-        self.text.keep_under(memory_limit);
+    pub fn set_memory_limit(&mut self, memory_limit: MemoryLimit) {
+        self.text.set_memory_limit(memory_limit);
     }
 
     /// What messages call this input.
@@ -83,7 +83,8 @@ impl Sentences {
         let number = self.count;
         let line = self.text.line();
         if !self.is_fasta {
-            let input = Input::in_parts(text, parts).with_guessed_encoding(self.text.is_guessed());
+            let input =
+                Input::in_parts(text, parts).with_guessed_encoding(self.text.is_encoding_guessed());
             return Ok(Some(input.placed(number, line)));
         }
         let (name, mut sequence) = match header {

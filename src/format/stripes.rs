@@ -13,13 +13,13 @@ const SPARSE: u32 = 1;
 /// A stripe's entry in a directory.
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C)]
-pub struct Entry {
+pub struct StripeEntry {
     kind: u32,
     pub rows: u32,
     pub ones: u64,
 }
 
-impl Entry {
+impl StripeEntry {
     pub fn of(stripe: &Stripe) -> Self {
         let kind = if matches!(stripe, Stripe::Dense(_)) { DENSE } else { SPARSE };
         Self { kind, rows: stripe.rows() as u32, ones: stripe.ones() }

@@ -16,7 +16,7 @@ const BLOCK: u64 = 1 << 20;
 /// Reads a file or a pipe, which may be compressed; `-` is standard input.
 pub fn read(path: &Path, memory_limit: MemoryLimit) -> Result<Input> {
     let mut source = Source::open(path)?;
-    source.keep_under(memory_limit);
+    source.set_memory_limit(memory_limit);
     let mut bytes = Vec::with_capacity(source.room_for_all(MAX_SENTENCE)?);
     while (&mut source).take(BLOCK).read_to_end(&mut bytes).in_file(source.name())? > 0 {
         source.check_all_held(bytes.len(), MAX_SENTENCE)?;

@@ -236,7 +236,7 @@ impl Compiled {
             return self.steps.items.iter().all(|step| step.left != Symbol::NONE);
         }
         let steps: Vec<_> = self.steps.entries().filter(|(_, step)| vanishes(step)).collect();
-        let nullable = graph::grounded(self.symbols(), &steps, |_| false);
+        let nullable = graph::deriving(self.symbols(), &steps, |_| false);
         nullable.into_iter().map(u8::from).eq(self.nullable.iter().copied())
     }
 

@@ -80,7 +80,7 @@ impl Compiled {
             });
         }
         let productive =
-            graph::grounded(self.symbols(), &steps, |symbol| self.written.is_terminal(symbol));
+            graph::deriving(self.symbols(), &steps, |symbol| self.written.is_terminal(symbol));
         steps.retain(|(_, step)| step.children().all(|child| productive[child.index()]));
         Lists::grouped(self.symbols(), &steps)
     }

@@ -15,7 +15,7 @@ impl Compiled {
         check_shapes(&written)?;
         let (symbols, steps) = binarise(&written);
         let nullable: Vec<_> =
-            graph::grounded(symbols, &steps, |_| false).into_iter().map(u8::from).collect();
+            graph::deriving(symbols, &steps, |_| false).into_iter().map(u8::from).collect();
 
         let mut pairs = Vec::with_capacity(steps.len());
         let mut units = Vec::new();

@@ -87,7 +87,7 @@ impl Compiled {
     /// As [`Self::productive`], for a caller that already has the steps listed with their heads.
     pub(super) fn productive_by(&self, steps: &[(u32, Step)]) -> Vec<bool> {
         let given = |symbol| self.written.is_terminal(symbol) || self.fan_of(symbol).is_some();
-        graph::grounded(self.symbols(), steps, given)
+        graph::deriving(self.symbols(), steps, given)
     }
 
     /// Whether both children of a family are complete before the pass that applies it.

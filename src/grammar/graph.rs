@@ -4,7 +4,7 @@ use super::{Lists, Step, Symbol};
 
 /// The symbols that derive a string of `given` symbols, by `steps` with their heads. With nothing
 /// given these are the nullable symbols; with the terminals, the productive ones.
-pub fn grounded(
+pub fn deriving(
     symbols: usize,
     steps: &[(u32, Step)],
     given: impl Fn(Symbol) -> bool,

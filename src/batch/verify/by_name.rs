@@ -3,7 +3,7 @@
 use crate::batch::loader::Loader;
 use crate::batch::operand::Operand;
 use crate::matrix::MAX_DIMENSION;
-use crate::matrix::names::{Kind, Labels, Matching, Names, shown};
+use crate::matrix::names::{Labels, Matching, NameKind, Names, shown};
 use crate::{Error, Message, Result};
 
 /// The names of a claimed product whose rows and columns have been moved to where the true product
@@ -22,7 +22,7 @@ impl AlignedNames {
         labels: &Labels,
         shape: (usize, usize),
     ) -> Result<Option<Self>> {
-        if c.labels.kind() < Some(Kind::Hidden) || labels.kind() < Some(Kind::Hidden) {
+        if c.labels.kind() < Some(NameKind::Hidden) || labels.kind() < Some(NameKind::Hidden) {
             return Ok(None);
         }
         let rows = Axis::new(c.labels.rows.as_ref(), labels.rows.as_ref(), c.rows, shape.0);
@@ -79,9 +79,10 @@ impl Axis {
             return Ok(Self { matching: None, names: None, claimed_len, wanted_len });
         };
         // Beside named rows, an edge list of ours gives unnamed columns by their numbers.
-        let wanted = wanted.cloned().unwrap_or(Names::counted(0..wanted_len as u64, Kind::Places));
+        let wanted =
+            wanted.cloned().unwrap_or(Names::counted(0..wanted_len as u64, NameKind::Places));
         let matching = (*claimed != wanted).then(|| Matching::new(claimed, &wanted));
-        let matching = matching.filter(|it| it.shared > 0 || claimed.kind == Kind::Vertices);
+        let matching = matching.filter(|it| it.shared > 0 || claimed.kind == NameKind::Vertices);
         if let Some(name) = matching.as_ref().and_then(|it| it.repeated.as_ref()) {
             return Err(Error::mismatch(format_args!(
                 "it cannot be compared by name, since {} is there twice",

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::schema::{EMPTY, FULL, FanRecord};
 use crate::format::container::{Container, Section, Writer};
-use crate::format::stripes::{Entry, bytes_of};
+use crate::format::stripes::{StripeEntry, bytes_of};
 use crate::grammar::{Array, Fan, Place, Symbol};
 use crate::matrix::{Block, Content, MAX_DIMENSION, Matrix, Stripe};
 use crate::{Error, Result};
@@ -66,7 +66,7 @@ pub fn decode_fan(
 pub fn write_matrices(
     writer: &mut Writer<impl Write>,
     matrices: &[Matrix],
-) -> Result<(Vec<MatrixRecord>, Vec<Entry>)> {
+) -> Result<(Vec<MatrixRecord>, Vec<StripeEntry>)> {
     let mut records = Vec::new();
     let mut entries = Vec::new();
     for matrix in matrices {
@@ -74,7 +74,7 @@ pub fn write_matrices(
         for stripe in matrix.stripes().iter().cloned().map(Stripe::compacted) {
             let parts = bytes_of(&stripe);
             writer.append(&parts, Section::of(&parts))?;
-            entries.push(Entry::of(&stripe));
+            entries.push(StripeEntry::of(&stripe));
         }
     }
     Ok((records, entries))
@@ -83,7 +83,7 @@ pub fn write_matrices(
 pub fn read_matrices(
     container: &Container,
     records: &[MatrixRecord],
-    entries: &[Entry],
+    entries: &[StripeEntry],
 ) -> Result<Vec<Matrix>> {
     if records.iter().map(|&[_, stripes]| u64::from(stripes)).sum::<u64>() != entries.len() as u64 {
         return Err(Error::malformed("the stripes do not add up to the matrices"));

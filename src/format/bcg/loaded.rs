@@ -7,7 +7,7 @@ use crate::reduction::Layout;
 
 /// What a grammar file holds.
 #[derive(Debug)]
-pub struct Loaded {
+pub struct LoadedGrammar {
     pub grammar: Compiled,
     /// Where the product lies in the chart, if the grammar is a stored reduction.
     pub layout: Option<Layout>,
@@ -17,7 +17,7 @@ pub struct Loaded {
     pub notation: Option<Notation>,
 }
 
-impl Loaded {
+impl LoadedGrammar {
     pub fn new(grammar: Compiled, layout: Option<Layout>) -> Self {
         Self { grammar, layout, warnings: Vec::new(), notation: None }
     }

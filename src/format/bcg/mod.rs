@@ -12,7 +12,7 @@ mod schema;
 mod tests;
 mod writer;
 
-pub use loaded::Loaded;
+pub use loaded::LoadedGrammar;
 pub use reader::read;
 pub use schema::{FORMAT, MAGIC};
 pub use writer::write;

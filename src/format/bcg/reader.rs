@@ -3,7 +3,7 @@
 use zerocopy::{FromBytes, Immutable};
 
 use super::schema::{FORMS, FanRecord, Metadata, SPLITS, Tag, tag};
-use super::{Loaded, fans};
+use super::{LoadedGrammar, fans};
 use crate::bits::Buffer;
 use crate::error::InFile;
 use crate::format::container::Container;
@@ -12,7 +12,7 @@ use crate::reduction::Layout;
 use crate::{Error, Result};
 
 /// Reads a container that was opened as [`super::FORMAT`], and checks all that it uses.
-pub fn read(container: &Container) -> Result<Loaded> {
+pub fn read(container: &Container) -> Result<LoadedGrammar> {
     TableReader::new(container).and_then(TableReader::load).in_file(container.name())
 }
 
@@ -36,14 +36,14 @@ impl<'a> TableReader<'a> {
         Ok(Self { container, metadata, unread })
     }
 
-    fn load(mut self) -> Result<Loaded> {
+    fn load(mut self) -> Result<LoadedGrammar> {
         let written = self.written()?;
         if let Some(&tag) = self.unread.iter().find(|tag| tag[0].is_ascii_uppercase()) {
             return Err(Error::malformed("it needs a newer bitchart").at(table_name(tag)));
         }
         let layout = self.layout().map_err(|error| error.at(table_name(tag::REDUCTION)))?;
         let grammar = self.compiled(written.checked()?)?;
-        Ok(Loaded::new(grammar, layout))
+        Ok(LoadedGrammar::new(grammar, layout))
     }
 
     fn layout(&mut self) -> Result<Option<Layout>> {

@@ -142,7 +142,7 @@ fn a_vast_full_block_of_heads_is_refused() {
 
 const WEIGHTED: &str = "S -> 'é' S \"it's\" A [0.25] | A [0.75]\nA -> [0.5] | 'a' [0.5]";
 
-fn golden(name: &str) -> Loaded {
+fn golden(name: &str) -> LoadedGrammar {
     load(
         format!("{}/formats/golden/v1-{name}.bcg", env!("CARGO_MANIFEST_DIR")).as_ref(),
         &Default::default(),
@@ -164,7 +164,7 @@ fn the_golden_grammars_load_as_they_would_compile() {
 
 #[test]
 fn the_golden_reduction_gives_its_product() {
-    let Loaded { grammar, layout, .. } = golden("reduction");
+    let LoadedGrammar { grammar, layout, .. } = golden("reduction");
     let (product, _) = Reduction { grammar, layout: layout.unwrap() }
         .retrieve(crate::parse::Algorithm::Auto, &Default::default())
         .unwrap();

@@ -8,7 +8,7 @@ mod tests;
 mod writer;
 
 pub use reader::Reader;
-pub use writer::{Record, Sealed, Writer, write};
+pub use writer::{SealedStripe, StripeRecord, Writer, write};
 
 use super::container::{Decode, Encode, Format};
 

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use crate::bits::Buffer;
 use crate::format::container::{self, Container, Decode, Encode};
-use crate::matrix::names::{Kind, Labels, Names, Spelling};
+use crate::matrix::names::{Labels, NameKind, Names, Spelling};
 use crate::{Error, Result};
 
 /// The metadata that follows the origin, if the file has names: for the rows, then for the columns.
@@ -39,7 +39,7 @@ pub(super) fn write(
                 NameStorage::Listed { section }
             }
         };
-        Ok(StoredNames { is_sorted: names.kind == Kind::Vertices, stored })
+        Ok(StoredNames { is_sorted: names.kind == NameKind::Vertices, stored })
     };
     let rows = labels.rows.as_ref().map(&mut store).transpose()?;
     // Equal lists are stored once, however they came to be equal.
@@ -67,7 +67,7 @@ pub(super) fn read(
 impl StoredNames {
     fn read(self, container: &Container, len: usize) -> Result<Names> {
         let fault = |cause| Error::malformed(cause).at("names").in_file(container.name());
-        let kind = if self.is_sorted { Kind::Vertices } else { Kind::Shown };
+        let kind = if self.is_sorted { NameKind::Vertices } else { NameKind::Shown };
         let section = match self.stored {
             NameStorage::Counted { first } => {
                 let end =

@@ -9,7 +9,7 @@ use super::{FORMAT, Metadata, Origin};
 use crate::bits::{Buffer, parallel};
 use crate::error::InFile;
 use crate::format::container::{Container, encode};
-use crate::format::stripes::Entry;
+use crate::format::stripes::StripeEntry;
 use crate::matrix::names::Labels;
 use crate::matrix::{MAX_DIMENSION, Matrix, Stripe};
 use crate::{Error, Result};
@@ -26,7 +26,7 @@ pub struct Reader {
 /// What the directory says of one stripe, and the stripe itself once it has been checked.
 struct StripeSlot {
     rows: Range<usize>,
-    entry: Entry,
+    entry: StripeEntry,
     bytes: usize,
     checked: OnceLock<Stripe>,
 }
@@ -137,7 +137,7 @@ fn read_directory(container: &Container, metadata: &Metadata) -> Result<Vec<Stri
     if origin.is_some_and(|origin| !is_possible(origin, rows)) {
         return Err(Error::malformed("the shard lies outside its product").at("metadata"));
     }
-    let directory: Buffer<Entry> = container.section(stripes as usize)?;
+    let directory: Buffer<StripeEntry> = container.section(stripes as usize)?;
     let mut slots = Vec::new();
     let mut end = 0usize;
     for (number, (&entry, section)) in directory.iter().zip(container.entries()).enumerate() {

@@ -1,7 +1,7 @@
 use super::*;
 use crate::Result;
 use crate::format::container::{Container, repair_checksums};
-use crate::matrix::names::{Kind, Labels, Names};
+use crate::matrix::names::{Labels, NameKind, Names};
 use crate::matrix::testing::{mixed, samples};
 use crate::matrix::{Dense, Matrix, STRIPE_BYTES, Stripe};
 
@@ -26,8 +26,9 @@ fn a_matrix_comes_back_as_it_was_written() {
 /// The matrix of v1-named.bcm.
 fn named() -> (Matrix, Labels) {
     let rows = Names::from_iter(["ann", "", "é\n"]);
-    let cols = Names::counted(1..3, Kind::Shown);
-    let labels = Labels { rows: Some(Names { kind: Kind::Vertices, ..rows }), cols: Some(cols) };
+    let cols = Names::counted(1..3, NameKind::Shown);
+    let labels =
+        Labels { rows: Some(Names { kind: NameKind::Vertices, ..rows }), cols: Some(cols) };
     (Matrix::from_cells(3, 2, vec![(0, 1), (2, 0)]), labels)
 }
 
@@ -42,7 +43,7 @@ fn the_golden_file_with_names_is_read_and_written_again_byte_for_byte() {
     assert_eq!((reader.matrix().unwrap(), reader.labels()), (matrix, &labels));
     assert_eq!(
         Vec::from_iter(reader.labels().each().map(|it| it.kind)),
-        [Kind::Vertices, Kind::Shown]
+        [NameKind::Vertices, NameKind::Shown]
     );
 }
 

@@ -8,7 +8,7 @@ use super::{FORMAT, Metadata, Origin, names};
 use crate::Result;
 use crate::bits::parallel;
 use crate::format::container::{self, Section};
-use crate::format::stripes::{Entry, bytes_of};
+use crate::format::stripes::{StripeEntry, bytes_of};
 use crate::matrix::names::Labels;
 use crate::matrix::{Matrix, STRIPE_BYTES, Stripe};
 
@@ -22,12 +22,12 @@ pub fn write<W: Write>(sink: W, matrix: &Matrix) -> Result<W> {
 /// One stripe's entries in the directory and in the container's index, which are written last.
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub struct Record {
-    entry: Entry,
+pub struct StripeRecord {
+    entry: StripeEntry,
     pub section: Section,
 }
 
-impl Record {
+impl StripeRecord {
     pub fn rows(&self) -> usize {
         self.entry.rows as usize
     }
@@ -38,12 +38,12 @@ impl Record {
 }
 
 /// A stripe that is ready to write: in its smaller form, counted and checksummed.
-pub struct Sealed {
+pub struct SealedStripe {
     stripe: Stripe,
-    pub record: Record,
+    pub record: StripeRecord,
 }
 
-impl Sealed {
+impl SealedStripe {
     /// Seals stripes in parallel, cutting up any that is too large.
     pub fn all(stripes: &[Stripe]) -> Vec<Self> {
         let mut parts = Vec::new();
@@ -53,7 +53,10 @@ impl Sealed {
 
     fn new(stripe: Stripe) -> Self {
         let stripe = stripe.compacted();
-        let record = Record { entry: Entry::of(&stripe), section: Section::of(&bytes_of(&stripe)) };
+        let record = StripeRecord {
+            entry: StripeEntry::of(&stripe),
+            section: Section::of(&bytes_of(&stripe)),
+        };
         Self { stripe, record }
     }
 }
@@ -74,7 +77,7 @@ fn cut(stripe: Stripe, parts: &mut Vec<Stripe>) {
 pub struct Writer<W> {
     container: container::Writer<W>,
     cols: usize,
-    directory: Vec<Entry>,
+    directory: Vec<StripeEntry>,
     labels: Labels,
 }
 
@@ -85,7 +88,7 @@ impl<W: Write> Writer<W> {
     }
 
     /// Goes on with a `sink` that already holds a header and the stripes of `records`.
-    pub fn resume(sink: W, cols: usize, records: &[Record]) -> Self {
+    pub fn resume(sink: W, cols: usize, records: &[StripeRecord]) -> Self {
         let (directory, sections) = records.iter().map(|it| (it.entry, it.section)).unzip();
         Self {
             container: container::Writer::resume(sink, sections),
@@ -106,10 +109,10 @@ impl<W: Write> Writer<W> {
 
     /// Adds the next rows. Several stripes in one call are sealed in parallel.
     pub fn extend(&mut self, stripes: &[Stripe]) -> Result<()> {
-        Sealed::all(stripes).iter().try_for_each(|sealed| self.append(sealed))
+        SealedStripe::all(stripes).iter().try_for_each(|sealed| self.append(sealed))
     }
 
-    pub fn append(&mut self, Sealed { stripe, record }: &Sealed) -> Result<()> {
+    pub fn append(&mut self, SealedStripe { stripe, record }: &SealedStripe) -> Result<()> {
         assert_eq!(stripe.cols(), self.cols, "stripes of one matrix have one width");
         self.container.append(&bytes_of(stripe), record.section)?;
         self.directory.push(record.entry);

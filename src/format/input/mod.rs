@@ -16,7 +16,7 @@ mod zstd_frame;
 
 pub use compression::Compression;
 pub use source::{Source, extension, name_of};
-pub use text::{GUESSED, Text, read_text};
+pub use text::{ENCODING_GUESSED, Text, read_text};
 
 /// A file or a pipe, or a decoder on top of one.
 type BoxedReader = Box<dyn std::io::Read + Send>;

@@ -9,10 +9,10 @@ use std::sync::atomic::AtomicBool;
 use super::BoxedReader;
 use super::compression::Compression;
 use super::expansion::Expansion;
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::{Guard, Hint, MemoryLimit, describe};
 use crate::error::InFile;
 use crate::format::limits::{FREE_EXPANSION, MAX_HELD_EXPANSION};
-use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -53,7 +53,7 @@ pub struct Source {
     guard: Guard,
     /// Is set once some of the text has been taken for Windows-1252. It is shared, so that a caller can
     /// still read it after handing the source on.
-    pub is_guessed: Arc<AtomicBool>,
+    pub is_encoding_guessed: Arc<AtomicBool>,
 }
 
 /// A regular file whose bytes the source gives as they are.
@@ -96,7 +96,7 @@ impl Source {
             can_reopen: false,
             expansion: Arc::default(),
             guard: Guard::default(),
-            is_guessed: Arc::default(),
+            is_encoding_guessed: Arc::default(),
         }
     }
 
@@ -163,7 +163,7 @@ impl Source {
 
     /// Puts two things under `memory_limit`: the text that is held in one piece, and the window for
     /// unpacking, which may take half of it.
-    pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
+    pub fn set_memory_limit(&mut self, memory_limit: MemoryLimit) {
         self.guard = memory_limit.guard();
         self.expansion.limit_window(memory_limit.share(2));
     }

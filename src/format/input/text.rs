@@ -36,8 +36,9 @@ const NOT_TEXT: [(usize, &[u8], &str); 10] = [
     (257, b"ustar  \0", "this is a tar archive; unpack it first"),
 ];
 
-/// The warning for when names or terminals come from text that [`Text::is_guessed`].
-pub const GUESSED: &str = "the file is not UTF-8, so the encoding Windows-1252 was assumed";
+/// The warning for when names or terminals come from text that [`Text::is_encoding_guessed`].
+pub const ENCODING_GUESSED: &str =
+    "the file is not UTF-8, so the encoding Windows-1252 was assumed";
 
 /// The whole of a text file of at most `limit` bytes.
 pub fn read_text(path: &Path, limit: usize) -> Result<String> {
@@ -118,8 +119,8 @@ impl Text {
     }
 
     /// Whether any of the text decoded so far was taken for Windows-1252.
-    pub fn is_guessed(&self) -> bool {
-        self.source.is_guessed.load(Relaxed)
+    pub fn is_encoding_guessed(&self) -> bool {
+        self.source.is_encoding_guessed.load(Relaxed)
     }
 
     /// Whether the text comes from a file as it stands, so that reading never waits.
@@ -228,9 +229,9 @@ impl Text {
         }
     }
 
-    /// As [`Source::keep_under`].
-    pub fn keep_under(&mut self, memory_limit: MemoryLimit) {
-        self.source.keep_under(memory_limit);
+    /// As [`Source::set_memory_limit`].
+    pub fn set_memory_limit(&mut self, memory_limit: MemoryLimit) {
+        self.source.set_memory_limit(memory_limit);
     }
 
     /// As [`Source::check_held`].
@@ -261,7 +262,7 @@ impl Text {
                 return Err(error.at(place).in_file(self.name()));
             }
             let is_utf8 = decode(&block, &mut self.decoded);
-            self.source.is_guessed.fetch_or(!is_utf8, Relaxed);
+            self.source.is_encoding_guessed.fetch_or(!is_utf8, Relaxed);
         }
         self.verbatim_at = (self.decoded.as_bytes() == &self.raw[..end]).then_some(self.offset);
         self.offset += end as u64;

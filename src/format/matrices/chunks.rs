@@ -1,10 +1,10 @@
 //! Parsing a text on all threads, a chunk of whole lines on each.
 
 use super::delimited::quoting;
+use crate::bits::memory::ReadBudget;
 use crate::bits::parallel;
 use crate::format::input::{Source, Text};
 use crate::format::limits::MAX_MATRIX_LINE;
-use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 /// The size of a chunk, which should stay in cache with the cells that it gives.

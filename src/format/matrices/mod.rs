@@ -30,16 +30,16 @@ pub use delimited::labelled::{read_graph, read_vertices, row_number};
 pub use detect::is_grammar;
 pub use format::Format;
 pub use options::{ReadOptions, ReadReport};
-pub use write::{Beside, Writer};
+pub use write::{NameFiles, Writer};
 
 use super::bcm;
 use super::container::Container;
-use super::input::{GUESSED, Source, name_of};
+use super::input::{ENCODING_GUESSED, Source, name_of};
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::outgrown;
 use crate::bits::scratch::scratch_file;
 use crate::error::InFile;
 use crate::matrix::names::{Labels, Names, align, shown as quoted};
-use crate::matrix::sort::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::message::Listener;
 use crate::{Message, Result};
@@ -76,7 +76,7 @@ pub fn read_operands(
     let cols = left.matrix.cols();
     let rows = right.matrix.rows();
     let labels = Labels::of_product(&left.labels, &right.labels);
-    let fit = can_meet((cols, left.grows), (rows, right.grows));
+    let fit = inner_sizes_fit((cols, left.grows), (rows, right.grows));
     let a_name = name_of(a).display().to_string();
     let b_name = name_of(b).display().to_string();
     let left_operand = (&left.matrix, &*a_name, &left.labels);
@@ -94,7 +94,10 @@ pub fn read_operands(
 }
 
 /// Whether two inner dimensions are equal, or the smaller belongs to an operand that may grow.
-pub fn can_meet((left, left_grows): (usize, bool), (right, right_grows): (usize, bool)) -> bool {
+pub fn inner_sizes_fit(
+    (left, left_grows): (usize, bool),
+    (right, right_grows): (usize, bool),
+) -> bool {
     left == right || if left < right { left_grows } else { right_grows }
 }
 
@@ -107,21 +110,23 @@ pub fn decode(
 ) -> Result<(ReadReport, Stream)> {
     let name = source.name().to_owned();
     let mut report = ReadReport::new(source.can_reopen);
-    let is_guessed = Arc::clone(&source.is_guessed);
+    let mut is_encoding_guessed = Arc::clone(&source.is_encoding_guessed);
     let mut stream = dispatch(source, options, budget, listener, &mut report);
     if report.wants_names && report.can_read_again {
         let by_name = ReadOptions { names: true, ..options.clone() };
         // The last warning says which id was a name, and the second reading would not give it.
         let last = report.warnings.pop();
         report = ReadReport::new(false);
-        stream = dispatch(Source::open(&name)?, &by_name, budget, listener, &mut report);
+        let source = Source::open(&name)?;
+        is_encoding_guessed = Arc::clone(&source.is_encoding_guessed);
+        stream = dispatch(source, &by_name, budget, listener, &mut report);
         report.warnings.extend(last.filter(|it| !report.warnings.contains(it)));
     }
     let stream = stream.in_file(&name)?;
     // A guess at the text's encoding matters only if it could have changed a name.
     let has_accents = |names: &Names| names.iter().any(|name| !name.is_ascii());
-    if is_guessed.load(Relaxed) && stream.labels.each().any(has_accents) {
-        report.warnings.push(Message::new(GUESSED));
+    if is_encoding_guessed.load(Relaxed) && stream.labels.each().any(has_accents) {
+        report.warnings.push(Message::new(ENCODING_GUESSED));
     }
     report.tell(listener, &name);
     Ok((report, stream.named(name)))

@@ -3,7 +3,7 @@
 //! A file is written beside its target, synced and renamed. Where the system allows, it has no name
 //! until it is whole, so not even a kill leaves it behind. Pipes and devices are written as they are.
 
-mod draft;
+mod pending;
 mod sync;
 mod target;
 mod temporary;
@@ -13,7 +13,7 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
-pub use draft::{Draft, descriptor_path};
+pub use pending::{PendingFile, descriptor_path};
 pub use sync::{sync, sync_folder};
 pub use target::{Target, folder_of};
 pub use temporary::{Temporary, abandon, is_at, publish};
@@ -34,7 +34,7 @@ pub struct Output {
 /// The path that an output file will take when it is committed.
 struct Replacing {
     target: PathBuf,
-    draft: Draft,
+    pending: PendingFile,
 }
 
 impl Output {
@@ -47,9 +47,9 @@ impl Output {
             }
             Target::Stream => (File::options().append(true).open(name).in_file(name)?, None),
             Target::File(target) => {
-                let (file, draft) = Draft::create(folder_of(&target)).in_file(name)?;
+                let (file, pending) = PendingFile::create(folder_of(&target)).in_file(name)?;
                 inherit_permissions(&file, &target);
-                (file, Some(Replacing { target, draft }))
+                (file, Some(Replacing { target, pending }))
             }
         };
         Ok(Self {
@@ -72,10 +72,10 @@ impl Output {
     /// Puts the finished output in place.
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        let Some(Replacing { target, draft }) = self.replacing else { return Ok(()) };
+        let Some(Replacing { target, pending }) = self.replacing else { return Ok(()) };
         let file = self.writer.get_ref();
         sync(file).in_file(&self.name)?;
-        draft.place(file, &target).in_file(&self.name)?;
+        pending.place(file, &target).in_file(&self.name)?;
         sync_folder(folder_of(&target)).in_file(&self.name)
     }
 

@@ -1,6 +1,6 @@
 //! The names of both sides of a matrix.
 
-use super::list::{Kind, Names, Spelling};
+use super::list::{NameKind, Names, Spelling};
 
 /// The names of a matrix's rows and of its columns. Either may be missing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -16,7 +16,7 @@ impl Labels {
     }
 
     /// Rows and columns that are numbered from `first`.
-    pub fn counted(first: usize, (rows, cols): (usize, usize), kind: Kind) -> Self {
+    pub fn counted(first: usize, (rows, cols): (usize, usize), kind: NameKind) -> Self {
         let names = |len: usize| Some(Names::counted(first as u64..(first + len) as u64, kind));
         Self { rows: names(rows), cols: names(cols) }
     }
@@ -32,13 +32,13 @@ impl Labels {
     }
 
     /// The weightier of the two sides' kinds.
-    pub fn kind(&self) -> Option<Kind> {
+    pub fn kind(&self) -> Option<NameKind> {
         self.each().map(|names| names.kind).max()
     }
 
     /// Whether outputs show these labels. If one side is shown, so is the other.
     pub fn are_shown(&self) -> bool {
-        self.kind() >= Some(Kind::Shown)
+        self.kind() >= Some(NameKind::Shown)
     }
 
     pub fn transposed(self) -> Self {

@@ -15,7 +15,7 @@ use crate::bits::Buffer;
 #[derive(Clone)]
 pub struct Names {
     pub(crate) spelling: Spelling,
-    pub(crate) kind: Kind,
+    pub(crate) kind: NameKind,
 }
 
 /// How names are stored.
@@ -30,7 +30,7 @@ pub enum Spelling {
 /// Where names came from, which decides whether a product matches by them and whether an output
 /// shows them. Each kind carries more weight than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum NameKind {
     /// The row numbers in an edge list that we wrote. They are matched only with shown names.
     Places,
     /// The ids of a plain edge list. They are matched only with names of a later kind.
@@ -44,7 +44,7 @@ pub enum Kind {
 }
 
 impl Names {
-    pub(crate) fn counted(numbers: Range<u64>, kind: Kind) -> Self {
+    pub(crate) fn counted(numbers: Range<u64>, kind: NameKind) -> Self {
         Self { spelling: Spelling::Counted(numbers), kind }
     }
 
@@ -165,7 +165,7 @@ impl<S: AsRef<str>> FromIterator<S> for Names {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
         let mut list = NameList::default();
         names.into_iter().for_each(|name| list.push(name.as_ref().as_bytes()));
-        list.finish(Kind::Shown)
+        list.finish(NameKind::Shown)
     }
 }
 
@@ -208,7 +208,7 @@ impl NameList {
         self.text.len() + size_of_val(&self.ends[..])
     }
 
-    pub fn finish(self, kind: Kind) -> Names {
+    pub fn finish(self, kind: NameKind) -> Names {
         Names {
             spelling: Spelling::Listed { text: self.text.into(), ends: self.ends.into() },
             kind,

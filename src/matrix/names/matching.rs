@@ -9,7 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::index::NameIndex;
-use super::{Kind, Labels, Names, Spelling};
+use super::{Labels, NameKind, Names, Spelling};
 use crate::bits::memory::ReadBudget;
 use crate::matrix::{Matrix, Stream};
 use crate::{Advice, Error, Message, Result};
@@ -123,7 +123,7 @@ impl Matching {
         let weaker = kinds[0].min(kinds[1]);
         let stronger = kinds[0].max(kinds[1]);
         // Vertices are in an order of our own, so their positions mean nothing to the user.
-        let has_order = stronger != Some(Kind::Vertices);
+        let has_order = stronger != Some(NameKind::Vertices);
         let Some((left, right)) = a.names.zip(b.names) else {
             if fit && !has_order {
                 warn(Message::new(both).and(
@@ -133,7 +133,8 @@ impl Matching {
             }
             return Ok(None);
         };
-        let needed = if weaker == Some(Kind::Places) { Kind::Shown } else { Kind::Hidden };
+        let needed =
+            if weaker == Some(NameKind::Places) { NameKind::Shown } else { NameKind::Hidden };
         if stronger < Some(needed) || left == right {
             return Ok(None);
         }
@@ -157,7 +158,7 @@ impl Matching {
         }
         // A plain edge list has an id 0 whether it uses that or not.
         let has_unshared =
-            |names: &Names| names.len() > shared + usize::from(names.kind <= Kind::Ids);
+            |names: &Names| names.len() > shared + usize::from(names.kind <= NameKind::Ids);
         if has_unshared(left) || has_unshared(right) {
             let counts = format!(
                 " have {shared} of their {} and {} names in common; the others add nothing",

@@ -12,6 +12,6 @@ mod tests;
 mod vertices;
 
 pub use labels::Labels;
-pub use list::{Kind, NameList, Names, Spelling};
+pub use list::{NameKind, NameList, Names, Spelling};
 pub use matching::{Inner, Matching, align, shown};
 pub use vertices::Vertices;

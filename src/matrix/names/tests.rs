@@ -6,7 +6,7 @@ use crate::bits::memory::ReadBudget;
 use crate::matrix::{Matrix, product};
 use crate::{Advice, ErrorKind};
 
-fn listed(names: &str, kind: Kind) -> Names {
+fn listed(names: &str, kind: NameKind) -> Names {
     Names { kind, ..Names::from_iter(names.split_whitespace()) }
 }
 
@@ -28,7 +28,7 @@ fn decision(left: Option<Names>, right: Option<Names>) -> String {
 
 #[test]
 fn names_decide_where_they_can_and_a_guess_gives_a_warning() {
-    use Kind::*;
+    use NameKind::*;
     let names = |names, kind| Some(listed(names, kind));
     let ids = |it, kind| Some(Names::counted(it, kind));
     for (left, right, want) in [
@@ -93,11 +93,14 @@ fn a_product_by_name_is_the_join_of_the_edges() {
 fn vertices_are_sorted_with_numbers_first() {
     let edges = [("b", "10"), ("B", "9"), ("é", "1x")].map(|(a, b)| (a.to_owned(), b.to_owned()));
     let names = graph(&edges.into(), usize::MAX).unwrap().1.rows.unwrap();
-    assert_eq!(names, listed("9 10 1x B b é", Kind::Shown));
-    assert_eq!(names.slice(1..3), listed("10 1x", Kind::Shown));
-    let counted = Names::counted(5..9, Kind::Shown);
+    assert_eq!(names, listed("9 10 1x B b é", NameKind::Shown));
+    assert_eq!(names.slice(1..3), listed("10 1x", NameKind::Shown));
+    let counted = Names::counted(5..9, NameKind::Shown);
     assert!(Names::joined(&[(&counted, 0..1), (&counted, 1..3)]).is_counted());
-    assert_eq!(Names::joined(&[(&counted, 3..4), (&counted, 0..1)]), listed("8 5", Kind::Shown));
+    assert_eq!(
+        Names::joined(&[(&counted, 3..4), (&counted, 0..1)]),
+        listed("8 5", NameKind::Shown)
+    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use rayon::prelude::*;
 
 use super::index::{hash, number};
-use super::{Kind, Labels, NameList, Names};
+use super::{Labels, NameKind, NameList, Names};
 use crate::bits::memory::{Guard, ReadBudget, outgrown};
 use crate::matrix::sort::Sorter;
 use crate::matrix::{MAX_DIMENSION, Stream};
@@ -144,7 +144,7 @@ impl Vertices {
             sorted.push(self.names.get(at as usize));
             places[at as usize] = place as u32;
         }
-        Ok((sorted.finish(Kind::Vertices), places))
+        Ok((sorted.finish(NameKind::Vertices), places))
     }
 
     /// Like [`Self::finish`], but if every name is a row number counted from `base`, the matrix is
@@ -156,7 +156,7 @@ impl Vertices {
         let places = self.names.iter().map(|name| row(name).map(|it| it as u32));
         let Some(places): Option<Vec<_>> = places.collect() else { return self.finish() };
         let side = places.iter().max().map_or(0, |&last| last as usize + 1);
-        let labels = Labels::counted(base, (side, side), Kind::Ids);
+        let labels = Labels::counted(base, (side, side), NameKind::Ids);
         let mut stream = self.renumbered(side, &places)?.labelled(labels);
         stream.grows = true;
         Ok(stream)

@@ -22,7 +22,7 @@ use run::{PlacedStripe, SPILLED_STRIPE_BYTES, SortedRun, SpillFile};
 use super::{Stream, Stripe};
 use crate::Result;
 use crate::bits::Zeroed;
-pub use crate::bits::memory::ReadBudget;
+use crate::bits::memory::ReadBudget;
 
 /// The fewest and the most cells that are sorted at once. Sorted, they take half the space or less.
 const MIN_BATCH: usize = 1 << 10;

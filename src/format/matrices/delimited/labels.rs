@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use super::fields::is_word;
 use super::headers;
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::outgrown;
 use crate::format::matrices::number::whole;
 use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::Stream;
-use crate::matrix::names::{Kind, Labels, NameList, Names};
-use crate::matrix::sort::ReadBudget;
+use crate::matrix::names::{Labels, NameKind, NameList, Names};
 use crate::{Advice, Result};
 
 /// What pandas calls the row and the column of sums that it can add to a cross table.
@@ -63,7 +63,7 @@ impl TableLabels {
                 &[],
             );
         }
-        let kind = if options.names { Kind::Shown } else { Kind::Hidden };
+        let kind = if options.names { NameKind::Shown } else { NameKind::Hidden };
         let mut rows = self.rows.map(|list| list.finish(kind));
         let mut cols = self.cols.map(|names| Names { kind, ..names });
         let ends_in_sums_label = |names: &Option<Names>| {

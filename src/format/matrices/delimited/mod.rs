@@ -32,9 +32,9 @@ use sample::Sample;
 
 use super::format::AS_EDGES;
 use super::{Format, ReadOptions, ReadReport};
+use crate::bits::memory::ReadBudget;
 use crate::format::input::{Text, extension};
 use crate::matrix::Stream;
-use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 pub fn read(

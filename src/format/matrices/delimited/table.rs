@@ -5,6 +5,7 @@ use super::grid::Grid;
 use super::labels::{SUMS_LABEL, TableLabels};
 use super::sample::Sample;
 use super::{headers, quoting};
+use crate::bits::memory::ReadBudget;
 use crate::bits::row;
 use crate::format::input::Text;
 use crate::format::limits::MAX_MATRIX_LINE;
@@ -13,7 +14,7 @@ use crate::format::matrices::number::quick_value;
 use crate::format::matrices::shape::checked_shape;
 use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::names::{NameList, Names};
-use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::sort::Sorter;
 use crate::matrix::{Builder, Row, Stream};
 use crate::{Error, Result};
 

@@ -7,13 +7,13 @@
 
 use super::lines::for_each_line;
 use crate::Result;
+use crate::bits::memory::ReadBudget;
 use crate::format::input::Text;
 use crate::format::matrices::delimited::{self, Delimiter, quoting};
 use crate::format::matrices::options::id_is_zero;
 use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::Stream;
 use crate::matrix::names::Vertices;
-use crate::matrix::sort::ReadBudget;
 
 pub fn read(
     mut text: Text,

@@ -9,10 +9,10 @@
 
 use super::lines::{for_each_line, whole};
 use super::numbered::NumberedGraph;
+use crate::bits::memory::ReadBudget;
 use crate::format::input::Text;
 use crate::format::matrices::{ReadOptions, ReadReport, quoted};
 use crate::matrix::Stream;
-use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 fn is_comment(line: &str) -> bool {

@@ -11,10 +11,10 @@ use std::collections::HashSet;
 
 use super::lines::{for_each_line, whole};
 use super::numbered::NumberedGraph;
+use crate::bits::memory::ReadBudget;
 use crate::format::input::Text;
 use crate::format::matrices::{ReadOptions, ReadReport};
 use crate::matrix::Stream;
-use crate::matrix::sort::ReadBudget;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]

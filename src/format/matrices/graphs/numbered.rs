@@ -1,10 +1,11 @@
 //! A graph whose vertices are numbered from 1.
 
 use super::lines::whole;
+use crate::bits::memory::ReadBudget;
 use crate::format::matrices::shape::checked_shape;
 use crate::matrix::Stream;
-use crate::matrix::names::{Kind, Labels};
-use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::names::{Labels, NameKind};
+use crate::matrix::sort::Sorter;
 use crate::{Error, Result};
 
 /// A graph whose header has said how many vertices it has.
@@ -36,6 +37,10 @@ impl NumberedGraph {
 
     pub fn finish(self) -> Result<Stream> {
         let side = self.vertices;
-        Ok(self.sorter.finish(side, side)?.labelled(Labels::counted(1, (side, side), Kind::Shown)))
+        Ok(self.sorter.finish(side, side)?.labelled(Labels::counted(
+            1,
+            (side, side),
+            NameKind::Shown,
+        )))
     }
 }

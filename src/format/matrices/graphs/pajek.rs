@@ -13,13 +13,13 @@ use std::collections::HashSet;
 
 use super::lines::{for_each_line, whole};
 use super::numbered::NumberedGraph;
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::outgrown;
 use crate::format::input::Text;
 use crate::format::matrices::delimited::{unclosed_quote, value};
 use crate::format::matrices::{ReadOptions, ReadReport, number, quoted};
 use crate::matrix::Stream;
-use crate::matrix::names::{Kind, Labels, NameList};
-use crate::matrix::sort::ReadBudget;
+use crate::matrix::names::{Labels, NameKind, NameList};
 use crate::{Error, Result};
 
 /// The bytes that each label takes beside its text, while the labels are put in order and compared.
@@ -230,7 +230,7 @@ impl PajekReader<'_> {
         let stream = graph.finish()?;
         if let Some(names) = labels_by_row(&self.labels, &self.labelled, stream.rows) {
             report.note("the vertices have their labels as names");
-            return Ok(stream.labelled(Labels::square(names.finish(Kind::Shown))));
+            return Ok(stream.labelled(Labels::square(names.finish(NameKind::Shown))));
         }
         if !self.labelled.is_empty() {
             report.guess(

@@ -9,9 +9,10 @@ use header::{MtxHeader, Symmetry, words};
 
 use super::ReadOptions;
 use super::chunks::{self, Chunk};
+use crate::bits::memory::ReadBudget;
 use crate::format::input::Text;
 use crate::matrix::Stream;
-use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::sort::Sorter;
 use crate::{Error, Result};
 
 pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Result<Stream> {

@@ -81,7 +81,11 @@ impl ElementType {
             2 => as_numbers!(u16),
             4 => as_numbers!(u32),
             8 => as_numbers!(u64),
-            16 => as_numbers!(u128),
+            // Vectors gain little on numbers this wide, and take seconds to compile.
+            16 => {
+                let mask = u128::from_le_bytes(std::array::from_fn(|at| mask[at]));
+                pack(bytes.as_chunks().0, |item| u128::from_le_bytes(*item) & mask != 0, words);
+            }
             size => {
                 let is_one =
                     |item: &&[u8]| item.iter().zip(mask).any(|(byte, mask)| byte & mask != 0);

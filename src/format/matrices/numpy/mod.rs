@@ -13,9 +13,10 @@ use array::Array;
 pub use header::{MAGIC, header_bytes};
 
 use super::{ReadOptions, bit_rows, quoted};
+use crate::bits::memory::ReadBudget;
 use crate::format::input::Source;
 use crate::matrix::Stream;
-use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::sort::Sorter;
 use crate::{Error, Result};
 
 pub fn read_npy(source: Source, budget: &ReadBudget) -> Result<Stream> {

@@ -4,12 +4,13 @@ use std::io::Read;
 
 use super::archive::Archive;
 use super::array::NonzeroFlags;
+use crate::bits::memory::ReadBudget;
 use crate::format::limits::MAX_DIAGONALS;
 use crate::format::matrices::bit_rows::BitSource;
 use crate::format::matrices::quoted;
 use crate::format::matrices::shape::checked_shape;
 use crate::matrix::Stream;
-use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::sort::Sorter;
 use crate::{Error, Result};
 
 /// Where a coo array may have both its indices, in place of row.npy and col.npy.

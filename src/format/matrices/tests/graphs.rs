@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::*;
-use crate::matrix::names::{Kind, Names};
+use crate::matrix::names::{NameKind, Names};
 
 /// A graph as its edges (`a>b c>d`), its shape and its warnings, or else the error that refuses it.
 fn understood(name: &str, text: &str, options: ReadOptions) -> String {
@@ -261,7 +261,7 @@ fn any_names_read_back_as_themselves() {
             let back = read(&path, &options, &Listener::default())
                 .unwrap_or_else(|it| panic!("{it}\n{text}"));
             assert_eq!(pairs(&back.matrix, &back.labels), pairs(&matrix, &labels), "{text}");
-            assert!(back.labels.kind() >= Some(Kind::Shown));
+            assert!(back.labels.kind() >= Some(NameKind::Shown));
             assert!(
                 format == Format::Bcm
                     || !text

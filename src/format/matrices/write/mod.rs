@@ -8,7 +8,7 @@ mod sink;
 
 use std::path::{Path, PathBuf};
 
-pub use names::Beside;
+pub use names::NameFiles;
 use names::OutputNames;
 use npz::NpzWriter;
 use render::RowFormat;

@@ -8,7 +8,7 @@ use super::segments::Segment;
 use crate::format::matrices::delimited::{self, quoting};
 use crate::format::output::{Output, Target};
 use crate::matrix::Stripe;
-use crate::matrix::names::{Kind, Labels, Names};
+use crate::matrix::names::{Labels, NameKind, Names};
 use crate::message::Listener;
 use crate::{Advice, Error, Message, Result};
 
@@ -24,7 +24,7 @@ pub struct OutputNames {
 impl OutputNames {
     pub fn new(labels: &Labels, (rows, cols): (usize, usize), extension: &str) -> Self {
         let or_numbers = |names: &Option<Names>, len: usize| {
-            names.clone().unwrap_or(Names::counted(0..len as u64, Kind::Places))
+            names.clone().unwrap_or(Names::counted(0..len as u64, NameKind::Places))
         };
         let rows = or_numbers(&labels.rows, rows);
         let cols = or_numbers(&labels.cols, cols);
@@ -89,9 +89,9 @@ impl OutputNames {
 /// The files `OUT.rows.csv` and `OUT.cols.csv`, which have a name on each line. They are written
 /// before the matrix, and put in place after it.
 #[must_use]
-pub struct Beside(Vec<Output>);
+pub struct NameFiles(Vec<Output>);
 
-impl Beside {
+impl NameFiles {
     /// Writes the files if they are `wanted`. If not, it warns of names that `format` will lose.
     pub fn write(
         out: &Path,
@@ -105,7 +105,7 @@ impl Beside {
             listener.warn(file.advising(words, &[option]))
         };
         // A .bcm is made to be multiplied again, and without the labels that may give another product.
-        if format == Format::Bcm && labels.kind() == Some(Kind::Hidden) {
+        if format == Format::Bcm && labels.kind() == Some(NameKind::Hidden) {
             let words = "the labels are left out, so it will be multiplied by position; pass {} to keep them";
             warn(words, Advice::Names);
         }
@@ -124,7 +124,7 @@ impl Beside {
                 .advising("{} needs an output that is a file", &[Advice::NamesBeside]);
             return Err(error.in_file(out));
         }
-        if labels.kind() < Some(Kind::Hidden) {
+        if labels.kind() < Some(NameKind::Hidden) {
             warn("{} is ignored, since the matrix has no names", Advice::NamesBeside);
             return Ok(Self(Vec::new()));
         }

@@ -28,7 +28,7 @@ fn drop_unproductive(program: &mut Program) {
         }
     }
     let is_input = |symbol: Symbol| program[symbol.index()].is_input;
-    let has_pairs = graph::grounded(program.count(), &steps, is_input);
+    let has_pairs = graph::deriving(program.count(), &steps, is_input);
     for relation in &mut program.relations {
         relation.bodies.retain(|body| body.children().all(|child| has_pairs[child]));
     }

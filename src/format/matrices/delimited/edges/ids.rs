@@ -5,7 +5,7 @@ use crate::format::matrices::delimited::declared::{Declared, Network};
 use crate::format::matrices::delimited::grid::Grid;
 use crate::format::matrices::number::whole;
 use crate::format::matrices::{ReadOptions, ReadReport};
-use crate::matrix::names::Kind;
+use crate::matrix::names::NameKind;
 use crate::{Advice, Error, Message, Result};
 
 /// What the file's comments and the options say of its ids.
@@ -16,7 +16,7 @@ pub struct IdScheme {
     pub is_mirrored: bool,
     pub may_be_names: bool,
     /// The kind of names that the numbers become, which decides how a product and an output treat them.
-    pub kind: Kind,
+    pub kind: NameKind,
     pub is_square: bool,
     /// The least shape.
     pub shape: (usize, usize),
@@ -35,7 +35,7 @@ impl IdScheme {
             base: usize::from(options.one_based),
             is_mirrored,
             may_be_names: true,
-            kind: Kind::Ids,
+            kind: NameKind::Ids,
             is_square: true,
             shape: (0, 0),
         };
@@ -43,7 +43,7 @@ impl IdScheme {
         let ids = || columns.ends.iter().flat_map(|&at| grid.column(at - grid.margin));
         let ids = match declared {
             Declared::Ours(_, shape) => {
-                Self { base: 0, kind: Kind::Places, is_square: false, shape, ..fixed }
+                Self { base: 0, kind: NameKind::Places, is_square: false, shape, ..fixed }
             }
             // All that such a file says is what a plain list would be taken to mean.
             Declared::Konect(Network::Directed, None) => plain,
@@ -51,7 +51,7 @@ impl IdScheme {
                 // Other collections borrow the header, and count from 0.
                 let base = usize::from(!ids().any(|id| whole(id) == Ok(0)));
                 // Whoever asks for the shift wants row numbers, and not the file's own ids.
-                let kind = if options.one_based { Kind::Ids } else { Kind::Shown };
+                let kind = if options.one_based { NameKind::Ids } else { NameKind::Shown };
                 Self {
                     base,
                     kind,
@@ -64,9 +64,9 @@ impl IdScheme {
         };
         if options.undirected
             && !ids.is_square
-            && (ids.shape.0 != ids.shape.1 || ids.kind != Kind::Places)
+            && (ids.shape.0 != ids.shape.1 || ids.kind != NameKind::Places)
         {
-            let said = if ids.kind == Kind::Places {
+            let said = if ids.kind == NameKind::Places {
                 Message::new(format_args!("but this says it is {} x {}", ids.shape.0, ids.shape.1))
             } else {
                 Message::new("but this says it is bipartite")

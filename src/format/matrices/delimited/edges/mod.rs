@@ -20,13 +20,14 @@ use numbers::{NumberParser, NumberedEdges};
 use super::grid::Grid;
 use super::headers;
 use super::sample::{Sample, SampleLine};
+use crate::bits::memory::ReadBudget;
 use crate::format::input::Text;
 use crate::format::matrices::chunks::{self, Chunk};
 use crate::format::matrices::number::whole;
 use crate::format::matrices::{ReadOptions, ReadReport, quoted};
 use crate::matrix::Stream;
-use crate::matrix::names::{Kind, Labels, Vertices};
-use crate::matrix::sort::{ReadBudget, Sorter};
+use crate::matrix::names::{Labels, NameKind, Vertices};
+use crate::matrix::sort::Sorter;
 use crate::{Advice, Error, Result};
 
 /// The edges of one chunk. A chunk may have been read as numbers while an earlier one turned out to have
@@ -238,7 +239,7 @@ impl EdgeListReader<'_> {
         totals.count(&parser.parse(opening, false).unwrap_or_default());
         report.has_padded_ids = totals.has_padded_ids;
         report.note(match ids.kind {
-            Kind::Shown => format!("the ids count from {}, and are kept as names", ids.base),
+            NameKind::Shown => format!("the ids count from {}, and are kept as names", ids.base),
             _ => format!("the ids are row numbers from {}", ids.base),
         });
         let rows = totals.sides[0].max(ids.shape.0);
@@ -247,7 +248,7 @@ impl EdgeListReader<'_> {
             if ids.is_square { (rows.max(cols), rows.max(cols)) } else { (rows, cols) };
         let mut stream =
             sorter.finish(rows, cols)?.labelled(Labels::counted(ids.base, (rows, cols), ids.kind));
-        stream.grows = ids.kind == Kind::Ids && ids.is_square;
+        stream.grows = ids.kind == NameKind::Ids && ids.is_square;
         Ok(stream)
     }
 }

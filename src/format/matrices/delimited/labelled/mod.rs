@@ -15,14 +15,14 @@ pub use lines::row_number;
 pub use vertices::read_vertices;
 
 use super::sample::Sample;
+use crate::bits::memory::ReadBudget;
 use crate::bits::memory::outgrown;
 use crate::error::InFile;
 use crate::format::input::Source;
 use crate::format::matrices::chunks::{self, Chunk};
 use crate::format::matrices::options::id_is_zero;
 use crate::format::matrices::{ReadOptions, ReadReport, detect, quoted};
-use crate::matrix::names::{Kind, Labels, Vertices};
-use crate::matrix::sort::ReadBudget;
+use crate::matrix::names::{Labels, NameKind, Vertices};
 use crate::message::Listener;
 use crate::reach::{Edge, Graph, LabelList};
 use crate::{Advice, Result};
@@ -176,7 +176,7 @@ impl GraphBuilder<'_> {
             renumber(&|id| id - 1);
         }
         let side = edges.iter().map(|it| it.source.max(it.target) as usize + 1).max().unwrap_or(0);
-        let names = Labels::counted(options.one_based.into(), (side, side), Kind::Ids);
+        let names = Labels::counted(options.one_based.into(), (side, side), NameKind::Ids);
         Ok(Graph { side, names, labels, edges })
     }
 }

@@ -13,9 +13,9 @@ use crate::bits::scratch::cannot_write_in;
 
 /// The means to put a new file in its place. Until then the file has no name at all where the system
 /// allows that, and otherwise a hidden one, which is removed if this is dropped.
-pub struct Draft(Option<Temporary>);
+pub struct PendingFile(Option<Temporary>);
 
-impl Draft {
+impl PendingFile {
     /// Makes a new file in `folder`.
     pub fn create(folder: &Path) -> Result<(File, Self)> {
         #[cfg(target_os = "linux")]
