@@ -52,7 +52,7 @@ fn reduction(a: Matrix, algorithm: Algorithm) -> Matrix {
 
 #[library_benchmark]
 #[bench::text(synthetic_text(10_000, 1))]
-fn compile(text: String) -> bcg::Loaded {
+fn compile(text: String) -> bcg::LoadedGrammar {
     black_box(grammars::compile(&text).unwrap())
 }
 

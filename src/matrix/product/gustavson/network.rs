@@ -24,14 +24,19 @@ const GAP: u32 = u32::MAX;
 pub(super) fn sort_distinct<S: Simd>(simd: S, list: &mut [u32], len: usize) -> usize {
     match len.div_ceil(LANES) {
         0 => 0,
-        // Without vectors the networks would be 600 KB of code, which takes minutes to compile.
-        _ if simd.level().is_fallback() => by_comparisons(&mut list[..len]),
+        _ if const { !has_networks::<S>() } => by_comparisons(&mut list[..len]),
         1 => by_network::<S, 1>(simd, list, len),
         2 => by_network::<S, 2>(simd, list, len),
         3..=4 => by_network::<S, 4>(simd, list, len),
         5..=8 => by_network::<S, 8>(simd, list, len),
         _ => by_comparisons(&mut list[..len]),
     }
+}
+
+/// Whether the level has the shuffles that the networks need: NEON's, or those of AVX2 and above.
+/// Without them the networks are very slow to compile. As a constant, this keeps them out of the build.
+const fn has_networks<S: Simd>() -> bool {
+    size_of::<S::u8s>() >= 32 || cfg!(target_arch = "aarch64")
 }
 
 fn by_comparisons(list: &mut [u32]) -> usize {
