@@ -19,6 +19,18 @@ def test_many_inputs_come_back_in_order():
         assert n == 0 or parse.best()[0] == pytest.approx((2 * n - 1) * math.log(0.5))
 
 
+@pytest.mark.parametrize("question", ["count", "best", "trees"])
+def test_naming_a_question_ahead_changes_no_answer(question):
+    grammar = bitchart.Grammar.from_text("S -> S 'a' [0.5] | 'a' [0.5]")
+    tokens = ["a"] * 5000
+    tree = str(next(grammar.parse(tokens).trees()))
+    ahead = {question: True}
+    for parse in [grammar.parse(tokens, **ahead), *grammar.parse_all([tokens], **ahead)]:
+        assert parse.count() == 1
+        assert parse.best()[0] == pytest.approx(5000 * math.log(0.5))
+        assert str(next(parse.trees())) == tree
+
+
 def test_inputs_are_taken_as_they_are_needed():
     parses = HAIRPIN.parse_all(itertools.cycle([["A", "U"], ["A"]]))
     assert [parse.accepted for parse in itertools.islice(parses, 3)] == [True, False, True]

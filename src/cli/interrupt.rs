@@ -1,9 +1,9 @@
-//! Ctrl-C and a scheduler's signals: every command stops at once, and leaves no temporary file.
+//! Ctrl-C, a scheduler's signals and panics: every command stops at once, and leaves no temporary file.
 //!
 //! Whatever is on disk is safe against a kill at any moment, so there is nothing to wind down.
 
 use std::sync::OnceLock;
-use std::{process, ptr, thread};
+use std::{panic, process, ptr, thread};
 
 use bitchart::host;
 use libc::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ, c_int};
@@ -13,6 +13,8 @@ use super::print::tell;
 
 /// The signals by which people and schedulers end a job.
 const ENDING: [c_int; 6] = [SIGINT, SIGTERM, SIGHUP, SIGXCPU, SIGUSR1, SIGUSR2];
+
+const PANICKED: c_int = 101;
 
 type Adviser = Box<dyn Fn() -> Option<&'static str> + Send + Sync>;
 static ADVICE: OnceLock<Adviser> = OnceLock::new();
@@ -35,6 +37,17 @@ pub(super) fn install() {
     if watcher.is_err() {
         ENDING.into_iter().filter(|&signal| !is_ignored(signal)).for_each(restore_default);
     }
+}
+
+/// Has a panic remove the temporary files and exit with Rust's usual status. A release is built without
+/// unwinding, so nothing else would.
+pub(super) fn clean_up_after_panics() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |cause| {
+        report(cause);
+        host::abandon();
+        signal_hook::low_level::exit(PANICKED)
+    }));
 }
 
 /// Sets what an interrupted command prints. `advice` is called when the signal comes.

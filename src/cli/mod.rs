@@ -72,6 +72,7 @@ fn threads(text: &str) -> Result<NonZeroUsize, String> {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    interrupt::clean_up_after_panics();
     match run(arguments()) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Negative) => ExitCode::from(1),

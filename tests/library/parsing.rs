@@ -115,6 +115,29 @@ fn a_cancel_stops_only_its_own_parser_until_it_is_reset() {
 }
 
 #[test]
+fn preparing_for_one_question_changes_no_answer() {
+    let answers = |parse: Parse| {
+        let first = parse.trees().unwrap().next().map(|tree| tree.unwrap().to_string());
+        let best = parse.best().unwrap().map(|(_, tree)| tree.to_string());
+        (parse.accepted(), parse.count().unwrap().to_string(), first, best)
+    };
+    let list = Grammar::from_text("E -> E '+' 'n' [0.5] | 'n' [0.5]").unwrap();
+    // The sums have a dense chart, and the list is long enough for GLR.
+    for (grammar, terms) in [(sums(), 30), (list, 3000)] {
+        let sentence = vec!["n"; terms].join(" + ");
+        let unfinished = format!("{sentence} +");
+        for (text, is_sentence) in [(sentence, true), (unfinished, false)] {
+            let expected = answers(grammar.parse(text.split(' ')).unwrap());
+            assert_eq!(expected.0, is_sentence);
+            for question in [Question::Count, Question::Trees, Question::Best] {
+                let parser = Parser::new(&grammar).prepare_for(question);
+                assert_eq!(answers(parser.parse(text.split(' ')).unwrap()), expected);
+            }
+        }
+    }
+}
+
+#[test]
 fn bad_questions_are_errors() {
     let parse = sums().parse(["n"]).unwrap();
     let (one, none) = (1, 0);
