@@ -31,13 +31,20 @@ impl Inside<'_> {
     /// The same number as the forest's `count`. None leaves the question to the forest: when the
     /// rows do not fit in memory, and when the count is huge.
     pub fn count(self) -> Result<Option<Count>> {
-        let count = self.count_unless_stopped();
+        let count = match PassPlan::new(self, Purpose::Count) {
+            // Each long pass runs in the pool. Going there once saves waking it for every prime.
+            Some(plan @ PassPlan::Long(_)) => {
+                threads::start();
+                parallel::in_pool(|| self.count_unless_stopped(&plan))
+            }
+            Some(plan) => self.count_unless_stopped(&plan),
+            None => None,
+        };
         self.limits.check()?;
         Ok(count)
     }
 
-    fn count_unless_stopped(self) -> Option<Count> {
-        let plan = PassPlan::new(self, Purpose::Count)?;
+    fn count_unless_stopped(self, plan: &PassPlan) -> Option<Count> {
         let mut buffer = Vec::new();
         let bounds = plan.run(Magnitude, self, &mut buffer)?;
         let bits = self.root_of(&bounds);
@@ -55,10 +62,10 @@ impl Inside<'_> {
 
         let primes = primes_for(bits);
         let residues = if plan.work(self) < LONG_PASS {
-            self.residues(&plan, &primes, &mut buffer)?
+            self.residues(plan, &primes, &mut buffer)?
         } else {
             drop(buffer);
-            self.residues_in_parallel(&plan, &primes, bytes)?
+            self.residues_in_parallel(plan, &primes, bytes)?
         };
         Some(Count::Finite(chinese_remainder(&residues)))
     }
