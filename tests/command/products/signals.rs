@@ -7,11 +7,15 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use super::{Folder, MULTIPLY, resume, runs_until};
 
-/// Starts `command` with SIGINT as `action`, whatever the tests themselves were started with.
+const SIGNALS: [Signal; 3] = [Signal::INT, Signal::TERM, Signal::USR2];
+
+/// Starts `command` with `action` for each signal, whatever the tests themselves were started with.
 fn start(command: &mut Command, action: libc::sighandler_t) -> Child {
     let set = move || {
-        // SAFETY: the action is the default one, or to ignore the signal. Neither runs any code.
-        unsafe { libc::signal(libc::SIGINT, action) };
+        for signal in SIGNALS {
+            // SAFETY: the action is the default one, or to ignore the signal. Neither runs any code.
+            unsafe { libc::signal(signal.as_raw(), action) };
+        }
         Ok(())
     };
     // SAFETY: `signal` may be called between fork and exec.
@@ -46,7 +50,7 @@ fn a_run_dies_of_the_signal_and_says_how_to_resume() {
 
 #[test]
 fn a_signal_before_any_row_leaves_nothing() {
-    for signal in [Signal::INT, Signal::TERM, Signal::USR2] {
+    for signal in SIGNALS {
         let folder = Folder::new();
         let mut child = waiting_for_its_operand(&folder, libc::SIG_DFL);
         let _never_written = child.stdin.take();
