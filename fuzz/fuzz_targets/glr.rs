@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bitchart::internal::grammar::{Builder, Compiled, Symbol};
 use bitchart::internal::parse::reference::Reference;
-use bitchart::internal::parse::{Algorithm, Count, Question, Tuning, Parse, Parser};
+use bitchart::internal::parse::{Algorithm, Count, Parse, Parser, Question, Tuning};
 
 const TERMINALS: [&str; 4] = ["a", "b", "c", "d"];
 const NONTERMINALS: [&str; 5] = ["S", "A", "B", "C", "D"];
@@ -42,10 +42,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let want = answers(&want);
         for parser in &mut parsers {
             let question = [Question::Accepted, Question::Count, Question::Trees][below(3)];
-            assert_eq!(
-                answers(&parser.parse_for(tokens.clone().into(), question).unwrap()),
-                want
-            );
+            assert_eq!(answers(&parser.parse_for(tokens.clone().into(), question).unwrap()), want);
         }
     }
 });

@@ -3,13 +3,13 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
+use bitchart::internal::bits::memory::ReadBudget;
 use bitchart::internal::format::bcm;
 use bitchart::internal::format::container::{Container, repair_checksums};
 use bitchart::internal::format::input::Source;
 use bitchart::internal::format::matrices::{self, Format, ReadOptions};
 use bitchart::internal::grammar::{Compiled, Symbol, Term};
 use bitchart::internal::matrix::Matrix;
-use bitchart::internal::bits::memory::ReadBudget;
 use bitchart::internal::parse::{Algorithm, Parser};
 use bitchart::{Grammar, Graph, Paths, Reach, Result};
 

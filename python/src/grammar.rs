@@ -114,7 +114,8 @@ impl Grammar {
 
     fn parse(&self, py: Python<'_>, input: Input, how: Parsing, ahead: Ahead) -> PyResult<Parse> {
         let cancel = Cancel::new();
-        let parser = input.suit(&how.parser(&self.0)?).prepare_for(ahead.question()).cancel(&cancel);
+        let parser =
+            input.suit(&how.parser(&self.0)?).prepare_for(ahead.question()).cancel(&cancel);
         let worker = input.worker(&cancel);
         worker
             .clone()
@@ -131,7 +132,8 @@ impl Grammar {
         ahead: Ahead,
     ) -> PyResult<(Vec<Parse>, Option<PyErr>)> {
         let cancel = Cancel::new();
-        let parser = how.parser(&self.0)?.prepare_for(ahead.question()).threads(threads).cancel(&cancel);
+        let parser =
+            how.parser(&self.0)?.prepare_for(ahead.question()).threads(threads).cancel(&cancel);
         let (parses, failure) = watched(py, &cancel.clone(), move || {
             let mut parses = Vec::new();
             let outcome = parser.in_order(
