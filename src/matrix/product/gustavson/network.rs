@@ -33,8 +33,8 @@ pub(super) fn sort_distinct<S: Simd>(simd: S, list: &mut [u32], len: usize) -> u
     }
 }
 
-/// Whether the level has the shuffles that the networks need: NEON's, or those of AVX2 and above.
-/// Without them the networks are very slow to compile. As a constant, this keeps them out of the build.
+/// Whether the level is NEON, or AVX2 and above. As a constant, this keeps the networks out of the other
+/// levels' build, to which they would add a tenth. They would slow the portable level, and save SSE a quarter.
 const fn has_networks<S: Simd>() -> bool {
     size_of::<S::u8s>() >= 32 || cfg!(target_arch = "aarch64")
 }
