@@ -179,6 +179,7 @@ impl DottedRules {
     }
 
     /// The bit row of the symbols in `open`, and of all that `edges` lead to from them.
+    #[inline]
     pub fn reached<I: Iterator<Item = Symbol>>(
         &self,
         mut open: Vec<Symbol>,

@@ -48,6 +48,7 @@ pub struct LinkFinder {
 impl LinkFinder {
     /// Follows the chain from the item at `place` in `waiting` until it ends or joins a known one, and
     /// adds its new links to `chains`.
+    #[inline]
     pub fn follow_chain(
         &mut self,
         grammar: &Compiled,

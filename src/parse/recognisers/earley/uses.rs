@@ -33,6 +33,7 @@ impl Uses<'_> {
     /// If `item` is a link, the use by which its chain goes on. Its other uses are added to
     /// `deferred`, and their side branches to `branches`. After a None, the caller must drop what was
     /// added.
+    #[inline]
     pub fn onward(
         &self,
         item: EarleyItem,

@@ -21,6 +21,9 @@ use crate::bits::row;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::recognisers::dotted_rules::{Dot, DottedRule, DottedRules};
 
+/// Few states have more items than this, so a list with this much room seldom has to grow.
+const USUAL_ITEMS: usize = 32;
+
 /// The number of a state of the automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LrState(u32);
@@ -254,10 +257,12 @@ impl Automaton {
         let found = rules.reached(self.labels.members(label).to_vec(), heads);
 
         let is_found = |next: Symbol| next != Symbol::NONE && row::get(&found, next.index());
-        let going_on = kernel.iter().filter(|item| is_found(rules.dots[item.dot as usize].next));
-        let mut moved = Vec::from_iter(
-            going_on.map(|item| LrItem { passed: item.passed + 1, dot: item.dot + 1 }),
-        );
+        let mut moved = Vec::with_capacity(USUAL_ITEMS);
+        for item in kernel.iter() {
+            if is_found(rules.dots[item.dot as usize].next) {
+                moved.push(LrItem { passed: item.passed + 1, dot: item.dot + 1 });
+            }
+        }
         self.work += (16 + kernel.len() + found.len() / 8) as u64;
         for symbol in row::ones(&found) {
             let openings = rules.openings[symbol].iter();
