@@ -1,7 +1,7 @@
 //! The notations of other tools. Their lexers, precedence or ordered choice have no meaning in a
 //! context-free grammar, so they are refused by name and never half read.
 
-use super::scan::is_prolog_rule;
+use super::cursor::is_prolog_rule;
 use crate::Error;
 
 struct Foreign {

@@ -9,7 +9,7 @@
 //! - `pocr` takes the grammars of path queries, which have no arrows.
 //!
 //! A reader knows nothing of `detect` or `read`. `reading` defines what it is told and what it
-//! returns, and `scan` has the scanner that the readers share.
+//! returns, and `cursor` has the cursor that the readers share.
 //!
 //! Every grammar that NLTK reads, and that quotes a terminal, means the same here. What NLTK cannot
 //! say is written in forms that it refuses: `<any name>`, and a `$` before a quote or `<` that turns
@@ -24,6 +24,7 @@
 //! 4. Say in `detect` which extensions and texts suggest it, and take it out of `foreign` if it has
 //!    been refused there.
 
+mod cursor;
 mod detect;
 mod empty;
 mod extended;
@@ -34,7 +35,6 @@ mod plain;
 mod pocr;
 mod read;
 mod reading;
-mod scan;
 mod separator;
 #[cfg(test)]
 mod tests;

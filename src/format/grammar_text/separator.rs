@@ -1,6 +1,6 @@
 //! Finds what separates a rule's head from its body, without knowing the notation.
 
-use super::scan::{ARROWS, is_blank};
+use super::cursor::{ARROWS, is_blank};
 
 /// How NLTK begins when it prints a grammar.
 pub const NLTK_HEADER: &str = "Grammar with ";

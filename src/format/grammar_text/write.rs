@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::Notation;
+use super::cursor::{Cursor, opens_name};
 use super::empty::is_name_for_empty;
 use super::plain::LIKE_ESCAPES;
-use super::scan::{Scanner, opens_name};
 use crate::grammar::{Grammar, Lists, Symbol, Term};
 
 /// Writes UTF-8, in NLTK's notation or else in BNF. The text can be vast: [`text_size`] foretells it.
@@ -101,7 +101,7 @@ fn terminal(text: &str, notation: Notation) -> String {
 }
 
 fn nonterminal(name: &str, notation: Notation) -> String {
-    if notation == Notation::Nltk && !name.is_empty() && Scanner::new(name).nltk_name() == name {
+    if notation == Notation::Nltk && !name.is_empty() && Cursor::new(name).nltk_name() == name {
         return name.to_owned();
     }
     let bracketed = format!("<{name}>");

@@ -5,9 +5,9 @@ use super::dialect::{Dialect, RuleHead};
 use super::parser;
 use super::rule_set::RuleSet;
 use super::token::{Bracket, Count, Token};
+use crate::format::grammar_text::cursor::Cursor;
 use crate::format::grammar_text::fault::Result;
 use crate::format::grammar_text::reading::{Assumptions, Reading};
-use crate::format::grammar_text::scan::Scanner;
 use crate::grammar::extended::{Atom, Definition, Expression};
 use crate::grammar::{Class, Pattern};
 
@@ -46,48 +46,48 @@ impl Dialect for Abnf {
         true
     }
 
-    fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()> {
+    fn skip(&self, cursor: &mut Cursor<'_>) -> Result<()> {
         loop {
-            let before = scanner.at;
-            scanner.skip_space();
-            let is_unindented = scanner.since(before).ends_with(['\n', '\r', '\x0c']);
-            if scanner.peek() != b';' && !(is_unindented && is_page_break(scanner.line())) {
+            let before = cursor.at;
+            cursor.skip_space();
+            let is_unindented = cursor.since(before).ends_with(['\n', '\r', '\x0c']);
+            if cursor.peek() != b';' && !(is_unindented && is_page_break(cursor.line())) {
                 return Ok(());
             }
-            scanner.skip_line();
+            cursor.skip_line();
         }
     }
 
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead> {
-        let mut ahead = *scanner;
+    fn head(&self, cursor: &mut Cursor<'_>) -> Option<RuleHead> {
+        let mut ahead = *cursor;
         let name = name(&mut ahead)?;
         self.skip(&mut ahead).ok()?;
         if !ahead.eat("=") {
             return None;
         }
-        *scanner = ahead;
-        Some(RuleHead { name, may_add: scanner.eat("/") })
+        *cursor = ahead;
+        Some(RuleHead { name, may_add: cursor.eat("/") })
     }
 
-    fn token(&mut self, scanner: &mut Scanner<'_>, _: bool) -> Result<Token> {
-        let token = match scanner.peek() {
+    fn token(&mut self, cursor: &mut Cursor<'_>, _: bool) -> Result<Token> {
+        let token = match cursor.peek() {
             b'(' => Token::Open(Bracket::Group),
             b')' => Token::Close(Bracket::Group),
             b'[' => Token::Open(Bracket::Optional),
             b']' => Token::Close(Bracket::Optional),
             b'/' => Token::Or,
             b'|' if self.allows_bars => Token::Or,
-            b'"' => return string(scanner, false),
-            b'%' => return value(scanner),
-            b'<' => return prose(scanner),
-            b'0'..=b'9' | b'*' | b'#' => return repeat(scanner),
+            b'"' => return string(cursor, false),
+            b'%' => return value(cursor),
+            b'<' => return prose(cursor),
+            b'0'..=b'9' | b'*' | b'#' => return repeat(cursor),
             _ => {
                 let cause = "expected a name, a string, a value such as %x20, a bracket or /";
-                let name = name(scanner).ok_or_else(|| scanner.error_here(cause))?;
+                let name = name(cursor).ok_or_else(|| cursor.error_here(cause))?;
                 return Ok(Token::nonterminal(name));
             }
         };
-        scanner.at += 1;
+        cursor.at += 1;
         Ok(token)
     }
 
@@ -149,14 +149,14 @@ fn is_page_break(line: &str) -> bool {
     is_foot || is_top
 }
 
-fn name(scanner: &mut Scanner<'_>) -> Option<String> {
+fn name(cursor: &mut Cursor<'_>) -> Option<String> {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
-    let begins = scanner.peek().is_ascii_alphabetic() || scanner.peek() == b'_';
-    begins.then(|| scanner.take_while(is_in_name).to_owned())
+    let begins = cursor.peek().is_ascii_alphabetic() || cursor.peek() == b'_';
+    begins.then(|| cursor.take_while(is_in_name).to_owned())
 }
 
-fn string(scanner: &mut Scanner<'_>, heeds_case: bool) -> Result<Token> {
-    let text = common_tokens::quoted_text(scanner, Backslash::Plain)?;
+fn string(cursor: &mut Cursor<'_>, heeds_case: bool) -> Result<Token> {
+    let text = common_tokens::quoted_text(cursor, Backslash::Plain)?;
     let class = |c: char| {
         if heeds_case {
             Class::of([c])
@@ -168,48 +168,48 @@ fn string(scanner: &mut Scanner<'_>, heeds_case: bool) -> Result<Token> {
 }
 
 /// `%s"text"`, `%i"text"`, `%x30-39` or `%d13.10`.
-fn value(scanner: &mut Scanner<'_>) -> Result<Token> {
-    let at = scanner.at;
-    scanner.at += 1;
-    let radix = match scanner.next_char().map(|c| c.to_ascii_lowercase()) {
-        Some(case @ ('s' | 'i')) if scanner.peek() == b'"' => return string(scanner, case == 's'),
+fn value(cursor: &mut Cursor<'_>) -> Result<Token> {
+    let at = cursor.at;
+    cursor.at += 1;
+    let radix = match cursor.next_char().map(|c| c.to_ascii_lowercase()) {
+        Some(case @ ('s' | 'i')) if cursor.peek() == b'"' => return string(cursor, case == 's'),
         Some('b') => 2,
         Some('d') => 10,
         Some('x') => 16,
-        _ => return Err(scanner.error_since(at, "expected %x, %d, %b, %s or %i")),
+        _ => return Err(cursor.error_since(at, "expected %x, %d, %b, %s or %i")),
     };
-    let code = |scanner: &mut Scanner<'_>| {
-        let code = scanner.number(radix).filter(|_| !scanner.peek().is_ascii_alphanumeric());
-        code.ok_or_else(|| scanner.error_here(format!("expected a digit in base {radix}")))
+    let code = |cursor: &mut Cursor<'_>| {
+        let code = cursor.number(radix).filter(|_| !cursor.peek().is_ascii_alphanumeric());
+        code.ok_or_else(|| cursor.error_here(format!("expected a digit in base {radix}")))
     };
-    let first = code(scanner)?;
-    let last = if scanner.eat("-") { code(scanner)? } else { first };
+    let first = code(cursor)?;
+    let last = if cursor.eat("-") { code(cursor)? } else { first };
     let mut ranges = vec![[first, last]];
-    while scanner.eat(".") {
-        ranges.push([code(scanner)?; 2]);
+    while cursor.eat(".") {
+        ranges.push([code(cursor)?; 2]);
     }
     if ranges.iter().any(|&[first, last]| first > last || first > char::MAX.into()) {
-        return Err(scanner.error_since(at, "expected code points that rise, up to %x10FFFF"));
+        return Err(cursor.error_since(at, "expected code points that rise, up to %x10FFFF"));
     }
     let classes = ranges.into_iter().map(|range| Class::new([range]));
     Ok(Token::Operand(Expression::terminal(Pattern(classes.collect()))))
 }
 
 /// Prose may go on over several lines.
-fn prose(scanner: &mut Scanner<'_>) -> Result<Token> {
+fn prose(cursor: &mut Cursor<'_>) -> Result<Token> {
     let length =
-        scanner.rest().find('>').ok_or_else(|| scanner.error_here("expected a closing >"))?;
-    scanner.at += length + 1;
+        cursor.rest().find('>').ok_or_else(|| cursor.error_here("expected a closing >"))?;
+    cursor.at += length + 1;
     Ok(Token::Prose)
 }
 
 /// `3`, `*`, `1*`, `*5` or `3*5`.
-fn repeat(scanner: &mut Scanner<'_>) -> Result<Token> {
-    let min = scanner.number(10);
-    if scanner.peek() == b'#' {
+fn repeat(cursor: &mut Cursor<'_>) -> Result<Token> {
+    let min = cursor.number(10);
+    if cursor.peek() == b'#' {
         let cause = "a list with # is HTTP's own; write 1#item as item *( OWS \",\" OWS item )";
-        return Err(scanner.error_here(cause));
+        return Err(cursor.error_here(cause));
     }
-    let max = if scanner.eat("*") { scanner.number(10) } else { min };
+    let max = if cursor.eat("*") { cursor.number(10) } else { min };
     Ok(Token::PrefixRepeat(Count { min: min.unwrap_or(0), max }))
 }

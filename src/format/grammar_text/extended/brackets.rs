@@ -3,13 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::common_tokens::ebnf_word;
-use crate::format::grammar_text::scan::{Scanner, is_blank, opens_name};
+use crate::format::grammar_text::cursor::{Cursor, is_blank, opens_name};
 
 /// Whether the `[` here opens an optional part. None if what follows it does not tell, as in `[sign]`
 /// where `heads` has no such name.
-pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<bool> {
-    let mut ahead = scanner.after(1);
-    let inside = scanner.after(1).take_while(|c| !matches!(c, ']' | '\n' | '\r'));
+pub fn is_at_option(cursor: Cursor<'_>, heads: &FxHashSet<String>) -> Option<bool> {
+    let mut ahead = cursor.after(1);
+    let inside = cursor.after(1).take_while(|c| !matches!(c, ']' | '\n' | '\r'));
     let is_closed = ahead.rest()[inside.len()..].starts_with(']');
     ahead.take_while(|c| is_blank(c) || "([{".contains(c));
     let mut at_name = ahead;
@@ -31,7 +31,7 @@ pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<b
     let is_token_name =
         letters.len() > 3 && letters.iter().all(|c| c.is_uppercase()) && !letters.is_sorted();
     match ahead.peek() {
-        _ if scanner.is_at_class() => Some(false),
+        _ if cursor.is_at_class() => Some(false),
         _ if !is_closed || is_spaced => Some(true),
         quote @ (b'"' | b'\'') => Some(is_string(quote.into())),
         b'<' => Some(opens_name(ahead.rest()) && inside.contains('>')),
@@ -43,8 +43,8 @@ pub fn is_at_option(scanner: Scanner<'_>, heads: &FxHashSet<String>) -> Option<b
 }
 
 /// Whether this is a class as ocamllex writes it, such as `['a'-'z']+`.
-pub fn is_at_repeated_range(scanner: Scanner<'_>) -> bool {
-    let Some((inside, rest)) = scanner.line()[1..].split_once(']') else { return false };
+pub fn is_at_repeated_range(cursor: Cursor<'_>) -> bool {
+    let Some((inside, rest)) = cursor.line()[1..].split_once(']') else { return false };
     let mut letters = inside.chars().filter(|&c| c != ' ');
     let start: [char; 5] = std::array::from_fn(|_| letters.next().unwrap_or(' '));
     rest.starts_with('+') && matches!(start, ['\'', _, '\'', '-', '\''] | ['"', _, '"', '-', '"'])

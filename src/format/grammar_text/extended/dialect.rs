@@ -2,22 +2,22 @@
 
 use super::rule_set::RuleSet;
 use super::token::Token;
+use crate::format::grammar_text::cursor::Cursor;
 use crate::format::grammar_text::fault::Result;
-use crate::format::grammar_text::scan::Scanner;
 
 pub trait Dialect {
     /// Whether the inputs of its grammars are always read by characters.
     fn is_by_characters(&self) -> bool;
 
     /// Skips white space and comments.
-    fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()>;
+    fn skip(&self, cursor: &mut Cursor<'_>) -> Result<()>;
 
     /// Takes a rule's name and the separator after it, if they are here.
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead>;
+    fn head(&self, cursor: &mut Cursor<'_>) -> Option<RuleHead>;
 
     /// Takes the token that is here. `is_after_operand` says that an operator could follow what came
     /// last.
-    fn token(&mut self, scanner: &mut Scanner<'_>, is_after_operand: bool) -> Result<Token>;
+    fn token(&mut self, cursor: &mut Cursor<'_>, is_after_operand: bool) -> Result<Token>;
 
     /// Whether each rule ends in a [`Token::Terminator`], so that its lines need no indentation.
     fn has_terminators(&self) -> bool {

@@ -12,9 +12,9 @@ use super::parser;
 use super::rule_set::RuleSet;
 use super::token::{Bracket, Count, Token};
 use crate::format::grammar_text::Notation;
+use crate::format::grammar_text::cursor::{ARROWS, Cursor, is_blank, opens_name};
 use crate::format::grammar_text::fault::{Fault, Result};
 use crate::format::grammar_text::reading::{Assumptions, Reading};
-use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, opens_name};
 use crate::format::grammar_text::warning::TypoWarning;
 use crate::grammar::Class;
 use crate::grammar::extended::Expression;
@@ -92,20 +92,20 @@ impl<'s> Ebnf<'s> {
     /// Makes the first pass. Skipping comments and taking heads need no survey of their own.
     fn survey(&self, text: &str) -> Survey {
         let mut survey = Survey::default();
-        let mut scanner = Scanner::new(text);
+        let mut cursor = Cursor::new(text);
         let mut rules = 0;
         let mut semicolons = 0;
         let mut periods = 0;
-        while self.skip(&mut scanner).is_ok() && !scanner.is_done() {
-            let is_bracketed = scanner.peek() == b'<';
-            if let Some(head) = self.head(&mut scanner) {
+        while self.skip(&mut cursor).is_ok() && !cursor.is_done() {
+            let is_bracketed = cursor.peek() == b'<';
+            if let Some(head) = self.head(&mut cursor) {
                 survey.has_bracketed_heads |= rules == 0 && is_bracketed;
                 survey.heads.insert(head.name);
                 rules += 1;
             }
-            semicolons += usize::from(ends_in(scanner.line(), ';'));
-            periods += usize::from(ends_in(scanner.line(), '.'));
-            scanner.skip_line();
+            semicolons += usize::from(ends_in(cursor.line(), ';'));
+            periods += usize::from(ends_in(cursor.line(), '.'));
+            cursor.skip_line();
         }
         // The last of several rules may go without.
         let ends_all = |count: usize| count >= rules.max(1) || count > 1 && count + 1 == rules;
@@ -118,22 +118,22 @@ impl<'s> Ebnf<'s> {
     }
 
     /// A name that is in angle brackets, or is one word, or is several that make a head.
-    fn name(&self, scanner: &mut Scanner<'_>, is_head: bool) -> Option<String> {
-        if opens_name(scanner.rest()) && scanner.peek() == b'<' {
-            return scanner.enclosed(b'>').ok().map(String::from);
+    fn name(&self, cursor: &mut Cursor<'_>, is_head: bool) -> Option<String> {
+        if opens_name(cursor.rest()) && cursor.peek() == b'<' {
+            return cursor.enclosed(b'>').ok().map(String::from);
         }
-        let mut name = ebnf_word(scanner)?.to_owned();
+        let mut name = ebnf_word(cursor)?.to_owned();
         if !self.is_iso {
             return Some(name);
         }
-        let mut ahead = *scanner;
+        let mut ahead = *cursor;
         let mut longer = name.clone();
         for _ in 1..MAX_WORDS {
             ahead.take_while(is_blank);
             let Some(word) = ebnf_word(&mut ahead) else { break };
             longer.extend([" ", word]);
             if is_head || self.survey.heads.contains(&longer) {
-                *scanner = ahead;
+                *cursor = ahead;
                 name.clone_from(&longer);
             }
         }
@@ -141,8 +141,8 @@ impl<'s> Ebnf<'s> {
     }
 
     /// The token that a `[` begins: a weight, an optional part or a class.
-    fn square_bracket(&mut self, scanner: &mut Scanner<'_>) -> Result<Token> {
-        let mut ahead = scanner.after(1);
+    fn square_bracket(&mut self, cursor: &mut Cursor<'_>) -> Result<Token> {
+        let mut ahead = cursor.after(1);
         let inside = ahead.take_while(|c| c.is_ascii_digit() || c == '.');
         if let Ok(weight) = inside.parse::<f64>()
             && (0.0..=1.0).contains(&weight)
@@ -150,34 +150,34 @@ impl<'s> Ebnf<'s> {
             && inside.contains('.')
             && ahead.eat("]")
         {
-            *scanner = ahead;
+            *cursor = ahead;
             return Ok(Token::Weight(weight));
         }
-        let is_option = is_at_option(*scanner, &self.survey.heads).unwrap_or(self.is_iso);
-        if is_option && self.is_iso && is_at_repeated_range(*scanner) {
+        let is_option = is_at_option(*cursor, &self.survey.heads).unwrap_or(self.is_iso);
+        if is_option && self.is_iso && is_at_repeated_range(*cursor) {
             let cause = "these brackets make an optional part, so + would allow none; write a \
                          class as [a-z]+, or a group as ('a'-'z')+";
-            return Err(scanner.error_here(cause).fatal());
+            return Err(cursor.error_here(cause).fatal());
         } else if is_option && self.is_iso {
-            scanner.at += 1;
+            cursor.at += 1;
             return Ok(Token::Open(Bracket::Optional));
         } else if is_option && !self.assumptions.is_only_candidate {
-            return Err(scanner
+            return Err(cursor
                 .error_here("this is an optional part, not a class")
                 .wrong_notation());
         }
         self.has_terminals = true;
-        common_tokens::class(scanner, self.backslash, true)
+        common_tokens::class(cursor, self.backslash, true)
     }
 
     /// The tokens that only Wirth and ISO have.
-    fn iso_token(scanner: &mut Scanner<'_>, is_after_operand: bool) -> Option<Token> {
-        let mut ahead = *scanner;
+    fn iso_token(cursor: &mut Cursor<'_>, is_after_operand: bool) -> Option<Token> {
+        let mut ahead = *cursor;
         let token = if ahead.eat_any(&["{", "(:"]) {
             // After an operand, `{2,3}` is a count.
-            let mut at_brace = *scanner;
+            let mut at_brace = *cursor;
             if is_after_operand
-                && scanner.peek() == b'{'
+                && cursor.peek() == b'{'
                 && common_tokens::count(&mut at_brace).is_some()
             {
                 return None;
@@ -197,7 +197,7 @@ impl<'s> Ebnf<'s> {
             ahead.take_while(is_blank);
             ahead.eat("*").then_some(Token::PrefixRepeat(Count { min: times, max: Some(times) }))?
         };
-        *scanner = ahead;
+        *cursor = ahead;
         Some(token)
     }
 }
@@ -207,7 +207,7 @@ impl Dialect for Ebnf<'_> {
         false
     }
 
-    fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()> {
+    fn skip(&self, cursor: &mut Cursor<'_>) -> Result<()> {
         // W3C's constraints, and the line with which a railroad tool begins the tokens.
         const COMMENTS: [(&str, &str); 11] = [
             ("/*", "*/"),
@@ -223,26 +223,26 @@ impl Dialect for Ebnf<'_> {
             ("[ vc:", "]"),
         ];
         loop {
-            scanner.skip_space();
-            let rest = scanner.rest();
+            cursor.skip_space();
+            let rest = cursor.rest();
             if let Some((open, close)) = COMMENTS.iter().find(|it| rest.starts_with(it.0)) {
                 let Some(length) = rest[open.len()..].find(close) else {
-                    return Err(scanner.error_here(format!("expected {close} to end this comment")));
+                    return Err(cursor.error_here(format!("expected {close} to end this comment")));
                 };
-                scanner.at += open.len() + length + close.len();
+                cursor.at += open.len() + length + close.len();
             } else if ["//", "#", "@terminals", "@pass"].iter().any(|it| rest.starts_with(it))
-                && !scanner.is_at_code()
-                || is_at_semicolon_comment(scanner)
+                && !cursor.is_at_code()
+                || is_at_semicolon_comment(cursor)
             {
-                scanner.skip_line();
-            } else if !(scanner.peek() == b'\\' && scanner.eat_continuation()) {
+                cursor.skip_line();
+            } else if !(cursor.peek() == b'\\' && cursor.eat_continuation()) {
                 return Ok(());
             }
         }
     }
 
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead> {
-        let mut ahead = *scanner;
+    fn head(&self, cursor: &mut Cursor<'_>) -> Option<RuleHead> {
+        let mut ahead = *cursor;
         // W3C numbers its rules: `[4a] NameChar ::= ...`
         if ahead.eat("[") {
             ahead.number(10)?;
@@ -257,50 +257,50 @@ impl Dialect for Ebnf<'_> {
         if !ahead.eat_any(&ARROWS) && !ahead.eat_any(&["::=", ":=", "="]) {
             return None;
         }
-        *scanner = ahead;
+        *cursor = ahead;
         Some(RuleHead { name, may_add: true })
     }
 
-    fn token(&mut self, scanner: &mut Scanner<'_>, is_after_operand: bool) -> Result<Token> {
+    fn token(&mut self, cursor: &mut Cursor<'_>, is_after_operand: bool) -> Result<Token> {
         if self.is_iso
-            && let Some(token) = Self::iso_token(scanner, is_after_operand)
+            && let Some(token) = Self::iso_token(cursor, is_after_operand)
         {
             return Ok(token);
         }
-        let is_spaced = || scanner.since(0).ends_with(' ') && scanner.after(1).peek() == b' ';
-        let may_be_terminal = match scanner.peek() {
-            b'.' => self.survey.terminator != Some(b'.') && !scanner.rest().starts_with(".."),
+        let is_spaced = || cursor.since(0).ends_with(' ') && cursor.after(1).peek() == b' ';
+        let may_be_terminal = match cursor.peek() {
+            b'.' => self.survey.terminator != Some(b'.') && !cursor.rest().starts_with(".."),
             b',' => !self.is_iso,
             b'+' | b'*' => is_spaced(),
             _ => false,
         };
         if may_be_terminal {
-            self.unquoted.get_or_insert((scanner.at, scanner.peek().into()));
+            self.unquoted.get_or_insert((cursor.at, cursor.peek().into()));
         }
-        self.has_terminals |= matches!(scanner.peek(), b'"' | b'\'' | b'`' | b'#');
-        Ok(match scanner.peek() {
-            b'"' | b'\'' => common_tokens::string(scanner, self.backslash)?,
-            b'`' => common_tokens::string(scanner, Backslash::Plain)?,
-            b'[' => self.square_bracket(scanner)?,
+        self.has_terminals |= matches!(cursor.peek(), b'"' | b'\'' | b'`' | b'#');
+        Ok(match cursor.peek() {
+            b'"' | b'\'' => common_tokens::string(cursor, self.backslash)?,
+            b'`' => common_tokens::string(cursor, Backslash::Plain)?,
+            b'[' => self.square_bracket(cursor)?,
             b'#' => {
-                let code = common_tokens::code(scanner)?;
+                let code = common_tokens::code(cursor)?;
                 Token::Operand(Expression::class(Class::new([[code, code]])))
             }
-            _ if scanner.eat_any(&["...", "..", "…"]) => Token::Ellipsis,
-            _ if scanner.eat(";") || self.survey.terminator == Some(b'.') && scanner.eat(".") => {
+            _ if cursor.eat_any(&["...", "..", "…"]) => Token::Ellipsis,
+            _ if cursor.eat(";") || self.survey.terminator == Some(b'.') && cursor.eat(".") => {
                 Token::Terminator
             }
-            _ if scanner.eat(".") => common_tokens::any_character(),
-            _ if scanner.eat(",") => Token::Comma,
-            _ if !ARROWS.iter().any(|it| scanner.rest().starts_with(it)) && scanner.eat("-") => {
+            _ if cursor.eat(".") => common_tokens::any_character(),
+            _ if cursor.eat(",") => Token::Comma,
+            _ if !ARROWS.iter().any(|it| cursor.rest().starts_with(it)) && cursor.eat("-") => {
                 Token::Except
             }
             first => {
-                if let Some(operator) = common_tokens::operator(scanner) {
+                if let Some(operator) = common_tokens::operator(cursor) {
                     return Ok(operator);
                 }
-                let here = *scanner;
-                let name = self.name(scanner, false).ok_or_else(|| unexpected(here))?;
+                let here = *cursor;
+                let name = self.name(cursor, false).ok_or_else(|| unexpected(here))?;
                 if first == b'<' {
                     self.bracketed.insert(name.clone());
                 }
@@ -340,18 +340,18 @@ fn ends_in(line: &str, mark: char) -> bool {
 }
 
 /// Whether a `;` begins a line and has words after it. One that ends a rule has none.
-fn is_at_semicolon_comment(scanner: &Scanner<'_>) -> bool {
-    let begins_line = || scanner.since(0).ends_with(['\n', '\r']);
+fn is_at_semicolon_comment(cursor: &Cursor<'_>) -> bool {
+    let begins_line = || cursor.since(0).ends_with(['\n', '\r']);
     let has_words = || {
-        let words = scanner.line().trim_start_matches([';', ' ', '\t']);
-        words.starts_with(char::is_alphanumeric) || scanner.line().starts_with(";;")
+        let words = cursor.line().trim_start_matches([';', ' ', '\t']);
+        words.starts_with(char::is_alphanumeric) || cursor.line().starts_with(";;")
     };
-    scanner.peek() == b';' && (scanner.at == 0 || begins_line() && has_words())
+    cursor.peek() == b';' && (cursor.at == 0 || begins_line() && has_words())
 }
 
 /// A fault at the next character, with a hint for the mistakes that people make.
-fn unexpected(scanner: Scanner<'_>) -> Fault {
-    let hint = match scanner.rest().chars().next() {
+fn unexpected(cursor: Cursor<'_>) -> Fault {
+    let hint = match cursor.rest().chars().next() {
         Some('‘' | '’' | '“' | '”') => "; terminals take straight quotes",
         Some(':' | '=' | '-' | '→') => "; a rule begins its line, with one name before its sign",
         Some('!' | '&' | '~' | '^') => "; negation and look-ahead are not context-free",
@@ -359,5 +359,5 @@ fn unexpected(scanner: Scanner<'_>) -> Fault {
         Some('<') => "; a name in angle brackets needs its closing >",
         _ => "",
     };
-    scanner.error_here(format!("expected a name, a string, a class or an operator{hint}"))
+    cursor.error_here(format!("expected a name, a string, a class or an operator{hint}"))
 }

@@ -5,9 +5,9 @@ use super::dialect::{Dialect, RuleHead};
 use super::parser;
 use super::rule_set::RuleSet;
 use super::token::Token;
+use crate::format::grammar_text::cursor::Cursor;
 use crate::format::grammar_text::fault::{Fault, Result};
 use crate::format::grammar_text::reading::{Assumptions, Reading};
-use crate::format::grammar_text::scan::Scanner;
 use crate::grammar::extended::{Atom, Expression};
 
 const START: &str = "root";
@@ -25,40 +25,40 @@ impl Dialect for Gbnf {
         true
     }
 
-    fn skip(&self, scanner: &mut Scanner<'_>) -> Result<()> {
-        scanner.skip_space();
-        while scanner.peek() == b'#' && !scanner.is_at_code() {
-            scanner.skip_line();
-            scanner.skip_space();
+    fn skip(&self, cursor: &mut Cursor<'_>) -> Result<()> {
+        cursor.skip_space();
+        while cursor.peek() == b'#' && !cursor.is_at_code() {
+            cursor.skip_line();
+            cursor.skip_space();
         }
         Ok(())
     }
 
-    fn head(&self, scanner: &mut Scanner<'_>) -> Option<RuleHead> {
-        let mut ahead = *scanner;
+    fn head(&self, cursor: &mut Cursor<'_>) -> Option<RuleHead> {
+        let mut ahead = *cursor;
         let name = name(&mut ahead)?;
         ahead.skip_space();
         if !ahead.eat("::=") {
             return None;
         }
-        *scanner = ahead;
+        *cursor = ahead;
         Some(RuleHead { name, may_add: false })
     }
 
-    fn token(&mut self, scanner: &mut Scanner<'_>, _: bool) -> Result<Token> {
-        match scanner.peek() {
-            b'"' => common_tokens::string(scanner, Backslash::Escapes),
-            b'[' => common_tokens::class(scanner, Backslash::Escapes, false),
+    fn token(&mut self, cursor: &mut Cursor<'_>, _: bool) -> Result<Token> {
+        match cursor.peek() {
+            b'"' => common_tokens::string(cursor, Backslash::Escapes),
+            b'[' => common_tokens::class(cursor, Backslash::Escapes, false),
             b'<' | b'!' => {
-                Err(scanner.error_here("the tokens of a language model are not supported"))
+                Err(cursor.error_here("the tokens of a language model are not supported"))
             }
-            _ if scanner.eat(".") => Ok(common_tokens::any_character()),
+            _ if cursor.eat(".") => Ok(common_tokens::any_character()),
             _ => {
-                if let Some(operator) = common_tokens::operator(scanner) {
+                if let Some(operator) = common_tokens::operator(cursor) {
                     return Ok(operator);
                 }
                 let cause = "expected a name, a string, a class or an operator";
-                name(scanner).map(Token::nonterminal).ok_or_else(|| scanner.error_here(cause))
+                name(cursor).map(Token::nonterminal).ok_or_else(|| cursor.error_here(cause))
             }
         }
     }
@@ -83,8 +83,8 @@ impl Dialect for Gbnf {
     }
 }
 
-fn name(scanner: &mut Scanner<'_>) -> Option<String> {
+fn name(cursor: &mut Cursor<'_>) -> Option<String> {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
-    let begins = scanner.peek().is_ascii_alphanumeric() || scanner.peek() == b'_';
-    begins.then(|| scanner.take_while(is_in_name).to_owned())
+    let begins = cursor.peek().is_ascii_alphanumeric() || cursor.peek() == b'_';
+    begins.then(|| cursor.take_while(is_in_name).to_owned())
 }

@@ -10,9 +10,9 @@
 use super::dialect::{Dialect, RuleHead};
 use super::rule_set::RuleSet;
 use super::token::{Bracket, Count, Token};
+use crate::format::grammar_text::cursor::{Cursor, is_blank};
 use crate::format::grammar_text::fault::{Fault, Result};
 use crate::format::grammar_text::reading::Reading;
-use crate::format::grammar_text::scan::{Scanner, is_blank};
 use crate::format::grammar_text::warning::{TypoWarning, WeightCheck};
 use crate::grammar::extended::{Alternative, Atom, Definition, Expression, MAX_NESTING};
 use crate::grammar::{Class, Pattern};
@@ -27,7 +27,7 @@ pub fn read(text: &str, dialect: &mut dyn Dialect) -> Result<Reading> {
 /// The rules of a text just as they are written. There is at least one.
 pub fn parse(text: &str, dialect: &mut dyn Dialect) -> Result<RuleSet> {
     let parser = RuleParser {
-        scanner: Scanner::new(text),
+        cursor: Cursor::new(text),
         dialect,
         token: Token::End,
         at: 0,
@@ -39,7 +39,7 @@ pub fn parse(text: &str, dialect: &mut dyn Dialect) -> Result<RuleSet> {
 }
 
 struct RuleParser<'a> {
-    scanner: Scanner<'a>,
+    cursor: Cursor<'a>,
     dialect: &'a mut dyn Dialect,
     /// The next token, and the byte where it begins.
     token: Token,
@@ -57,14 +57,14 @@ impl RuleParser<'_> {
         let mut rules = RuleSet::default();
         let mut weight_check = WeightCheck::default();
         let mut redefinition = None;
-        self.dialect.skip(&mut self.scanner)?;
-        while !self.scanner.is_done() {
-            let at = self.scanner.at;
-            if self.scanner.eat("%start ") {
-                let name = self.scanner.line().trim();
+        self.dialect.skip(&mut self.cursor)?;
+        while !self.cursor.is_done() {
+            let at = self.cursor.at;
+            if self.cursor.eat("%start ") {
+                let name = self.cursor.line().trim();
                 rules.start = Some(name.trim_start_matches('<').trim_end_matches('>').to_owned());
-                self.scanner.skip_line();
-            } else if let Some(RuleHead { name, may_add }) = self.dialect.head(&mut self.scanner) {
+                self.cursor.skip_line();
+            } else if let Some(RuleHead { name, may_add }) = self.dialect.head(&mut self.cursor) {
                 let alternatives = self.body()?;
                 for alternative in &alternatives {
                     weight_check.note(at, alternative.weight, true);
@@ -82,9 +82,9 @@ impl RuleParser<'_> {
                     rules.definitions.push(Definition { name, at, alternatives });
                 }
             } else {
-                return Err(self.scanner.error_here("expected a rule: a name, and then its sign"));
+                return Err(self.cursor.error_here("expected a rule: a name, and then its sign"));
             }
-            self.dialect.skip(&mut self.scanner)?;
+            self.dialect.skip(&mut self.cursor)?;
         }
         rules.typo_warnings = weight_check.typo_warnings();
         rules.typo_warnings.extend(redefinition);
@@ -110,8 +110,8 @@ impl RuleParser<'_> {
         self.advance()?;
         let (alternatives, _) = self.choice()?;
         match self.token {
-            Token::End if self.dialect.has_terminators() && !self.scanner.is_done() => {
-                Err(self.scanner.error_here("expected ; or . to end the rule before this one"))
+            Token::End if self.dialect.has_terminators() && !self.cursor.is_done() => {
+                Err(self.cursor.error_here("expected ; or . to end the rule before this one"))
             }
             Token::Terminator | Token::End => Ok(alternatives),
             Token::Close(_) => Err(self.fault("this bracket closes none that is open")),
@@ -121,22 +121,22 @@ impl RuleParser<'_> {
 
     /// Gives the token that was next, and reads another.
     fn advance(&mut self) -> Result<Token> {
-        let before = self.scanner.at;
-        self.dialect.skip(&mut self.scanner)?;
-        let gap = self.scanner.since(before);
-        let mut ahead = self.scanner;
+        let before = self.cursor.at;
+        self.dialect.skip(&mut self.cursor)?;
+        let gap = self.cursor.since(before);
+        let mut ahead = self.cursor;
         let is_after_operand = matches!(
             self.token,
             Token::Operand(_) | Token::Prose | Token::Close(_) | Token::PostfixRepeat(_)
         );
         let starts_line = gap.contains(['\n', '\r']);
-        self.at = self.scanner.at;
+        self.at = self.cursor.at;
         let is_next_rule = starts_line
             && (ahead.rest().starts_with("%start ") || self.dialect.head(&mut ahead).is_some());
-        let next = if self.scanner.is_done() || is_next_rule {
+        let next = if self.cursor.is_done() || is_next_rule {
             Token::End
         } else {
-            self.dialect.token(&mut self.scanner, is_after_operand)?
+            self.dialect.token(&mut self.cursor, is_after_operand)?
         };
         // A name at the start of a line is most likely a rule's head that has lost its separator.
         let is_name = matches!(next, Token::Operand(Expression::One(Atom::Nonterminal(_))));
@@ -305,7 +305,7 @@ impl RuleParser<'_> {
 
     /// A fault at the next token.
     fn fault(&self, cause: &str) -> Fault {
-        self.scanner.error_since(self.at, cause)
+        self.cursor.error_since(self.at, cause)
     }
 }
 

@@ -7,9 +7,9 @@ mod weights;
 
 pub use self::symbols::LIKE_ESCAPES;
 use self::typo_warnings::Clues;
+use super::cursor::{ARROWS, Cursor, opens_name};
 use super::fault::{Fault, NO_FEATURES, Result};
 use super::reading::{Assumptions, Reading};
-use super::scan::{ARROWS, Scanner, opens_name};
 use super::warning::WeightCheck;
 use super::{Notation, empty};
 use crate::format::limits::MAX_RULE_LENGTH;
@@ -18,7 +18,7 @@ use crate::grammar::{Builder, Grammar, Symbol};
 /// Reads a text whose first arrow must be that of the `expected` notation.
 pub fn read(text: &str, expected: Notation, assumptions: Assumptions) -> Result<Reading> {
     let mut reader = PlainReader {
-        scanner: Scanner::new(text),
+        cursor: Cursor::new(text),
         builder: Builder::default(),
         style: None,
         start: None,
@@ -27,18 +27,18 @@ pub fn read(text: &str, expected: Notation, assumptions: Assumptions) -> Result<
         clues: Clues::default(),
     };
     let mut first_head = None;
-    reader.scanner.skip_lines();
-    while !reader.scanner.is_done() {
-        if reader.scanner.peek() == b'%' {
+    reader.cursor.skip_lines();
+    while !reader.cursor.is_done() {
+        if reader.cursor.peek() == b'%' {
             reader.directive()?;
             continue;
         }
-        let at = reader.scanner.at;
+        let at = reader.cursor.at;
         let head = reader.head()?;
         if first_head.is_none() && reader.style.map(Style::notation) != Some(expected) {
             let arrow = if expected == Notation::Nltk { "->" } else { "::=" };
             let cause = format!("expected {arrow} in this notation");
-            return Err(reader.scanner.error_since(at, cause));
+            return Err(reader.cursor.error_since(at, cause));
         }
         first_head.get_or_insert(head);
         reader.alternatives(head)?;
@@ -68,14 +68,14 @@ pub fn read(text: &str, expected: Notation, assumptions: Assumptions) -> Result<
 
 /// The notation that the first rule's arrow stands for, if this reader gets so far.
 pub fn first_notation(text: &str) -> Option<Notation> {
-    let mut scanner = Scanner::new(text);
-    scanner.skip_lines();
-    while scanner.peek() == b'%' {
-        scanner.skip_line();
-        scanner.skip_lines();
+    let mut cursor = Cursor::new(text);
+    cursor.skip_lines();
+    while cursor.peek() == b'%' {
+        cursor.skip_line();
+        cursor.skip_lines();
     }
-    scanner.nonterminal().ok()??;
-    arrow(&mut scanner)
+    cursor.nonterminal().ok()??;
+    arrow(&mut cursor)
 }
 
 /// The nonterminals that have no rule, other than the start symbol.
@@ -105,7 +105,7 @@ impl Style {
 }
 
 struct PlainReader<'a> {
-    scanner: Scanner<'a>,
+    cursor: Cursor<'a>,
     builder: Builder,
     /// The first rule sets the style.
     style: Option<Style>,
@@ -118,34 +118,34 @@ struct PlainReader<'a> {
 
 impl PlainReader<'_> {
     fn directive(&mut self) -> Result<()> {
-        let at = self.scanner.at;
-        self.scanner.at += 1;
-        self.scanner.skip_blanks();
-        if self.scanner.nltk_name() != "start" {
+        let at = self.cursor.at;
+        self.cursor.at += 1;
+        self.cursor.skip_blanks();
+        if self.cursor.nltk_name() != "start" {
             let cause = "expected %start, the only directive; a comment begins with #";
-            return Err(self.scanner.error_since(at, cause));
+            return Err(self.cursor.error_since(at, cause));
         }
-        self.scanner.skip_blanks();
-        let Some(name) = self.scanner.nonterminal()? else {
-            return Err(self.scanner.error_here("expected the name of the start symbol"));
+        self.cursor.skip_blanks();
+        let Some(name) = self.cursor.nonterminal()? else {
+            return Err(self.cursor.error_here("expected the name of the start symbol"));
         };
         self.start = Some(self.builder.nonterminal(&name));
-        self.scanner.skip_blanks();
-        if !matches!(self.scanner.peek(), b'\n' | b'\r') {
-            return Err(self.scanner.error_here("expected the line to end after the start symbol"));
+        self.cursor.skip_blanks();
+        if !matches!(self.cursor.peek(), b'\n' | b'\r') {
+            return Err(self.cursor.error_here("expected the line to end after the start symbol"));
         }
-        self.scanner.skip_lines();
+        self.cursor.skip_lines();
         Ok(())
     }
 
     /// A rule's head and its arrow.
     fn head(&mut self) -> Result<Symbol> {
-        let at = self.scanner.at;
-        let bare = !matches!(self.scanner.peek(), b'<' | b'$');
-        let Some(mut name) = self.scanner.nonterminal()? else {
+        let at = self.cursor.at;
+        let bare = !matches!(self.cursor.peek(), b'<' | b'$');
+        let Some(mut name) = self.cursor.nonterminal()? else {
             return Err(self.unexpected("expected a nonterminal to begin a rule"));
         };
-        let mut found = arrow(&mut self.scanner);
+        let mut found = arrow(&mut self.cursor);
         // NLTK's names may hold `->`, so `S->NP` has just been read as one name.
         if bare
             && found.is_none()
@@ -153,8 +153,8 @@ impl PlainReader<'_> {
         {
             let length = name[..length].trim_end_matches('-').len();
             name.to_mut().truncate(length);
-            self.scanner.at = at + length;
-            found = arrow(&mut self.scanner);
+            self.cursor.at = at + length;
+            found = arrow(&mut self.cursor);
         }
         let style = match (self.style, found) {
             (Some(style), _) if found == Some(style.notation()) => style,
@@ -163,7 +163,7 @@ impl PlainReader<'_> {
             (None, Some(_)) => Style::Bnf,
             (Some(_), Some(_)) => {
                 let cause = "expected the same arrow as in the first rule: -> or ::=, not both";
-                return Err(self.scanner.error_since(at, cause));
+                return Err(self.cursor.error_since(at, cause));
             }
             (None, None) => return Err(self.unexpected("expected -> or ::= after a rule's head")),
             (Some(Style::Nltk), None) => {
@@ -182,24 +182,24 @@ impl PlainReader<'_> {
     /// All that follows an arrow, up to the first word of the next rule.
     fn alternatives(&mut self, head: Symbol) -> Result<()> {
         let mut weight = None;
-        let mut at = self.scanner.at;
+        let mut at = self.cursor.at;
         loop {
             if self.style == Some(Style::Bnf) {
-                let next = self.scanner.rest().trim_start_matches([' ', '\t']);
+                let next = self.cursor.rest().trim_start_matches([' ', '\t']);
                 if next.starts_with('#') || next.starts_with("||") {
-                    self.clues.reserved.get_or_insert(self.scanner.at);
+                    self.clues.reserved.get_or_insert(self.cursor.at);
                 }
             }
-            self.scanner.skip_to_comment();
-            match self.scanner.peek() {
+            self.cursor.skip_to_comment();
+            match self.cursor.peek() {
                 b'#' => self.comment()?,
                 b'|' => {
                     self.add(head, weight.take(), at);
-                    self.scanner.at += 1;
-                    at = self.scanner.at;
+                    self.cursor.at += 1;
+                    at = self.cursor.at;
                 }
                 b'\n' | b'\r' => {
-                    let indented = self.scanner.skip_lines();
+                    let indented = self.cursor.skip_lines();
                     if !self.continues(indented) {
                         self.add(head, weight, at);
                         return Ok(());
@@ -207,7 +207,7 @@ impl PlainReader<'_> {
                 }
                 b'[' if self.is_at_weight() => {
                     if weight.is_some() {
-                        return Err(self.scanner.error_here("expected | before another weight"));
+                        return Err(self.cursor.error_here("expected | before another weight"));
                     }
                     weight = Some(self.weight()?);
                 }
@@ -221,22 +221,22 @@ impl PlainReader<'_> {
     }
 
     fn comment(&mut self) -> Result<()> {
-        if self.style != Some(Style::Nltk) && self.scanner.is_at_code() {
+        if self.style != Some(Style::Nltk) && self.cursor.is_at_code() {
             let cause =
                 "a code point is a part of extended BNF; a comment begins with # and a space";
-            return Err(self.scanner.error_here(cause).wrong_notation());
+            return Err(self.cursor.error_here(cause).wrong_notation());
         }
-        let number = self.scanner.line()[1..].trim().trim_matches(['[', ']']);
+        let number = self.cursor.line()[1..].trim().trim_matches(['[', ']']);
         if number.contains('.') && number.parse().is_ok_and(|it: f64| (0.0..=1.0).contains(&it)) {
-            self.clues.weight_in_comment.get_or_insert(self.scanner.at);
+            self.clues.weight_in_comment.get_or_insert(self.cursor.at);
         }
-        self.scanner.skip_line();
+        self.cursor.skip_line();
         Ok(())
     }
 
     /// Whether the line that begins here belongs to the rule above it.
     fn continues(&self, indented: bool) -> bool {
-        let mut ahead = self.scanner;
+        let mut ahead = self.cursor;
         match ahead.peek() {
             b'|' => true,
             _ if self.style == Some(Style::Nltk) || ahead.is_done() => false,
@@ -261,28 +261,28 @@ impl PlainReader<'_> {
 
     /// A fault at the next character, with a hint for the mistakes that people make.
     fn unexpected(&self, expected: &str) -> Fault {
-        let rest = self.scanner.rest();
+        let rest = self.cursor.rest();
         let hint = match rest.chars().next() {
             _ if rest.starts_with("->") || rest.starts_with("::=") => {
                 "; a line holds one rule, with one symbol before its arrow"
             }
             Some('‘' | '’' | '“' | '”' | '`') => "; terminals take straight quotes",
-            Some('[') if self.is_at_feature(self.scanner.at) => {
-                return self.scanner.error_here(NO_FEATURES).fatal();
+            Some('[') if self.is_at_feature(self.cursor.at) => {
+                return self.cursor.error_here(NO_FEATURES).fatal();
             }
             Some('$' | '-' | '.' | ',' | '@') => "; other names go in angle brackets, as in <PRP$>",
             _ => "",
         };
-        self.scanner.error_here(format!("{expected}{hint}"))
+        self.cursor.error_here(format!("{expected}{hint}"))
     }
 }
 
 /// Takes an arrow or `::=`, and returns the notation that it belongs to.
-fn arrow(scanner: &mut Scanner<'_>) -> Option<Notation> {
-    scanner.skip_blanks();
-    if scanner.eat_any(&ARROWS) {
+fn arrow(cursor: &mut Cursor<'_>) -> Option<Notation> {
+    cursor.skip_blanks();
+    if cursor.eat_any(&ARROWS) {
         Some(Notation::Nltk)
     } else {
-        scanner.eat("::=").then_some(Notation::Bnf)
+        cursor.eat("::=").then_some(Notation::Bnf)
     }
 }

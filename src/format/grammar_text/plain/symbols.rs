@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::{PlainReader, Style};
+use crate::format::grammar_text::cursor::{is_space, opens_name};
 use crate::format::grammar_text::empty;
 use crate::format::grammar_text::fault::Result;
-use crate::format::grammar_text::scan::{is_space, opens_name};
 use crate::grammar::Symbol;
 
 /// BNF terminals whose author most likely meant one character.
@@ -14,12 +14,12 @@ pub const LIKE_ESCAPES: [&str; 4] = [r"\n", r"\t", r"\r", r"\\"];
 impl<'a> PlainReader<'a> {
     /// The next symbol of a body, or nothing for BNF's ways to write the empty string.
     pub(super) fn symbol(&mut self) -> Result<Option<Symbol>> {
-        let at = self.scanner.at;
+        let at = self.cursor.at;
         let bnf = self.style != Some(Style::Nltk);
-        let text = match *self.scanner.rest().as_bytes() {
+        let text = match *self.cursor.rest().as_bytes() {
             [quote @ (b'"' | b'\''), ..] => {
                 self.clues.has_quotes = true;
-                match self.scanner.enclosed(quote)? {
+                match self.cursor.enclosed(quote)? {
                     text if bnf && text.is_empty() => return Ok(None),
                     text if bnf && text.contains('\\') => self.with_backslash(text, at)?,
                     text => text,
@@ -27,10 +27,10 @@ impl<'a> PlainReader<'a> {
             }
             [b'$', quote @ (b'"' | b'\''), ..] => {
                 self.clues.has_marked_symbol = true;
-                self.scanner.at += 1;
-                self.scanner.escaped(quote)?
+                self.cursor.at += 1;
+                self.cursor.escaped(quote)?
             }
-            _ if self.style == Some(Style::Bnf) && !opens_name(self.scanner.rest()) => {
+            _ if self.style == Some(Style::Bnf) && !opens_name(self.cursor.rest()) => {
                 let word = self.bare_terminal()?;
                 if !empty::is_word_for_empty(word, self.body.is_empty() && self.is_at_end()) {
                     return Ok(Some(self.builder.terminal(word)));
@@ -41,10 +41,10 @@ impl<'a> PlainReader<'a> {
                 return Ok(None);
             }
             _ => {
-                self.clues.has_marked_symbol |= matches!(self.scanner.peek(), b'<' | b'$');
-                return match self.scanner.nonterminal()? {
+                self.clues.has_marked_symbol |= matches!(self.cursor.peek(), b'<' | b'$');
+                return match self.cursor.nonterminal()? {
                     // The length tells a bare `ε` from one in angle brackets.
-                    Some(name) if bnf && name == "ε" && self.scanner.at - at == name.len() => {
+                    Some(name) if bnf && name == "ε" && self.cursor.at - at == name.len() => {
                         Ok(None)
                     }
                     Some(name) => Ok(Some(self.builder.nonterminal(&name))),
@@ -59,11 +59,11 @@ impl<'a> PlainReader<'a> {
     fn with_backslash(&mut self, text: Cow<'a, str>, at: usize) -> Result<Cow<'a, str>> {
         let is_escaping = text.bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1;
         if is_escaping
-            && !self.scanner.rest().starts_with(['|', ' ', '\t', '\n', '\r', '<'])
-            && !self.scanner.is_done()
+            && !self.cursor.rest().starts_with(['|', ' ', '\t', '\n', '\r', '<'])
+            && !self.cursor.is_done()
         {
             let cause = "in BNF a backslash stands for itself, so this quote ends the terminal";
-            return Err(self.scanner.error_since(at, cause));
+            return Err(self.cursor.error_since(at, cause));
         }
         if LIKE_ESCAPES.contains(&&*text) {
             self.clues.escape.get_or_insert(at);
@@ -73,15 +73,15 @@ impl<'a> PlainReader<'a> {
 
     /// Whether the alternative has no more symbols.
     fn is_at_end(&self) -> bool {
-        let mut ahead = self.scanner;
+        let mut ahead = self.cursor;
         ahead.skip_blanks();
         matches!(ahead.peek(), b'|' | b'\n' | b'\r')
     }
 
     /// A terminal without quotes, as the ALGOL report has them.
     fn bare_terminal(&mut self) -> Result<&'a str> {
-        let at = self.scanner.at;
-        let rest = self.scanner.rest();
+        let at = self.cursor.at;
+        let rest = self.cursor.rest();
         let ends = |&(at, c): &(usize, char)| {
             is_space(c) || matches!(c, '|' | '"') || opens_name(&rest[at..])
         };
@@ -90,13 +90,13 @@ impl<'a> PlainReader<'a> {
         if word.contains("::=") || word.starts_with(['‘', '“']) {
             return Err(self.unexpected("expected a nonterminal, a terminal or |"));
         }
-        if self.scanner.is_at_class() {
+        if self.cursor.is_at_class() {
             let cause = "a class is a part of extended BNF; as a terminal it needs quotes";
-            return Err(self.scanner.error_here(cause).wrong_notation());
+            return Err(self.cursor.error_here(cause).wrong_notation());
         }
-        self.scanner.at += word.len();
+        self.cursor.at += word.len();
         if word.contains(['{', '}', '[', ']', '(', ')', '*', '+', '?', ';', ',', '.', '/']) {
-            self.clues.operator.get_or_insert(at..self.scanner.at);
+            self.clues.operator.get_or_insert(at..self.cursor.at);
         }
         Ok(word)
     }

@@ -1,25 +1,25 @@
 //! Weights such as `[0.25]`, and the other things that people put in square brackets.
 
 use super::{PlainReader, Style};
+use crate::format::grammar_text::cursor::is_blank;
 use crate::format::grammar_text::fault::{NO_FEATURES, Result};
-use crate::format::grammar_text::scan::is_blank;
 
 impl PlainReader<'_> {
     /// In BNF a `[` need not start a weight, since it may be a terminal without quotes.
     pub(super) fn is_at_weight(&self) -> bool {
         self.style != Some(Style::Bnf)
-            || self.scanner.rest()[1..].starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            || self.cursor.rest()[1..].starts_with(|c: char| c.is_ascii_digit() || c == '.')
     }
 
     pub(super) fn weight(&mut self) -> Result<f64> {
-        let at = self.scanner.at;
-        self.scanner.at += 1;
-        self.scanner.take_while(is_blank);
-        let number = self.scanner.take_while(is_in_number);
-        self.scanner.take_while(is_blank);
+        let at = self.cursor.at;
+        self.cursor.at += 1;
+        self.cursor.take_while(is_blank);
+        let number = self.cursor.take_while(is_in_number);
+        self.cursor.take_while(is_blank);
         let is_digits = number.len() > 1 && number.bytes().all(|byte| byte.is_ascii_digit());
-        let is_closed = self.scanner.eat("]");
-        let fault = |cause: &str| self.scanner.error_since(at, cause);
+        let is_closed = self.cursor.eat("]");
+        let fault = |cause: &str| self.cursor.error_since(at, cause);
         Err(match (number.parse::<f64>(), is_closed) {
             (Ok(_), true) if is_digits => {
                 fault("expected a weight from 0 to 1; a class is a part of extended BNF")
@@ -31,7 +31,7 @@ impl PlainReader<'_> {
                 fault("expected a decimal point in the weight, not a comma").fatal()
             }
             _ if self.is_at_fraction(at) => fault("expected a weight such as [0.25]").fatal(),
-            (Ok(_), false) => self.scanner.error_here("expected ] after the weight"),
+            (Ok(_), false) => self.cursor.error_here("expected ] after the weight"),
             (Err(_), _) if self.is_at_feature(at) => fault(NO_FEATURES).fatal(),
             (Err(_), _) => fault("expected a weight such as [0.25]").wrong_notation(),
         })
@@ -39,7 +39,7 @@ impl PlainReader<'_> {
 
     /// Whether the `[` at `at` opens such as `[1/3]`, `[50%]` or `[p=0.5]`, which nobody means as a class.
     fn is_at_fraction(&self, at: usize) -> bool {
-        let mut ahead = self.scanner;
+        let mut ahead = self.cursor;
         ahead.at = at;
         let is_class = ahead.is_at_class();
         let inside = ahead.take_while(|c| c != ']' && !c.is_whitespace());
@@ -53,7 +53,7 @@ impl PlainReader<'_> {
 
     /// Whether the `[` at `at` is attached to a name, and is followed by such as `NUM=sg` or `+WH`.
     pub(super) fn is_at_feature(&self, at: usize) -> bool {
-        let mut ahead = self.scanner;
+        let mut ahead = self.cursor;
         let is_attached = ahead.since(0)[..at].ends_with(char::is_alphanumeric);
         ahead.at = at + 1;
         let is_flag = ahead.eat_any(&["+", "-"]);

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::alternative::Heads;
+use crate::format::grammar_text::cursor::{ARROWS, Cursor, is_blank, is_prolog_rule, opens_name};
 use crate::format::grammar_text::fault::{Fault, NO_FEATURES, Result};
-use crate::format::grammar_text::scan::{ARROWS, Scanner, is_blank, is_prolog_rule, opens_name};
 use crate::format::grammar_text::separator::{NLTK_HEADER, Separator, first_separator};
 
 /// How a treebank grammar's rule for the tag `#` begins.
@@ -18,7 +18,7 @@ pub struct RuleLine<'a> {
     pub head: Cow<'a, str>,
     /// The number before the head.
     pub weight: Option<f64>,
-    pub body: Scanner<'a>,
+    pub body: Cursor<'a>,
     /// The byte where the body ends.
     pub end: usize,
     /// Whether it has tabs in the place of an arrow. Such a rule has no alternatives.
@@ -43,7 +43,7 @@ enum RuleForm {
 
 impl<'a> RuleLines<'a> {
     pub fn of(text: &'a str) -> Result<Self> {
-        let mut scanner = Scanner::new(text);
+        let mut cursor = Cursor::new(text);
         let mut rules = Vec::<RuleLine>::new();
         let mut start = None;
         let begins_with_mark = matches!(
@@ -53,8 +53,8 @@ impl<'a> RuleLines<'a> {
         let mut form = (!begins_with_mark && is_tabbed_grammar(text)).then_some(RuleForm::Tabs);
         let mut is_unfinished = false;
         loop {
-            scanner.skip_space();
-            let line = scanner.line().trim_end_matches(is_blank);
+            cursor.skip_space();
+            let line = cursor.line().trim_end_matches(is_blank);
             if line.is_empty() {
                 break;
             } else if line.starts_with('#') && !line.starts_with(HASH_RULE)
@@ -64,21 +64,21 @@ impl<'a> RuleLines<'a> {
             } else if let Some(name) = start_symbol(line) {
                 start = Some(name);
             } else if is_prolog_rule(line) {
-                return Err(scanner.error_here("this is Prolog").fatal());
+                return Err(cursor.error_here("this is Prolog").fatal());
             } else {
                 let has_bar = line.starts_with('|');
-                let rule = if has_bar { Ok(None) } else { rule(scanner, line, &mut form) };
+                let rule = if has_bar { Ok(None) } else { rule(cursor, line, &mut form) };
                 match (rule, rules.last_mut()) {
                     (Ok(Some(rule)), _) => rules.push(rule),
                     (_, Some(last)) if is_unfinished || has_bar => {
-                        last.end = scanner.at + line.len();
+                        last.end = cursor.at + line.len();
                     }
                     (Err(fault), _) => return Err(fault),
-                    _ => return Err(scanner.error_here("expected a rule, such as S -> NP VP")),
+                    _ => return Err(cursor.error_here("expected a rule, such as S -> NP VP")),
                 }
                 is_unfinished = line.ends_with(['|', '\\']);
             }
-            scanner.skip_line();
+            cursor.skip_line();
         }
         if rules.is_empty() {
             return Err(Fault::no_rules(text));
@@ -108,14 +108,14 @@ fn are_numbered(rules: &[RuleLine<'_>]) -> bool {
     rules.len() > 1 && first <= 1.0 && first.fract() == 0.0 && rules.iter().zip(0..).all(counts)
 }
 
-/// The rule on `line`, where `scanner` stands, or None if the line has no separator. The first rule
+/// The rule on `line`, where `cursor` stands, or None if the line has no separator. The first rule
 /// sets `form`.
 fn rule<'a>(
-    scanner: Scanner<'a>,
+    cursor: Cursor<'a>,
     line: &'a str,
     form: &mut Option<RuleForm>,
 ) -> Result<Option<RuleLine<'a>>> {
-    let at = scanner.at;
+    let at = cursor.at;
     let end = at + line.len();
     // An arrow with spaces round it comes first, since a treebank's `S|<VP-->` has one in it.
     let spaced = spaced_mark(line);
@@ -125,24 +125,24 @@ fn rule<'a>(
     };
     if may_be_tabbed && let Some(TabbedRule { weight, head, body }) = TabbedRule::of(line) {
         *form = Some(RuleForm::Tabs);
-        let body = scanner.after(line.len() - body.len());
+        let body = cursor.after(line.len() - body.len());
         return Ok(Some(RuleLine { head: head.into(), weight, body, end, is_tabbed: true }));
     }
 
     let Some((place, mark)) = spaced.or_else(|| first_mark(line)) else { return Ok(None) };
     let found = if ARROWS.contains(&mark) { RuleForm::Arrow } else { RuleForm::Mark(mark) };
-    let body = scanner.after(place + mark.len());
+    let body = cursor.after(place + mark.len());
     if *form.get_or_insert(found) != found {
         return Err(Fault::new(at..body.at, "expected the same arrow as in the first rule"));
     }
     let before_mark = line[..place].trim_end_matches(is_blank);
     if found != RuleForm::Arrow && opens_name(before_mark) {
-        return Err(scanner.error_here("this is BNF").wrong_notation());
+        return Err(cursor.error_here("this is BNF").wrong_notation());
     }
     let (weight, head) = weight_and_head(before_mark);
     let is_quoted = head.starts_with(['\'', '"']) && head != "''";
     if head.is_empty() || is_quoted || head.contains(is_blank) && !opens_name(head) {
-        return Err(scanner.error_here("expected one nonterminal before the arrow"));
+        return Err(cursor.error_here("expected one nonterminal before the arrow"));
     }
     if head.contains('[') && head.contains(['=', '+', '?']) {
         return Err(Fault::new(at..at + place, NO_FEATURES).fatal());
@@ -186,10 +186,10 @@ fn weight_and_head(text: &str) -> (Option<f64>, &str) {
 
 /// A name without its angle brackets, if they enclose all of it.
 fn unbracketed(name: &str) -> Cow<'_, str> {
-    let mut scanner = Scanner::new(name);
+    let mut cursor = Cursor::new(name);
     if opens_name(name)
-        && let Ok(Some(inside)) = scanner.nonterminal()
-        && scanner.is_done()
+        && let Ok(Some(inside)) = cursor.nonterminal()
+        && cursor.is_done()
     {
         return inside;
     }

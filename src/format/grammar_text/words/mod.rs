@@ -17,9 +17,9 @@ use self::alternative::{Alternative, Heads, Word};
 use self::lines::RuleLines;
 pub use self::lines::{HASH_RULE, is_tabbed_grammar};
 use self::unspaced::WordSplitter;
+use super::cursor::Cursor;
 use super::fault::{Fault, Result};
 use super::reading::{Assumptions, Reading};
-use super::scan::Scanner;
 use super::warning::{TypoWarning, WeightCheck};
 use super::{Notation, empty};
 use crate::format::limits::MAX_RULE_LENGTH;
@@ -122,7 +122,7 @@ impl<'a> WordResolver<'a, '_> {
         if empty::is_name_for_empty(word) {
             return Ok(());
         }
-        if Scanner::new(word).nltk_name() != word {
+        if Cursor::new(word).nltk_name() != word {
             let cause = "expected a quoted terminal, or a nonterminal that has a rule";
             return Err(Fault::new(at..at + word.len(), cause));
         }

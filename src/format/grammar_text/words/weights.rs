@@ -3,16 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::alternative::{Alternative, Word};
+use crate::format::grammar_text::cursor::Cursor;
 use crate::format::grammar_text::fault::{Fault, Result};
-use crate::format::grammar_text::scan::Scanner;
 use crate::format::grammar_text::warning::TypoWarning;
 
 /// Counts below this can be summed without overflow.
 const MAX_COUNT: f64 = 1e300;
 
 /// Takes a weight such as `[0.25]`, if there is one here.
-pub fn in_square_brackets(scanner: &mut Scanner<'_>) -> Result<Option<f64>> {
-    let mut ahead = *scanner;
+pub fn in_square_brackets(cursor: &mut Cursor<'_>) -> Result<Option<f64>> {
+    let mut ahead = *cursor;
     if !ahead.eat("[") {
         return Ok(None);
     }
@@ -24,9 +24,9 @@ pub fn in_square_brackets(scanner: &mut Scanner<'_>) -> Result<Option<f64>> {
     }
     let Some(weight) = number(inside.trim()) else { return Ok(None) };
     if !(0.0..=1.0).contains(&weight) {
-        return Err(ahead.error_since(scanner.at, "expected a weight from 0 to 1").fatal());
+        return Err(ahead.error_since(cursor.at, "expected a weight from 0 to 1").fatal());
     }
-    *scanner = ahead;
+    *cursor = ahead;
     Ok(Some(weight))
 }
 

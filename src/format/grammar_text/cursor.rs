@@ -22,15 +22,15 @@ const IN_NAME: [bool; 256] = {
     table
 };
 
-/// A place in a text. To look ahead, copy the scanner and advance the copy.
+/// A place in a text. To look ahead, copy the cursor and advance the copy.
 #[derive(Clone, Copy)]
-pub struct Scanner<'a> {
+pub struct Cursor<'a> {
     text: &'a str,
     /// The offset of the next byte.
     pub at: usize,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { text, at: 0 }
     }
