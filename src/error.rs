@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 
 use crate::{Advice, Message};
@@ -36,12 +37,25 @@ struct Details {
     kind: ErrorKind,
     file: Option<PathBuf>,
     place: Option<String>,
+    /// The numbers in `place`, if it is in a text.
+    line: Option<u64>,
+    column: Option<u64>,
     cause: Message,
+    /// The wrapper keeps the error usable across a panic, which one that is only read from is.
+    source: Option<AssertUnwindSafe<io::Error>>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self(Box::new(Details { kind, file: None, place: None, cause: Message::new(cause) }))
+        Self(Box::new(Details {
+            kind,
+            file: None,
+            place: None,
+            line: None,
+            column: None,
+            cause: Message::new(cause),
+            source: None,
+        }))
     }
 
     pub(crate) fn malformed(cause: impl fmt::Display) -> Self {
@@ -74,7 +88,26 @@ impl Error {
         self
     }
 
-    /// Names the place, such as `line 3`, unless a layer nearer the fault already has.
+    /// Names the line of a text, unless a layer nearer the fault already has named the place.
+    pub(crate) fn at_line(mut self, line: impl TryInto<u64> + fmt::Display) -> Self {
+        if self.0.place.is_none() {
+            self.0.place = Some(format!("line {line}"));
+            self.0.line = line.try_into().ok();
+        }
+        self
+    }
+
+    /// As [`Self::at_line`], with a column.
+    pub(crate) fn at_column(mut self, line: usize, column: usize) -> Self {
+        if self.0.place.is_none() {
+            self.0.place = Some(format!("line {line}, column {column}"));
+            self.0.line = Some(line as u64);
+            self.0.column = Some(column as u64);
+        }
+        self
+    }
+
+    /// Names any other place, such as `metadata`, unless a layer nearer the fault already has.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.place.get_or_insert_with(|| place.to_string());
         self
@@ -88,6 +121,16 @@ impl Error {
     /// The file at fault, if there is one.
     pub fn file(&self) -> Option<&Path> {
         self.0.file.as_deref()
+    }
+
+    /// The line at fault, from 1, if the fault is in a text.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The character at fault in that line, from 1, if it is known.
+    pub fn column(&self) -> Option<u64> {
+        self.0.column
     }
 
     /// All that the error displays, with its advice as data.
@@ -109,14 +152,21 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// The source of an [`ErrorKind::Io`] is the [`io::Error`], whose words the message has too.
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.0.source.as_ref()?.0)
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         // A reader can pass one of our errors through `io::Read` and have it come out whole.
-        error
-            .downcast::<Self>()
-            .unwrap_or_else(|error| Self::new(ErrorKind::Io(error.kind()), error))
+        error.downcast::<Self>().unwrap_or_else(|source| {
+            let mut error = Self::new(ErrorKind::Io(source.kind()), &source);
+            error.0.source = Some(AssertUnwindSafe(source));
+            error
+        })
     }
 }
 

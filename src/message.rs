@@ -70,6 +70,12 @@ pub enum Advice {
     Sources,
     /// Adding the reverse of each edge.
     Inverse,
+    /// Scanning with the lexer that has this [name](crate::Lexer::name).
+    Lexer(&'static str),
+    /// Naming the terminal after which indentation counts.
+    Indent,
+    /// Naming the rules that are scanned as tokens.
+    Tokens,
 }
 
 impl fmt::Display for Advice {
@@ -86,7 +92,10 @@ impl fmt::Display for Advice {
             Self::Memory(bytes) => return write!(f, "memory({} << 20)", bytes.div_ceil(1 << 20)),
             Self::Notation(name) => return write!(f, "Notation::{}", variant(name)),
             Self::Skip(lines) => return write!(f, "ReadOptions::skip({lines})"),
+            Self::Lexer(name) => return write!(f, "Lexer::{}", variant(name)),
             Self::Start => "GrammarOptions::start",
+            Self::Indent => "GrammarOptions::indent",
+            Self::Tokens => "GrammarOptions::tokens",
             Self::Search => "Parser::search",
             Self::MaxSpan => "max_span",
             Self::Trees => "Parse::trees",

@@ -29,7 +29,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let want = text(&written, Notation::Nltk);
         for notation in [Notation::Nltk, Notation::Bnf].into_iter().filter(|_| want.len() < 20_000)
         {
-            let (back, ..) = grammar_text::read(&text(&written, notation), None, "").unwrap();
+            let (back, ..) = grammar_text::read(&text(&written, notation), None, "", &Default::default()).unwrap();
             assert_eq!(text(&back, Notation::Nltk), want);
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::prepared::PreparedGrammar;
-use super::{GrammarOptions, GrammarWriter, Parse, Parser, Reduction};
+use super::{GrammarOptions, GrammarWriter, Lexer, Parse, Parser, Reduction};
 use crate::format::bcg::LoadedGrammar;
 use crate::format::grammar_text::{self, Notation};
 use crate::format::grammars;
@@ -73,7 +73,7 @@ impl Grammar {
             return Err(Error::limit(cause));
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        grammars::compile_with(text, &options.0, "").map(Self::new)
+        grammars::compile_with(text, &options.0, Path::new("")).map(Self::new)
     }
 
     /// Reads grammar text or a .bcg, whichever the file holds. A .bcg is mapped, and must not be
@@ -99,6 +99,12 @@ impl Grammar {
     /// [`Parser`] is told, and tokens that are cut already are joined again.
     pub fn is_by_characters(&self) -> bool {
         self.compiled().written.is_by_characters
+    }
+
+    /// Its lexer, if it has a scanner. Then an input is source text, whatever a [`Parser`] is told, and
+    /// tokens that are cut already are each scanned on their own.
+    pub fn lexer(&self) -> Option<Lexer> {
+        self.compiled().written.scanning.as_ref().map(|scanning| scanning.lexer)
     }
 
     /// Writes what the extension names: .bcg, NLTK's notation (.cfg, .pcfg, .txt) or .bnf. The

@@ -15,6 +15,7 @@ use crate::bits::{level, threads};
 pub use crate::format::input::name_of;
 use crate::format::output::Target;
 pub use crate::format::output::{Output, abandon};
+pub use crate::grammar::scanning::UNNAMED;
 pub use crate::parse::{quoted, word};
 pub use crate::reduction::MAX_D;
 

@@ -23,12 +23,14 @@ mod matrix;
 mod multiplier;
 mod parse;
 mod parser;
+mod places;
 mod prepared;
 mod query;
 mod reach;
 mod reason;
 mod reduction;
 mod source;
+mod source_reason;
 mod tree;
 
 pub use count::Count;
@@ -57,7 +59,8 @@ pub use crate::batch::{
 pub use crate::bits::Cancel;
 pub use crate::format::grammar_text::Notation;
 pub use crate::format::matrices::Format;
+pub use crate::grammar::scanning::Lexer;
 pub use crate::matrix::names::Names;
 pub use crate::parse::{Algorithm, Choice, Prefix, Question};
 pub use crate::reduction::{Form, Split};
-pub use crate::text::Input;
+pub use crate::text::{Input, Position};

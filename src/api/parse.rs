@@ -5,12 +5,14 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::parser::SpanList;
+use super::places::TokenPlaces;
 use super::prepared::PreparedGrammar;
 use super::{Choice, Count, Input, Parser, Reason, Rejection, Tree};
 use crate::bits::memory::MemoryLimit;
 use crate::once::get_or_try_init;
+use crate::parse::{SourceParse, SourceTrees};
 use crate::text::{Leaves, Tokenizer};
-use crate::{Error, Result, parse};
+use crate::{Result, parse};
 
 /// All the parses of one input. Tokens count from 0, and a span leaves out its end.
 ///
@@ -33,26 +35,41 @@ use crate::{Error, Result, parse};
 pub struct Parse {
     pub(super) parser: Parser,
     input: Input,
-    inner: parse::Parse,
+    answers: Answers,
     /// The text of a tree's leaves, once a tree has needed it.
     leaves: OnceLock<Option<Arc<Leaves>>>,
-    /// The bytes of each token, once [`Self::bytes`] has needed them.
-    offsets: OnceLock<Vec<Range<usize>>>,
+    places: OnceLock<Arc<TokenPlaces>>,
+}
+
+/// What answers the questions.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box would cost an allocation for each short sentence"
+)]
+pub(super) enum Answers {
+    Tokens(parse::Parse),
+    Source(Arc<SourceParse>),
 }
 
 impl Parse {
-    pub(super) fn new(parser: Parser, input: Input, inner: parse::Parse) -> Self {
-        Self { parser, input, inner, leaves: OnceLock::new(), offsets: OnceLock::new() }
+    pub(super) fn new(parser: Parser, input: Input, answers: Answers) -> Self {
+        Self { parser, input, answers, leaves: OnceLock::new(), places: OnceLock::new() }
     }
 
     /// Whether the start symbol derives the whole input.
     pub fn accepted(&self) -> bool {
-        self.inner.accepted()
+        match &self.answers {
+            Answers::Tokens(parse) => parse.accepted(),
+            Answers::Source(parse) => parse.refusal().is_none(),
+        }
     }
 
     /// The parser that ran, and why. No other answer depends on it.
     pub fn choice(&self) -> Choice {
-        self.inner.choice()
+        match &self.answers {
+            Answers::Tokens(parse) => parse.choice(),
+            Answers::Source(parse) => parse.choice(),
+        }
     }
 
     /// Why the input was rejected, with a message for a person; `None` if it was accepted.
@@ -66,15 +83,27 @@ impl Parse {
         if self.accepted() {
             return Ok(None);
         }
-        let rejection = self.inner.rejection()?;
-        let reason = Reason::in_brief(self.prepared()?, self.tokenizer()?, rejection.as_ref())?;
-        Ok(Some((reason, rejection)))
+        let rejection = self.unspelled_rejection()?;
+        let reason = match &self.answers {
+            Answers::Tokens(_) => {
+                Some(Reason::in_brief(self.prepared()?, self.tokenizer()?, rejection.as_ref())?)
+            }
+            Answers::Source(parse) => Reason::of_source(&self.parser, parse),
+        };
+        Ok(reason.map(|reason| (reason, rejection)))
+    }
+
+    fn unspelled_rejection(&self) -> Result<Option<parse::Rejection>> {
+        match &self.answers {
+            Answers::Tokens(parse) => parse.rejection(),
+            Answers::Source(parse) => Ok(parse.refusal().and_then(|it| it.rejection.clone())),
+        }
     }
 
     /// Where a rejected input went wrong. `None` if it was accepted, and also if finding the place
     /// would take far longer than the parse did.
     pub fn rejection(&self) -> Result<Option<Rejection>> {
-        self.spelled(self.inner.rejection()?)
+        self.spelled(self.unspelled_rejection()?)
     }
 
     /// The rejection with its terminals as text.
@@ -89,13 +118,11 @@ impl Parse {
     /// # Errors
     /// If the input has no such span.
     pub fn bytes(&self, span: Range<usize>) -> Result<Range<usize>> {
-        let offsets = get_or_try_init(&self.offsets, || self.tokenizer()?.offsets())?;
-        let tokens = offsets.get(span.clone()).ok_or_else(|| {
-            Error::mismatch(format_args!("{span:?} is no span of {} tokens", offsets.len()))
-        })?;
-        let end = offsets.last().map_or(0, |last| last.end);
-        let start = offsets.get(span.start).map_or(end, |first| first.start);
-        Ok(start..tokens.last().map_or(start, |last| last.end))
+        let scanned = match &self.answers {
+            Answers::Tokens(_) => None,
+            Answers::Source(parse) => Some(parse.tokens()?),
+        };
+        self.places().in_file(span, scanned)
     }
 
     /// The oracle of Lee's paper: whether the nonterminal `symbol` derives the tokens `span`.
@@ -106,13 +133,13 @@ impl Parse {
     /// # Errors
     /// If the grammar has no such nonterminal, or the input no such span.
     pub fn derives(&self, symbol: &str, span: Range<usize>) -> Result<bool> {
-        self.inner.derives(self.prepared()?.symbol(symbol)?, span.start, span.end)
+        self.by_tokens()?.derives(self.prepared()?.symbol(symbol)?, span.start, span.end)
     }
 
     /// Each span, not empty, that `symbol` derives, whether or not the input is accepted. This is
     /// [`Parser::search`] on the same tokens.
     pub fn spans(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
-        self.parser.spans(&self.input, self.inner.tokens()?, symbol, None)
+        self.parser.spans(&self.input, self.by_tokens()?.tokens()?, symbol, None)
     }
 
     /// Those of [`Self::spans`] that `symbol` has in some parse of the whole input: in the paper's
@@ -120,7 +147,7 @@ impl Parse {
     pub fn constituents(&self, symbol: &str) -> Result<Vec<Range<usize>>> {
         let symbol = self.prepared()?.symbol(symbol)?;
         let mut list = SpanList::new(self.parser.memory_limit());
-        for (start, end) in self.inner.constituents(symbol)? {
+        for (start, end) in self.by_tokens()?.constituents(symbol)? {
             list.push(start..end)?;
         }
         Ok(list.spans)
@@ -128,26 +155,31 @@ impl Parse {
 
     /// The exact number of trees, which is 0 for a rejected input.
     pub fn count(&self) -> Result<Count> {
-        self.inner.count().map(Count)
+        match &self.answers {
+            Answers::Tokens(parse) => parse.count().map(Count),
+            Answers::Source(parse) => parse.count().map(Count),
+        }
     }
 
     /// Every tree once, each made when it is asked for. If [`Self::count`] is infinite the iterator
     /// never ends, and need not reach every tree.
     pub fn trees(&self) -> Result<Trees> {
-        Ok(Trees {
-            inner: self.inner.trees()?,
-            leaves: self.leaves()?.cloned(),
-            memory_limit: self.parser.memory_limit(),
-        })
+        let inner = match &self.answers {
+            Answers::Tokens(parse) => InnerTrees::Tokens(parse.trees()?),
+            Answers::Source(parse) => InnerTrees::Source(parse.trees()?),
+        };
+        Ok(Trees { inner, maker: self.tree_maker()? })
     }
 
     /// The natural log of the greatest product of rule weights, and a tree that has it; `None` for
     /// a rejected input. A rule without a weight weighs 1.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
-        let best = self.inner.best()?;
-        let leaves = self.leaves()?;
+        let best = match &self.answers {
+            Answers::Tokens(parse) => parse.best()?,
+            Answers::Source(parse) => parse.best()?,
+        };
         let Some((log_weight, tree)) = best else { return Ok(None) };
-        Ok(Some((log_weight, Tree::new(tree, leaves, self.parser.memory_limit())?)))
+        Ok(Some((log_weight, self.tree_maker()?.tree(tree)?)))
     }
 
     /// The forest of all trees in Graphviz's DOT language. Each constituent is one node, labelled
@@ -156,7 +188,31 @@ impl Parse {
     /// # Errors
     /// If it has over a million arrows, which is far more than Graphviz can draw.
     pub fn to_graphviz(&self) -> Result<String> {
-        self.inner.forest()?.to_graphviz(self.leaves()?.map(|leaves| &**leaves))
+        match &self.answers {
+            Answers::Tokens(parse) => parse.forest()?.to_graphviz(self.leaves()?.map(|it| &**it)),
+            Answers::Source(parse) => parse.to_graphviz(),
+        }
+    }
+
+    /// The parse of the input's tokens, for the questions that are about spans of those.
+    fn by_tokens(&self) -> Result<&parse::Parse> {
+        match &self.answers {
+            Answers::Tokens(parse) => Ok(parse),
+            Answers::Source(parse) => parse.by_tokens(),
+        }
+    }
+
+    fn places(&self) -> &Arc<TokenPlaces> {
+        self.places
+            .get_or_init(|| Arc::new(TokenPlaces::new(self.parser.clone(), self.input.clone())))
+    }
+
+    fn tree_maker(&self) -> Result<TreeMaker> {
+        Ok(TreeMaker {
+            leaves: self.leaves()?.cloned(),
+            places: Arc::clone(self.places()),
+            memory_limit: self.parser.memory_limit(),
+        })
     }
 
     fn prepared(&self) -> Result<&PreparedGrammar> {
@@ -168,7 +224,8 @@ impl Parse {
     }
 
     fn leaves(&self) -> Result<Option<&Arc<Leaves>>> {
-        if !self.accepted() {
+        // The trees of source text come with theirs.
+        if !self.accepted() || matches!(self.answers, Answers::Source(_)) {
             return Ok(None);
         }
         let find = || Ok(Leaves::of(self.tokenizer()?)?.map(Arc::new));
@@ -179,24 +236,53 @@ impl Parse {
 impl fmt::Debug for Parse {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Parse")
-            .field("tokens", &self.inner.tokens().map_or(0, <[_]>::len))
+            .field("tokens", &self.by_tokens().and_then(parse::Parse::tokens).map_or(0, <[_]>::len))
             .field("accepted", &self.accepted())
             .finish_non_exhaustive()
     }
 }
 
+/// What it takes to make a parser's tree into one for the caller.
+struct TreeMaker {
+    leaves: Option<Arc<Leaves>>,
+    places: Arc<TokenPlaces>,
+    memory_limit: MemoryLimit,
+}
+
+impl TreeMaker {
+    fn tree(&self, mut tree: parse::Tree) -> Result<Tree> {
+        if let Some(leaves) = &self.leaves {
+            tree.afford_nodes(self.memory_limit)?;
+            tree = tree.shown_with(leaves);
+        }
+        Ok(Tree::new(tree, &self.places))
+    }
+}
+
 /// The iterator that [`Parse::trees`] gives. It may outlive its parse, and it ends after an error.
 pub struct Trees {
-    inner: parse::Trees,
-    leaves: Option<Arc<Leaves>>,
-    memory_limit: MemoryLimit,
+    inner: InnerTrees,
+    maker: TreeMaker,
+}
+
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box would cost an allocation for each short sentence"
+)]
+enum InnerTrees {
+    Tokens(parse::Trees),
+    Source(SourceTrees),
 }
 
 impl Iterator for Trees {
     type Item = Result<Tree>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.inner.next().map(|tree| Tree::new(tree?, self.leaves.as_ref(), self.memory_limit))
+        let tree = match &mut self.inner {
+            InnerTrees::Tokens(trees) => trees.next(),
+            InnerTrees::Source(trees) => trees.next(),
+        };
+        tree.map(|tree| self.maker.tree(tree?))
     }
 }
 

@@ -1,13 +1,16 @@
 //! Parsing, with options.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::parse::Answers;
 use super::prepared::PreparedGrammar;
 use super::{Algorithm, Cancel, Choice, Grammar, Input, Parse, Prefix, reason};
 use crate::bits::ParseLimits;
 use crate::bits::memory::{Guard, MemoryLimit};
 use crate::grammar::Symbol;
-use crate::parse::{self, Question};
+use crate::parse::{self, Question, SourceParse};
+use crate::text::scanner::SourceText;
 use crate::text::{Folding, TokenUnit, Tokenizer, Tokens};
 use crate::{Advice, Error, Message, Result};
 
@@ -87,7 +90,8 @@ impl Parser {
         Self { unit: if yes { TokenUnit::Chars } else { TokenUnit::Words }, ..self }
     }
 
-    /// Whether a token that the grammar does not have may match a terminal in another letter case.
+    /// Whether a token that the grammar does not have may match a terminal in another letter case. A
+    /// scanner's terminals then all ignore letter case.
     pub fn ignore_case(mut self, yes: bool) -> Self {
         self.folding.case = yes;
         self
@@ -128,9 +132,13 @@ impl Parser {
     /// As [`Self::parse`], for text or a FASTA record too.
     pub fn parse_input(&self, input: &Input) -> Result<Parse> {
         let this = self.with_settled_limit();
+        if let Some(parse) = this.parse_source(input, self.question)? {
+            let input = parse.source().input.clone();
+            return Ok(Parse::new(this, input, Answers::Source(Arc::new(parse))));
+        }
         let tokens = Tokens::of(this.tokenizer(input)?)?.overlapped(self.threads != 1);
         let parse = this.with_parser(input, |parser| parser.parse_for(tokens, self.question))?;
-        Ok(Parse::new(this, input.clone(), parse))
+        Ok(Parse::new(this, input.clone(), Answers::Tokens(parse)))
     }
 
     /// Each span of `tokens`, not empty, that the nonterminal `symbol` derives, by start and then
@@ -146,7 +154,7 @@ impl Parser {
     ) -> Result<Vec<Range<usize>>> {
         let this = self.with_settled_limit();
         let input = &Input::from_tokens(tokens);
-        this.spans(input, &this.tokenizer(input)?.tokens()?, symbol, max_span)
+        this.spans(input, &this.terminals(input)?, symbol, max_span)
     }
 
     /// As [`Self::search`], but gives each span to `found` as soon as it is known. So with `max_span`
@@ -162,7 +170,7 @@ impl Parser {
         found: impl FnMut(Range<usize>) -> Result<(), E>,
     ) -> Result<Choice, E> {
         let this = self.with_settled_limit();
-        this.each_span(input, &this.tokenizer(input)?.tokens()?, symbol, max_span, found)
+        this.each_span(input, &this.terminals(input)?, symbol, max_span, found)
     }
 
     /// Calls `each` with every token and with how the input stands after it. Returns whether the
@@ -175,6 +183,10 @@ impl Parser {
         input: &Input,
         mut each: impl FnMut(&str, Prefix) -> Result<(), E>,
     ) -> Result<bool, E> {
+        if let Some(parse) = self.parse_source(input, Question::Accepted)? {
+            parse.prefixes(each)?;
+            return Ok(parse.refusal().is_none());
+        }
         let tokenizer = self.tokenizer(input)?;
         let grammar = self.grammar.compiled();
         let mut accepted = grammar.is_nullable(grammar.written.start);
@@ -196,7 +208,27 @@ impl Parser {
     /// A warning if `input` has tokens that the grammar does not have, but would have under another
     /// of these options. A search needs it, since it passes over unknown tokens without a word.
     pub fn warning(&self, input: &Input) -> Option<Message> {
+        if self.grammar.lexer().is_some() {
+            return None;
+        }
         reason::warning(self.prepared(input).ok()?, self.tokenizer(input).ok()?)
+    }
+
+    /// The parse of `input` as source text, if the grammar has a scanner.
+    fn parse_source(&self, input: &Input, question: Question) -> Result<Option<SourceParse>> {
+        if self.grammar.lexer().is_none() {
+            return Ok(None);
+        }
+        let source = SourceText::new(input, self.prepared(input)?.lexicon(self.folding))?;
+        self.with_parser(input, |parser| parser.parse_source(source, question)).map(Some)
+    }
+
+    /// The terminal of each token of `input`.
+    fn terminals(&self, input: &Input) -> Result<Vec<Symbol>> {
+        match self.parse_source(input, Question::Accepted)? {
+            Some(parse) => parse.terminals(),
+            None => self.tokenizer(input)?.tokens(),
+        }
     }
 
     /// The same parser, with its memory counted from now on.
@@ -222,7 +254,7 @@ impl Parser {
 
     fn is_by_characters(&self, input: &Input) -> bool {
         let unit = input.cut_into(self.unit, &self.grammar.compiled().written);
-        matches!(unit, Some(TokenUnit::Chars | TokenUnit::Exact))
+        matches!(unit, Some(TokenUnit::Chars | TokenUnit::Exact)) && self.grammar.lexer().is_none()
     }
 
     /// [`Self::search`], on the `tokens` that `input` was cut into.

@@ -21,7 +21,8 @@ const MAX_UNKNOWN: usize = 100;
 pub struct Rejection {
     /// The token at fault, or the number of tokens if the input ended too soon.
     pub position: usize,
-    /// The terminals that could have come there, sorted. A class is written as `[0-9]`.
+    /// The terminals that could have come there, sorted. A class is written as `[0-9]`, and a scanner's
+    /// terminal by its name.
     pub expected: Vec<String>,
     /// Whether the input could have ended there.
     pub could_end: bool,
@@ -39,7 +40,7 @@ pub struct Reason {
     pub unknown: Vec<String>,
     /// All of that in one line, which counts tokens from 1, and any option that would mend it.
     pub message: Message,
-    /// In a [whole](super::Input::whole) input, the line and the column of the fault, from 1.
+    /// In source text or a [whole](super::Input::whole) input, the line and the column of the fault, from 1.
     pub place: Option<(usize, usize)>,
     /// That line with the place marked, as three lines for a terminal.
     pub excerpt: Option<String>,
@@ -97,10 +98,16 @@ impl Reason {
 impl Rejection {
     pub(super) fn new(grammar: &Grammar, rejection: parse::Rejection) -> Self {
         let parse::Rejection { position, expected, could_end } = rejection;
-        let expected = match merged(grammar, &expected) {
-            Some(merged) => merged.into_iter().map(|it| it.text).collect(),
-            None => expected.iter().map(|&terminal| grammar.name(terminal).to_owned()).collect(),
+        // A scanner's terminal that has only a number for a name is written out.
+        let name = |&terminal: &Symbol| match (&grammar.scanning, grammar.name(terminal)) {
+            (Some(scanning), name) if name.starts_with("__") => scanning.shown(grammar, terminal),
+            (_, name) => name.to_owned(),
         };
+        let mut expected: Vec<_> = match merged(grammar, &expected) {
+            Some(merged) => merged.into_iter().map(|it| it.text).collect(),
+            None => expected.iter().map(name).collect(),
+        };
+        expected.sort_unstable();
         Self { position, expected, could_end }
     }
 }
@@ -242,7 +249,7 @@ fn survey(tokenizer: Tokenizer<'_>, mut position: Option<usize>) -> Result<Surve
 }
 
 /// `"a", "b" or "c"`, or the first few and the number of the others.
-fn list<T>(tokens: &[T], show: impl Fn(&T) -> String) -> String {
+pub(super) fn list<T>(tokens: &[T], show: impl Fn(&T) -> String) -> String {
     // One more than the limit is listed, rather than say "1 others".
     let listed = if tokens.len() <= LISTED + 1 { tokens.len() } else { LISTED };
     let mut items = Vec::from_iter(tokens[..listed].iter().map(show));

@@ -2,15 +2,17 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use super::Position;
+use super::places::TokenPlaces;
 use crate::Result;
 use crate::bits::memory::MemoryLimit;
+use crate::grammar::Symbol;
 use crate::parse::{self, Constituent};
-use crate::text::Leaves;
 
 /// A parse tree in the grammar as written. It displays as `(S (NP ada) (VP sings))`, with a name
-/// that holds a space, a bracket or a quote written as a JSON string.
+/// that holds a space, a bracket or a quote written as a JSON string, and a placeholder as `()`.
 ///
 /// It is held flat, so that no depth can overflow the stack.
 ///
@@ -26,39 +28,16 @@ use crate::text::Leaves;
 #[derive(Clone)]
 pub struct Tree {
     inner: parse::Tree,
-    /// See [`Self::ends`]. They are found when first needed, since printing has no use for them.
-    ends: OnceLock<Vec<usize>>,
+    places: Arc<TokenPlaces>,
 }
 
 impl Tree {
-    pub(super) fn new(
-        mut inner: parse::Tree,
-        leaves: Option<&Arc<Leaves>>,
-        memory_limit: MemoryLimit,
-    ) -> Result<Self> {
-        if let Some(leaves) = leaves {
-            inner.afford_nodes(memory_limit)?;
-            inner = inner.shown_with(leaves);
-        }
-        Ok(Self { inner, ends: OnceLock::new() })
+    pub(super) fn new(inner: parse::Tree, places: &Arc<TokenPlaces>) -> Self {
+        Self { inner, places: Arc::clone(places) }
     }
 
     pub(super) fn afford_nodes(&self, memory_limit: MemoryLimit) -> Result<()> {
         self.inner.afford_nodes(memory_limit)
-    }
-
-    /// For each node in preorder, the place just past its descendants.
-    fn ends(&self) -> &[usize] {
-        self.ends.get_or_init(|| {
-            let nodes = self.inner.nodes();
-            let mut ends = vec![nodes.len(); nodes.len()];
-            let mut open = Vec::new();
-            for (at, node) in nodes.iter().enumerate() {
-                open.drain(node.depth..).for_each(|closed: usize| ends[closed] = at);
-                open.push(at);
-            }
-            ends
-        })
     }
 
     /// The tree as an outline for a terminal, on several lines and without a final newline.
@@ -77,9 +56,14 @@ impl Tree {
         self.inner.treebank()
     }
 
-    /// The node of the start symbol.
+    /// The node of the start symbol, or that which a Lark grammar puts in its place.
     pub fn root(&self) -> Node<'_> {
         Node { tree: self, at: 0 }
+    }
+
+    /// The node that has this [`Node::index`].
+    pub fn node(&self, index: usize) -> Option<Node<'_>> {
+        (index < self.inner.nodes().len()).then_some(Node { tree: self, at: index })
     }
 
     /// Every node, each before its children, and those from left to right.
@@ -100,7 +84,7 @@ impl fmt::Debug for Tree {
     }
 }
 
-/// A nonterminal or a token in a [`Tree`].
+/// A nonterminal, a token or a placeholder in a [`Tree`].
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree,
@@ -119,17 +103,66 @@ impl<'a> Node<'a> {
         self.tree.inner.is_token(self.constituent())
     }
 
+    /// Whether it stands for an optional child that is missing, as under Lark's `[x]`. Its name is empty.
+    pub fn is_placeholder(self) -> bool {
+        self.constituent().symbol == Symbol::NONE
+    }
+
+    /// The name of its terminal, if it is a token. That is a name such as `NUMBER` where the grammar has a
+    /// scanner, and otherwise the terminal's text or its class.
+    pub fn terminal(self) -> Option<&'a str> {
+        let name = || self.tree.inner.grammar().terminal_name(self.constituent().symbol);
+        self.is_token().then(name)
+    }
+
     /// The tokens that it covers.
     pub fn span(self) -> Range<usize> {
-        self.constituent().start..self.constituent().end
+        self.constituent().start as usize..self.constituent().end as usize
+    }
+
+    /// The input's text from its first token to its last, with whatever lies between them.
+    ///
+    /// # Errors
+    /// This and the next three find the places of all the words or characters of an input when they are
+    /// first called, which may need too much memory. A scanner's tokens know theirs.
+    pub fn text(self) -> Result<&'a str> {
+        Ok(&self.tree.places.text()?[self.in_text()?])
+    }
+
+    /// The bytes of [`Self::text`] in the input. For a whole file they are the file's own.
+    pub fn bytes(self) -> Result<Range<usize>> {
+        self.tree.places.in_file(self.span(), self.tree.inner.tokens())
+    }
+
+    /// Where its text begins.
+    pub fn start(self) -> Result<Position> {
+        self.tree.places.position(self.in_text()?.start)
+    }
+
+    /// The place just after its text.
+    pub fn end(self) -> Result<Position> {
+        self.tree.places.position(self.in_text()?.end)
     }
 
     /// Its children, from left to right.
     pub fn children(self) -> impl Iterator<Item = Node<'a>> {
-        let Self { tree, at } = self;
-        let inside = move |place: usize| (place < tree.ends()[at]).then_some(place);
-        std::iter::successors(inside(at + 1), move |&child| inside(tree.ends()[child]))
-            .map(move |at| Self { tree, at })
+        let next = move |node: Self| node.at + 1 + node.constituent().descendants as usize;
+        let inside = move |at: usize| (at < next(self)).then_some(Self { at, ..self });
+        std::iter::successors(inside(self.at + 1), move |&child| inside(next(child)))
+    }
+
+    /// Its place among [`Tree::nodes`]. A program can keep that where it cannot keep a borrow.
+    pub fn index(self) -> usize {
+        self.at
+    }
+
+    /// A copy of the part of the tree that has this node as its root.
+    pub fn to_tree(self) -> Tree {
+        Tree::new(self.tree.inner.below(self.at), &self.tree.places)
+    }
+
+    fn in_text(self) -> Result<Range<usize>> {
+        self.tree.places.in_text(self.span(), self.tree.inner.tokens())
     }
 
     fn constituent(self) -> Constituent {

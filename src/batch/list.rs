@@ -55,13 +55,10 @@ impl JobList {
     }
 
     fn parse(text: &str, path: Option<PathBuf>) -> Result<Self> {
-        let line = |at: usize| {
-            let line_ends = text.as_bytes()[..at].iter().filter(|&&byte| byte == b'\n').count();
-            format!("line {}", line_ends + 1)
-        };
+        let line = |at: usize| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
         let written: Written = toml::from_str(text).map_err(|error| {
             let at = error.span().map_or(0, |span| span.start.min(text.len()));
-            Error::malformed(explain(error.message().trim(), text, at)).at(line(at))
+            Error::malformed(explain(error.message().trim(), text, at)).at_line(line(at))
         })?;
         if written.job.is_empty() {
             return Err(Error::malformed(
@@ -73,7 +70,8 @@ impl JobList {
         let mut uses = FileUses::default();
         for (number, job) in written.job.iter().enumerate() {
             let fault = |cause| {
-                Error::malformed(format!("job {}: {cause}", number + 1)).at(line(job.span().start))
+                Error::malformed(format!("job {}: {cause}", number + 1))
+                    .at_line(line(job.span().start))
             };
             let job = job.get_ref().resolved(&folder).map_err(fault)?;
             let needs = uses.add(number, &job).map_err(fault)?;

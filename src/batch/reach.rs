@@ -229,7 +229,7 @@ impl ReachRunner<'_> {
             let name = names.get(first).unwrap_or_default();
             let mut fault = Error::mismatch(no_vertex(&name) + &more);
             if let Some(file) = file {
-                fault = fault.at(format_args!("line {}", lines[first])).in_file(file);
+                fault = fault.at_line(lines[first]).in_file(file);
             }
             if ids.is_empty() {
                 return Err(fault);

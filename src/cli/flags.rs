@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bitchart::host::parse_size;
-use bitchart::{ErrorKind, Format, Grammar, GrammarOptions, Notation, ReadOptions, Source};
+use bitchart::{ErrorKind, Format, Grammar, GrammarOptions, Lexer, Notation, ReadOptions, Source};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::print::{warn, with_warnings, worded};
@@ -143,7 +143,7 @@ impl MemoryArgs {
 }
 
 /// How to read a grammar.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct GrammarArgs {
     /// Make this nonterminal the start symbol
     #[arg(long, value_name = "SYM")]
@@ -151,13 +151,43 @@ pub struct GrammarArgs {
     /// The notation of a grammar's text [default: by its content and extension]
     #[arg(long, value_name = "NAME", value_parser = one_of(Notation::all(), Notation::name))]
     notation: Option<Notation>,
+    /// Scan these regular rules and the quoted strings as tokens, and skip white space between them
+    #[arg(long, value_name = "RULE,RULE", value_delimiter = ',', help_heading = SOURCE_TEXT)]
+    tokens: Vec<String>,
+    /// Skip what these regular rules match too, such as comments
+    #[arg(long, value_name = "RULE,RULE", value_delimiter = ',', help_heading = SOURCE_TEXT)]
+    ignore: Vec<String>,
+    /// Take one token at each place, or follow every terminal that matches [default: contextual]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Lexer::all(), Lexer::name), help_heading = SOURCE_TEXT)]
+    lexer: Option<Lexer>,
+    /// Make _INDENT and _DEDENT after this terminal for a line end, outside brackets
+    #[arg(long, value_name = "TERMINAL", help_heading = SOURCE_TEXT)]
+    indent: Option<String>,
+    /// The spaces that a tab counts for in indentation [default: 8]
+    #[arg(long, value_name = "N", help_heading = SOURCE_TEXT)]
+    tab_size: Option<u32>,
+    /// In a tree of a Lark grammar, leave nothing where an optional part in square brackets is missing
+    #[arg(long, help_heading = SOURCE_TEXT)]
+    no_placeholders: bool,
+    /// In a tree of a Lark grammar, keep every token
+    #[arg(long, help_heading = SOURCE_TEXT)]
+    keep_tokens: bool,
 }
+
+const SOURCE_TEXT: &str = "Grammars for source text";
 
 impl GrammarArgs {
     pub fn options(&self) -> GrammarOptions {
         GrammarOptions::new()
             .set_if_given(self.start.as_ref(), GrammarOptions::start)
             .set_if_given(self.notation, GrammarOptions::notation)
+            .tokens(self.tokens.iter().map(|rule| rule.trim()))
+            .ignore(self.ignore.iter().map(|rule| rule.trim()))
+            .set_if_given(self.lexer, GrammarOptions::lexer)
+            .set_if_given(self.indent.as_ref(), GrammarOptions::indent)
+            .set_if_given(self.tab_size, GrammarOptions::tab_size)
+            .placeholders(!self.no_placeholders)
+            .keep_tokens(self.keep_tokens)
     }
 
     /// Loads a grammar, and prints its warnings.
@@ -167,6 +197,6 @@ impl GrammarArgs {
 
     /// Whether `source` is a grammar, as it must be if one of these flags is given.
     pub fn is_grammar(&self, source: &mut Source) -> bitchart::Result<bool> {
-        Ok(self.start.is_some() || self.notation.is_some() || source.is_grammar()?)
+        Ok(*self != Self::default() || source.is_grammar()?)
     }
 }

@@ -39,7 +39,10 @@ fn flag(advice: Advice) -> String {
         Advice::Notation(name) => return format!("--notation {name}"),
         Advice::Skip(lines) => return format!("--skip {lines}"),
         Advice::InputFormat(None) => "--from",
+        Advice::Lexer(name) => return format!("--lexer {name}"),
         Advice::Start => "--start",
+        Advice::Indent => "--indent",
+        Advice::Tokens => "--tokens",
         Advice::Search => "--spans",
         Advice::MaxSpan => "--max-span",
         Advice::Trees => "--trees",
@@ -71,9 +74,14 @@ fn flag(advice: Advice) -> String {
 
 /// An error and its causes, as this program prints them.
 pub fn explained(error: &anyhow::Error) -> String {
-    let causes = error.chain().map(|cause| match cause.downcast_ref::<bitchart::Error>() {
-        Some(ours) => worded(&ours.message()),
-        None => cause.to_string(),
-    });
-    Vec::from_iter(causes).join(": ")
+    let mut causes = Vec::new();
+    for cause in error.chain() {
+        // The library's message has the words of its own source.
+        if let Some(ours) = cause.downcast_ref::<bitchart::Error>() {
+            causes.push(worded(&ours.message()));
+            break;
+        }
+        causes.push(cause.to_string());
+    }
+    causes.join(": ")
 }

@@ -19,11 +19,16 @@ pub struct Excerpt {
 impl Excerpt {
     /// The line where the bytes `span` begin, with as much of them marked as lies in it.
     pub fn new(text: &str, span: Range<usize>) -> Self {
+        Self::from_line(1, text, span)
+    }
+
+    /// As [`Self::new`], in a text whose first line has this number.
+    pub fn from_line(first: usize, text: &str, span: Range<usize>) -> Self {
         let (before, after) = text.split_at(span.start);
         let before = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         let after = after.split(['\n', '\r']).next().unwrap_or_default();
         let (marked, after) = after.split_at(after.ceil_char_boundary(span.len()));
-        let line = line_of(text, span.start);
+        let line = first - 1 + line_of(text, span.start);
         let column = before.chars().count();
 
         let mut shown = String::from(if column > CONTEXT { "..." } else { "" });

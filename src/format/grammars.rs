@@ -7,10 +7,11 @@ use super::bcg::{self, FORMAT, LoadedGrammar};
 use crate::bits::memory::describe;
 use crate::error::InFile;
 use crate::format::container::Container;
-use crate::format::grammar_text::{self, Notation};
+use crate::format::grammar_text::{self, LarkOptions, Notation};
 use crate::format::input::{Compression, ENCODING_GUESSED, Source, extension};
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_GRAMMAR_TEXT, MAX_SPELLED_CLASSES};
 use crate::format::output::Output;
+use crate::format::scanning::ScanningOptions;
 use crate::grammar::{Compiled, Grammar, Term, UselessSymbols};
 use crate::reduction::Layout;
 use crate::{Advice, Error, Message, Result};
@@ -21,6 +22,10 @@ pub struct Options {
     pub notation: Option<Notation>,
     /// The name of the start symbol, if it is not the grammar's own.
     pub start: Option<String>,
+    pub scanning: ScanningOptions,
+    /// How the trees of a Lark grammar differ from the usual.
+    pub omits_placeholders: bool,
+    pub keeps_tokens: bool,
 }
 
 /// Opens a .bcg or compiles grammar text, whichever the file holds.
@@ -35,15 +40,11 @@ pub fn load_from(mut source: Source, options: &Options) -> Result<LoadedGrammar>
             Some(file) => Container::from_file(file.try_clone().in_file(&name)?, &name, &FORMAT)?,
             None => Container::from_reader(source, &name, &FORMAT)?,
         };
-        let mut loaded = bcg::read(&container)?;
-        if options.apply_start(&mut loaded.grammar.written).in_file(&name)? {
-            loaded.layout = None;
-        }
-        return Ok(loaded);
+        return options.apply_to_binary(bcg::read(&container)?).in_file(&name);
     }
     let mut text = source.into_text()?;
     let all = text.read_all(MAX_GRAMMAR_TEXT)?;
-    let mut loaded = compile_with(&all, options, &extension(&name)).in_file(&name)?;
+    let mut loaded = compile_with(&all, options, &name).in_file(&name)?;
     if text.is_encoding_guessed() && !loaded.grammar.written.names.items.is_ascii() {
         loaded.warnings.push(Message::new(ENCODING_GUESSED));
     }
@@ -54,6 +55,26 @@ pub fn load_from(mut source: Source, options: &Options) -> Result<LoadedGrammar>
 }
 
 impl Options {
+    fn apply_to_binary(&self, mut loaded: LoadedGrammar) -> Result<LoadedGrammar> {
+        if (self.omits_placeholders || self.keeps_tokens)
+            && !loaded.grammar.written.rule_shapes.is_empty()
+        {
+            let cause =
+                "what its trees show was settled when it was compiled; compile its text again";
+            return Err(Error::mismatch(cause));
+        }
+        if self.apply_start(&mut loaded.grammar.written)? {
+            loaded.layout = None;
+        }
+        if self.scanning.has_token_rules() {
+            loaded.grammar =
+                Compiled::new(self.scanning.with_token_rules(loaded.grammar.written, false)?)?;
+        }
+        // Any warning was given when it was compiled.
+        self.scanning.apply(&mut loaded.grammar.written)?;
+        Ok(loaded)
+    }
+
     /// Gives the grammar the start symbol that was asked for, and returns whether that is a change.
     fn apply_start(&self, grammar: &mut Grammar) -> Result<bool> {
         let Some(name) = &self.start else { return Ok(false) };
@@ -81,26 +102,41 @@ fn is_binary(source: &mut Source) -> Result<bool> {
 
 /// Compiles grammar text.
 pub fn compile(text: &str) -> Result<LoadedGrammar> {
-    compile_with(text, &Options::default(), "")
+    compile_with(text, &Options::default(), Path::new(""))
 }
 
-/// As [`compile`], for the text of a file that has `extension`.
-pub fn compile_with(text: &str, options: &Options, extension: &str) -> Result<LoadedGrammar> {
+/// As [`compile`], for the text of the file at `path`, which is empty if there is none.
+pub fn compile_with(text: &str, options: &Options, path: &Path) -> Result<LoadedGrammar> {
+    let lark = LarkOptions {
+        path: path.to_owned(),
+        start: options.start.clone(),
+        omits_placeholders: options.omits_placeholders,
+        keeps_tokens: options.keeps_tokens,
+        newline: options.scanning.newline.clone(),
+    };
     let (mut written, notation, mut warnings) =
-        grammar_text::read(text, options.notation, extension)?;
+        grammar_text::read(text, options.notation, &extension(path), &lark)?;
     options.apply_start(&mut written)?;
+    let is_ebnf = matches!(notation, Notation::W3c | Notation::Iso);
+    let mut written = options.scanning.with_token_rules(written, is_ebnf)?;
+    warnings.extend(options.scanning.apply(&mut written)?);
     let grammar = Compiled::new(written)?;
     let mut useless = UselessSymbols::new(&grammar);
-    // Whoever names a start symbol wants a part of the grammar.
-    if options.start.is_some() {
+    // Whoever names a start symbol wants a part of the grammar, and a Lark grammar often has several.
+    if options.start.is_some() || notation == Notation::Lark {
         useless.unreachable.clear();
     }
     warnings.extend(useless.warnings(&grammar.written));
     Ok(LoadedGrammar { notation: Some(notation), warnings, ..LoadedGrammar::new(grammar, None) })
 }
 
-/// Refuses to spell out classes, fans and families to an enormous number of rules.
+/// Refuses to spell out classes, fans and families to an enormous number of rules, or to lose a scanner.
 pub fn check_expansion(grammar: &Grammar) -> Result<()> {
+    if grammar.scanning.is_some() {
+        let error = Error::mismatch("plain rules cannot say what a scanner's terminals match; ");
+        let words = "keep it in a .bcg, or give {} for rules over the terminals' names";
+        return Err(error.advising(words, &[Advice::Force]));
+    }
     let classes = grammar.all_terminals().filter_map(|it| grammar.pattern(it)).flat_map(|it| it.0);
     let classes = Vec::from_iter(classes.map(|class| (class.len(), class)));
     let total: usize = classes.iter().map(|(len, _)| len).sum();

@@ -14,6 +14,12 @@ pub const MAX_DIAGONALS: usize = 1 << 20;
 /// The most bytes of a grammar as text.
 pub const MAX_GRAMMAR_TEXT: usize = 1 << 30;
 
+/// The most files that one grammar imports. A file that is imported by two others counts twice.
+pub const MAX_IMPORTS: usize = 10_000;
+
+/// The most bytes of the names, such as `list{item,COMMA}`, of all the distinct uses of templates.
+pub const MAX_TEMPLATE_TEXT: usize = 1 << 20;
+
 /// The most symbols on the right side of one rule.
 pub const MAX_RULE_LENGTH: usize = 1 << 16;
 

@@ -10,6 +10,7 @@ pub mod input;
 pub mod limits;
 pub mod matrices;
 pub mod output;
+pub mod scanning;
 pub mod sentences;
 mod stripes;
 pub mod whole;

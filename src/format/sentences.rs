@@ -40,8 +40,9 @@ impl Sentences {
             Some(pattern) => pattern.0[0].has('>'),
             None => grammar.names[terminal].starts_with(b">"),
         };
+        let takes_any_text = grammar.is_by_characters || grammar.scanning.is_some();
         let headers_allowed =
-            is_fasta || !(grammar.is_by_characters || grammar.all_terminals().any(can_begin));
+            is_fasta || !(takes_any_text || grammar.all_terminals().any(can_begin));
         Ok(Self { text: Text::open(path)?, headers_allowed, is_fasta, count: 0 })
     }
 
@@ -145,7 +146,7 @@ impl Sentences {
     }
 
     fn at_this_line(&self, error: Error) -> Error {
-        error.at(format_args!("line {}", self.text.line())).in_file(self.name())
+        error.at_line(self.text.line()).in_file(self.name())
     }
 }
 

@@ -60,8 +60,7 @@ impl Builder {
         if let Some(text) = pattern.only() {
             return self.terminal(&text);
         }
-        let name = String::from_iter(pattern.0.iter().map(ToString::to_string));
-        let symbol = Symbol(self.names.intern(SymbolKind::Pattern, name.as_bytes()));
+        let symbol = Symbol(self.names.intern(SymbolKind::Pattern, pattern.name().as_bytes()));
         self.patterns.entry(symbol).or_insert_with(|| pattern.clone());
         symbol
     }
@@ -72,7 +71,7 @@ impl Builder {
         for number in 0..self.names.entries.len() as u32 {
             let (kind, name) = self.names.get(number);
             let rival = match kind {
-                SymbolKind::Literal | SymbolKind::Nonterminal(Role::Named) => continue,
+                SymbolKind::Literal | SymbolKind::Nonterminal(Role::Named | Role::Leaf) => continue,
                 SymbolKind::Pattern => SymbolKind::Literal,
                 SymbolKind::Nonterminal(_) => SymbolKind::Nonterminal(Role::Named),
             };
@@ -100,6 +99,11 @@ impl Builder {
             *known = weight;
         }
         agreed
+    }
+
+    /// The number of distinct rules so far.
+    pub fn rules(&self) -> usize {
+        self.weights.len()
     }
 
     pub fn array(&mut self, name: &str, rows: usize, cols: usize) -> ArrayId {
@@ -168,6 +172,9 @@ impl Builder {
             roles: roles.into(),
             patterns,
             is_by_characters: false,
+            scanning: None,
+            rule_shapes: Default::default(),
+            symbol_shapes: Default::default(),
         }
     }
 

@@ -11,13 +11,17 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::compile::{check_shapes, for_each_origin, for_each_unit};
-use super::{Compiled, Fan, Grammar, Lists, Pair, Place, Role, Step, Symbol, graph};
+use super::scanning::{Indentation, Lexer};
+use super::{Compiled, Fan, Grammar, Lists, Pair, Place, Role, RuleShape, Step, Symbol, graph};
 use crate::matrix::Content;
 use crate::{Error, Result};
 
 /// The most elements that a fan's block of heads may have if it is stored as "all ones". A product
 /// spells such a block out, so without a bound a few bytes of a file could ask for years of work.
 const MAX_FULL_HEADS: usize = 1 << 24;
+
+/// The most placeholders that may stand side by side in a rule.
+const MAX_PLACEHOLDERS: u32 = 1 << 16;
 
 fn require(holds: bool, fault: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::malformed(fault)) }
@@ -63,7 +67,56 @@ impl Grammar {
         require(!self.fans.iter().any(is_vast), "a fan has a full block of over 2^24 heads")?;
         check_shapes(&self)?;
         self.check_roles_and_patterns()?;
+        self.check_scanning()?;
+        self.check_tree_shapes()?;
         Ok(self)
+    }
+
+    fn check_scanning(&self) -> Result<()> {
+        let Some(scanning) = &self.scanning else { return Ok(()) };
+        require(
+            self.is_plain() && !self.has_patterns() && !self.is_by_characters,
+            "there is a scanner beside arrays, patterns or input by characters",
+        )?;
+        require(
+            scanning.terminals.len() == self.terminals,
+            "there is not one definition for each terminal",
+        )?;
+        let is_sound = |Indentation { newline, indent, dedent, tab_size }| {
+            [newline, indent, dedent].iter().all(|&symbol| self.is_terminal(symbol))
+                && tab_size > 0
+                && scanning.lexer == Lexer::Contextual
+        };
+        require(
+            scanning.indentation.is_none_or(is_sound),
+            "indentation needs three terminals, a tab size and the contextual lexer",
+        )
+    }
+
+    fn check_tree_shapes(&self) -> Result<()> {
+        if self.rule_shapes.is_empty() && self.symbol_shapes.is_empty() {
+            return Ok(());
+        }
+        let is_sound = |&RuleShape { label, collapses, placeholders, .. }: &RuleShape| {
+            (label == Symbol::NONE || (self.terminals..self.symbols()).contains(&label.index()))
+                && collapses <= u32::from(label != Symbol::NONE)
+                && placeholders <= MAX_PLACEHOLDERS
+        };
+        require(
+            self.scanning.is_some()
+                && self.rule_shapes.len() == self.heads.len()
+                && self.rule_shapes.iter().all(is_sound),
+            "there is not one shape for each rule",
+        )?;
+        let mut symbols = self.symbol_shapes.iter().zip(self.bodies.items.iter());
+        require(
+            self.symbol_shapes.len() == self.bodies.items.len()
+                && symbols.all(|(shape, &symbol)| {
+                    shape.placeholders <= MAX_PLACEHOLDERS
+                        && shape.is_dropped <= u32::from(self.is_terminal(symbol))
+                }),
+            "there is not one shape for each symbol of a body",
+        )
     }
 
     fn check_roles_and_patterns(&self) -> Result<()> {
@@ -71,9 +124,9 @@ impl Grammar {
             return Ok(());
         }
         require(self.is_plain(), "there are arrays beside hidden symbols or patterns")?;
-        // Only a nonterminal can be hidden, and no file holds a leaf.
+        // Only a nonterminal can be hidden or an alias, and no file holds a leaf.
         let is_known = |(at, &role): (usize, &u8)| {
-            role == Role::Named as u8 || role == Role::Hidden as u8 && at >= self.terminals
+            role == Role::Named as u8 || role < Role::Leaf as u8 && at >= self.terminals
         };
         require(
             [0, self.symbols()].contains(&self.roles.len())
@@ -85,6 +138,8 @@ impl Grammar {
             later.chain([&self.start]).all(|&symbol| self.role(symbol) == Role::Named),
             "a hidden symbol is the start, or is not the first of a body",
         )?;
+        let mut used = self.heads.iter().chain(self.bodies.items.iter());
+        require(used.all(|&symbol| self.role(symbol) != Role::Alias), "an alias is in a rule")?;
         // Building a pattern puts its ranges in order, so a valid one comes back unchanged.
         let is_sound = |terminal: Symbol| {
             let stored = self.patterns[terminal].iter().copied();

@@ -24,6 +24,11 @@ impl Pattern {
         self.0.iter().map(Class::only).collect()
     }
 
+    /// Its one text, or else its classes as W3C writes them.
+    pub fn name(&self) -> String {
+        self.only().unwrap_or_else(|| self.0.iter().map(ToString::to_string).collect())
+    }
+
     /// Each range of each class, after the place of that class.
     pub fn ranges(&self) -> impl Iterator<Item = [u32; 3]> {
         self.0.iter().zip(0..).flat_map(|(class, place)| {

@@ -45,7 +45,7 @@ impl Grammar {
             [] => builder.terminal(""),
             [class] => choices[numbers[class]],
             classes => {
-                let leaf = builder.fresh("", Role::Leaf);
+                let leaf = builder.fresh(&pattern.name(), Role::Leaf);
                 let body = Vec::from_iter(classes.iter().map(|class| choices[numbers[class]]));
                 builder.rule(leaf, &body, None);
                 leaf
@@ -130,7 +130,9 @@ fn choices(patterns: &[Pattern], builder: &mut Builder) -> Option<Vec<Symbol>> {
             parts[member].push(terminal);
         }
     }
-    Some(parts.iter().map(|parts| one_of(parts, "", Role::Leaf, builder)).collect())
+    let whole =
+        |(parts, pattern): (&Vec<_>, &Pattern)| one_of(parts, &pattern.name(), Role::Leaf, builder);
+    Some(parts.iter().zip(patterns).map(whole).collect())
 }
 
 /// A symbol that derives any one of `symbols`. If there are several, it is a new nonterminal.

@@ -1,6 +1,7 @@
 //! The grammar as its author wrote it.
 
-use super::{Array, Class, Family, Fan, Lists, Pattern, Symbol};
+use super::scanning::Scanning;
+use super::{Array, Class, Family, Fan, Lists, Pattern, RuleShape, Symbol, SymbolShape};
 use crate::bits::Buffer;
 
 /// How a tree shows a nonterminal.
@@ -11,7 +12,10 @@ pub enum Role {
     /// Not at all: its children go to its parent. It does the work of a rule's operators, and only
     /// ever stands first in a body.
     Hidden,
-    /// As one token, with the text that it covers. No file holds such a symbol.
+    /// It has no rules, and is only the name under which a tree shows some rules of others.
+    Alias,
+    /// As one token, with the text that it covers. It stands for a terminal, and has that one's name
+    /// and then `_` and a number. No file holds such a symbol.
     Leaf,
 }
 
@@ -37,6 +41,11 @@ pub struct Grammar {
     pub patterns: Lists<[u32; 3]>,
     /// Whether its notation is one in which every character of an input is a token.
     pub is_by_characters: bool,
+    /// Present if its input is source text, which a scanner cuts into tokens.
+    pub scanning: Option<Scanning>,
+    /// One for each plain rule and one for each item of `bodies`, or none at all.
+    pub rule_shapes: Buffer<RuleShape>,
+    pub symbol_shapes: Buffer<SymbolShape>,
 }
 
 /// A plain rule.
@@ -75,12 +84,19 @@ impl Grammar {
     #[inline]
     pub fn role(&self, symbol: Symbol) -> Role {
         let role = self.roles.get(symbol.index()).map_or(0, |&role| usize::from(role));
-        [Role::Named, Role::Hidden, Role::Leaf][role]
+        [Role::Named, Role::Hidden, Role::Alias, Role::Leaf][role]
     }
 
     /// Whether a tree shows `symbol` as a token.
     pub fn is_leaf(&self, symbol: Symbol) -> bool {
         self.is_terminal(symbol) || self.role(symbol) == Role::Leaf
+    }
+
+    /// The name of the terminal that a token of a tree stands for.
+    pub fn terminal_name(&self, leaf: Symbol) -> &str {
+        let name = self.name(leaf);
+        let numbered = name.rsplit_once('_').filter(|_| self.role(leaf) == Role::Leaf);
+        numbered.map_or(name, |(terminal, _)| terminal)
     }
 
     pub fn has_patterns(&self) -> bool {

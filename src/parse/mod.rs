@@ -6,7 +6,7 @@
 //!
 //! - `chart` holds the spans that each symbol derives.
 //! - `answers` has trees and counts, and the two engines that find them in a chart.
-//! - `recognisers` has the engines that read tokens: Earley, GLR, the memo, CKY and Valiant.
+//! - `recognisers` has the engines that read tokens: Earley, LALR, GLR, the memo, CKY and Valiant.
 
 mod algorithm;
 mod answers;
@@ -20,6 +20,7 @@ pub mod reference;
 mod result;
 mod route;
 mod search;
+mod source;
 #[cfg(test)]
 mod tests;
 
@@ -34,3 +35,4 @@ pub use recognisers::glr::Tuning;
 pub use recognisers::tiles;
 pub use result::{Parse, Trees};
 pub use route::{parse, parse_from};
+pub use source::{Refusal, SourceParse, SourceTrees};

@@ -1,12 +1,13 @@
 //! A [`Parser`]: a grammar, the caller's settings, and what the engines keep from one input to the next.
 //!
-//! The methods that parse are in `route` and `search`.
+//! The methods that parse are in `route`, `search` and `source`.
 
 use std::sync::{Arc, OnceLock};
 
 use super::algorithm::Algorithm;
 use super::recognisers::earley::Workspace;
 use super::recognisers::glr::Glr;
+use super::recognisers::lalr::LalrTables;
 use super::recognisers::memo::Memo;
 use crate::bits::ParseLimits;
 use crate::grammar::Compiled;
@@ -30,6 +31,8 @@ pub struct Parser {
     pub(super) grammar: Arc<Compiled>,
     /// All clones share GLR's tables.
     pub(super) glr: Arc<Glr>,
+    /// The tables that guide a scanner, once they are made. They are None if they would be too large.
+    pub(super) lalr: Arc<OnceLock<Option<LalrTables>>>,
     /// The grammar in plain rules and GLR's tables for that, once [`Self::spelled_out`] has made them.
     expansion: Arc<OnceLock<(Arc<Compiled>, Arc<Glr>)>>,
     /// Each clone has its own memory for Earley, and its own memo.
@@ -46,6 +49,7 @@ impl Clone for Parser {
             min_stride: self.min_stride,
             grammar: Arc::clone(&self.grammar),
             glr: Arc::clone(&self.glr),
+            lalr: Arc::clone(&self.lalr),
             expansion: Arc::clone(&self.expansion),
             space: Workspace::default(),
             memo: Memo::default(),
@@ -62,6 +66,7 @@ impl Parser {
             min_stride: MIN_STRIDE,
             grammar,
             glr: Arc::default(),
+            lalr: Arc::default(),
             expansion: Arc::default(),
             space: Workspace::default(),
             memo: Memo::default(),

@@ -1,4 +1,5 @@
-//! Which engine answers which question. No other file chooses, and no engine calls another.
+//! Which engine answers which question about tokens. No engine calls another, and the only other file
+//! that chooses is `source`, which finds the tokens of source text.
 //!
 //! Under [`Algorithm::Auto`], the engines for a question are tried from the top down. Each may give up,
 //! and the first that does not gives the answer. All of them give the same answer.

@@ -68,12 +68,16 @@ pub(super) fn with_weights(mut grammar: Compiled, rng: &mut Rng) -> Compiled {
 
 /// The log weight of `tree`, which must be a parse.
 fn weigh(tree: &Tree, reference: &Reference<'_>) -> f64 {
-    let item = |node: &Constituent| -> Item { (node.symbol, node.start, node.end) };
+    let item =
+        |node: &Constituent| -> Item { (node.symbol, node.start as usize, node.end as usize) };
     assert_eq!(item(&tree.nodes()[0]), reference.root());
     let weight = |(at, node): (usize, &Constituent)| {
-        let below = tree.nodes()[at + 1..].iter().take_while(|other| other.depth > node.depth);
-        let children =
-            Vec::from_iter(below.filter(|other| other.depth == node.depth + 1).map(item));
+        let mut children = Vec::new();
+        let mut below = &tree.nodes()[at + 1..][..node.descendants as usize];
+        while let [child, rest @ ..] = below {
+            children.push(item(child));
+            below = &rest[child.descendants as usize..];
+        }
         reference.c_derived[&item(node)].iter().find(|way| way.1 == children).expect("a rule").0
     };
     tree.nodes().iter().enumerate().filter(|(_, node)| !tree.is_token(**node)).map(weight).sum()

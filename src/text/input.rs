@@ -128,6 +128,11 @@ impl Input {
         matches!(self.form(), InputForm::Whole { .. })
     }
 
+    /// The bytes of the byte-order mark that was dropped from a whole input, or 0.
+    pub(crate) fn mark(&self) -> usize {
+        if let InputForm::Whole { mark, .. } = self.form() { *mark } else { 0 }
+    }
+
     /// In a whole input, the first byte that is not UTF-8.
     pub(crate) fn invalid_byte(&self) -> Option<InvalidByte> {
         if let InputForm::Whole { invalid, .. } = self.form() { *invalid } else { None }

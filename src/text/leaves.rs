@@ -1,13 +1,19 @@
 //! The text under the leaves of a tree, where the grammar alone does not tell it.
 
+use super::scanner::{SourceText, Token};
 use super::tokenizer::{SHORTEN, Tokenizer};
 use crate::{Error, Result};
 
-/// What each token of an input is shown as: its terminal's name, or its own text if that is a class.
-pub struct Leaves {
-    text: String,
-    /// Where each token starts in `text`, and where the last one ends.
-    starts: Vec<usize>,
+/// What each token of an input is shown as.
+pub enum Leaves {
+    /// A word or a character is shown as its terminal's name, or as its own text if that is a class.
+    Spelled {
+        text: String,
+        /// Where each token starts in `text`, and where the last one ends.
+        starts: Vec<usize>,
+    },
+    /// A token from a scanner is shown as it stands in the source.
+    Scanned { source: SourceText, tokens: Vec<Token> },
 }
 
 impl Leaves {
@@ -17,23 +23,35 @@ impl Leaves {
         if grammar.roles.is_empty() && !grammar.has_patterns() {
             return Ok(None);
         }
-        let mut leaves = Self { text: String::new(), starts: vec![0] };
+        let mut text = String::new();
+        let mut starts = vec![0];
         let guard = tokenizer.memory_limit.guard();
         tokenizer.all_stretches(|stretch| {
-            let bytes = leaves.text.len() + size_of_val(&leaves.starts[..]);
+            let bytes = text.len() + size_of_val(&starts[..]);
             guard.check_growing(bytes, "the leaves of the tree", SHORTEN)?;
             for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {
                 let is_named = grammar.is_terminal(token) && !grammar.is_pattern(token);
-                leaves.text.push_str(if is_named { grammar.name(token) } else { spelling });
-                leaves.starts.push(leaves.text.len());
+                text.push_str(if is_named { grammar.name(token) } else { spelling });
+                starts.push(text.len());
             }
             Ok::<_, Error>(true)
         })?;
-        Ok(Some(leaves))
+        Ok(Some(Self::Spelled { text, starts }))
     }
 
-    /// The text of the tokens `start..end`.
+    /// The text of the tokens `start..end`, of which there is at least one.
+    #[inline(always)]
     pub fn text(&self, start: usize, end: usize) -> &str {
-        &self.text[self.starts[start]..self.starts[end]]
+        match self {
+            Self::Spelled { text, starts } => &text[starts[start]..starts[end]],
+            Self::Scanned { source, tokens } => {
+                &source.text()[tokens[start].start as usize..tokens[end - 1].end as usize]
+            }
+        }
+    }
+
+    /// The tokens, if they came from a scanner.
+    pub fn scanned(&self) -> Option<&[Token]> {
+        if let Self::Scanned { tokens, .. } = self { Some(tokens) } else { None }
     }
 }

@@ -6,8 +6,12 @@ use encoding_rs::Encoding;
 use rustc_hash::FxHashMap;
 
 use super::patterns::Patterns;
+use super::scanner::ScannerTables;
 use super::terminals::{Terminals, is_space, word_edges};
+use crate::grammar::scanning::Scanning;
 use crate::grammar::{Compiled, Grammar, Symbol};
+use crate::once::get_or_try_init;
+use crate::{Error, Result};
 
 /// Text is cut into tokens about this many bytes at a time, so that they stay in the cache.
 const STRETCH: usize = 8 << 10;
@@ -61,6 +65,7 @@ pub struct Lexicon {
     /// The first terminal with each spelling in lower case.
     lower: OnceLock<FxHashMap<String, Symbol>>,
     patterns: OnceLock<Patterns>,
+    scanner_tables: OnceLock<Box<ScannerTables>>,
 }
 
 impl Lexicon {
@@ -72,11 +77,21 @@ impl Lexicon {
             ascii: OnceLock::new(),
             lower: OnceLock::new(),
             patterns: OnceLock::new(),
+            scanner_tables: OnceLock::new(),
         }
     }
 
     pub fn grammar(&self) -> &Grammar {
         &self.grammar.written
+    }
+
+    /// What the grammar says of its scanner, and the tables for that.
+    pub(super) fn scanner_tables(&self) -> Result<(&Scanning, &ScannerTables)> {
+        let grammar = self.grammar();
+        let scanning = grammar.scanning.as_ref();
+        let scanning = scanning.ok_or_else(|| Error::mismatch("the grammar has no scanner"))?;
+        let make = || ScannerTables::new(grammar, scanning, self.folding.case).map(Box::new);
+        Ok((scanning, get_or_try_init(&self.scanner_tables, make)?))
     }
 
     /// The text of each token.

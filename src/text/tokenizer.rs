@@ -57,14 +57,13 @@ impl<'a> Tokenizer<'a> {
         self.input.cut_into(self.unit, self.lexicon.grammar())
     }
 
-    /// The bytes of each token in the input. In a whole file, a byte-order mark counts.
+    /// The bytes of each token in the input's text.
     pub fn offsets(self) -> Result<Vec<Range<usize>>> {
         let bytes = self.input.bytes() + self.likely_length() * size_of::<Range<usize>>();
         self.memory_limit.afford(bytes, "the offsets of the tokens", SHORTEN)?;
         let text = self.input.text()?;
-        let mark = if let InputForm::Whole { mark, .. } = self.input.form() { *mark } else { 0 };
         let bytes = |token: &str| {
-            let start = token.as_ptr().addr() - text.as_ptr().addr() + mark;
+            let start = token.as_ptr().addr() - text.as_ptr().addr();
             start..start + token.len()
         };
         Ok(self.spellings(&text).map(bytes).collect())

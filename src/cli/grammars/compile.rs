@@ -11,7 +11,7 @@ use crate::cli::flags::GrammarArgs;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bitchart compile english.cfg -o english.bcg")]
 pub struct Arguments {
-    /// The grammar, in NLTK's notation, BNF, EBNF, ABNF or GBNF; - is standard input
+    /// The grammar, in NLTK's notation, BNF, EBNF, ABNF, GBNF or Lark's; - is standard input
     grammar: PathBuf,
     /// The .bcg file to write
     #[arg(short, long, value_name = "FILE")]

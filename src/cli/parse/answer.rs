@@ -50,6 +50,8 @@ pub struct Answerer<'a> {
     pub json: bool,
     pub offsets: bool,
     pub explain: bool,
+    /// Whether the grammar has a scanner.
+    pub is_scanned: bool,
     /// The file that the inputs come from. It is None for `--text` and `--whole`.
     pub file: Option<String>,
 }
@@ -234,7 +236,7 @@ impl Answerer<'_> {
         if self.treebank {
             writeln!(out, "{}", tree.treebank())?;
         } else if self.offsets {
-            offsets::write(tree, parse, out)?;
+            offsets::write(tree, self.is_scanned, out)?;
         } else if self.draw {
             writeln!(out, "{}", tree.drawing())?;
         } else if self.json {

@@ -17,6 +17,7 @@ use self::answer::{Answerer, Request};
 use self::printer::Out;
 use super::Outcome;
 use super::flags::{GrammarArgs, one_of};
+use super::print::tell;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -28,6 +29,7 @@ pub(super) enum Command {
   bitchart parse english.pcfg --text 'ada sees bo with a telescope' --trees 5
   bitchart parse english.pcfg sentences.txt --best
   bitchart parse json.abnf --whole a.json b.json
+  bitchart parse sql.lark --whole query.sql --trees 1
   bitchart parse hairpin.cfg genome.fa --spans Hairpin --max-span 40 --t-is-u")]
     Parse(Arguments),
 }
@@ -39,7 +41,7 @@ pub(super) struct Arguments {
     grammar: PathBuf,
     /// One input a line, or FASTA; with --whole, any number of files [default: standard input]
     input: Vec<PathBuf>,
-    /// Make each file one input, by its characters exactly as they stand
+    /// Make each file one input, exactly as it stands; without a scanner, each character is a token
     #[arg(long)]
     whole: bool,
     /// Parse this one input, which may be empty
@@ -151,20 +153,26 @@ impl Arguments {
             json: self.json,
             offsets: self.offsets,
             explain: self.explain,
+            is_scanned: grammar.lexer().is_some(),
             file: inputs.file().map(|file| file.display().to_string()),
         };
 
         let any_rejected = AtomicBool::new(false);
+        let any_later_rejected = AtomicBool::new(false);
         parser.in_order(
             inputs,
             |parser, input, reply| {
                 if answerer.answer(parser, input, &mut Out::new(reply))? == Outcome::Negative {
                     any_rejected.store(true, Relaxed);
+                    any_later_rejected.fetch_or(input.number() > 1, Relaxed);
                 }
                 anyhow::Ok(())
             },
             |texts| Ok(printer::print(&texts)?),
         )?;
+        if answerer.is_scanned && !self.whole && !self.json && any_later_rejected.into_inner() {
+            tell("note: each line was an input of its own; to parse the file as one, use --whole");
+        }
         Ok(if any_rejected.into_inner() { Outcome::Negative } else { Outcome::Done })
     }
 

@@ -7,6 +7,7 @@
 mod fans;
 mod loaded;
 mod reader;
+mod scanner;
 mod schema;
 #[cfg(test)]
 mod tests;

@@ -3,12 +3,14 @@
 use zerocopy::{FromBytes, Immutable};
 
 use super::schema::{FORMS, FanRecord, Metadata, SPLITS, Tag, tag};
-use super::{LoadedGrammar, fans};
+use super::{LoadedGrammar, fans, scanner};
 use crate::bits::Buffer;
 use crate::error::InFile;
 use crate::format::container::Container;
+use crate::grammar::scanning::Scanning;
 use crate::grammar::{Array, Compiled, Family, Fan, Grammar, Lists, Symbol};
 use crate::reduction::Layout;
+use crate::text::scanner::ScannerTables;
 use crate::{Error, Result};
 
 /// Reads a container that was opened as [`super::FORMAT`], and checks all that it uses.
@@ -43,7 +45,25 @@ impl<'a> TableReader<'a> {
         }
         let layout = self.layout().map_err(|error| error.at(table_name(tag::REDUCTION)))?;
         let grammar = self.compiled(written.checked()?)?;
+        if let Some(scanning) = &grammar.written.scanning {
+            ScannerTables::new(&grammar.written, scanning, false)
+                .map_err(|error| error.at(table_name(tag::SOURCES[1])))?;
+        }
         Ok(LoadedGrammar::new(grammar, layout))
+    }
+
+    fn scanning(&mut self) -> Result<Option<Scanning>> {
+        let terminals = self.table(tag::TERMINALS)?;
+        let sources = self.lists(tag::SOURCES)?;
+        let scanning = match *self.table(tag::SCANNER)? {
+            [] if terminals.is_empty() && sources.count() == 0 => return Ok(None),
+            [record] => scanner::decode(record, &terminals, &sources),
+            _ => None,
+        };
+        scanning.map(Some).ok_or_else(|| {
+            Error::malformed("the scanner's tables do not agree, or need a newer bitchart")
+                .at(table_name(tag::SCANNER))
+        })
     }
 
     fn layout(&mut self) -> Result<Option<Layout>> {
@@ -74,6 +94,9 @@ impl<'a> TableReader<'a> {
             roles: self.table(tag::ROLES)?,
             patterns: self.lists(tag::PATTERNS)?,
             is_by_characters: *self.table::<u32>(tag::BY_CHARACTERS)? == [1],
+            scanning: self.scanning()?,
+            rule_shapes: self.table(tag::RULE_SHAPES)?,
+            symbol_shapes: self.table(tag::SYMBOL_SHAPES)?,
         };
         for family in self.table::<[u32; 3]>(tag::FAMILIES)?.iter() {
             let [head, left, right] = family.map(|array| array as usize);

@@ -3,6 +3,7 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use crate::format::container::{Decode, Encode, Format};
+use crate::grammar::scanning::Lexer;
 use crate::reduction::{Form, Split};
 
 pub const MAGIC: &[u8; 8] = b"\x89BCG\r\n\x1a\n";
@@ -33,6 +34,12 @@ pub mod tag {
     pub const ROLES: Tag = *b"ROLE";
     pub const PATTERNS: [Tag; 2] = [*b"PAT#", *b"PATS"];
     pub const BY_CHARACTERS: Tag = *b"CHRS";
+
+    pub const SCANNER: Tag = *b"SCAN";
+    pub const TERMINALS: Tag = *b"TERM";
+    pub const SOURCES: [Tag; 2] = [*b"SRC#", *b"SRCS"];
+    pub const RULE_SHAPES: Tag = *b"RSHP";
+    pub const SYMBOL_SHAPES: Tag = *b"SSHP";
 
     pub const ARRAYS: Tag = *b"ARRY";
     pub const ARRAY_NAMES: [Tag; 2] = [*b"ANM#", *b"ANME"];
@@ -68,6 +75,38 @@ pub struct FanRecord {
 
 pub const EMPTY: u32 = u32::MAX;
 pub const FULL: u32 = u32::MAX - 1;
+
+/// The one item of [`tag::SCANNER`].
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C)]
+pub struct ScannerRecord {
+    /// Its place in [`LEXERS`].
+    pub lexer: u32,
+    pub takes_longest: u32,
+    /// The terminals for a line end, an indent and a dedent, or [`NO_TERMINAL`]; and the tab size.
+    pub indentation: [u32; 4],
+}
+
+pub const LEXERS: [Lexer; 2] = [Lexer::Contextual, Lexer::Dynamic];
+pub const NO_TERMINAL: u32 = u32::MAX;
+
+/// An entry of [`tag::TERMINALS`].
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C)]
+pub struct TerminalRecord {
+    pub kind: u32,
+    pub flags: u32,
+    pub priority: i32,
+    pub rank: u32,
+}
+
+/// The bits of [`TerminalRecord::flags`].
+pub mod flag {
+    pub const IGNORES_CASE: u32 = 1;
+    pub const IS_IGNORED: u32 = 2;
+    pub const IS_ANONYMOUS: u32 = 4;
+    pub const ALL: u32 = 7;
+}
 
 /// The forms and splits, as [`tag::REDUCTION`] numbers them.
 pub const FORMS: [Form; 2] = [Form::First, Form::Cnf];

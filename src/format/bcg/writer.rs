@@ -4,8 +4,8 @@ use std::io::Write;
 
 use zerocopy::{Immutable, IntoBytes};
 
-use super::fans;
 use super::schema::{FORMAT, FORMS, Metadata, SPLITS, Tag, tag};
+use super::{fans, scanner};
 use crate::Result;
 use crate::format::container;
 use crate::grammar::{Compiled, Family, Grammar, Lists};
@@ -58,6 +58,13 @@ impl<W: Write> TableWriter<W> {
         tables.table(tag::ROLES, &grammar.roles)?;
         tables.lists(tag::PATTERNS, &grammar.patterns)?;
         tables.table(tag::BY_CHARACTERS, grammar.is_by_characters.then_some(1u32).as_slice())?;
+        if let Some((record, terminals, sources)) = grammar.scanning.as_ref().map(scanner::encode) {
+            tables.table(tag::SCANNER, &[record])?;
+            tables.table(tag::TERMINALS, &terminals)?;
+            tables.lists(tag::SOURCES, &sources)?;
+        }
+        tables.table(tag::RULE_SHAPES, &grammar.rule_shapes)?;
+        tables.table(tag::SYMBOL_SHAPES, &grammar.symbol_shapes)?;
 
         let arrays = grammar.arrays.iter();
         let shapes: Vec<_> = arrays.clone().map(|it| [it.rows as u32, it.cols as u32]).collect();

@@ -4,7 +4,8 @@ use super::separator::{Separator, first_separator};
 use super::{Notation, foreign, plain, pocr, words};
 
 /// The extensions that only a grammar has.
-pub const EXTENSIONS: [&str; 8] = ["cfg", "pcfg", "bnf", "ebnf", "abnf", "gbnf", "gr", "bcg"];
+pub const EXTENSIONS: [&str; 9] =
+    ["cfg", "pcfg", "bnf", "ebnf", "abnf", "gbnf", "gr", "lark", "bcg"];
 
 /// The notations to try, in order.
 pub fn candidates(text: &str, named: Option<Notation>, extension: &str) -> Vec<Notation> {
@@ -48,7 +49,12 @@ pub fn begins_with_rules(text: &str) -> bool {
         Some((Separator::Equals, 0)) => text.lines().any(is_rule_with_equals),
         // These are also the columns of an edge list, in which no id has a space.
         Some((Separator::Tabs, 0)) => words::is_tabbed_grammar(text),
-        _ => pocr::is_pocr(text) || foreign::refusal(text, "").is_some(),
+        _ => {
+            // An adjacency list may have colons too, so of Lark's marks only the surest count here.
+            let marks = ["%import ", "%ignore ", "start:", "?start:"];
+            let is_lark = |line: &str| marks.iter().any(|mark| line.trim_start().starts_with(mark));
+            pocr::is_pocr(text) || foreign::refusal(text, "").is_some() || text.lines().any(is_lark)
+        }
     }
 }
 

@@ -73,6 +73,17 @@ impl Fault {
         self
     }
 
+    /// The byte where it begins.
+    pub fn start(&self) -> usize {
+        self.0.span.start
+    }
+
+    /// The same fault in a text that lacks the first `bytes`.
+    pub fn earlier_by(mut self, bytes: usize) -> Self {
+        self.0.span = self.0.span.start - bytes..self.0.span.end - bytes;
+        self
+    }
+
     pub fn is_fatal(&self) -> bool {
         self.0.severity == Severity::Fatal
     }
@@ -86,10 +97,9 @@ impl Fault {
     pub fn into_error(self, text: &str) -> Error {
         let Details { span, cause, kind, .. } = *self.0;
         if kind == ErrorKind::Limit {
-            return Error::limit(cause).at(format_args!("line {}", line_of(text, span.start)));
+            return Error::limit(cause).at_line(line_of(text, span.start));
         }
         let Excerpt { line, column, picture } = Excerpt::new(text, span);
-        Error::malformed(format!("{cause}\n{picture}"))
-            .at(format_args!("line {line}, column {column}"))
+        Error::malformed(format!("{cause}\n{picture}")).at_column(line, column)
     }
 }

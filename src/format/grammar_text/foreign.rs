@@ -11,7 +11,7 @@ struct Foreign {
     has_mark: fn(&str) -> bool,
 }
 
-const NOTATIONS: [Foreign; 5] = [
+const NOTATIONS: [Foreign; 4] = [
     Foreign {
         name: "an ANTLR grammar",
         extensions: &["g4"],
@@ -25,13 +25,6 @@ const NOTATIONS: [Foreign; 5] = [
         name: "a Yacc or Bison grammar",
         extensions: &["y", "yy", "ypp", "yacc"],
         has_mark: |line| line == "%%" || line.starts_with("%token") || line.starts_with("%{"),
-    },
-    Foreign {
-        name: "a Lark grammar",
-        extensions: &["lark"],
-        has_mark: |line| {
-            ["%import ", "%ignore ", "start:", "?start:"].iter().any(|it| line.starts_with(it))
-        },
     },
     Foreign {
         name: "a parsing expression grammar",

@@ -1,11 +1,12 @@
 //! Grammars as text, in the notations that people write.
 //!
 //! `detect` lists the notations that a text may be in, and `read` tries their readers in turn until
-//! one succeeds. There are four kinds of reader:
+//! one succeeds. There are five kinds of reader:
 //!
 //! - `plain` takes NLTK's notation and classic BNF, in one quick pass.
 //! - `words` takes textbook and treebank grammars, where a word is a nonterminal if it has a rule.
 //! - `extended` takes the notations that have operators.
+//! - `lark` takes the grammars of Lark, which also have a scanner and say how trees are shaped.
 //! - `pocr` takes the grammars of path queries, which have no arrows.
 //!
 //! A reader knows nothing of `detect` or `read`. `reading` defines what it is told and what it
@@ -30,6 +31,7 @@ mod empty;
 mod extended;
 mod fault;
 mod foreign;
+mod lark;
 mod notation;
 mod plain;
 mod pocr;
@@ -43,6 +45,8 @@ mod words;
 mod write;
 
 pub use detect::{EXTENSIONS, begins_with_rules};
+pub use extended::ebnf::slash_pattern;
+pub use lark::LarkOptions;
 pub use notation::Notation;
 pub use read::read;
 pub use write::{text_size, write};

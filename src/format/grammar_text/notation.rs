@@ -25,5 +25,7 @@ named_enum! {
         Abnf = "abnf",
         /// A head and its body on each line, and the start symbol after `Count:`, for path queries.
         Pocr = "pocr",
+        /// `?sum: sum "+" NUMBER -> add`, as Lark has it. Its input is source text.
+        Lark = "lark",
     }
 }

@@ -66,7 +66,7 @@ pub fn read(text: &str) -> Result<(Grammar, Vec<Message>)> {
         }));
         if symbols.len() - 1 > MAX_RULE_LENGTH {
             let cause = format!("the rule has more symbols than the limit of {MAX_RULE_LENGTH}");
-            return Err(Error::limit(cause).at(format_args!("line {}", line.number)));
+            return Err(Error::limit(cause).at_line(line.number));
         }
         builder.rule(symbols[0], &symbols[1..], None);
     }
@@ -74,12 +74,11 @@ pub fn read(text: &str) -> Result<(Grammar, Vec<Message>)> {
     let Some((number, start)) = starts.next() else {
         let number =
             text.lines().take_while(|line| !line.trim_start().starts_with(START)).count() + 1;
-        return Err(Error::malformed("the start symbol should follow `Count:`")
-            .at(format_args!("line {number}")));
+        return Err(Error::malformed("the start symbol should follow `Count:`").at_line(number));
     };
     if !heads.contains(start) {
         let cause = format!("the start symbol {} heads no rule", shown(start));
-        return Err(Error::malformed(cause).at(format_args!("line {number}")));
+        return Err(Error::malformed(cause).at_line(number));
     }
     let mut warnings = Vec::new();
     if let Some((number, _)) = starts.next() {

@@ -3,7 +3,7 @@
 use super::extended::{abnf, ebnf, gbnf};
 use super::fault::{self, Fault};
 use super::reading::{Assumptions, Reading};
-use super::{Notation, detect, foreign, plain, pocr, words};
+use super::{LarkOptions, Notation, detect, foreign, lark, plain, pocr, words};
 use crate::grammar::Grammar;
 use crate::{Error, Message, Result};
 
@@ -13,7 +13,15 @@ pub fn read(
     text: &str,
     named: Option<Notation>,
     extension: &str,
+    lark_options: &LarkOptions,
 ) -> Result<(Grammar, Notation, Vec<Message>)> {
+    let as_lark = || {
+        let (grammar, warnings) = lark::read(text, lark_options)?;
+        Ok((grammar, Notation::Lark, warnings))
+    };
+    if named == Some(Notation::Lark) || named.is_none() && extension == "lark" {
+        return as_lark();
+    }
     if named == Some(Notation::Pocr) || named.is_none() && pocr::is_pocr(text) {
         let (grammar, warnings) = pocr::read(text)?;
         return Ok((grammar, Notation::Pocr, warnings));
@@ -46,6 +54,8 @@ pub fn read(
         && let Some(refusal) = foreign::refusal(text, extension)
     {
         return Err(refusal);
+    } else if named.is_none() && lark::has_marks(text) {
+        return as_lark();
     }
     Err(match to_report {
         Some(fault) if !fault.means_no_rules(text) => fault.into_error(text),
@@ -60,6 +70,8 @@ fn read_as(text: &str, notation: Notation, assumptions: Assumptions) -> fault::R
         Notation::Ebnf | Notation::W3c | Notation::Iso => ebnf::read(text, notation, assumptions),
         Notation::Gbnf => gbnf::read(text, assumptions),
         Notation::Abnf => abnf::read(text, assumptions),
-        Notation::Pocr => unreachable!("it has a mark of its own, so it is never a candidate"),
+        Notation::Pocr | Notation::Lark => {
+            unreachable!("it has marks of its own, so it is no candidate")
+        }
     }
 }

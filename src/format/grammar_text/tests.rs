@@ -4,7 +4,7 @@ use crate::format::limits::MAX_RULE_LENGTH;
 use crate::grammar::{Builder, Grammar};
 
 fn read(text: &str) -> crate::Result<(Grammar, Vec<String>)> {
-    let (grammar, _, warnings) = super::read(text, None, "")?;
+    let (grammar, _, warnings) = super::read(text, None, "", &Default::default())?;
     Ok((grammar, warnings.iter().map(ToString::to_string).collect()))
 }
 
@@ -91,7 +91,9 @@ fn an_error_shows_the_line_and_marks_the_place() {
 
 #[test]
 fn a_fault_in_the_last_bytes_is_not_taken_for_a_lack_of_rules() {
-    let error = super::read("S -> 'a' []", Some(Notation::Nltk), "").unwrap_err().to_string();
+    let error = super::read("S -> 'a' []", Some(Notation::Nltk), "", &Default::default())
+        .unwrap_err()
+        .to_string();
     assert!(error.contains("expected a weight such as [0.25]"), "{error}");
 }
 
@@ -141,7 +143,7 @@ fn each_error_says_what_was_expected() {
         ("S -> a -0.5\nS -> b -1.5", "not a logarithm"),
         ("grammar Calc;\nsum : NUM '+' NUM ;", "ANTLR"),
         ("%token NUM\n%%\nsum : NUM ;", "Yacc"),
-        ("start: sum\nsum: NUM \"+\" NUM -> add\n%import common.NUM", "Lark"),
+        ("start: sum\nsum: NUM \"+\" NUM -> add\n%import common.NUM", "common has no NUM"),
         ("s --> det, n.\ndet --> [the].", "Prolog"),
     ] {
         let error = read(text).unwrap_err().to_string();
@@ -274,8 +276,8 @@ fn each_notation_is_told_by_its_text() {
             r#"s; s -> CR CHAR; CHAR -> '1'; CR -> $"\r""#,
         ),
     ] {
-        let (grammar, found, _) =
-            super::read(text, None, "").unwrap_or_else(|error| panic!("{text}: {error}"));
+        let (grammar, found, _) = super::read(text, None, "", &Default::default())
+            .unwrap_or_else(|error| panic!("{text}: {error}"));
         assert_eq!((found, on_one_line(&grammar).as_str()), (notation, want), "{text}");
         assert!(begins_with_rules(text), "{text}");
     }
@@ -338,7 +340,9 @@ fn a_damaged_text_is_read_or_refused_in_every_notation() {
         }
         let text = String::from_iter(text);
         for notation in [None, Notation::all().nth(rng.usize(..Notation::all().count()))] {
-            let Ok((grammar, ..)) = super::read(&text, notation, "") else { continue };
+            let Ok((grammar, ..)) = super::read(&text, notation, "", &Default::default()) else {
+                continue;
+            };
             grammar.checked().unwrap_or_else(|error| panic!("{text}: {error}"));
             accepted += 1;
         }

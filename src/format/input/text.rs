@@ -216,7 +216,7 @@ impl Text {
             if len > limit {
                 let limit = describe(limit as u64);
                 let error = Error::limit(format_args!("longer than the limit of {limit} a line"));
-                return Err(error.at(format_args!("line {}", self.line + 1)).in_file(self.name()));
+                return Err(error.at_line(self.line + 1).in_file(self.name()));
             }
             let offset = self.verbatim_at.map(|offset| offset + self.start as u64);
             held += each(part, self.source.shared_file().zip(offset));
@@ -257,9 +257,9 @@ impl Text {
         } else {
             let block = normalize_line_ends(block);
             if let Some(at) = memchr(0, &block) {
-                let place = format!("line {}", self.line + count_line_ends(&block[..at]) + 1);
+                let line = self.line + count_line_ends(&block[..at]) + 1;
                 let error = Error::malformed("a zero byte: this is not text, or it is damaged");
-                return Err(error.at(place).in_file(self.name()));
+                return Err(error.at_line(line).in_file(self.name()));
             }
             let is_utf8 = decode(&block, &mut self.decoded);
             self.source.is_encoding_guessed.fetch_or(!is_utf8, Relaxed);

@@ -22,7 +22,7 @@ pub struct Chunk {
 impl Chunk {
     /// Names the line that holds the byte at `offset` as the place of `error`.
     pub fn locate(&self, offset: usize, error: Error) -> Error {
-        error.at(format_args!("line {}", self.line_at(offset)))
+        error.at_line(self.line_at(offset))
     }
 
     /// The number of the line that holds the byte at `offset`. A `\r` counts too, since it stands for

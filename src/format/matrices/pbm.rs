@@ -190,7 +190,7 @@ impl PlainRaster {
     }
 
     fn located(&self, error: Error) -> Error {
-        error.at(format_args!("line {}", self.text.line() + 1))
+        error.at_line(self.text.line() + 1)
     }
 }
 

@@ -11,10 +11,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ASK_FOR_LESS;
-use super::tree::{Constituent, Tree};
+use super::tree::Tree;
 use crate::Result;
 use crate::bits::ParseLimits;
 use crate::grammar::{Compiled, Step, Symbol};
+use crate::text::Leaves;
+use crate::text::scanner::Lattice;
 
 /// A symbol of the compiled grammar over the span `start..end`, which may be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,42 +84,64 @@ impl SpanItem {
 }
 
 /// The tree under `root`, with each prefix dissolved into its rule. `choose` is asked for the way to
-/// derive each item that is not a token, in preorder.
+/// derive each item that is not a token, in preorder. If the positions are those of a `lattice`, the tree
+/// has its own tokens from that.
 pub fn tree(
     grammar: &Arc<Compiled>,
     root: SpanItem,
+    lattice: Option<&Lattice>,
     limits: &ParseLimits,
     mut choose: impl FnMut(SpanItem) -> Way,
 ) -> Result<Tree> {
-    let mut nodes = Vec::new();
-    let mut open = vec![(root, 0)];
+    enum Visit {
+        Enter(SpanItem),
+        /// The children of an item by this rule are done.
+        Leave(u32),
+    }
+
+    let mut rules = Vec::new();
+    let mut tokens = Vec::new();
+    let mut open = vec![Visit::Enter(root)];
     let mut bytes = 0;
     let guard = limits.memory.guard();
-    while let Some((item @ SpanItem { symbol, start, end }, mut depth)) = open.pop() {
-        if !grammar.is_helper(symbol) {
-            nodes.push(Constituent { symbol, start, end, depth });
-            depth += 1;
-        }
-        if !grammar.written.is_terminal(symbol) {
-            limits.check()?;
-            // The caller may keep each choice as well.
-            bytes += size_of::<(Constituent, SpanItem, Way)>();
-            guard.check_growing(bytes, "the tree", ASK_FOR_LESS)?;
-            open.extend(item.children(choose(item)).rev().map(|child| (child, depth)));
+    while let Some(visit) = open.pop() {
+        match visit {
+            Visit::Leave(rule) => rules.push(rule),
+            Visit::Enter(SpanItem { symbol, start, end })
+                if grammar.written.is_terminal(symbol) =>
+            {
+                tokens.extend(lattice.map(|lattice| lattice.token(symbol, start, end)));
+            }
+            Visit::Enter(item) => {
+                limits.check()?;
+                // The caller may keep each choice as well.
+                bytes += size_of::<(Visit, SpanItem, Way)>();
+                guard.check_growing(bytes, "the tree", ASK_FOR_LESS)?;
+                let way = choose(item);
+                if !grammar.is_helper(item.symbol) {
+                    open.push(Visit::Leave(way.step.origin));
+                }
+                open.extend(item.children(way).rev().map(Visit::Enter));
+            }
         }
     }
-    Ok(Tree::new(Arc::clone(grammar), nodes))
+    let Some(lattice) = lattice else {
+        return Tree::of_rules(grammar, &rules, root.end, limits.memory);
+    };
+    let tree = Tree::of_rules(grammar, &rules, tokens.len(), limits.memory)?;
+    Ok(tree.shown_with(&Arc::new(Leaves::Scanned { source: lattice.source.clone(), tokens })))
 }
 
 /// The first tree under `root`. `ways` lists the ways of an item in order, and must list at least one.
 pub fn first_tree<I: IntoIterator<Item = Way>>(
     grammar: &Arc<Compiled>,
     root: SpanItem,
+    lattice: Option<&Lattice>,
     limits: &ParseLimits,
     ways: impl Fn(SpanItem) -> I,
 ) -> Result<Tree> {
     let mut exits = Exits::default();
-    tree(grammar, root, limits, |item| {
+    tree(grammar, root, lattice, limits, |item| {
         let first = ways(item).into_iter().next().expect("an item of a tree has a way");
         exits.instead_of(grammar, item, first, &ways)
     })

@@ -1,5 +1,6 @@
 //! What a recogniser is given.
 
+use crate::Result;
 use crate::bits::ParseLimits;
 use crate::grammar::{Compiled, Symbol, Term};
 
@@ -19,6 +20,10 @@ impl<'a, T> Task<'a, T> {
         Self { grammar, tokens, goal: Goal::whole(grammar.written.start), limits }
     }
 }
+
+/// Gives the next token, or None at the end. It is told which terminals the parser could take.
+pub type NextToken<'a> =
+    &'a mut dyn FnMut(&mut dyn FnMut(Symbol) -> bool) -> Result<Option<Symbol>>;
 
 /// What a recogniser looks for.
 #[derive(Clone, Copy, Debug)]

@@ -18,6 +18,7 @@ use crate::format::grammar_text::reading::{Assumptions, Reading};
 use crate::format::grammar_text::warning::TypoWarning;
 use crate::grammar::Class;
 use crate::grammar::extended::Expression;
+use crate::text::scanner::translate;
 
 /// ISO's names may have spaces in them. A head is looked for among this many words.
 const MAX_WORDS: usize = 8;
@@ -44,6 +45,41 @@ pub fn read(text: &str, notation: Notation, assumptions: Assumptions) -> Result<
         }
         result => result,
     }
+}
+
+/// The regular expression that a name such as `/[a-z]+/i` stands for. A pattern between slashes is read as
+/// a nonterminal that has this name and no rules.
+pub fn slash_pattern(name: &str) -> Option<String> {
+    let (source, flags) = name.strip_prefix('/')?.rsplit_once('/')?;
+    Some(if flags.is_empty() { source.to_owned() } else { format!("(?{flags}){source}") })
+}
+
+/// Takes the pattern between slashes that is here. None if the slash is more likely to divide alternatives,
+/// as in `a / b / c` and `a/b/c`.
+fn take_slash_pattern(cursor: &mut Cursor<'_>, is_after_operand: bool) -> Option<Result<Token>> {
+    let open = cursor.at;
+    let mut ahead = cursor.after(1);
+    if ahead.rest().starts_with(is_blank)
+        || is_after_operand && !cursor.since(0).ends_with(char::is_whitespace)
+    {
+        return None;
+    }
+    while !ahead.eat("/") {
+        ahead.eat("\\");
+        ahead.next_char().filter(|c| !matches!(c, '\n' | '\r'))?;
+    }
+    let flags = ahead.take_while(char::is_alphanumeric);
+    if !flags.chars().all(|flag| "imsx".contains(flag)) {
+        return None;
+    }
+    let name = ahead.since(open);
+    if let Err(error) = translate(&slash_pattern(name)?, false) {
+        let before = if flags.is_empty() { 0 } else { "(?)".len() + flags.len() };
+        let cause = format!("in this pattern, {}", error.cause);
+        return Some(Err(cursor.after(1 + error.at.saturating_sub(before)).error_here(cause)));
+    }
+    *cursor = ahead;
+    Some(Ok(Token::nonterminal(name.to_owned())))
 }
 
 /// What a first pass over the lines finds out, which the tokens depend on.
@@ -267,6 +303,11 @@ impl Dialect for Ebnf<'_> {
         {
             return Ok(token);
         }
+        if cursor.peek() == b'/'
+            && let Some(pattern) = take_slash_pattern(cursor, is_after_operand)
+        {
+            return pattern;
+        }
         let is_spaced = || cursor.since(0).ends_with(' ') && cursor.after(1).peek() == b' ';
         let may_be_terminal = match cursor.peek() {
             b'.' => self.survey.terminator != Some(b'.') && !cursor.rest().starts_with(".."),
@@ -326,7 +367,8 @@ impl Dialect for Ebnf<'_> {
             }
         }
         let has_bare_terminals = self.survey.has_bracketed_heads || !self.has_terminals;
-        rules.resolve_undefined(|name| has_bare_terminals && !self.bracketed.contains(name));
+        let is_bare = |name: &str| !self.bracketed.contains(name) && !name.starts_with('/');
+        rules.resolve_undefined(|name| has_bare_terminals && is_bare(name));
         Ok(())
     }
 }

@@ -64,7 +64,7 @@ impl Evidence<'_> {
             "this could be an edge list with more columns, or a table of numbers other than 0 and 1"
         };
         let error = Error::malformed(cause).advising("; pass `{}` or `{}`", &[AS_EDGES, AS_TABLE]);
-        Err(error.at(format_args!("line {}", self.grid.body[0].number)))
+        Err(error.at_line(self.grid.body[0].number))
     }
 
     /// Whether the cells, apart from any labels, are those of a 0/1 table.

@@ -190,7 +190,7 @@ impl<'a> Grid<'a> {
         };
         match headings.last() {
             Some(line) if !line.is_whole => {
-                return Err(unclosed_quote().at(format_args!("line {}", line.number)));
+                return Err(unclosed_quote().at_line(line.number));
             }
             Some(line) if line.width + 1 == width && grid.has_row_names() => {
                 grid.header = [""].into_iter().chain(line.fields.iter().copied()).collect();
@@ -334,7 +334,7 @@ impl<'a> Grid<'a> {
             );
             let error = Error::malformed(cause)
                 .advising("if it only counts them, pass {}", &[Advice::Skip(first.number)]);
-            return Err(error.at(format_args!("line {}", first.number)));
+            return Err(error.at_line(first.number));
         }
         Ok(())
     }

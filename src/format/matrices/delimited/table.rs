@@ -62,7 +62,7 @@ pub fn read(
             if !grid.header.is_empty() {
                 let names = grid.whole_header();
                 let checked = names.into_iter().skip(1).try_for_each(headers::check_not_total);
-                checked.map_err(|it| it.at(format_args!("line {}", line.number)))?;
+                checked.map_err(|it| it.at_line(line.number))?;
             }
             let could_name_cells = (layout.cells..=width).contains(&line.width);
             if could_name_cells { layout.names_in(line.text) } else { None }
@@ -99,7 +99,7 @@ pub fn read_named(
             "the header does not have the {} names that the comment promises",
             shape.1
         ));
-        return Err(error.at(format_args!("line {}", text.line())));
+        return Err(error.at_line(text.line()));
     };
     report.note("it is a table, since its first comment says so");
     layout.read(text, &Chunk::default(), Some(names), options, budget, report)

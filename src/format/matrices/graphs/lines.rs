@@ -10,7 +10,7 @@ pub fn for_each_line(text: &mut Text, mut each: impl FnMut(&str) -> Result<()>) 
     let mut line = String::new();
     while text.read_line(&mut line, MAX_MATRIX_LINE)? {
         let trimmed = line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
-        each(trimmed).map_err(|error| error.at(format_args!("line {}", text.line())))?;
+        each(trimmed).map_err(|error| error.at_line(text.line()))?;
     }
     Ok(())
 }

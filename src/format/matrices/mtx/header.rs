@@ -75,7 +75,7 @@ fn choice<T: Copy>(word: &str, what: &str, choices: &[(&str, T)]) -> Result<T> {
 impl MtxHeader {
     pub fn read(text: &mut Text) -> Result<Self> {
         Self::parse(text).map_err(|error| match error.file() {
-            None => error.at(format_args!("line {}", text.line().max(1))),
+            None => error.at_line(text.line().max(1)),
             Some(_) => error,
         })
     }

@@ -19,7 +19,7 @@ pub fn read(mut text: Text, options: &ReadOptions, budget: &ReadBudget) -> Resul
     let header = MtxHeader::read(&mut text)?;
     let broken_promise = |cause: std::fmt::Arguments<'_>| {
         let cause = format!("the size line promises {} entries, but {cause}", header.entries);
-        Err(Error::malformed(cause).at(format_args!("line {}", header.line)))
+        Err(Error::malformed(cause).at_line(header.line))
     };
     // Each number takes a digit and the byte after it.
     let least_bytes = header.entries.saturating_mul(2 * (header.indices + header.values) as u64);
@@ -65,7 +65,7 @@ fn one_too_many(chunk: &Chunk, allowed: u64, promised: u64) -> Error {
     let lines = (chunk.first_line..).zip(chunk.text.lines());
     let extra = lines.filter(|(_, line)| words(line).next().is_some()).nth(allowed as usize);
     Error::malformed(format_args!("more entries than the {promised} that the size line promises"))
-        .at(format_args!("line {}", extra.map_or(chunk.first_line, |(number, _)| number)))
+        .at_line(extra.map_or(chunk.first_line, |(number, _)| number))
 }
 
 /// Finds the cells of an array's entries, which go down each column in turn.

@@ -4,16 +4,19 @@ use super::{Edge, Forest, Node};
 use crate::Result;
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::bits::level::vectorized;
+use crate::grammar::Symbol;
 use crate::parse::answers::ASK_FOR_LESS;
 use crate::parse::answers::derivation::{self, SpanItem};
 use crate::parse::answers::tree::Tree;
 
-/// Natural logs of weights.
+/// Natural logs of weights, or priorities.
 struct Scores {
     /// The score of each written rule. There are none if the grammar has no weights.
     rules: Vec<f64>,
     /// The score of each node's best tree.
     nodes: Vec<f64>,
+    /// Whether a rule has a score above 0, as only a priority can.
+    has_gains: bool,
 }
 
 impl Scores {
@@ -22,7 +25,17 @@ impl Scores {
     fn of(&self, forest: &Forest, item: SpanItem, edge: Edge) -> f64 {
         let is_rule = !forest.grammar.is_helper(item.symbol);
         let rule = self.rules.get(edge.way.step.origin as usize).filter(|_| is_rule);
-        rule.unwrap_or(&0.0) + self.nodes[edge.left as usize] + self.nodes[edge.right as usize]
+        let children = [edge.left, edge.right].map(|child| self.nodes[child as usize]);
+        let mut score = rule.unwrap_or(&0.0) + children[0] + children[1];
+        if self.has_gains {
+            // A trip round a cycle must not raise a score, or no tree would be the best.
+            for (child, own) in item.halves(edge.way).into_iter().zip(children) {
+                if child.symbol != Symbol::NONE && item.shares_cycle(&forest.grammar, child) {
+                    score = score.min(own);
+                }
+            }
+        }
+        score
     }
 }
 
@@ -30,11 +43,17 @@ impl Forest {
     /// The natural log of the greatest product of rule weights, and a tree that has it. Of tied
     /// trees, it is the one with the earlier rules and then the earlier splits, from the top.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
+        self.best_by(self.grammar.written.weights.iter().map(|weight| weight.ln()).collect())
+    }
+
+    /// As [`Self::best`], for the greatest sum of the scores that `rules` has for the written rules.
+    pub fn best_by(&self, rules: Vec<f64>) -> Result<Option<(f64, Tree)>> {
         let Some(root) = self.root() else { return Ok(None) };
         let bytes = self.nodes() * size_of::<f64>();
         self.limits.memory.afford(bytes, "finding the best tree", ASK_FOR_LESS)?;
-        let rules = self.grammar.written.weights.iter().map(|weight| weight.ln()).collect();
-        let mut scores = Scores { rules, nodes: filled_huge_page_vec(0.0, self.nodes()) };
+        let has_gains = rules.iter().any(|&score| score > 0.0);
+        let mut scores =
+            Scores { rules, has_gains, nodes: filled_huge_page_vec(0.0, self.nodes()) };
         if !scores.rules.is_empty() {
             let mut loops = Vec::new();
             self.bottom_up(|group| {
@@ -52,7 +71,13 @@ impl Forest {
             });
             ways
         };
-        let tree = derivation::first_tree(&self.grammar, root.item, &self.limits, best_ways)?;
+        let tree = derivation::first_tree(
+            &self.grammar,
+            root.item,
+            self.lattice.as_deref(),
+            &self.limits,
+            best_ways,
+        )?;
         Ok(Some((scores.nodes[root.id as usize], tree)))
     }
 
@@ -78,7 +103,7 @@ impl Forest {
             );
             scores.nodes[node.id as usize] = best;
         }
-        // No weight is above 1, so a trip round a cycle never raises a score, and this loop ends.
+        // A trip round a cycle never raises a score, so this loop ends.
         let mut gained = true;
         while gained {
             gained = false;

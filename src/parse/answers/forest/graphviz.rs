@@ -59,8 +59,11 @@ impl Forest {
         let SpanItem { symbol, start, end } = node;
         let is_leaf = self.grammar.written.is_leaf(symbol);
         let mut label = String::new();
-        let text = match leaves {
-            Some(leaves) if is_leaf => leaves.text(start, end),
+        let text = match (&self.lattice, leaves) {
+            (Some(lattice), _) if is_leaf => {
+                &lattice.source.text()[lattice.token(symbol, start, end).bytes()]
+            }
+            (_, Some(leaves)) if is_leaf => leaves.text(start, end),
             _ => self.grammar.written.name(symbol),
         };
         for c in text.chars() {

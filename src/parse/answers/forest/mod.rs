@@ -25,6 +25,7 @@ use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::chains::Chains;
 use crate::parse::chart::lists::{Chunk, PositionLists};
+use crate::text::scanner::Lattice;
 use crate::{Error, Result};
 
 /// All the parses of one input. It has no nodes if there are none.
@@ -40,6 +41,8 @@ pub struct Forest {
     row_nodes: Vec<NodeId>,
     /// The symbols that c-derive the empty string, by rank. Each has one node for all positions.
     empty: Vec<Symbol>,
+    /// Present if the text can be cut in several ways. A token may then span several positions.
+    pub lattice: Option<Arc<Lattice>>,
 }
 
 type NodeId = u32;
@@ -83,7 +86,8 @@ impl Forest {
         empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
         let rows = rows.numbered();
         let columns = SpanIndex::new(marked, symbols).numbered();
-        let mut forest = Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty };
+        let mut forest =
+            Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty, lattice: None };
         if forest.nodes() > NodeId::MAX as usize {
             let cause = format!("the forest has over {} nodes; ", NodeId::MAX);
             return Err(Error::limit(cause).advising(ASK_FOR_LESS.0, ASK_FOR_LESS.1));
@@ -118,7 +122,15 @@ impl Forest {
         };
         let rows = no_spans();
         let columns = no_spans();
-        Self { grammar, limits, columns, rows, row_nodes: Vec::new(), empty: Vec::new() }
+        Self {
+            grammar,
+            limits,
+            columns,
+            rows,
+            row_nodes: Vec::new(),
+            empty: Vec::new(),
+            lattice: None,
+        }
     }
 
     /// The spans, not empty, that `symbol` c-derives, in order.

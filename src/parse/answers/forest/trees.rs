@@ -60,14 +60,20 @@ impl Iterator for Trees {
             choice.remaining -= 1;
         }
         let mut taken = 0;
-        let tree = derivation::tree(&forest.grammar, root, &forest.limits, |item| {
-            if taken == choices.len() {
-                let ways = forest.ordered_ways(item, exits);
-                choices.push(ChosenWay { item, way: ways[0], remaining: ways.len() - 1 });
-            }
-            taken += 1;
-            choices[taken - 1].way
-        });
+        let tree = derivation::tree(
+            &forest.grammar,
+            root,
+            forest.lattice.as_deref(),
+            &forest.limits,
+            |item| {
+                if taken == choices.len() {
+                    let ways = forest.ordered_ways(item, exits);
+                    choices.push(ChosenWay { item, way: ways[0], remaining: ways.len() - 1 });
+                }
+                taken += 1;
+                choices[taken - 1].way
+            },
+        );
         if tree.is_ok() {
             self.root = Some(root);
         }

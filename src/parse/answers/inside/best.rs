@@ -27,7 +27,7 @@ impl Inside<'_> {
             return Ok(None);
         }
         let ways = |item| best_ways(grammar, &scores, item);
-        Ok(Some((score, derivation::first_tree(grammar, root, limits, ways)?)))
+        Ok(Some((score, derivation::first_tree(grammar, root, None, limits, ways)?)))
     }
 }
 

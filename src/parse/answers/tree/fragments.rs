@@ -7,7 +7,6 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::constituent::Constituent;
 use super::syntax::{BlockWriter, TreeSyntax};
 use crate::grammar::{Grammar, Symbol};
 
@@ -84,27 +83,20 @@ impl FragmentTree {
         self.fragments.iter().flat_map(marks).filter(is_node).count()
     }
 
-    /// The nodes, in preorder.
-    pub fn nodes(&self, grammar: &Grammar) -> Vec<Constituent> {
-        let mut nodes = Vec::<Constituent>::with_capacity(self.count_nodes());
+    /// The rules in postorder, and the number of tokens.
+    pub(super) fn rules_and_tokens(&self) -> (Vec<u32>, usize) {
+        let mut rules = Vec::new();
         let mut open = Vec::new();
-        let mut at = 0;
+        let mut tokens = 0;
         for mark in self.marks() {
-            let node = |symbol, end| Constituent { symbol, start: at, end, depth: open.len() };
             match mark {
-                Mark::Open(rule) => {
-                    nodes.push(node(grammar.heads[rule as usize], at));
-                    open.push(nodes.len() - 1);
-                }
-                Mark::Token(token) => {
-                    nodes.push(node(token, at + 1));
-                    at += 1;
-                }
-                Mark::Close => nodes[open.pop().expect("it was opened")].end = at,
+                Mark::Open(rule) => open.push(rule),
+                Mark::Close => rules.extend(open.pop()),
+                Mark::Token(_) => tokens += 1,
                 Mark::Hole => {}
             }
         }
-        nodes
+        (rules, tokens)
     }
 
     /// The natural log of the product of the rules' weights. The terms are added in the order in

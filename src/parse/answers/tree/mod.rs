@@ -1,21 +1,23 @@
 //! A parse tree in the grammar as written, and its forms as text.
 
-mod constituent;
 pub mod fragments;
+mod nodes;
 mod syntax;
 
 use std::fmt::{self, Write};
 use std::sync::{Arc, OnceLock};
 
-pub use self::constituent::Constituent;
 use self::fragments::FragmentTree;
+pub use self::nodes::Constituent;
+use self::nodes::nodes_of;
 use self::syntax::{BlockWriter, TreeSyntax};
 pub use self::syntax::{quoted, word};
 use super::ASK_FOR_LESS;
-use crate::Result;
 use crate::bits::memory::MemoryLimit;
-use crate::grammar::{Compiled, Role};
+use crate::grammar::{Compiled, Grammar, Symbol};
 use crate::text::Leaves;
+use crate::text::scanner::Token;
+use crate::{Error, Result};
 
 /// A drawing indents at most this many levels. Deeper lines show their depth as a number instead, so
 /// that the drawing stays linear in the size of the tree.
@@ -27,69 +29,89 @@ pub struct Tree {
     grammar: Arc<Compiled>,
     /// A tree that comes as fragments is printed from those, and has nodes only if they are asked for.
     fragments: Option<Arc<FragmentTree>>,
-    nodes: OnceLock<Vec<Constituent>>,
+    nodes: OnceLock<Arc<Vec<Constituent>>>,
     /// The text of the tokens, if they are not shown by their terminals' names.
     leaves: Option<Arc<Leaves>>,
 }
 
 impl Tree {
-    pub fn new(grammar: Arc<Compiled>, nodes: Vec<Constituent>) -> Self {
-        Self { grammar, fragments: None, nodes: nodes.into(), leaves: None }
+    /// The tree that has `rules` in postorder, and so many `tokens`.
+    pub fn of_rules(
+        grammar: &Arc<Compiled>,
+        rules: &[u32],
+        tokens: usize,
+        memory_limit: MemoryLimit,
+    ) -> Result<Self> {
+        afford_nodes(rules.len() + tokens, memory_limit)?;
+        Ok(Self::of_nodes(grammar, nodes_of(&grammar.written, rules, tokens)))
+    }
+
+    fn of_nodes(grammar: &Arc<Compiled>, nodes: Vec<Constituent>) -> Self {
+        let nodes = Arc::new(nodes).into();
+        Self { grammar: Arc::clone(grammar), fragments: None, nodes, leaves: None }
     }
 
     pub fn from_fragments(grammar: Arc<Compiled>, fragments: Arc<FragmentTree>) -> Self {
         Self { grammar, fragments: Some(fragments), nodes: OnceLock::new(), leaves: None }
     }
 
-    /// The tree as its user sees it: without hidden symbols, and with each leaf as one token.
+    /// The same tree, with its tokens shown as `leaves` has them.
     pub fn shown_with(self, leaves: &Arc<Leaves>) -> Self {
-        let mut nodes = Vec::new();
-        // For the last node and each of its ancestors, the depth at which a child of it is shown.
-        // That is None below a leaf, where nothing is shown.
-        let mut depths = Vec::<Option<usize>>::new();
-        for &node in self.nodes() {
-            depths.truncate(node.depth);
-            let depth = depths.last().copied().unwrap_or(Some(0));
-            let role = self.grammar.written.role(node.symbol);
-            if let Some(depth) = depth
-                && role != Role::Hidden
-            {
-                nodes.push(Constituent { depth, ..node });
-            }
-            depths.push(match role {
-                Role::Named => depth.map(|depth| depth + 1),
-                Role::Hidden => depth,
-                Role::Leaf => None,
-            });
-        }
-        Self { leaves: Some(Arc::clone(leaves)), ..Self::new(self.grammar, nodes) }
+        Self { leaves: Some(Arc::clone(leaves)), ..self }
     }
 
-    /// Refuses a tree if its nodes, and as much again for work on them, would not fit.
+    /// The tree whose root is the node at `place` in preorder.
+    pub fn below(&self, place: usize) -> Self {
+        let last = place + self.nodes()[place].descendants as usize;
+        let nodes = self.nodes()[place..=last].to_vec();
+        Self { leaves: self.leaves.clone(), ..Self::of_nodes(&self.grammar, nodes) }
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar.written
+    }
+
+    pub fn leaves(&self) -> Option<&Arc<Leaves>> {
+        self.leaves.as_ref()
+    }
+
+    /// The tokens, if they came from a scanner.
+    pub fn tokens(&self) -> Option<&[Token]> {
+        self.leaves.as_ref()?.scanned()
+    }
+
+    /// Refuses a tree if it has no nodes yet, and they would not fit.
     pub fn afford_nodes(&self, memory_limit: MemoryLimit) -> Result<()> {
-        let nodes = match (self.nodes.get(), &self.fragments) {
-            (None, Some(fragments)) => 2 * fragments.count_nodes(),
-            _ => self.nodes().len(),
-        };
-        memory_limit.afford(nodes * size_of::<Constituent>(), "the tree", ASK_FOR_LESS)
+        match (self.nodes.get(), &self.fragments) {
+            (None, Some(fragments)) => afford_nodes(fragments.count_nodes(), memory_limit),
+            _ => Ok(()),
+        }
     }
 
     /// The nodes, in preorder.
     pub fn nodes(&self) -> &[Constituent] {
-        let fragments = || self.fragments.as_ref().expect("a tree has nodes or fragments");
-        self.nodes.get_or_init(|| fragments().nodes(&self.grammar.written))
+        self.nodes.get_or_init(|| {
+            let fragments = self.fragments.as_ref().expect("a tree has nodes or fragments");
+            let (rules, tokens) = fragments.rules_and_tokens();
+            Arc::new(nodes_of(self.grammar(), &rules, tokens))
+        })
     }
 
-    /// The name of a nonterminal, or the text of a token.
+    /// The name of a nonterminal, or the text of a token. A placeholder has neither.
+    #[inline]
     pub fn name(&self, node: Constituent) -> &str {
         match &self.leaves {
-            Some(leaves) if self.is_token(node) => leaves.text(node.start, node.end),
-            _ => self.grammar.written.name(node.symbol),
+            _ if node.symbol == Symbol::NONE => "",
+            Some(leaves) if self.is_token(node) => {
+                leaves.text(node.start as usize, node.end as usize)
+            }
+            _ => self.grammar().name(node.symbol),
         }
     }
 
+    #[inline]
     pub fn is_token(&self, node: Constituent) -> bool {
-        self.grammar.written.is_leaf(node.symbol)
+        self.grammar().is_leaf(node.symbol)
     }
 
     /// The tree as JSON: a constituent is an array of its name and its children, a token a string.
@@ -104,24 +126,37 @@ impl Tree {
 
     fn write(&self, syntax: TreeSyntax, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = BlockWriter::new(out);
-        if let Some(fragments) = &self.fragments {
-            fragments.write(&self.grammar.written, syntax, &mut out)?;
+        if let (Some(fragments), None) = (&self.fragments, &self.leaves) {
+            fragments.write(self.grammar(), syntax, &mut out)?;
             return out.flush();
         }
-        // The number of constituents that are not closed yet.
-        let mut open = 0;
-        for &node in self.nodes() {
-            (node.depth..open).for_each(|_| syntax.close(&mut out.text));
-            if self.is_token(node) {
+        let nodes = self.nodes();
+        // A large tree opens each nonterminal many times, so it keeps the text for that.
+        let mut openings = vec![String::new(); self.grammar().symbols().min(nodes.len() / 16)];
+        // The place of the last node of each constituent that is not closed yet.
+        let mut open = Vec::new();
+        for (place, &node) in nodes.iter().enumerate() {
+            if node.symbol == Symbol::NONE {
+                syntax.placeholder(&mut out.text);
+            } else if self.is_token(node) {
                 syntax.token(self.name(node), &mut out.text);
-                open = node.depth;
             } else {
-                syntax.open(self.name(node), &mut out.text);
-                open = node.depth + 1;
+                match openings.get_mut(node.symbol.index()) {
+                    Some(opening) => {
+                        if opening.is_empty() {
+                            syntax.open(self.name(node), opening);
+                        }
+                        out.text.push_str(opening);
+                    }
+                    None => syntax.open(self.name(node), &mut out.text),
+                }
+                open.push(place + node.descendants as usize);
+            }
+            while open.pop_if(|last| *last == place).is_some() {
+                syntax.close(&mut out.text);
             }
             out.flush_if_full()?;
         }
-        (0..open).for_each(|_| syntax.close(&mut out.text));
         out.flush()
     }
 
@@ -140,49 +175,54 @@ impl Tree {
     fn draw(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// A node above the current one that has several children.
         struct Fork {
-            child_depth: usize,
+            /// The place of its last descendant.
+            last: usize,
             has_more_children: bool,
         }
 
         let nodes = self.nodes();
-        let has_sibling = self.have_later_siblings();
+        let last_below = |place: usize| place + nodes[place].descendants as usize;
         let mut forks = Vec::<Fork>::new();
-        for (at, &node) in nodes.iter().enumerate() {
-            let is_first = at == 0 || nodes[at - 1].depth < node.depth;
-            if is_first && !has_sibling[at] {
-                f.write_str(if at == 0 { "" } else { " ── " })?;
-            } else {
-                while forks.pop_if(|fork| fork.child_depth >= node.depth).is_some() {}
+        for (place, &node) in nodes.iter().enumerate() {
+            if place > 0 && last_below(place - 1) == last_below(place) {
+                f.write_str(" ── ")?;
+            } else if place > 0 {
+                if last_below(place - 1) >= place {
+                    forks.push(Fork { last: last_below(place - 1), has_more_children: true });
+                }
+                while forks.pop_if(|fork| fork.last < place).is_some() {}
+                let (parent, above) = forks.split_last_mut().expect("it has a sibling");
+                parent.has_more_children = last_below(place) < parent.last;
                 f.write_char('\n')?;
-                for fork in forks.iter().take(MAX_INDENT) {
+                for fork in above.iter().take(MAX_INDENT) {
                     f.write_str(if fork.has_more_children { "│  " } else { "   " })?;
                 }
-                if forks.len() > MAX_INDENT {
-                    write!(f, "(+{}) ", forks.len() - MAX_INDENT)?;
+                if above.len() > MAX_INDENT {
+                    write!(f, "(+{}) ", above.len() - MAX_INDENT)?;
                 }
-                f.write_str(if has_sibling[at] { "├─ " } else { "└─ " })?;
-                forks.push(Fork { child_depth: node.depth, has_more_children: has_sibling[at] });
+                f.write_str(if parent.has_more_children { "├─ " } else { "└─ " })?;
+            }
+            if node.symbol == Symbol::NONE {
+                f.write_str("()")?;
+                continue;
             }
             write!(f, "{}", word(self.name(node)))?;
-            let has_children = nodes.get(at + 1).is_some_and(|next| next.depth > node.depth);
-            if node.start == node.end && !has_children {
+            if node.descendants == 0 && !self.is_token(node) {
                 f.write_str(" ── ()")?;
             }
         }
         Ok(())
     }
+}
 
-    /// For each node, whether its parent has another child after it.
-    fn have_later_siblings(&self) -> Vec<bool> {
-        let mut answers = vec![false; self.nodes().len()];
-        let mut depths = Vec::new();
-        for (node, answer) in self.nodes().iter().zip(&mut answers).rev() {
-            while depths.pop_if(|depth| *depth > node.depth).is_some() {}
-            *answer = depths.last() == Some(&node.depth);
-            depths.push(node.depth);
-        }
-        answers
+/// Refuses to make a tree from so many rules and tokens if it would not fit.
+fn afford_nodes(count: usize, memory_limit: MemoryLimit) -> Result<()> {
+    if u32::try_from(count).is_err() {
+        let cause = format!("the tree has over {} nodes; ", u32::MAX);
+        return Err(Error::limit(cause).advising(ASK_FOR_LESS.0, ASK_FOR_LESS.1));
     }
+    // Beside each node there may be the number of its rule.
+    memory_limit.afford(count * size_of::<(Constituent, u32)>(), "the tree", ASK_FOR_LESS)
 }
 
 impl fmt::Display for Tree {

@@ -27,16 +27,27 @@ impl TreeSyntax {
         text.push(if matches!(self, Self::Json) { ']' } else { ')' });
     }
 
+    /// Appends what stands for an optional child that is missing.
+    pub fn placeholder(self, text: &mut String) {
+        text.push_str(match self {
+            Self::Brackets => " ()",
+            Self::Json => ",null",
+            Self::Treebank => " -NONE-",
+        });
+    }
+
+    #[inline]
     pub fn token(self, name: &str, text: &mut String) {
         text.push(if matches!(self, Self::Json) { ',' } else { ' ' });
         self.name(name, text);
     }
 
+    #[inline]
     fn name(self, name: &str, text: &mut String) {
         match self {
             Self::Brackets | Self::Treebank if is_plain(name) => text.push_str(name),
             Self::Treebank => push_unquoted(name, text),
-            _ => _ = write!(text, "{}", quoted(name)),
+            _ => _ = write_quoted(name, text),
         }
     }
 }
@@ -89,10 +100,15 @@ fn push_unquoted(name: &str, text: &mut String) {
 }
 
 /// Whether `text` can stand between brackets without quotes.
+#[inline]
 fn is_plain(text: &str) -> bool {
     let is_special =
         |c: char| c.is_whitespace() || c.is_control() || matches!(c, '(' | ')' | '"' | '\\');
-    !text.is_empty() && !text.contains(is_special)
+    let is_plain_byte = |byte: u8| byte.is_ascii_graphic() && !is_special(byte.into());
+    match text.bytes().position(|byte| !is_plain_byte(byte)) {
+        Some(first) => !text[first..].contains(is_special),
+        None => !text.is_empty(),
+    }
 }
 
 /// A name or a token as it stands, or [`quoted`] if it could be mistaken for anything around it.
@@ -104,17 +120,27 @@ pub fn word(text: &str) -> impl fmt::Display {
 
 /// Text as a JSON string, with no control character left to act on a terminal.
 pub fn quoted(text: &str) -> impl fmt::Display {
-    fmt::from_fn(move |f| {
-        f.write_char('"')?;
-        for c in text.chars() {
-            match c {
-                '"' | '\\' => write!(f, "\\{c}")?,
-                _ if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') => {
-                    write!(f, "\\u{:04x}", c as u32)?
-                }
-                _ => f.write_char(c)?,
+    fmt::from_fn(move |f| write_quoted(text, f))
+}
+
+#[inline]
+fn write_quoted(mut text: &str, out: &mut impl Write) -> fmt::Result {
+    // The characters beyond ASCII that need an escape begin with one of the last two bytes.
+    let may_need_escape = |byte: u8| matches!(byte, ..b' ' | b'"' | b'\\' | 0x7f | 0xc2 | 0xe2);
+    out.write_char('"')?;
+    while let Some(plain) = text.bytes().position(may_need_escape) {
+        out.write_str(&text[..plain])?;
+        let mut rest = text[plain..].chars();
+        match rest.next().unwrap_or_default() {
+            '"' => out.write_str("\\\"")?,
+            '\\' => out.write_str("\\\\")?,
+            c if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') => {
+                write!(out, "\\u{:04x}", c as u32)?
             }
+            c => out.write_char(c)?,
         }
-        f.write_char('"')
-    })
+        text = rest.as_str();
+    }
+    out.write_str(text)?;
+    out.write_char('"')
 }

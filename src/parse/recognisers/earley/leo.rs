@@ -65,9 +65,9 @@ impl Recogniser<'_> {
         link_finder.follow_chain(self.grammar, self.goal, predictions, waiting, chains, place);
     }
 
-    /// Adds to the newest column the deferred items that `token` resumes.
-    pub(super) fn resume_deferred(&mut self, token: Symbol) {
-        let startable = self.space.startable.of(self.grammar, token);
+    /// Adds to the newest column the deferred items that one of `tokens` resumes.
+    pub(super) fn resume_deferred(&mut self, tokens: &[Symbol]) {
+        let startable = self.space.startable.of_any(self.grammar, tokens);
         let columns = &mut self.chart.columns;
         let before = columns.items.len();
         self.chart.chains.resume(

@@ -17,12 +17,14 @@ mod leo;
 mod links;
 mod predictions;
 mod run;
+mod scanned;
 #[cfg(test)]
 mod tests;
 mod uses;
 mod waiting;
 
 pub use run::{fill, find_stop};
+pub use scanned::{LatticeChart, fill_lattice, follow};
 
 use self::arrays::PendingEntries;
 use self::column::OpenColumn;
@@ -34,6 +36,7 @@ use super::Goal;
 use crate::bits::memory::{Guard, MemoryLimit};
 use crate::bits::row;
 use crate::grammar::{Compiled, Pair, Symbol};
+use crate::parse::chart::Stop;
 use crate::parse::chart::columns::ColumnChart;
 use crate::parse::chart::lists::{Chunk, PositionLists};
 use crate::{Advice, Result};
@@ -139,33 +142,48 @@ impl<'a> Recogniser<'a> {
 
     /// Takes a token, unless no sentence goes on with it. A goal that may be anywhere takes any.
     pub fn push(&mut self, token: Symbol) -> Result<bool> {
+        if !self.look_ahead(&[token])? && !self.goal.anywhere {
+            return Ok(false);
+        }
+        self.advance((token != Symbol::NONE).then(|| Chunk::single(token, self.position())));
+        Ok(true)
+    }
+
+    /// Gets ready for `tokens`, which all start at the newest position, and says whether some sentence
+    /// goes on with one of them.
+    #[inline(always)]
+    fn look_ahead(&mut self, tokens: &[Symbol]) -> Result<bool> {
         let position = self.position();
         if position.is_multiple_of(64) {
             self.make_room(position / 64 + 1)?;
         }
         if self.chart.chains.has_deferred() {
-            self.resume_deferred(token);
+            self.resume_deferred(tokens);
         }
-        if !self.predict(token) && !self.goal.anywhere {
-            return Ok(false);
-        }
+        Ok(self.predict(tokens))
+    }
+
+    /// Goes on to the next position, at which `tokens` end.
+    #[inline(always)]
+    fn advance(&mut self, tokens: impl IntoIterator<Item = Chunk>) {
+        tokens.into_iter().for_each(|token| self.space.column.add(token));
+        self.fill_column();
+    }
+
+    fn fill_column(&mut self) {
         self.space.waiting.close_merged(
             |waiting| u128::from(waiting.awaited.0) << 64 | u128::from(waiting.then.key()),
             |kept, waiting| kept.then.bits |= waiting.then.bits,
         );
-        if token != Symbol::NONE {
-            self.space.column.add(Chunk::single(token, position));
-        }
         self.complete();
         while self.settle_entry() {
             self.complete();
         }
         self.close_column();
-        Ok(true)
     }
 
-    /// The symbols that could come next, in no order and perhaps repeated.
-    pub fn awaited(&self) -> Vec<Symbol> {
+    /// Where the recogniser stands, and what could come next.
+    pub fn stop(&self) -> Stop {
         let grammar = self.grammar;
         let position = self.position();
         let mut awaited = Vec::from_iter(self.goal.starts_at(position).then_some(self.goal.symbol));
@@ -176,7 +194,7 @@ impl<'a> Recogniser<'a> {
             awaited.extend(live.map(|pair| pair.right));
         }
         awaited.extend(self.chart.chains.awaited(position));
-        awaited
+        Stop { position, awaited, could_end: self.accepts() }
     }
 
     /// Makes room for `words` words of positions, unless memory is running out.
@@ -196,12 +214,12 @@ impl<'a> Recogniser<'a> {
         Ok(())
     }
 
-    /// Lists the items that `token` can advance, predicts what they await, and says if there are any.
-    fn predict(&mut self, token: Symbol) -> bool {
+    /// Lists the items that `tokens` can advance, predicts what they await, and says if there are any.
+    fn predict(&mut self, tokens: &[Symbol]) -> bool {
         let grammar = self.grammar;
         let position = self.position();
         let Workspace { startable, predictions, waiting, pairs, awaited, .. } = self.space;
-        let startable = startable.of(grammar, token);
+        let startable = startable.of_any(grammar, tokens);
         awaited.clear();
         for &items in &self.chart.columns[position] {
             let rules = &grammar.pairs[items.symbol];

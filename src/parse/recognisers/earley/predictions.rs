@@ -21,11 +21,27 @@ const MANY_CORNERS: usize = 32;
 pub struct StartableSymbols {
     rows: FxHashMap<Symbol, Box<[u64]>>,
     open: FilterQueue<Symbol>,
+    /// The last union of several rows.
+    union: Vec<u64>,
 }
 
 impl StartableSymbols {
+    /// The bit row of the symbols that can start with one of `tokens`.
     #[inline]
-    pub fn of(&mut self, grammar: &Compiled, token: Symbol) -> &[u64] {
+    pub fn of_any(&mut self, grammar: &Compiled, tokens: &[Symbol]) -> &[u64] {
+        if let [only] = *tokens {
+            return self.of(grammar, only);
+        }
+        let mut union = vec![0; row::words_for(predictable(grammar))];
+        for &token in tokens {
+            union.iter_mut().zip(self.of(grammar, token)).for_each(|(all, word)| *all |= word);
+        }
+        self.union = union;
+        &self.union
+    }
+
+    #[inline]
+    fn of(&mut self, grammar: &Compiled, token: Symbol) -> &[u64] {
         let words = row::words_for(predictable(grammar));
         if self.rows.len() * words > MAX_STARTABLE_WORDS {
             self.rows.clear();

@@ -47,13 +47,11 @@ pub fn find_stop(task: Task<'_>) -> Result<Option<Stop>> {
 /// It is also None if that took more work than [`find_stop`] allows. After another parser there would
 /// then be no place to give, and no answer may depend on the parser that ran.
 pub(super) fn stop_of(earley: &Recogniser<'_>, tokens: &[Symbol]) -> Option<Stop> {
-    let position = earley.position();
-    let could_end = earley.accepts();
-    let is_accepted = position == tokens.len() && could_end;
+    let is_accepted = earley.position() == tokens.len() && earley.accepts();
     if is_accepted || earley.work() > work_limit(tokens) {
         return None;
     }
-    Some(Stop { position, awaited: earley.awaited(), could_end })
+    Some(earley.stop())
 }
 
 /// The work that finding the place may take: some tens of milliseconds, and more in step with the input.

@@ -41,7 +41,7 @@ use self::stacks::Stacks;
 use self::tables::GlrTables;
 use self::walk::DerivationWalk;
 use super::ledger::Ledger;
-use super::{Finding, Task};
+use super::{Finding, NextToken, Task};
 use crate::Result;
 use crate::grammar::Symbol;
 use crate::parse::answers::Count;
@@ -119,10 +119,35 @@ impl Glr {
         })
     }
 
+    /// Takes tokens from `next`, which chooses each by what may come. `task.tokens` is about how many
+    /// there are. It gives the place where they went wrong, or `Some(None)` if they are a sentence.
+    pub fn follow(
+        &self,
+        task: Task<'_, usize>,
+        next: NextToken<'_>,
+    ) -> Result<Option<Option<Stop>>> {
+        self.attempt(task, task.tokens, Effort::Linear, |tables, quota| {
+            let mut stacks = Stacks::new(&mut tables.automaton, (), quota, task.limits);
+            let is_sentence = loop {
+                let mut halt = None;
+                let token = next(&mut |terminal| {
+                    halt.is_none()
+                        && stacks.can_take(terminal).map_err(|it| halt = Some(it)) == Ok(true)
+                });
+                halt.map_or(Ok(()), Err)?;
+                match token? {
+                    Some(token) if stacks.feed(&[token])? => {}
+                    Some(_) => break false,
+                    None => break stacks.finish()?.is_some(),
+                }
+            };
+            if is_sentence { Ok(None) } else { stacks.stop().map(Some) }
+        })
+    }
+
     /// The finding of `stacks` that have refused a token or the end.
     fn rejected<R: Record>(&self, stacks: &mut Stacks<'_, R>) -> Result<Finding, Halt> {
-        let awaited = stacks.awaited()?;
-        let stop = stacks.automaton.rules.stop(stacks.position(), awaited);
+        let stop = stacks.stop()?;
         let is_linear = stacks.steps() <= self.tuning.linear_steps(stop.position);
         Ok(Finding::Rejected(is_linear.then_some(stop)))
     }

@@ -25,6 +25,7 @@ use super::record::Record;
 use crate::bits::ParseLimits;
 use crate::bits::memory::Guard;
 use crate::grammar::Symbol;
+use crate::parse::chart::Stop;
 use crate::text::{SHORTEN, Tokens};
 
 /// The plain loop takes at most this many tokens between two checks of the limits.
@@ -147,10 +148,37 @@ impl<'a, R: Record> Stacks<'a, R> {
         Ok(is_sentence.then(|| self.graph.nodes[self.graph.nodes.len() - 1].entry))
     }
 
-    /// The symbols that could come next, perhaps repeated. The end is one if the input could end.
-    pub fn awaited(&mut self) -> Result<Vec<Symbol>, Halt> {
+    /// Where the parser stands, once it has refused a token or the end.
+    pub fn stop(&mut self) -> Result<Stop, Halt> {
         self.reduce_all(None)?;
-        Ok(self.tops.iter().flat_map(|top| self.automaton.awaited(top.state)).collect())
+        let awaited = self.tops.iter().flat_map(|top| self.automaton.awaited(top.state));
+        Ok(self.automaton.rules.stop(self.position, awaited.collect()))
+    }
+
+    /// Whether [`Self::push`] would take `token`. The stacks stay as they are.
+    pub fn can_take(&mut self, token: Symbol) -> Result<bool, Halt> {
+        // While there is one stack and one action, reductions need only look down it.
+        if let [Edge { mut state, mut below, .. }] = self.tops[..] {
+            let floor = self.graph.newest_fork() as u32;
+            loop {
+                match self.automaton.action(state, token) {
+                    Action::Shift(_) => return Ok(true),
+                    Action::Other { count: 0, .. } => return Ok(false),
+                    Action::Reduce { length, heads } if below + 1 >= floor + u32::from(length) => {
+                        below = below + 1 - u32::from(length);
+                        state = self.automaton.goto(self.graph.nodes[below as usize].state, heads);
+                    }
+                    _ => break,
+                }
+            }
+        }
+        let before = self.tops.len();
+        self.reduce_all(Some(token))?;
+        let shifts =
+            |top: &Edge<_>| self.automaton.goto(top.state, Label::of(token)) != LrState::DEAD;
+        let can_take = self.tops.iter().any(shifts);
+        self.tops.truncate(before);
+        Ok(can_take)
     }
 
     /// Takes tokens in the plain loop if there is one stack, and returns how many it took.

@@ -146,7 +146,7 @@ fn an_ambiguous_passage_needs_no_forest() {
     };
     let earley = parser(&grammar, Algorithm::Earley, Tuning::default()).parse(input).unwrap();
     let want = earley.trees().unwrap().next().unwrap().unwrap();
-    assert!(!is_only && fragments.nodes(&grammar.written) == want.nodes());
+    assert!(!is_only && Tree::from_fragments(grammar, fragments).nodes() == want.nodes());
 }
 
 /// The steps that a sentence takes, and the most memory that the stacks hold at any of its tokens.

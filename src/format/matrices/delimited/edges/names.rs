@@ -162,7 +162,7 @@ pub fn check_sample(grid: &Grid<'_>, ends: [usize; 2], report: &mut ReadReport) 
         ));
         let error = error
             .advising("take that out, or if it is a part of the names pass {}", &[Advice::Names]);
-        return Err(error.at(format_args!("line {}", first.number)));
+        return Err(error.at_line(first.number));
     }
     let has_numbers = |line: &SampleLine<'_>| ends.iter().all(|&at| whole(line.field(at)).is_ok());
     if grid.heading.is_none() && has_numbers(first) && !others.iter().any(has_numbers) {

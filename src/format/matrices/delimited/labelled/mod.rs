@@ -171,7 +171,7 @@ impl GraphBuilder<'_> {
         }
         if options.one_based {
             if let Some(line) = self.first_zero {
-                return Err(id_is_zero().at(format_args!("line {line}")));
+                return Err(id_is_zero().at_line(line));
             }
             renumber(&|id| id - 1);
         }
