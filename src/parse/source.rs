@@ -28,12 +28,9 @@ use super::result::Parse;
 use crate::grammar::scanning::Lexer;
 use crate::grammar::{Grammar, Symbol};
 use crate::once::get_or_try_init;
-use crate::text::scanner::{Lattice, Scanner, SourceText, Token};
+use crate::text::scanner::{BYTES_A_TOKEN, Lattice, Scanner, SourceText, Token};
 use crate::text::{Leaves, SHORTEN};
 use crate::{Error, Result};
-
-/// A guess at the bytes of a token and the ignored text after it.
-const BYTES_A_TOKEN: usize = 3;
 
 /// From this many bytes on, a yes under the dynamic lexer is first looked for with the contextual one.
 const LONG: usize = 64 << 10;
@@ -192,7 +189,7 @@ impl SourceParse {
             return Ok(LalrPass { refused, ..LalrPass::default() });
         };
         let mut scanner = self.source.scanner()?;
-        let mut pass = tables.parse(&mut scanner, keeps.then(|| self.likely_tokens()), limits)?;
+        let mut pass = tables.parse(&mut scanner, keeps, limits)?;
         if keeps && self.guide == Guide::FailedLalr {
             self.add_the_rest(&mut scanner, &mut pass.tokens)?;
         }
@@ -207,7 +204,7 @@ impl SourceParse {
 
     fn by_general_parser(&self, keeps: bool, space: &mut Workspace) -> Result<GeneralPass> {
         let Parser { grammar, glr, limits, .. } = &self.parser;
-        let task = Task::whole(grammar, self.likely_tokens(), limits);
+        let task = Task::whole(grammar, self.source.text().len() / BYTES_A_TOKEN, limits);
         let guard = limits.memory.guard();
         for choice in [BY_GLR, BY_EARLEY] {
             let mut scanner = self.source.scanner()?;
@@ -265,10 +262,6 @@ impl SourceParse {
             tokens.push(token);
         }
         Ok(())
-    }
-
-    fn likely_tokens(&self) -> usize {
-        self.source.text().len() / BYTES_A_TOKEN
     }
 
     /// Where a token starts, or else the end of the text.

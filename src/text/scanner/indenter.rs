@@ -51,15 +51,15 @@ impl Indenter {
 
     fn begin_line(&mut self, newline: Token, text: &str) {
         // A comment at the end of the text may be such a token too.
-        let Some((_, blanks)) = text[newline.bytes()].rsplit_once('\n') else { return };
+        let Some(blanks) = text[newline.bytes()].bytes().rev().position(|it| it == b'\n') else { return };
+        let start = newline.end - blanks as u32;
         let width_of = |byte| match byte {
             b' ' => 1,
             b'\t' => self.terminals.tab_size as usize,
             _ => 0,
         };
-        let width = blanks.bytes().map(width_of).sum();
-        let token =
-            |terminal| Token { terminal, start: newline.end - blanks.len() as u32, ..newline };
+        let token = |terminal| Token { terminal, start, ..newline };
+        let width = text[start as usize..newline.end as usize].bytes().map(width_of).sum();
         if width > self.width() {
             self.widths.push(width);
             self.owed.push(token(self.terminals.indent));

@@ -128,7 +128,7 @@ impl<'a> Matcher<'a> {
             return Err(self.too_many_reads(terminal, text, at));
         };
         self.reads_left = reads_left;
-        Ok(attempt.end.filter(|&end| end > at))
+        Ok((attempt.end > at).then_some(attempt.end))
     }
 
     /// As [`Self::end_of`], for a terminal that is a string.

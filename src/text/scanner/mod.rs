@@ -38,6 +38,9 @@ use crate::{Error, Result};
 /// The most bytes of a text that is scanned: a place in it fits in 32 bits.
 const MAX_TEXT: usize = u32::MAX as usize - 1;
 
+/// A low guess at the bytes of a token and the ignored text after it.
+pub const BYTES_A_TOKEN: usize = 3;
+
 /// An input of a grammar that has a scanner. Cloning shares it.
 #[derive(Clone)]
 pub struct SourceText {
@@ -101,6 +104,11 @@ struct Match {
 }
 
 impl Scanner<'_> {
+    /// The length of the whole text.
+    pub fn bytes(&self) -> usize {
+        self.all.len()
+    }
+
     /// The next token by the contextual lexer, or None at the end of the text. If no terminal that
     /// `is_expected` matches, it is a token of any other, so that the parser's refusal can name it.
     #[inline(always)]

@@ -4,6 +4,8 @@
 //! large class such as `\w` is compiled once, however many states of the parser expect it. An expression
 //! that looks around or refers back is matched by backtracking.
 
+use std::hint::select_unpredictable;
+
 use fancy_regex::{RegexInput, RegexOptionsBuilder};
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -18,6 +20,9 @@ pub const MAX_BACKTRACKS: usize = 10_000_000;
 
 /// The most places that it may be able to go back to at one time. The crate fixes this.
 pub const MAX_BACKTRACK_PLACES: usize = 1_000_000;
+
+/// Within so many bytes of a token's start, looking for a run costs more in wrong guesses than it saves.
+const SHORT: usize = 24;
 
 /// An expression that is ready to match. Threads may share it.
 pub enum Regex {
@@ -35,8 +40,8 @@ pub struct States {
 
 /// What an attempt to match found.
 pub struct Attempt {
-    /// The end of the match, if there is one.
-    pub end: Option<usize>,
+    /// The end of the match, or its start if there is none.
+    pub end: usize,
     /// The bytes that an automaton read.
     pub read: usize,
 }
@@ -89,8 +94,8 @@ fn backtrack(
     at: usize,
 ) -> Result<Attempt, TooMuchBacktracking> {
     let found = regex.find_input(RegexInput::new(text).from_pos(at).anchored(true));
-    let end = found.map_err(|_| TooMuchBacktracking)?.map(|found| found.end());
-    Ok(Attempt { end, read: end.map_or(0, |end| end - at) })
+    let end = found.map_err(|_| TooMuchBacktracking)?.map_or(at, |found| found.end());
+    Ok(Attempt { end, read: end - at })
 }
 
 /// Only an automaton that was told to give up at some point can fail to make a state.
@@ -110,20 +115,35 @@ impl States {
             self.clears = self.cache.clear_count();
         }
         let mut state = self.start;
-        let mut end = None;
-        for (place, &byte) in (at..).zip(&text[at..]) {
+        let mut end = at;
+        let mut place = at;
+        while let Some(&byte) = text.get(place) {
+            let before = state;
             state = dfa.next_state(&mut self.cache, state, byte).expect(NEVER_GIVES_UP);
-            // The automaton reports a match one byte late.
-            if state.is_match() {
-                end = Some(place);
-            } else if state.is_dead() {
+            if state.is_dead() {
                 return Attempt { end, read: place - at };
             }
+            place += 1;
+            if place - at > SHORT && state == before {
+                place += self.run_length(dfa, state, &text[place..]);
+            }
+            // The automaton reports a match one byte late.
+            end = select_unpredictable(state.is_match(), place - 1, end);
         }
         if dfa.next_eoi_state(&mut self.cache, state).expect(NEVER_GIVES_UP).is_match() {
-            end = Some(text.len());
+            end = text.len();
         }
         Attempt { end, read: text.len() - at }
+    }
+
+    /// How many bytes of `text` are known to lead from `state` to itself. None of these steps waits for the
+    /// one before, so the inside of a name or a string goes several times as fast.
+    #[inline(always)]
+    fn run_length(&self, dfa: &DFA, state: LazyStateID, text: &[u8]) -> usize {
+        if state.is_tagged() {
+            return 0;
+        }
+        text.iter().take_while(|&&byte| dfa.next_state_untagged(&self.cache, state, byte) == state).count()
     }
 }
 

@@ -18,6 +18,10 @@ pub const MAX_REGEX_SIZE: u64 = 1 << 18;
 /// A class such as `\w` takes as much of an automaton as this many characters.
 const UNICODE_CLASS_SIZE: u64 = 128;
 
+/// How nearly all grammars match the inside of a string: any text that does not end in a backslash
+/// which escapes what follows.
+const UP_TO_UNESCAPED: &str = r".*?(?<!\\)(\\\\)*?";
+
 /// What [`Translation::max_width`] is if there is no bound.
 const UNBOUNDED: u64 = u64::MAX;
 
@@ -170,11 +174,26 @@ impl<'a> RegexReader<'a> {
             if self.counts()?.is_some() {
                 return Err(error(at, "there is nothing here to repeat"));
             }
+            if let Some(inside) = self.inside_of_string()? {
+                whole = whole.then(inside);
+                continue;
+            }
             let atom = self.atom()?;
             self.skip_comments()?;
             whole = whole.then(self.repeat(atom)?);
             self.check_size(&whole)?;
         }
+    }
+
+    /// Takes [`UP_TO_UNESCAPED`] if it follows a quote. There it has the same matches, in the same order,
+    /// as an expression that does not look behind, and so an automaton can match strings.
+    fn inside_of_string(&mut self) -> Result<Option<Translation>> {
+        let is_after_quote = self.source[..self.at].ends_with(['"', '\'']);
+        if !is_after_quote || self.has_references || !self.eat(UP_TO_UNESCAPED) {
+            return Ok(None);
+        }
+        let same = if self.flags.dot_matches_all { r"(?s:[^\\]|\\.)*?" } else { r"(?:[^\\\n]|\\.)*?" };
+        translate(same, false).map(Some)
     }
 
     fn check_size(&self, part: &Translation) -> Result<()> {
@@ -347,6 +366,9 @@ impl<'a> RegexReader<'a> {
                 Some('x') => flags.is_verbose = is_on,
                 Some('a') if is_on => flags.is_ascii = true,
                 Some('u') if is_on => flags.is_ascii = false,
+                Some('&' | 'P' | 'R' | '0'..='9') => {
+                    return Err(error(at, "a group cannot be called; write a rule for what is nested"));
+                }
                 _ => return Err(error(at, "expected : = ! < P or one of the flags aimsux")),
             }
         }

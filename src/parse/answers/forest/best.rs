@@ -41,7 +41,8 @@ impl Scores {
 
 impl Forest {
     /// The natural log of the greatest product of rule weights, and a tree that has it. Of tied
-    /// trees, it is the one with the earlier rules and then the earlier splits, from the top.
+    /// trees, it is the one with the earlier rules and then the earlier splits, from the top. Over a
+    /// lattice it has the later splits.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         self.best_by(self.grammar.written.weights.iter().map(|weight| weight.ln()).collect())
     }
@@ -69,6 +70,10 @@ impl Forest {
                     ways.push(edge.way);
                 }
             });
+            if self.lattice.is_some() {
+                // As in Lark, an earlier child takes all that it can, so `a - b - c` nests to the left.
+                ways.chunk_by_mut(|a, b| a.step == b.step).for_each(<[_]>::reverse);
+            }
             ways
         };
         let tree = derivation::first_tree(

@@ -98,7 +98,7 @@ impl Tree {
     }
 
     /// The name of a nonterminal, or the text of a token. A placeholder has neither.
-    #[inline]
+    #[inline(always)]
     pub fn name(&self, node: Constituent) -> &str {
         match &self.leaves {
             _ if node.symbol == Symbol::NONE => "",

@@ -36,13 +36,13 @@ impl TreeSyntax {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn token(self, name: &str, text: &mut String) {
         text.push(if matches!(self, Self::Json) { ',' } else { ' ' });
         self.name(name, text);
     }
 
-    #[inline]
+    #[inline(always)]
     fn name(self, name: &str, text: &mut String) {
         match self {
             Self::Brackets | Self::Treebank if is_plain(name) => text.push_str(name),
@@ -100,11 +100,11 @@ fn push_unquoted(name: &str, text: &mut String) {
 }
 
 /// Whether `text` can stand between brackets without quotes.
-#[inline]
+#[inline(always)]
 fn is_plain(text: &str) -> bool {
     let is_special =
         |c: char| c.is_whitespace() || c.is_control() || matches!(c, '(' | ')' | '"' | '\\');
-    let is_plain_byte = |byte: u8| byte.is_ascii_graphic() && !is_special(byte.into());
+    let is_plain_byte = |byte| matches!(byte, b'!' | b'#'..=b'\'' | b'*'..=b'[' | b']'..=b'~');
     match text.bytes().position(|byte| !is_plain_byte(byte)) {
         Some(first) => !text[first..].contains(is_special),
         None => !text.is_empty(),

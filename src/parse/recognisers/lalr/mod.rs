@@ -9,16 +9,18 @@
 //! they have other conflicts and offer the scanner other terminals.
 
 mod automaton;
+mod chains;
 mod look_ahead;
 mod tables;
 
+use self::chains::UnitChains;
 pub use self::tables::LalrTables;
 use self::tables::{Cell, Reduction};
 use crate::Result;
 use crate::bits::ParseLimits;
 use crate::bits::huge_pages::huge_page_vec;
 use crate::text::SHORTEN;
-use crate::text::scanner::{Scanner, Token};
+use crate::text::scanner::{BYTES_A_TOKEN, Scanner, Token};
 
 /// The limits are checked once in so many tokens.
 const TOKENS_A_CHECK: usize = 4096;
@@ -37,16 +39,11 @@ pub struct LalrPass {
 }
 
 impl LalrTables {
-    /// Parses what `scanner` gives. With `room`, it keeps the tokens and the rules, and expects about so
-    /// many of each.
-    pub fn parse(
-        &self,
-        scanner: &mut Scanner<'_>,
-        room: Option<usize>,
-        limits: &ParseLimits,
-    ) -> Result<LalrPass> {
-        let keeps = room.is_some();
-        let room = limits.memory.spare(room.unwrap_or(0), size_of::<(Token, u32)>());
+    /// Parses what `scanner` gives, and `keeps` the tokens and the rules if asked to.
+    pub fn parse(&self, scanner: &mut Scanner<'_>, keeps: bool, limits: &ParseLimits) -> Result<LalrPass> {
+        let mut chains = UnitChains::new(scanner.bytes());
+        let room = if keeps { scanner.bytes() / BYTES_A_TOKEN } else { 0 };
+        let room = limits.memory.spare(room, size_of::<(Token, u32)>());
         let mut tokens = huge_page_vec(room);
         let mut rules = huge_page_vec(room);
         let guard = limits.memory.guard();
@@ -72,17 +69,24 @@ impl LalrTables {
             let mut progress = Progress { lowest: stack.len(), idle: 0 };
             let cell = loop {
                 let cell = self.cells[state + column];
-                cells_met.add_flags(cell);
+                cells_met = cells_met.with_conflict_of(cell);
                 let Some(rule) = cell.reduction() else { break cell };
-                let Reduction { length, head, is_kept } = self.reductions[rule];
+                let Reduction { length, head, is_transparent } = self.reductions[rule];
                 if length == 0 {
                     stack.push(state as u32);
                 } else {
                     stack.truncate(stack.len() + 1 - length as usize);
                 }
-                state = self.cells[stack[stack.len() - 1] as usize + head as usize].state();
-                if keeps && is_kept {
-                    rules.push(rule as u32);
+                let below = stack[stack.len() - 1];
+                if is_transparent {
+                    let end = chains.end(self, [below, state as u32, column as u32]);
+                    cells_met = cells_met.with_conflict_of(end);
+                    state = end.state();
+                } else {
+                    state = self.cells[(below + head) as usize].state();
+                    if keeps {
+                        rules.push(rule as u32);
+                    }
                 }
                 if !progress.goes_on(stack.len(), self.states) {
                     break 'tokens (false, token);

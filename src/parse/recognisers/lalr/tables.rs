@@ -30,9 +30,10 @@ impl Cell {
         (self.0 & Self::REDUCES != 0).then_some((self.0 >> Self::FLAGS) as usize)
     }
 
+    /// The same action, marked as a conflict if `other` is one.
     #[inline(always)]
-    pub fn add_flags(&mut self, other: Self) {
-        self.0 |= other.0;
+    pub fn with_conflict_of(self, other: Self) -> Self {
+        Self(self.0 | other.0 & Self::CONFLICT)
     }
 
     pub fn is_conflict(self) -> bool {
@@ -45,8 +46,8 @@ impl Cell {
 pub struct Reduction {
     pub length: u32,
     pub head: u32,
-    /// Whether a tree needs to know that the rule was used.
-    pub is_kept: bool,
+    /// Whether it has one child, and a tree is the same without it.
+    pub is_transparent: bool,
 }
 
 /// The tables of one grammar and start symbol. Threads may share them.
@@ -89,7 +90,7 @@ impl LalrTables {
         let reduction = |(rule, is_transparent): (usize, bool)| Reduction {
             length: written.bodies[rule].len() as u32,
             head: written.heads[rule].0,
-            is_kept: !is_transparent,
+            is_transparent,
         };
         let reductions =
             written.transparent_rules().into_iter().enumerate().map(reduction).collect();
