@@ -98,3 +98,11 @@ pub mod internal {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/source-text.md")]
+struct SourceText;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -13,12 +13,14 @@ from parsing import ambiguous, documents, languages, sentences, weighted
 from products import products
 from program import Line, Program
 from reaching import closure
+from sources import sources
 
 
 def lines(program: Program, options: argparse.Namespace) -> Iterator[Line]:
     yield from products(program, options.graph)
     yield from ambiguous(program)
     yield from languages(program)
+    yield from sources(program)
     for grammar, inputs in options.sentences:
         yield from sentences(program, grammar, inputs)
     for grammar, inputs in options.weighted:

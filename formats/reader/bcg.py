@@ -12,12 +12,33 @@ from container import require, words
 
 KNOWN = (
     "NAM# NAME HEAD BOD# BODY WGHT ROLE PAT# PATS CHRS ARRY ANM# ANME FMLY FANS FRL# FRLS MTRX STRP"
+    " SCAN TERM SRC# SRCS RSHP SSHP"
 )
 EMPTY, FULL = 0xFFFFFFFF, 0xFFFFFFFE
+NO_SYMBOL = 0xFFFFFFFF
 
 Tables = defaultdict[str, bytes]
 # The head, then the body. A terminal is its text in single quotes.
 Rule = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Scanner:
+    lexer: int
+    longest: bool
+    # For each terminal: its source, kind, flags, priority and rank.
+    terminals: dict[str, tuple[str | int, ...]]
+    # The terminals for a line end, an indent and a dedent, and the tab size.
+    indentation: tuple[str, str, str, int] | None
+
+
+@dataclass(frozen=True)
+class Shape:
+    label: str | None
+    collapses: bool
+    priority: int
+    # The symbols of the body that a tree keeps, with None for each placeholder.
+    children: list[str | None]
 
 
 @dataclass(frozen=True)
@@ -29,6 +50,8 @@ class Grammar:
     # For each terminal that is a pattern: a place, a first and a last code point for each range.
     patterns: dict[str, list[tuple[int, ...]]] = field(default_factory=dict)
     by_characters: bool = False
+    scanner: Scanner | None = None
+    shapes: dict[Rule, Shape] = field(default_factory=dict)
 
 
 def texts(starts: bytes, items: bytes) -> list[str]:
@@ -67,6 +90,32 @@ def compact_rules(tables: Tables, names: list[str], marks: list[bcm.Matrix]) -> 
                 yield *rule[:at], element(array, p, q), *rule[at:]
 
 
+def scanner(tables: Tables, terminals: list[str]) -> Scanner | None:
+    if not tables["SCAN"]:
+        return None
+    lexer, longest, newline, indent, dedent, tab_size = words(tables["SCAN"])
+    records = struct.iter_unpack("<IIiI", tables["TERM"])
+    definitions = zip(terminals, texts(tables["SRC#"], tables["SRCS"]), records, strict=True)
+    indentation = None
+    if newline != NO_SYMBOL:
+        indentation = (terminals[newline], terminals[indent], terminals[dedent], tab_size)
+    by_name = {name: (source, *record) for name, source, record in definitions}
+    return Scanner(lexer, longest == 1, by_name, indentation)
+
+
+def shapes(tables: Tables, names: list[str], rules: list[Rule]) -> Iterator[tuple[Rule, Shape]]:
+    of_symbols = struct.iter_unpack("<2I", tables["SSHP"])
+    of_rules = list(struct.iter_unpack("<IIIi", tables["RSHP"]))
+    require(len(of_rules) in (0, len(rules)), "not one shape for each rule")
+    for rule, (label, collapses, after, priority) in zip(rules, of_rules, strict=False):
+        children: list[str | None] = []
+        for symbol in rule[1:]:
+            before, dropped = next(of_symbols)
+            children += [None] * before + [symbol] * (1 - dropped)
+        name = None if label == NO_SYMBOL else names[label]
+        yield rule, Shape(name, collapses == 1, priority, children + [None] * after)
+
+
 def read(data: bytes) -> Grammar:
     file = container.read(data, b"BCG")
     terminals, start, first_table, count = struct.unpack_from("<IIQQ", file.metadata)
@@ -88,4 +137,13 @@ def read(data: bytes) -> Grammar:
     spans = zip(names, pairwise(words(tables["PAT#"])), strict=False)
     patterns = {name: ranges[first:end] for name, (first, end) in spans if first < end}
     by_characters = words(tables["CHRS"]) == [1]
-    return Grammar(names[start], weights, words(tables["redn"]), hidden, patterns, by_characters)
+    return Grammar(
+        names[start],
+        weights,
+        words(tables["redn"]),
+        hidden,
+        patterns,
+        by_characters,
+        scanner(tables, names[:terminals]),
+        dict(shapes(tables, names, rules)),
+    )

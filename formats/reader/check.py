@@ -9,7 +9,7 @@ from pathlib import Path
 
 import bcg
 import bcm
-from bcg import Grammar, Rule
+from bcg import Grammar, Rule, Scanner, Shape
 from bcm import Cell, Matrix
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
@@ -49,6 +49,27 @@ OPERATORS = Grammar(
     {"'[Xx][_]'": [(0, 88, 88), (0, 120, 120), (1, 95, 95)], "'[0-9]'": [(0, 48, 57)]},
     True,
 )
+SHAPES: dict[Rule, Shape] = {
+    ("start", "'W'", "'IF'", "'_NL'"): Shape("line", False, 0, ["'W'"]),
+    ("start", "'W'", "'_NL'"): Shape("line", False, 0, ["'W'"]),
+    ("start", "'_INDENT'", "start", "'_DEDENT'", "'W'"): Shape("start", True, 0, ["start", "'W'"]),
+    ("start", "'_INDENT'", "start", "'_DEDENT'"): Shape("start", True, 0, ["start", None]),
+}
+TERMINALS: dict[str, tuple[str | int, ...]] = {
+    "'W'": (r"\w+", 2, 0, 2, 0),
+    "'_NL'": ("\n *", 2, 0, 0, 1),
+    "'IF'": ("if", 1, 5, 0, 2),
+    "'__IGNORE_0'": (" ", 1, 6, 0, 3),
+    "'_INDENT'": ("", 0, 0, 0, 0),
+    "'_DEDENT'": ("", 0, 0, 0, 0),
+}
+SCANNED = Grammar(
+    "start",
+    dict.fromkeys(SHAPES, 1.0),
+    [],
+    scanner=Scanner(0, False, TERMINALS, ("'_NL'", "'_INDENT'", "'_DEDENT'", 4)),
+    shapes=SHAPES,
+)
 DIAGONALS = {(i, j) for i in range(3) for j in range(70) if (i + j) % 3 == 0}
 CONTENT: dict[str, Matrix | Grammar] = {
     "v1-empty.bcm": Matrix(0, 5, set()),
@@ -59,6 +80,7 @@ CONTENT: dict[str, Matrix | Grammar] = {
     "v1-weighted.bcg": WEIGHTED,
     "v1-bare.bcg": WEIGHTED,
     "v1-operators.bcg": OPERATORS,
+    "v1-scanner.bcg": SCANNED,
     "v1-reduction.bcg": lee(3, 2, {(1, 2), (2, 3), (3, 1), (3, 3)}, {(1, 1), (2, 3), (3, 2)}),
 }
 

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use bitchart::internal::format::bcg::{self, LoadedGrammar};
 use bitchart::internal::format::container::Container;
-use bitchart::internal::parse::Algorithm;
+use bitchart::internal::parse::{Algorithm, Parser, Question};
 use bitchart::internal::reduction::Reduction;
+use bitchart::internal::text::scanner::SourceText;
+use bitchart::internal::text::{Folding, Input, Lexicon};
 use bitchart_fuzz::{inputs, question, with_repair};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -36,5 +38,15 @@ fn exercise(LoadedGrammar { grammar, layout, .. }: LoadedGrammar) {
         inputs = vec![reduction.tokens()];
     }
     let grammar = Arc::new(grammar);
+    if let Some(scanning) = &grammar.written.scanning {
+        let lexicon = Arc::new(Lexicon::new(Arc::clone(&grammar), Folding::default()));
+        let sources = String::from_iter(scanning.terminals.iter().take(4).map(|it| &*it.source));
+        for text in ["", "a\n if\nb\n", &sources] {
+            let source = SourceText::new(&Input::whole(text), &lexicon).unwrap();
+            let parse = Parser::new(Arc::clone(&grammar)).parse_source(source, Question::Best);
+            let _ =
+                parse.and_then(|parse| parse.best()).map(|best| best.map(|it| it.1.to_string()));
+        }
+    }
     inputs.iter().for_each(|tokens| _ = question(&grammar, tokens));
 }

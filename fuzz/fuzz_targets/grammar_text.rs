@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // The length picks a notation to name, or for half of all lengths none.
     let notation = Notation::all().nth(bytes.len() % (2 * Notation::all().count()));
     let source = Source::from_reader("input".as_ref(), Cursor::new(bytes.to_vec()));
-    let options = Options { notation, start: None };
+    let options = Options { notation, ..Options::default() };
     let Ok(loaded) = source.and_then(|source| grammars::load_from(source, &options)) else {
         return;
     };
@@ -29,7 +29,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let want = text(&written, Notation::Nltk);
         for notation in [Notation::Nltk, Notation::Bnf].into_iter().filter(|_| want.len() < 20_000)
         {
-            let (back, ..) = grammar_text::read(&text(&written, notation), None, "", &Default::default()).unwrap();
+            let (back, ..) =
+                grammar_text::read(&text(&written, notation), None, "", &Default::default())
+                    .unwrap();
             assert_eq!(text(&back, Notation::Nltk), want);
         }
     }

@@ -8,11 +8,12 @@ from ._grammar import Grammar, Statistics
 from ._jobs import Forecast, JobOutcome, Verdict, dry_run, run_jobs, verify
 from ._multiply import multiply
 from ._native import VERSION as _VERSION
-from ._parse import Choice, Input, Parse, Reason, Tree
+from ._parse import Choice, Input, Parse, Reason
 from ._reach import closure, paths, witness
 from ._reduction import reduce, retrieve
 from ._sources import Summary, convert, info, show
 from ._sources import random as random
+from ._tree import Token, Tree
 
 # `random` is left out, so that `from bitchart import *` does not hide Python's own module.
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Report",
     "Statistics",
     "Summary",
+    "Token",
     "Tree",
     "Verdict",
     "closure",

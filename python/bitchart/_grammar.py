@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, final
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, TypedDict, Unpack, cast, final
 
 from . import _native, _nltk
 from ._arguments import Path, optional
@@ -17,13 +17,52 @@ if TYPE_CHECKING:
 
 Algorithm: TypeAlias = Literal["auto", "cky", "valiant", "earley", "glr"]
 Notation: TypeAlias = Literal[
-    "nltk", "bnf", "textbook", "treebank", "ebnf", "w3c", "iso", "gbnf", "abnf", "pocr"
+    "nltk", "bnf", "textbook", "treebank", "ebnf", "w3c", "iso", "gbnf", "abnf", "pocr", "lark"
 ]
+Lexer: TypeAlias = Literal["contextual", "dynamic"]
 Tokens: TypeAlias = Iterable[str] | Input
 
 # `parse_all` holds the charts of a whole batch, so a batch ends at so many inputs or tokens.
 _BATCH_INPUTS = 1024
 _BATCH_TOKENS = 16384
+
+
+class CompilingOptions(TypedDict, total=False):
+    """The keyword arguments of `Grammar.from_text` and `Grammar.load`."""
+
+    notation: Notation | None
+    start: str | None
+    tokens: Iterable[str]
+    ignore: Iterable[str]
+    lexer: Lexer | None
+    indent: str | None
+    tab_size: int | None
+    placeholders: bool
+    keep_tokens: bool
+
+
+class Compiling:
+    def __init__(
+        self,
+        *,
+        notation: Notation | None = None,
+        start: str | None = None,
+        tokens: Iterable[str] = (),
+        ignore: Iterable[str] = (),
+        lexer: Lexer | None = None,
+        indent: str | None = None,
+        tab_size: int | None = None,
+        placeholders: bool = True,
+        keep_tokens: bool = False,
+    ) -> None:
+        self.notation, self.start, self.lexer, self.indent = notation, start, lexer, indent
+        self.tokens, self.ignore = _rule_names(tokens), _rule_names(ignore)
+        self.tab_size = optional("tab_size", tab_size)
+        self.placeholders, self.keep_tokens = bool(placeholders), bool(keep_tokens)
+
+
+def _rule_names(names: Iterable[str]) -> list[str]:
+    return [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
 
 
 class Parsing(NamedTuple):
@@ -65,28 +104,34 @@ class Grammar:
             warnings.warn(warning, stacklevel=3)
 
     @classmethod
-    def from_text(
-        cls, text: str, *, notation: Notation | None = None, start: str | None = None
-    ) -> Grammar:
-        """Compiles NLTK's notation, BNF, EBNF, GBNF, ABNF, or a textbook's or treebank's rules.
+    def from_text(cls, text: str, **options: Unpack[CompilingOptions]) -> Grammar:
+        """Compiles NLTK's or Lark's notation, BNF, EBNF, GBNF, ABNF, or a textbook's rules.
+
+        A fault in the text is a `ValueError` that has its `line` and `column`.
 
         Args:
             notation: which of those it is. By default that follows from the text.
             start: a nonterminal to be the start symbol, in place of the grammar's own.
+            tokens: in any notation but Lark's, regular rules to scan as tokens. The quoted strings
+                are tokens too, and white space between tokens is skipped.
+            ignore: regular rules whose matches are skipped as well, such as comments.
+            lexer: "contextual" takes one token at each place, as by default, and "dynamic" follows
+                every terminal that matches.
+            indent: the terminal for a line end, after which `_INDENT` and `_DEDENT` are made.
+            tab_size: the spaces that a tab counts for in indentation. By default they are 8.
+            placeholders, keep_tokens: Lark's `maybe_placeholders` and `keep_all_tokens`.
         """
-        return cls(_native.Grammar.from_text(text, notation, start))
+        return cls(_native.Grammar.from_text(text, Compiling(**options)))
 
     @classmethod
-    def load(
-        cls, path: Path, *, notation: Notation | None = None, start: str | None = None
-    ) -> Grammar:
+    def load(cls, path: Path, **options: Unpack[CompilingOptions]) -> Grammar:
         """Reads grammar text or a .bcg, whichever the file holds. The options are `from_text`'s."""
-        return cls(_native.Grammar.load(os.fsdecode(path), notation, start))
+        return cls(_native.Grammar.load(os.fsdecode(path), Compiling(**options)))
 
     @classmethod
     def from_nltk(cls, grammar: nltk.CFG) -> Grammar:
         """Compiles an `nltk.CFG` or `nltk.PCFG` whose symbols are strings."""
-        return cls(_native.Grammar.from_text(_nltk.to_text(grammar), "nltk", None))
+        return cls(_native.Grammar.from_text(_nltk.to_text(grammar), Compiling(notation="nltk")))
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Writes what the extension names: .bcg, NLTK's notation (.cfg, .pcfg, .txt) or .bnf.
@@ -121,6 +166,11 @@ class Grammar:
         """The notation that it was read in, if it came from text."""
         return self._native.notation()
 
+    @property
+    def lexer(self) -> str | None:
+        """Its lexer, if it has a scanner. Then a `str` of source text goes wherever tokens do."""
+        return self._native.lexer()
+
     def read_inputs(self, path: Path, *, chars: bool = False) -> Iterator[Input]:
         """The lines of a file that are not blank, or its FASTA records, as they are needed.
 
@@ -153,6 +203,7 @@ class Grammar:
         """
         how = _parsing(algorithm, ignore_case, t_is_u, memory)
         ahead = _ahead(count, best, trees)
+        tokens = self._source(tokens)
         return Parse(self._native.parse(_native_input(tokens), how, ahead), _if_input(tokens))
 
     def parse_all(
@@ -178,7 +229,7 @@ class Grammar:
         how = _parsing(algorithm, ignore_case, t_is_u, memory)
         ahead = _ahead(count, best, trees)
         threads = optional("threads", threads) or os.cpu_count() or 1
-        for batch in _batches(inputs, threads):
+        for batch in _batches(map(self._source, inputs), threads):
             parses, error = self._native.parse_all([it for it, _ in batch], how, threads, ahead)
             yield from map(Parse, parses, (source for _, source in batch))
             if error is not None:
@@ -194,7 +245,7 @@ class Grammar:
     ) -> list[Literal["sentence", "viable", "dead"]]:
         """How the input stands after each token. It is viable if some sentence begins with it."""
         how = _parsing("auto", ignore_case, t_is_u, memory)
-        return self._native.prefixes(_native_input(tokens), how)
+        return self._native.prefixes(_native_input(self._source(tokens)), how)
 
     def search(
         self,
@@ -214,6 +265,7 @@ class Grammar:
         """
         how = _parsing(algorithm, ignore_case, t_is_u, memory)
         max_span = optional("max_span", max_span, 0)
+        tokens = self._source(tokens)
         if isinstance(tokens, Input):
             return list(self._spans(tokens, symbol, max_span, how))
         return self._native.search(_listed(tokens), symbol, max_span, how)
@@ -231,7 +283,12 @@ class Grammar:
     ) -> Iterator[tuple[int, int]]:
         """The spans of `search`, each as soon as it is known. They need not fit in memory."""
         how = _parsing(algorithm, ignore_case, t_is_u, memory)
-        return self._spans(tokens, symbol, optional("max_span", max_span, 0), how)
+        return self._spans(self._source(tokens), symbol, optional("max_span", max_span, 0), how)
+
+    def _source(self, tokens: Tokens) -> Tokens:
+        """Under a scanner, one string is a whole input."""
+        is_source = isinstance(tokens, str | bytes) and self.lexer is not None
+        return Input.whole(cast(str, tokens)) if is_source else tokens
 
     def _spans(
         self, tokens: Tokens, symbol: str, max_span: int | None, how: Parsing

@@ -1,19 +1,15 @@
-"""Inputs, parses and trees."""
+"""Inputs and parses."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar, final
+from typing import Any, final
 
 from . import _native
 from ._arguments import whole
-
-if TYPE_CHECKING:
-    import nltk
-
-T = TypeVar("T")
+from ._tree import Tree, root_of
 
 
 @final
@@ -45,8 +41,9 @@ class Input:
 
     @classmethod
     def whole(cls, data: str | bytes) -> Input:
-        """A document, of which every character is a token, but for a byte-order mark.
+        """A document, exactly as it stands but for a byte-order mark.
 
+        Unless the grammar has a scanner, every character is a token.
         If it is not UTF-8, no grammar accepts it.
         """
         encoded = data.encode(errors="surrogatepass") if isinstance(data, str) else memoryview(data)
@@ -78,9 +75,19 @@ class Reason:
     unknown: list[str]
     """The first 100 distinct tokens that the grammar does not have."""
     place: tuple[int, int] | None
-    """In a whole input, the line and the column of the fault, from 1."""
+    """In source text or a whole input, the line and the column of the fault, from 1."""
     excerpt: str | None
     """That line with the place marked, for a terminal."""
+
+    @property
+    def line(self) -> int | None:
+        """The line of `place`."""
+        return self.place[0] if self.place else None
+
+    @property
+    def column(self) -> int | None:
+        """The column of `place`."""
+        return self.place[1] if self.place else None
 
     def __str__(self) -> str:
         return self.message
@@ -127,19 +134,22 @@ class Parse:
         count = self._native.count()
         return math.inf if count is None else int.from_bytes(count, "little")
 
-    def trees(self) -> Iterator[Tree]:
-        """Every tree once, each made when it is asked for. With cycles they never run out."""
+    def trees(self) -> Iterator[Tree | Any]:
+        """Every tree once, each made when it is asked for. With cycles they never run out.
+
+        Here and in `best`, a Lark grammar's `?start` may leave just a `Token`.
+        """
         trees = self._native.trees()
         while (tree := trees.next()) is not None:
-            yield Tree(tree)
+            yield root_of(tree)
 
-    def best(self) -> tuple[float, Tree] | None:
+    def best(self) -> tuple[float, Tree | Any] | None:
         """The natural log of the greatest product of rule weights, and a tree that has it.
 
         None if the input was rejected. A rule without a weight weighs 1.
         """
         best = self._native.best()
-        return None if best is None else (best[0], Tree(best[1]))
+        return None if best is None else (best[0], root_of(best[1]))
 
     def derives(self, symbol: str, start: int, end: int) -> bool:
         """The oracle of Lee's paper: whether the nonterminal `symbol` derives the span."""
@@ -166,56 +176,3 @@ class Parse:
 
     def __repr__(self) -> str:
         return f"<bitchart.Parse accepted={self.accepted}>"
-
-
-@final
-class Tree:
-    """A parse tree, whose `str` is like `(S (NP ada) (VP sings))`. Equal text means equal trees."""
-
-    def __init__(self, native: _native.Tree, /) -> None:
-        self._native = native
-
-    def to_list(self) -> list[Any]:
-        """Nested lists of a name and its children, like `["S", ["NP", "ada"], ["VP", "sings"]]`."""
-        return self._build(lambda name, children: [name, *children])
-
-    def spans(self) -> list[tuple[str, int, int]]:
-        """The name, start and end of each nonterminal, parents first and then left to right."""
-        return self._native.spans()
-
-    def to_nltk(self) -> nltk.Tree:
-        """The same tree as an `nltk.Tree`."""
-        import nltk
-
-        return self._build(nltk.Tree)
-
-    def treebank(self) -> str:
-        """The tree as `nltk.Tree.fromstring` and treebank tools read it, with nothing quoted.
-
-        A bracket in a name is written `-LRB-` or `-RRB-`, and white space like `-U+0020-`.
-        """
-        return self._native.treebank()
-
-    def drawing(self) -> str:
-        """The tree as an outline for a terminal."""
-        return self._native.drawing()
-
-    def _build(self, make: Callable[[str, list[Any]], T]) -> T:
-        # Backwards through the preorder, so that no depth needs recursion.
-        built: list[Any] = []
-        for name, count in reversed(self._native.nodes()):
-            built.append(name if count is None else make(name, [built.pop() for _ in range(count)]))
-        root: T = built.pop()
-        return root
-
-    def __str__(self) -> str:
-        return self._native.text()
-
-    def __repr__(self) -> str:
-        return f"<bitchart.Tree {self}>"
-
-    def __eq__(self, other: object) -> bool:
-        return str(self) == str(other) if isinstance(other, Tree) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(str(self))

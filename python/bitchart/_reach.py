@@ -13,7 +13,7 @@ from . import _native
 from ._arguments import Path, is_path, optional
 from ._arrays import from_array, is_sparse, to_dense, to_sparse
 from ._files import Reading, ReadOptions, Report, reading
-from ._grammar import Grammar
+from ._grammar import Compiling, Grammar
 from ._labelled import Into, check_into, from_labelled, is_graph, labels_of, to_labelled
 
 T = TypeVar("T")
@@ -52,7 +52,7 @@ class _Call:
             return grammar._native
         if not is_path(grammar):
             raise TypeError(f"grammar must be a Grammar or a path, not {type(grammar).__name__}")
-        loaded = _native.Grammar.load(os.fsdecode(grammar), None, None)
+        loaded = _native.Grammar.load(os.fsdecode(grammar), Compiling())
         return self.warned((loaded, loaded.warnings()))
 
     def graph(self, graph: Any, label: str, read: ReadOptions) -> _native.Graph:

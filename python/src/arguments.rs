@@ -1,7 +1,7 @@
 //! Options, spelled as on the command line.
 
 use bitchart::{
-    Algorithm, Form, Format, GrammarOptions, Notation, Parser, ReadOptions, Split, Via,
+    Algorithm, Form, Format, GrammarOptions, Lexer, Notation, Parser, ReadOptions, Split, Via,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -38,10 +38,37 @@ pub fn format(option: &str, name: Option<&str>) -> PyResult<Option<Format>> {
     name.map(|name| one_of(option, name, Format::all(), Format::name)).transpose()
 }
 
-pub fn grammar_options(notation: Option<&str>, start: Option<String>) -> PyResult<GrammarOptions> {
-    let notation = notation.map(|name| one_of("notation", name, Notation::all(), Notation::name));
-    let options = start.into_iter().fold(GrammarOptions::new(), GrammarOptions::start);
-    Ok(notation.transpose()?.into_iter().fold(options, GrammarOptions::notation))
+/// `bitchart._grammar.Compiling`
+#[derive(FromPyObject)]
+pub struct Compiling {
+    notation: Option<String>,
+    start: Option<String>,
+    tokens: Vec<String>,
+    ignore: Vec<String>,
+    lexer: Option<String>,
+    indent: Option<String>,
+    tab_size: Option<u32>,
+    placeholders: bool,
+    keep_tokens: bool,
+}
+
+impl Compiling {
+    pub fn options(self) -> PyResult<GrammarOptions> {
+        let mut options = GrammarOptions::new()
+            .tokens(self.tokens)
+            .ignore(self.ignore)
+            .placeholders(self.placeholders)
+            .keep_tokens(self.keep_tokens);
+        if let Some(name) = self.notation {
+            options = options.notation(one_of("notation", &name, Notation::all(), Notation::name)?);
+        }
+        if let Some(name) = self.lexer {
+            options = options.lexer(one_of("lexer", &name, Lexer::all(), Lexer::name)?);
+        }
+        options = self.start.into_iter().fold(options, GrammarOptions::start);
+        options = self.indent.into_iter().fold(options, GrammarOptions::indent);
+        Ok(self.tab_size.into_iter().fold(options, GrammarOptions::tab_size))
+    }
 }
 
 /// `bitchart._files.Reading`

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use bitchart::{Cancel, GrammarWriter, Notation, Prefix, ReduceOptions, Reduction, Statistics};
+use bitchart::{
+    Cancel, GrammarWriter, Lexer, Notation, Prefix, ReduceOptions, Reduction, Statistics,
+};
 use pyo3::prelude::*;
 
 use crate::advice::worded;
-use crate::arguments::{self, Parsing};
+use crate::arguments::{self, Compiling, Parsing};
 use crate::input::{Input, Inputs, Worker};
 use crate::matrix::Matrix;
 use crate::parse::{Ahead, Parse, Spans, pairs};
@@ -20,25 +22,15 @@ pub struct Grammar(pub bitchart::Grammar);
 #[pymethods]
 impl Grammar {
     #[staticmethod]
-    fn from_text(
-        py: Python<'_>,
-        text: String,
-        notation: Option<&str>,
-        start: Option<String>,
-    ) -> PyResult<Self> {
-        let options = arguments::grammar_options(notation, start)?;
+    fn from_text(py: Python<'_>, text: String, how: Compiling) -> PyResult<Self> {
+        let options = how.options()?;
         watched(py, &Cancel::new(), move || bitchart::Grammar::from_text_with(&text, &options))
             .map(Self)
     }
 
     #[staticmethod]
-    fn load(
-        py: Python<'_>,
-        path: PathBuf,
-        notation: Option<&str>,
-        start: Option<String>,
-    ) -> PyResult<Self> {
-        let options = arguments::grammar_options(notation, start)?;
+    fn load(py: Python<'_>, path: PathBuf, how: Compiling) -> PyResult<Self> {
+        let options = how.options()?;
         watched(py, &Cancel::new(), move || bitchart::Grammar::load_with(path, &options)).map(Self)
     }
 
@@ -98,6 +90,10 @@ impl Grammar {
 
     fn notation(&self) -> Option<&'static str> {
         self.0.notation().map(Notation::name)
+    }
+
+    fn lexer(&self) -> Option<&'static str> {
+        self.0.lexer().map(Lexer::name)
     }
 
     fn statistics(&self) -> (usize, u128, u128, u128, bool) {

@@ -12,6 +12,7 @@ mod product;
 mod reach;
 mod search;
 mod source;
+mod tree;
 mod work;
 
 #[pyo3::pymodule]
@@ -25,7 +26,7 @@ mod _native {
     #[pymodule_export]
     use crate::matrix::{Matrix, check_output};
     #[pymodule_export]
-    use crate::parse::{Parse, Tree, Trees};
+    use crate::parse::{Parse, Trees};
     #[pymodule_export]
     use crate::product::Multiplier;
     #[pymodule_export]
@@ -34,6 +35,8 @@ mod _native {
     use crate::search::Search;
     #[pymodule_export]
     use crate::source::Source;
+    #[pymodule_export]
+    use crate::tree::Tree;
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -1,4 +1,4 @@
-//! Parses and trees.
+//! Parses.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::advice::worded;
 use crate::input::Worker;
+use crate::tree::Tree;
 use crate::work::brief;
 
 pub type Spans = Vec<(usize, usize)>;
@@ -145,35 +146,5 @@ impl Trees {
         let trees = Arc::clone(&self.trees);
         let next = move || trees.lock().unwrap_or_else(PoisonError::into_inner).next().transpose();
         Ok(self.worker.work(py, next)?.map(Tree))
-    }
-}
-
-#[pyclass(frozen, module = "bitchart._native")]
-pub struct Tree(bitchart::Tree);
-
-#[pymethods]
-impl Tree {
-    fn text(&self) -> String {
-        self.0.to_string()
-    }
-
-    fn treebank(&self) -> String {
-        self.0.treebank().to_string()
-    }
-
-    fn drawing(&self) -> String {
-        self.0.drawing().to_string()
-    }
-
-    fn spans(&self) -> Vec<(&str, usize, usize)> {
-        let nodes = self.0.nodes().filter(|node| !node.is_token());
-        nodes.map(|node| (node.name(), node.span().start, node.span().end)).collect()
-    }
-
-    /// In preorder, each node's name and its number of children, which for a token is None.
-    fn nodes(&self) -> Vec<(&str, Option<usize>)> {
-        let children =
-            |node: bitchart::Node<'_>| (!node.is_token()).then(|| node.children().count());
-        self.0.nodes().map(|node| (node.name(), children(node))).collect()
     }
 }

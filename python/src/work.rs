@@ -114,7 +114,13 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
         },
         ErrorKind::Memory => PyMemoryError::new_err(message),
         ErrorKind::Interrupted => PyKeyboardInterrupt::new_err(message),
-        _ => PyValueError::new_err(message),
+        _ => {
+            let exception = PyValueError::new_err(message);
+            let value = exception.value(py);
+            let placed =
+                value.setattr("line", error.line()).and(value.setattr("column", error.column()));
+            placed.err().unwrap_or(exception)
+        }
     }
 }
 

@@ -98,7 +98,7 @@ impl RefusedText<'_> {
         let mut names =
             Vec::from_iter(expected.iter().map(|&it| self.scanning.shown(self.grammar, it)));
         // A name says more than a sign, so the names come first.
-        names.sort_by_key(|name| !name.starts_with(|c: char| c.is_alphabetic() || c == '_'));
+        names.sort_by_cached_key(|name| (name.starts_with(['"', '/']), name.clone()));
         if *could_end {
             names.insert(0, "the end".to_owned());
         } else if names.is_empty() {

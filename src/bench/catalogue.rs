@@ -9,12 +9,13 @@ use num_bigint::BigUint;
 use super::files::{file_to_file, scratch};
 use super::inputs::{self, BALANCED, STATEMENTS};
 use super::workload::{Trial, Workload, check, trial};
-use super::{ambiguity, languages, reaching, shapes};
+use super::{ambiguity, languages, reaching, shapes, sources};
 use crate::Result;
 use crate::batch::{self, Control, Job, Verdict};
 use crate::format::matrices::{self, ReadOptions};
 use crate::format::sentences::Sentences;
 use crate::format::{bcg, bcm, grammars};
+use crate::grammar::scanning::Lexer;
 use crate::grammar::{Compiled, Symbol, Term, synthetic_text};
 use crate::matrix::{self, Matrix, Method, reference};
 use crate::parse::{Algorithm, Count, Parser, Question};
@@ -68,6 +69,10 @@ const CATALOGUE: &[SizedWorkload] = &[
     ("paths/alias", [2000, 16_000], reaching::alias),
     ("paths/flow", [20_000, 1_000_000], reaching::flow),
     ("paths/one-source", [50_000, 1_000_000], reaching::one_source),
+    ("source/json", [400_000, 4_000_000], |bytes| sources::json(bytes, Lexer::Contextual)),
+    ("source/json/dynamic", [40_000, 1_000_000], |bytes| sources::json(bytes, Lexer::Dynamic)),
+    ("source/indented", [400_000, 4_000_000], |bytes| sources::script(bytes, 1)),
+    ("source/loading", [10, 100], |times| sources::script(100, times)),
 ];
 
 /// The built-in workloads: those that take milliseconds, and unless `quick` the larger ones too.
@@ -257,10 +262,13 @@ pub fn own_parse(grammar: PathBuf, input: PathBuf) -> Workload {
         let grammar = Arc::new(grammars::load(&grammar, &Default::default())?.grammar);
         let lexicon = Arc::new(Lexicon::new(Arc::clone(&grammar), Folding::default()));
         let mut sentences = Sentences::open(&input, &grammar.written)?;
-        let mut inputs = Vec::new();
-        while let Some(input) = sentences.read()? {
-            inputs.push(Tokenizer::by_words(&input, &lexicon).tokens()?);
+        let inputs =
+            std::iter::from_fn(|| sentences.read().transpose()).collect::<Result<Vec<_>>>()?;
+        if grammar.written.scanning.is_some() {
+            return sources::own(grammar, &inputs);
         }
+        let inputs = inputs.iter().map(|input| Tokenizer::by_words(input, &lexicon).tokens());
+        let inputs = inputs.collect::<Result<Vec<_>>>()?;
         let mut judge = Parser::new(Arc::clone(&grammar));
         judge.algorithm = if inputs.iter().all(|tokens| tokens.len() <= LONGEST_FOR_CKY) {
             Algorithm::Cky

@@ -15,6 +15,7 @@ mod reaching;
 mod run_file;
 mod scaling;
 mod shapes;
+mod sources;
 #[cfg(test)]
 mod tests;
 mod workload;

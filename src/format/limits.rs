@@ -55,6 +55,7 @@ pub const MAX_ZSTD_WINDOW: usize = 2 << 30;
 mod tests {
     use super::*;
     use crate::bits::memory::describe;
+    use crate::text::scanner;
 
     #[test]
     fn the_docs_list_the_limits() {
@@ -70,6 +71,14 @@ mod tests {
             ("States for", crate::grammar::MAX_STATES.to_string()),
             ("Operators one", crate::grammar::extended::MAX_NESTING.to_string()),
             ("Characters of", MAX_SPELLED_CLASSES.to_string()),
+            ("Files that one", MAX_IMPORTS.to_string()),
+            ("The names of", size(MAX_TEMPLATE_TEXT)),
+            ("One terminal, with", size(crate::grammar::regular::MAX_REGEX)),
+            ("Characters and classes", scanner::MAX_REGEX_SIZE.to_string()),
+            ("Groups of", scanner::MAX_GROUP_DEPTH.to_string()),
+            ("Times that one match", scanner::MAX_BACKTRACKS.to_string()),
+            ("Places that", scanner::MAX_BACKTRACK_PLACES.to_string()),
+            ("Times that the patterns", scanner::MAX_READS_A_BYTE.to_string()),
             ("One sentence", size(MAX_SENTENCE)),
             ("A list of jobs", size(MAX_JOB_LIST)),
             ("A benchmark run", size(MAX_RUN_FILE)),

@@ -37,7 +37,7 @@ const LONG: usize = 64 << 10;
 
 /// A no under the contextual lexer is tried under the dynamic one if it lies within so many bytes of the
 /// start, and for at most so many of Earley's steps.
-pub const MAX_SECOND_OPINION: usize = 256 << 10;
+const MAX_SECOND_OPINION: usize = 256 << 10;
 const SECOND_OPINION_WORK: u64 = 50_000_000;
 
 const BY_LALR: Choice =
@@ -475,7 +475,7 @@ impl SourceParse {
     }
 
     /// `tree` with the text of its tokens.
-    fn shown(&self, tree: Tree) -> Result<Tree> {
+    pub fn shown(&self, tree: Tree) -> Result<Tree> {
         tree.afford_nodes(self.parser.limits.memory)?;
         Ok(if tree.leaves().is_some() { tree } else { tree.shown_with(self.leaves()?) })
     }

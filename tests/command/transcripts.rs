@@ -77,6 +77,14 @@ fn the_page_on_operators() {
 }
 
 #[test]
+fn source_text() {
+    check("tests/transcripts/source-text.md");
+    let samples =
+        ["calc.lark", "script.lark", "blocks.ebnf"].map(|it| format!("examples/grammars/{it}"));
+    check_beside("docs/source-text.md", &samples.each_ref().map(String::as_str));
+}
+
+#[test]
 fn the_walk_through_the_reduction() {
     check("docs/reduction.md");
 }

@@ -9,6 +9,7 @@ mod matrices;
 mod operators;
 mod parsing;
 mod reach;
+mod source_text;
 mod sources;
 
 use std::fmt::Debug;
@@ -49,6 +50,6 @@ const _: () = {
     cloned::<(Parser, Algorithm, Count, Rejection, Tree, Node<'static>)>();
     shared::<(Source, Inputs, GrammarWriter, JobOutcome)>();
     cloned::<(Input, Choice, Prefix, Reason, Statistics, Summary, JobList, Forecast)>();
-    cloned::<(Message, Advice)>();
+    cloned::<(Message, Advice, Lexer, Position, GrammarOptions)>();
     cloned::<(Reach, Closure, Paths, Query, Graph, Edge)>();
 };

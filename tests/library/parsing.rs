@@ -37,7 +37,7 @@ fn every_algorithm_gives_the_same_answers() {
         let search = |most| parser.search("n + n ? n".split(' '), "E", Some(most)).unwrap();
         assert_eq!(search(usize::MAX), [0..1, 0..3, 2..3, 4..5]);
         assert_eq!(search(2), [0..1, 2..3, 4..5]);
-        assert_eq!(search(0), []);
+        assert!(search(0).is_empty());
     }
 }
 
@@ -56,7 +56,7 @@ fn a_rejected_input_has_a_reason_and_no_trees() {
     assert_eq!((position, expected, could_end), (1, vec![String::from("+")], true));
     assert!(!parse.accepted() && parse.best().unwrap().is_none());
     assert_eq!((parse.count().unwrap().to_u128(), parse.trees().unwrap().count()), (Some(0), 0));
-    assert_eq!(parse.constituents("N").unwrap(), []);
+    assert!(parse.constituents("N").unwrap().is_empty());
 }
 
 #[test]

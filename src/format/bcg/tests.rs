@@ -3,9 +3,10 @@ use super::writer::TableWriter;
 use super::*;
 use crate::Result;
 use crate::format::container::{Container, repair_checksums};
-use crate::format::grammars::{compile, load};
+use crate::format::grammars::{self, compile, load};
+use crate::grammar::scanning::{Lexer, Scanning};
 use crate::grammar::testing::{compiled, random_rules};
-use crate::grammar::{Builder, Compiled, Family, Fan, Place};
+use crate::grammar::{Builder, Compiled, Family, Fan, Place, RuleShape};
 use crate::matrix::{Block, Content, Matrix};
 use crate::reduction::{Options, Reduction};
 
@@ -160,6 +161,37 @@ fn the_golden_grammars_load_as_they_would_compile() {
     assert_same(&golden("operators").grammar, &compile("id = \"x_\" *%x30-39").unwrap().grammar);
     let stored = golden("reduction").grammar;
     assert_same(&stored, &Compiled::new(stored.written.clone()).unwrap());
+}
+
+fn scanned() -> Compiled {
+    let text = "?start: W [\"if\"i] _NL -> line\n    | _INDENT start _DEDENT [W]\nW.2: /\\w+/\n\
+                _NL: /\\n */\n%ignore \" \"\n%declare _INDENT _DEDENT";
+    let mut options = grammars::Options::default();
+    options.scanning.newline = Some("_NL".to_owned());
+    options.scanning.tab_size = Some(4);
+    grammars::compile_with(text, &options, "".as_ref()).unwrap().grammar
+}
+
+#[test]
+fn the_golden_scanner_loads_as_it_would_compile() {
+    assert_same(&golden("scanner").grammar, &scanned());
+}
+
+#[test]
+fn each_malformation_of_a_scanner_is_named() {
+    let complaint = |spoil: fn(&mut Scanning, &mut RuleShape)| {
+        let mut grammar = scanned();
+        let mut shapes = grammar.written.rule_shapes.to_vec();
+        spoil(grammar.written.scanning.as_mut().unwrap(), &mut shapes[0]);
+        grammar.written.rule_shapes = shapes.into();
+        open(&bytes(&grammar)).unwrap_err().to_string()
+    };
+    assert!(complaint(|it, _| _ = it.terminals.pop()).contains("one definition for each"));
+    assert!(complaint(|it, _| it.terminals[1].source.push('(')).contains("pattern of W"));
+    assert!(complaint(|it, _| it.terminals[2].source.push('a')).contains("table SCAN"));
+    assert!(complaint(|it, _| it.lexer = Lexer::Dynamic).contains("indentation"));
+    assert!(complaint(|_, shape| shape.label.0 = 0).contains("shape for each rule"));
+    assert!(complaint(|_, shape| shape.placeholders = u32::MAX).contains("shape for each rule"));
 }
 
 #[test]

@@ -51,7 +51,9 @@ impl Indenter {
 
     fn begin_line(&mut self, newline: Token, text: &str) {
         // A comment at the end of the text may be such a token too.
-        let Some(blanks) = text[newline.bytes()].bytes().rev().position(|it| it == b'\n') else { return };
+        let Some(blanks) = text[newline.bytes()].bytes().rev().position(|it| it == b'\n') else {
+            return;
+        };
         let start = newline.end - blanks as u32;
         let width_of = |byte| match byte {
             b' ' => 1,

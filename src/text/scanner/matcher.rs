@@ -21,12 +21,18 @@ const NOT_ASCII: u8 = 128;
 pub struct ScannerTables {
     /// Whether every terminal ignores letter case.
     ignores_case: bool,
-    /// For each terminal that is a regular expression, its translation and then its compiled form.
-    regexes: Vec<Option<(Translation, OnceLock<Result<Regex, String>>)>>,
+    /// For each terminal, its regular expression if it has one.
+    regexes: Vec<Option<LazyRegex>>,
     /// For each first byte, the terminals that may match there, by rank.
     candidates: [OnceLock<Box<[Candidate]>>; NOT_ASCII as usize + 1],
     /// The states of the automata, for each scanner that has ended.
     spare: Mutex<Vec<Vec<Option<Box<States>>>>>,
+}
+
+struct LazyRegex {
+    translation: Translation,
+    /// The compiled expression, or why there can be none.
+    compiled: OnceLock<Result<Regex, String>>,
 }
 
 /// A terminal that may match at some first byte.
@@ -67,7 +73,7 @@ impl ScannerTables {
                 let name = grammar.name(terminal);
                 Error::malformed(format_args!("in the pattern of {name}, {}", error.cause))
             })?;
-            regexes.push(Some((translation, OnceLock::new())));
+            regexes.push(Some(LazyRegex { translation, compiled: OnceLock::new() }));
         }
         let candidates = std::array::from_fn(|_| OnceLock::new());
         Ok(Self { ignores_case, regexes, candidates, spare: Mutex::default() })
@@ -113,7 +119,7 @@ impl<'a> Matcher<'a> {
     /// The end of the match of `terminal` at the byte `at`, if it has one that is not empty.
     #[inline(always)]
     pub fn end_of(&mut self, terminal: Symbol, text: &str, at: usize) -> Result<Option<usize>> {
-        let Some((translation, compiled)) = &self.tables.regexes[terminal.index()] else {
+        let Some(LazyRegex { translation, compiled }) = &self.tables.regexes[terminal.index()] else {
             return Ok(self.end_of_string(terminal, text, at));
         };
         let takes_longest = || self.definition(terminal).kind == TerminalKind::LongestRegex;
@@ -177,7 +183,7 @@ impl<'a> Matcher<'a> {
     }
 
     fn may_begin_with(&self, terminal: Symbol, byte: u8) -> bool {
-        if let Some((translation, _)) = &self.tables.regexes[terminal.index()] {
+        if let Some(LazyRegex { translation, .. }) = &self.tables.regexes[terminal.index()] {
             return byte == NOT_ASCII || translation.first_ascii >> byte & 1 == 1;
         }
         let definition = self.definition(terminal);

@@ -26,10 +26,16 @@ use std::sync::Arc;
 
 use self::indenter::Indenter;
 pub use self::lattice::{Lattice, LatticeEdge};
-use self::matcher::{Candidate, Keyword, Matcher};
 pub use self::matcher::ScannerTables;
+use self::matcher::{Candidate, Keyword, Matcher};
 pub use self::syntax::{SyntaxError, Translation, translate};
 pub use self::token::Token;
+#[cfg(test)]
+pub use self::{
+    matcher::MAX_READS_A_BYTE,
+    regex::{MAX_BACKTRACK_PLACES, MAX_BACKTRACKS},
+    syntax::{MAX_GROUP_DEPTH, MAX_REGEX_SIZE},
+};
 use super::input::{Input, InputForm};
 use super::lexicon::Lexicon;
 use crate::grammar::Symbol;

@@ -143,7 +143,9 @@ impl States {
         if state.is_tagged() {
             return 0;
         }
-        text.iter().take_while(|&&byte| dfa.next_state_untagged(&self.cache, state, byte) == state).count()
+        text.iter()
+            .take_while(|&&byte| dfa.next_state_untagged(&self.cache, state, byte) == state)
+            .count()
     }
 }
 

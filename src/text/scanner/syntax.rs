@@ -192,7 +192,8 @@ impl<'a> RegexReader<'a> {
         if !is_after_quote || self.has_references || !self.eat(UP_TO_UNESCAPED) {
             return Ok(None);
         }
-        let same = if self.flags.dot_matches_all { r"(?s:[^\\]|\\.)*?" } else { r"(?:[^\\\n]|\\.)*?" };
+        let same =
+            if self.flags.dot_matches_all { r"(?s:[^\\]|\\.)*?" } else { r"(?:[^\\\n]|\\.)*?" };
         translate(same, false).map(Some)
     }
 
@@ -367,7 +368,10 @@ impl<'a> RegexReader<'a> {
                 Some('a') if is_on => flags.is_ascii = true,
                 Some('u') if is_on => flags.is_ascii = false,
                 Some('&' | 'P' | 'R' | '0'..='9') => {
-                    return Err(error(at, "a group cannot be called; write a rule for what is nested"));
+                    return Err(error(
+                        at,
+                        "a group cannot be called; write a rule for what is nested",
+                    ));
                 }
                 _ => return Err(error(at, "expected : = ! < P or one of the flags aimsux")),
             }

@@ -435,7 +435,9 @@ impl<'a> StatementReader<'a> {
             Some('\'' | '‘' | '’' | '“' | '”') => "a string takes straight double quotes",
             Some(')' | ']' | '}') => "this bracket closes none that is open",
             Some(':') => "a definition begins its line, with one name before its colon",
-            Some('?' | '*' | '+' | '~') => "a repeat must directly follow a name, a literal or a bracket",
+            Some('?' | '*' | '+' | '~') => {
+                "a repeat must directly follow a name, a literal or a bracket"
+            }
             _ => "expected a name, a string, a pattern, a bracket or the end of the line",
         })
     }

@@ -13,7 +13,7 @@ use crate::grammar::{Builder, Compiled};
 use crate::parse::recognisers::FirstTree;
 use crate::parse::reference::Reference;
 use crate::parse::tests::{tokens, with_weights};
-use crate::parse::{Algorithm, Parse, Parser};
+use crate::parse::{Algorithm, Parse, Parser, Tree};
 
 /// Statements with a dangling else: `i` is "if", `e` is "else", and `o` and `c` are braces.
 const DANGLING: &str = "S:ST S:T T:x T:iT T:iTeT T:oSc";

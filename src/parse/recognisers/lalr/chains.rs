@@ -50,7 +50,9 @@ fn follow(tables: &LalrTables, [below, mut state, column]: [usize; 3]) -> Cell {
         let cell = tables.cells[state + column];
         let reduction = cell.reduction().map(|rule| tables.reductions[rule]);
         let Some(reduction) = reduction.filter(|it| it.is_transparent) else { break };
-        end = tables.cells[below + reduction.head as usize].with_conflict_of(end).with_conflict_of(cell);
+        end = tables.cells[below + reduction.head as usize]
+            .with_conflict_of(end)
+            .with_conflict_of(cell);
         state = end.state();
     }
     end

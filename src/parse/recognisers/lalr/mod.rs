@@ -40,7 +40,12 @@ pub struct LalrPass {
 
 impl LalrTables {
     /// Parses what `scanner` gives, and `keeps` the tokens and the rules if asked to.
-    pub fn parse(&self, scanner: &mut Scanner<'_>, keeps: bool, limits: &ParseLimits) -> Result<LalrPass> {
+    pub fn parse(
+        &self,
+        scanner: &mut Scanner<'_>,
+        keeps: bool,
+        limits: &ParseLimits,
+    ) -> Result<LalrPass> {
         let mut chains = UnitChains::new(scanner.bytes());
         let room = if keeps { scanner.bytes() / BYTES_A_TOKEN } else { 0 };
         let room = limits.memory.spare(room, size_of::<(Token, u32)>());
