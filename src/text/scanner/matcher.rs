@@ -119,7 +119,8 @@ impl<'a> Matcher<'a> {
     /// The end of the match of `terminal` at the byte `at`, if it has one that is not empty.
     #[inline(always)]
     pub fn end_of(&mut self, terminal: Symbol, text: &str, at: usize) -> Result<Option<usize>> {
-        let Some(LazyRegex { translation, compiled }) = &self.tables.regexes[terminal.index()] else {
+        let Some(LazyRegex { translation, compiled }) = &self.tables.regexes[terminal.index()]
+        else {
             return Ok(self.end_of_string(terminal, text, at));
         };
         let takes_longest = || self.definition(terminal).kind == TerminalKind::LongestRegex;

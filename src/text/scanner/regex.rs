@@ -52,11 +52,16 @@ pub struct TooMuchBacktracking;
 impl Regex {
     /// With `takes_longest` it gives its longest match, and otherwise the one that Python prefers.
     pub fn new(translation: &Translation, takes_longest: bool) -> Result<Self, String> {
-        if translation.needs_backtracking {
+        if translation.needs_backtracking || translation.has_early_exit && !takes_longest {
+            let mut text = translation.text.clone();
+            if translation.has_early_exit {
+                // This always holds. It keeps the crate from handing what is before it to an automaton.
+                text = format!(r"(?:{text})(?!\b\B)");
+            }
             let regex = RegexOptionsBuilder::new()
                 .backtrack_limit(MAX_BACKTRACKS)
                 .build_delegate_prefilter(false)
-                .build(translation.text.clone());
+                .build(text);
             return regex.map(Self::Backtracking).map_err(|error| error.to_string());
         }
         let kind = if takes_longest { MatchKind::All } else { MatchKind::LeftmostFirst };

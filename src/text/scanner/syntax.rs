@@ -36,6 +36,11 @@ pub struct Translation {
     pub first_ascii: u128,
     /// Whether it looks around or refers back, which an automaton cannot.
     pub needs_backtracking: bool,
+    /// Whether it has a loop such as `(a*|b)*`, whose body may match nothing although it could match more.
+    /// Python then leaves the loop, and an automaton would go on.
+    pub has_early_exit: bool,
+    /// Whether it may prefer the empty match to a longer one.
+    prefers_empty: bool,
     size: u64,
     binding: Binding,
 }
@@ -271,6 +276,8 @@ impl<'a> RegexReader<'a> {
             min_width: atom.min_width.saturating_mul(min),
             max_width: atom.max_width.saturating_mul(max),
             size: atom.size.saturating_mul(if max == UNBOUNDED { min.max(1) } else { max }),
+            has_early_exit: atom.has_early_exit || atom.prefers_empty && max > 1,
+            prefers_empty: atom.prefers_empty || is_lazy && (min == 0 || atom.min_width == 0),
             binding: Binding::Sequence,
             ..atom
         };
@@ -304,11 +311,8 @@ impl<'a> RegexReader<'a> {
         for look in ["(?=", "(?!", "(?<=", "(?<!"] {
             if self.eat(&look[1..]) {
                 let inside = self.inside(open, self.flags)?;
-                let size = inside.size;
-                return Ok(Translation {
-                    size,
-                    ..Translation::assertion(&inside.grouped(look).text)
-                });
+                let Translation { text, size, has_early_exit, .. } = inside.grouped(look);
+                return Ok(Translation { size, has_early_exit, ..Translation::assertion(&text) });
             }
         }
         if self.eat("?>") {
@@ -552,9 +556,9 @@ impl<'a> RegexReader<'a> {
             min_width: 1,
             max_width: 1,
             first_ascii: if is_negated { !ascii } else { ascii },
-            needs_backtracking: false,
             size: if members.named.contains(r"\p") { UNICODE_CLASS_SIZE } else { 1 },
             binding: Binding::Atom,
+            ..Translation::default()
         }
     }
 }
@@ -588,12 +592,16 @@ impl Translation {
         self.min_width = self.min_width.saturating_add(next.min_width);
         self.max_width = self.max_width.saturating_add(next.max_width);
         self.needs_backtracking |= next.needs_backtracking;
+        self.has_early_exit |= next.has_early_exit;
+        self.prefers_empty = self.min_width == 0 && (self.prefers_empty || next.prefers_empty);
         self.size = self.size.saturating_add(next.size);
         Self { binding: Binding::Sequence, ..self }
     }
 
     fn or(mut self, other: Self) -> Self {
         self.text.extend(["|", &other.text]);
+        self.prefers_empty |= other.prefers_empty || self.min_width == 0 && other.max_width > 0;
+        self.has_early_exit |= other.has_early_exit;
         self.first_ascii |= other.first_ascii;
         self.min_width = self.min_width.min(other.min_width);
         self.max_width = self.max_width.max(other.max_width);

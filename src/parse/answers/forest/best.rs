@@ -42,7 +42,7 @@ impl Scores {
 impl Forest {
     /// The natural log of the greatest product of rule weights, and a tree that has it. Of tied
     /// trees, it is the one with the earlier rules and then the earlier splits, from the top. Over a
-    /// lattice it has the later splits.
+    /// lattice a rule that ends in its own head takes the later splits first.
     pub fn best(&self) -> Result<Option<(f64, Tree)>> {
         self.best_by(self.grammar.written.weights.iter().map(|weight| weight.ln()).collect())
     }
@@ -71,8 +71,12 @@ impl Forest {
                 }
             });
             if self.lattice.is_some() {
-                // As in Lark, an earlier child takes all that it can, so `a - b - c` nests to the left.
-                ways.chunk_by_mut(|a, b| a.step == b.step).for_each(<[_]>::reverse);
+                // Under `e: e "-" e`, Lark's Earley parser nests `a - b - c` to the left.
+                for splits in ways.chunk_by_mut(|a, b| a.step == b.step) {
+                    if splits[0].step.right == item.symbol {
+                        splits.reverse();
+                    }
+                }
             }
             ways
         };
