@@ -110,6 +110,8 @@ struct TokenRules<'a> {
     builder: Builder,
     /// The new terminal for each old symbol that has become one.
     terminals: FxHashMap<Symbol, Symbol>,
+    /// The old symbols whose matches are skipped.
+    ignored: Vec<Symbol>,
     /// The definitions of the new terminals, by name.
     definitions: FxHashMap<String, TerminalDefinition>,
 }
@@ -122,6 +124,7 @@ impl<'a> TokenRules<'a> {
             patterns,
             builder,
             terminals: Default::default(),
+            ignored: Vec::new(),
             definitions: Default::default(),
         }
     }
@@ -165,7 +168,9 @@ impl<'a> TokenRules<'a> {
         }
         for rule in written.rules().filter(|rule| is_needed[rule.head.index()]) {
             if !self.terminals.contains_key(&rule.head) {
-                let body = Vec::from_iter(rule.body.iter().map(|symbol| symbols[symbol.index()]));
+                // What is skipped everywhere need not be asked for, as a rule for white space may be.
+                let body = rule.body.iter().filter(|symbol| !self.ignored.contains(symbol));
+                let body = Vec::from_iter(body.map(|symbol| symbols[symbol.index()]));
                 self.builder.rule(symbols[rule.head.index()], &body, rule.weight);
             }
         }
@@ -201,7 +206,7 @@ impl<'a> TokenRules<'a> {
             })?;
         let translation =
             translate(&source, false).map_err(|it| Error::limit(refusal(&it.cause)))?;
-        if translation.min_width == 0 {
+        if translation.min_width == 0 && !is_ignored {
             return Err(Error::mismatch(refusal("it can match the empty text")));
         }
         let kind = if has_pattern { TerminalKind::Regex } else { TerminalKind::LongestRegex };
@@ -210,6 +215,7 @@ impl<'a> TokenRules<'a> {
         let terminal = self
             .add(name, TerminalDefinition { kind, source, is_ignored, rank, ..Default::default() });
         self.terminals.insert(rule, terminal);
+        self.ignored.extend(is_ignored.then_some(rule));
         Ok(terminal)
     }
 
@@ -243,7 +249,8 @@ impl<'a> TokenRules<'a> {
                 b" \t\n\r".iter().any(|&blank| translation.first_ascii >> blank & 1 == 1)
             }),
         };
-        let source = if self.definitions.values().any(may_be_blank) { r"\s" } else { r"\s+" };
+        let mut kept = self.definitions.values().filter(|definition| !definition.is_ignored);
+        let source = if kept.any(may_be_blank) { r"\s" } else { r"\s+" };
         let definition = TerminalDefinition {
             kind: TerminalKind::Regex,
             source: source.to_owned(),

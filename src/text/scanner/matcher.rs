@@ -38,6 +38,7 @@ struct LazyRegex {
 /// A terminal that may match at some first byte.
 pub struct Candidate {
     pub terminal: Symbol,
+    pub prefix: Prefix,
     /// Whether it is a string that has just that byte.
     pub is_one_byte: bool,
     pub is_ignored: bool,
@@ -49,6 +50,40 @@ pub struct Candidate {
     /// For a string, the expressions that find it as a keyword wherever it stands. Beside one of
     /// those it is not tried itself, and so `if` does not match the start of `iffy`.
     pub found_by: Vec<Keyword>,
+}
+
+/// The first bytes of a string, by which one comparison rules out most of a long list of keywords.
+#[derive(Clone, Copy, Default)]
+pub struct Prefix {
+    bytes: u64,
+    /// The bits that must agree. A regular expression has none.
+    mask: u64,
+}
+
+impl Prefix {
+    fn of(string: &str, ignores_case: bool) -> Self {
+        /// The bit that tells the two cases of a letter of ASCII apart.
+        const CASE: u8 = 0x20;
+        let mut prefix = Self::default();
+        for (byte, shift) in string.bytes().take_while(u8::is_ascii).zip((0..u64::BITS).step_by(8))
+        {
+            prefix.bytes |= u64::from(byte) << shift;
+            prefix.mask |= u64::from(if ignores_case { !CASE } else { !0 }) << shift;
+        }
+        prefix
+    }
+
+    /// The next eight bytes of a text, if it has so many and they are ASCII. Otherwise nothing is ruled out.
+    #[inline(always)]
+    pub fn ahead(text: &str, at: usize) -> Self {
+        let Some(&bytes) = text.as_bytes()[at..].first_chunk() else { return Self::default() };
+        Self { bytes: u64::from_le_bytes(bytes), mask: if bytes.is_ascii() { !0 } else { 0 } }
+    }
+
+    #[inline(always)]
+    pub fn rules_out(self, other: Self) -> bool {
+        (self.bytes ^ other.bytes) & self.mask & other.mask != 0
+    }
 }
 
 /// One of the two sides of [`Candidate::keywords`].
@@ -159,11 +194,12 @@ impl<'a> Matcher<'a> {
         let mut candidates = Vec::new();
         for terminal in self.grammar.all_terminals().filter(|&it| self.may_begin_with(it, byte)) {
             let definition = self.definition(terminal);
+            let string =
+                if definition.kind == TerminalKind::String { &*definition.source } else { "" };
             candidates.push(Candidate {
                 terminal,
-                is_one_byte: definition.kind == TerminalKind::String
-                    && definition.source.len() == 1
-                    && byte < NOT_ASCII,
+                prefix: Prefix::of(string, definition.ignores_case || self.tables.ignores_case),
+                is_one_byte: string.len() == 1 && byte < NOT_ASCII,
                 is_ignored: definition.is_ignored,
                 is_always_tried: definition.is_ignored || Some(terminal) == newline,
                 keywords: Vec::new(),

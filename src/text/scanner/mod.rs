@@ -27,7 +27,7 @@ use std::sync::Arc;
 use self::indenter::Indenter;
 pub use self::lattice::{Lattice, LatticeEdge};
 pub use self::matcher::ScannerTables;
-use self::matcher::{Candidate, Keyword, Matcher};
+use self::matcher::{Candidate, Keyword, Matcher, Prefix};
 pub use self::syntax::{SyntaxError, Translation, translate};
 pub use self::token::Token;
 #[cfg(test)]
@@ -39,6 +39,7 @@ pub use self::{
 use super::input::{Input, InputForm};
 use super::lexicon::Lexicon;
 use crate::grammar::Symbol;
+use crate::grammar::scanning::TerminalKind;
 use crate::{Error, Result};
 
 /// The most bytes of a text that is scanned: a place in it fits in 32 bits.
@@ -169,6 +170,7 @@ impl Scanner<'_> {
                 let is_expected = is_expected(terminal);
                 if (is_expected || is_ignored)
                     && let Some(end) = self.matcher.end_of(terminal, self.text, start)?
+                    && !self.cuts_word(terminal, end)?
                 {
                     later.extend(is_ignored.then_some(end));
                     let token = Token { terminal, start: start as u32, end: end as u32 };
@@ -200,9 +202,10 @@ impl Scanner<'_> {
         is_expected: &mut impl FnMut(Symbol) -> bool,
     ) -> Result<Option<Match>> {
         let Self { matcher, text, at, .. } = self;
+        let ahead = Prefix::ahead(text, *at);
         for candidate in matcher.candidates(text.as_bytes()[*at]) {
-            let Candidate { mut terminal, is_ignored, .. } = *candidate;
-            if !(candidate.is_always_tried || is_expected(terminal)) {
+            let Candidate { mut terminal, prefix, is_ignored, is_always_tried, .. } = *candidate;
+            if ahead.rules_out(prefix) || !(is_always_tried || is_expected(terminal)) {
                 continue;
             }
             let mut is_tried =
@@ -228,39 +231,47 @@ impl Scanner<'_> {
         Ok(None)
     }
 
-    /// The longest match, and of several the first. A string does not match the first part of a word
-    /// that a named terminal matches further, even one that cannot come here: `letter` is never `let ter`.
+    /// The longest match, and of several the first.
     #[inline(never)]
     fn longest_match(
         &mut self,
         is_expected: &mut dyn FnMut(Symbol) -> bool,
     ) -> Result<Option<Match>> {
-        let Self { matcher, text, at, .. } = self;
-        let candidates = matcher.candidates(text.as_bytes()[*at]);
+        let Self { text, at, .. } = *self;
+        let ahead = Prefix::ahead(text, at);
         let mut longest: Option<Match> = None;
-        for &Candidate { terminal, is_ignored, is_always_tried, .. } in candidates {
-            if (is_always_tried || is_expected(terminal))
-                && let Some(end) = matcher.end_of(terminal, text, *at)?
+        for candidate in self.matcher.candidates(text.as_bytes()[at]) {
+            let Candidate { terminal, prefix, is_ignored, is_always_tried, .. } = *candidate;
+            if !ahead.rules_out(prefix)
+                && (is_always_tried || is_expected(terminal))
+                && let Some(end) = self.matcher.end_of(terminal, text, at)?
                 && longest.is_none_or(|longest| end > longest.end)
+                && !self.cuts_word(terminal, end)?
             {
                 longest = Some(Match { terminal, end, is_ignored });
             }
         }
+        Ok(longest)
+    }
+
+    /// Whether a match that ends at `end` is a keyword of a standard's grammar that takes only the start of a
+    /// word. That is so if a token rule matches further, even one that cannot come: `letter` is not `let ter`.
+    fn cuts_word(&mut self, terminal: Symbol, end: usize) -> Result<bool> {
+        let Self { matcher, text, at, .. } = self;
         let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
-        if let Some(Match { terminal, end, .. }) = longest
-            && matcher.definition(terminal).is_anonymous
-            && text[..end].ends_with(is_in_word)
-            && text[end..].starts_with(is_in_word)
-        {
-            for &Candidate { terminal, .. } in candidates {
+        let is_keyword = matcher.scanning.takes_longest
+            && matcher.definition(terminal).kind == TerminalKind::String
+            && text[*at..].starts_with(char::is_alphabetic);
+        if is_keyword && text[..end].ends_with(is_in_word) && text[end..].starts_with(is_in_word) {
+            for &Candidate { terminal, .. } in matcher.candidates(text.as_bytes()[*at]) {
                 if !matcher.definition(terminal).is_anonymous
                     && matcher.end_of(terminal, text, *at)? > Some(end)
                 {
-                    return Ok(None);
+                    return Ok(true);
                 }
             }
         }
-        Ok(longest)
+        Ok(false)
     }
 
     /// The token where nothing that was expected matches: the longest match of any terminal that stays

@@ -322,9 +322,9 @@ impl<'a> RegexReader<'a> {
         if self.eat("?(") {
             let group = self.until(')')?;
             let number = self.group_number(open, group)?;
-            let inside = self.inside(open, self.flags)?;
-            let whole = inside.grouped(&format!("(?({number})"));
-            return Ok(Translation { min_width: 0, needs_backtracking: true, ..whole });
+            let whole =
+                self.within(open, self.flags, Self::branches)?.grouped(&format!("(?({number})"));
+            return Ok(Translation { needs_backtracking: true, ..whole });
         }
         let name = if self.eat("?P<") || self.eat("?<") { Some(self.until('>')?) } else { None };
         if name.is_none() && self.eat("?") {
@@ -345,13 +345,30 @@ impl<'a> RegexReader<'a> {
 
     /// The alternatives of the group at `open`, under `flags`, and its closing bracket.
     fn inside(&mut self, open: usize, flags: Flags) -> Result<Translation> {
+        self.within(open, flags, Self::choice)
+    }
+
+    /// What a condition chooses between. The second branch is empty unless it is written.
+    fn branches(&mut self) -> Result<Translation> {
+        let first = self.sequence()?.grouped("(?:");
+        let second = if self.eat("|") { self.sequence()? } else { Translation::default() };
+        Ok(first.or(second.grouped("(?:")))
+    }
+
+    /// As [`Self::inside`], for whatever `read` takes.
+    fn within(
+        &mut self,
+        open: usize,
+        flags: Flags,
+        read: fn(&mut Self) -> Result<Translation>,
+    ) -> Result<Translation> {
         if self.depth == MAX_GROUP_DEPTH {
             let cause = format!("it has more than {MAX_GROUP_DEPTH} groups one inside another");
             return Err(error(open, cause));
         }
         let outer = std::mem::replace(&mut self.flags, flags);
         self.depth += 1;
-        let inside = self.choice()?;
+        let inside = read(self)?;
         self.depth -= 1;
         self.flags = outer;
         if self.eat(")") { Ok(inside) } else { Err(error(open, "this bracket is never closed")) }

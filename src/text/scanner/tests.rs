@@ -255,6 +255,7 @@ fn a_pattern_means_what_it_means_in_python() {
         (r"(?i)(a)\1", "aA", Some(2)),
         ("(<)?a(?(1)>|!)", "<a>", Some(3)),
         ("(<)?a(?(1)>|!)", "a>", None),
+        ("(<)?a(?(1)(?:>|!))", "a!", Some(1)),
         ("(a*|b)*", "ab", Some(1)),
         ("(a||b)+b", "abab", Some(2)),
         ("(b??a*)*", "ab", Some(1)),

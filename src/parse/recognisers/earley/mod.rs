@@ -33,7 +33,7 @@ use self::links::LinkFinder;
 use self::predictions::{Predictions, StartableSymbols};
 use self::waiting::{CachedLink, Waiting};
 use super::Goal;
-use crate::bits::memory::{Guard, MemoryLimit};
+use crate::bits::memory::{Guard, Hint, MemoryLimit};
 use crate::bits::row;
 use crate::grammar::{Compiled, Pair, Symbol};
 use crate::parse::chart::Stop;
@@ -73,6 +73,8 @@ pub struct Recogniser<'a> {
     chart: ColumnChart,
     pending_entries: PendingEntries,
     guard: Guard,
+    /// What to suggest if the chart does not fit.
+    hint: Hint,
     work: u64,
 }
 
@@ -95,6 +97,7 @@ impl<'a> Recogniser<'a> {
             chart,
             pending_entries: PendingEntries::default(),
             guard: memory_limit.guard(),
+            hint: ("try {}, or {} in a search", &[Advice::Algorithm("valiant"), Advice::MaxSpan]),
             work: 0,
         }
     }
@@ -204,11 +207,7 @@ impl<'a> Recogniser<'a> {
         let row_bytes = 2 * size_of::<u64>() * words * column.symbols;
         let bytes =
             self.chart.columns.bytes() + self.chart.chains.bytes() + waiting.bytes() + row_bytes;
-        self.guard.check_growing(
-            bytes,
-            "Earley's chart",
-            ("try {}, or {} in a search", &[Advice::Algorithm("valiant"), Advice::MaxSpan]),
-        )?;
+        self.guard.check_growing(bytes, "Earley's chart", self.hint)?;
         predictions.grow(words);
         column.grow(words);
         Ok(())

@@ -25,6 +25,7 @@ pub fn follow(
     next: NextToken<'_>,
 ) -> Result<Option<Stop>> {
     let mut earley = Recogniser::new(task.grammar, task.goal, space, task.limits.memory);
+    earley.hint = SHORTEN;
     let mut expected = ExpectedTerminals::default();
     loop {
         let mut stop = earley.stop();
@@ -57,6 +58,7 @@ pub fn fill_lattice(
     let Task { grammar, tokens: source, goal, limits } = task;
     let mut scanner = source.scanner()?;
     let mut earley = Recogniser::new(grammar, goal, space, limits.memory);
+    earley.hint = SHORTEN;
     let mut expected = ExpectedTerminals::default();
     let mut lattice = Lattice { source: source.clone(), edges: Vec::new() };
     let guard = limits.memory.guard();

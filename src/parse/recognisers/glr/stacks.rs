@@ -157,6 +157,7 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Whether [`Self::push`] would take `token`. The stacks stay as they are.
     pub fn can_take(&mut self, token: Symbol) -> Result<bool, Halt> {
+        self.check_quota()?;
         // While there is one stack and one action, reductions need only look down it.
         if let [Edge { mut state, mut below, .. }] = self.tops[..] {
             let floor = self.graph.newest_fork() as u32;

@@ -11,6 +11,8 @@ use crate::text::SHORTEN;
 /// have exponentially many states.
 pub const MAX_CELLS: usize = 1 << 26;
 
+const CELLS_A_PAGE: usize = 1024;
+
 /// A rule, and the number of its symbols before the dot.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct LrItem {
@@ -21,10 +23,12 @@ struct LrItem {
 pub struct Automaton {
     /// The columns are the grammar's symbols, then the end of the input, and then an unknown token.
     pub columns: usize,
-    /// For each state and column, the next state, or 0. No transition leads to the first state.
+    pub states: usize,
+    /// The state that each leaves, its symbol, and the state that it leads to.
+    pub transitions: Vec<(u32, Symbol, u32)>,
+    /// For each state and column, the next state, or 0. No transition leads to the first state. Memory that
+    /// comes zeroed costs nothing until it is used, and in a large grammar most of this never is.
     pub next: Vec<u32>,
-    /// Each transition over a nonterminal: the state that it leaves, and the nonterminal.
-    pub gotos: Vec<(u32, Symbol)>,
 }
 
 impl Automaton {
@@ -39,7 +43,7 @@ impl Automaton {
             _ => &accept[..],
         };
         let columns = written.symbols() + 2;
-        let mut automaton = Self { columns, next: Vec::new(), gotos: Vec::new() };
+        let mut transitions = Vec::new();
         let mut kernels = vec![vec![LrItem { rule: written.heads.len() as u32, dot: 0 }]];
         let mut states = FxHashMap::default();
         // For each symbol, the items of the state in hand that have just passed it.
@@ -64,8 +68,7 @@ impl Automaton {
             if work.max(kernels.len() * columns) > MAX_CELLS {
                 return Ok(None);
             }
-            guard.check_growing(size_of_val(&automaton.next[..]), "the LALR tables", SHORTEN)?;
-            automaton.next.resize((state + 1) * columns, 0);
+            guard.check_growing(size_of_val(&transitions[..]), "the LALR tables", SHORTEN)?;
             for symbol in awaited.drain(..) {
                 let items = &mut moved[symbol.index()];
                 items.sort_unstable();
@@ -75,18 +78,19 @@ impl Automaton {
                     kernels.len() as u32 - 1
                 });
                 items.clear();
-                automaton.next[state * columns + symbol.index()] = next;
-                if symbol != end && !written.is_terminal(symbol) {
-                    automaton.gotos.push((state as u32, symbol));
-                }
+                transitions.push((state as u32, symbol, next));
             }
             state += 1;
         }
-        Ok(Some(automaton))
-    }
-
-    pub fn states(&self) -> usize {
-        self.next.len() / self.columns
+        let states = kernels.len();
+        // A row takes a page at least, and its reductions may fill the columns of the terminals.
+        let cells_in_use = states * columns.min(CELLS_A_PAGE + written.terminals);
+        limits.memory.afford(cells_in_use * size_of::<u32>(), "the LALR tables", SHORTEN)?;
+        let mut next = vec![0; states * columns];
+        for &(from, symbol, to) in &transitions {
+            next[from as usize * columns + symbol.index()] = to;
+        }
+        Ok(Some(Self { columns, states, transitions, next }))
     }
 
     #[inline(always)]

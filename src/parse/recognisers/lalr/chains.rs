@@ -47,10 +47,11 @@ fn follow(tables: &LalrTables, [below, mut state, column]: [usize; 3]) -> Cell {
     let mut end = Cell::ERROR;
     // The caller notices if they go round in a circle.
     for _ in 0..tables.states {
-        let cell = tables.cells[state + column];
+        let cell = tables.cell(state, column);
         let reduction = cell.reduction().map(|rule| tables.reductions[rule]);
         let Some(reduction) = reduction.filter(|it| it.is_transparent) else { break };
-        end = tables.cells[below + reduction.head as usize]
+        end = tables
+            .cell(below, reduction.head as usize)
             .with_conflict_of(end)
             .with_conflict_of(cell);
         state = end.state();

@@ -68,7 +68,10 @@ pub type LookAheads = FxHashMap<(u32, u32), Vec<u64>>;
 /// None if finding them would take too long.
 pub fn look_aheads(grammar: &Compiled, automaton: &Automaton) -> Option<LookAheads> {
     let written = &grammar.written;
-    let gotos = &automaton.gotos;
+    let end = Symbol(written.symbols() as u32);
+    let (shifts, gotos): (Vec<_>, Vec<_>) = (automaton.transitions.iter())
+        .map(|&(from, symbol, _)| (from, symbol))
+        .partition(|&(_, symbol)| symbol == end || written.is_terminal(symbol));
     let words = row::words_for(written.terminals + 1);
     let rules = |head: Symbol| grammar.steps[head].iter().map(|step| step.origin);
     let length = |rule: u32| 1 + written.bodies[rule as usize].len();
@@ -80,14 +83,9 @@ pub fn look_aheads(grammar: &Compiled, automaton: &Automaton) -> Option<LookAhea
     let numbers = FxHashMap::from_iter(gotos.iter().copied().zip(0u32..));
 
     // What a goto reads depends only on the state that it leads to.
-    let mut read = TerminalRows::new(automaton.states(), words);
-    let end = Symbol(written.symbols() as u32);
-    for state in 0..automaton.states() as u32 {
-        for (bit, terminal) in written.all_terminals().chain([end]).enumerate() {
-            if automaton.next(state, terminal) != 0 {
-                row::set(read.row_mut(state), bit);
-            }
-        }
+    let mut read = TerminalRows::new(automaton.states, words);
+    for (state, terminal) in shifts {
+        row::set(read.row_mut(state), terminal.index().min(written.terminals));
     }
     let over_empty = gotos.iter().filter(|&&(_, symbol)| grammar.is_nullable(symbol));
     read.close(&Vec::from_iter(over_empty.map(|&(from, over)| (from, automaton.next(from, over)))));

@@ -65,15 +65,15 @@ impl LalrTables {
                 guard.check_growing(bytes, "the parser's stack and tokens", SHORTEN)?;
             }
             count += 1;
-            let row = &self.cells[state..];
-            let token = scanner.next(|terminal| row[terminal.index()] != Cell::ERROR)?;
+            let token =
+                scanner.next(|terminal| self.cell(state, terminal.index()) != Cell::ERROR)?;
             if keeps {
                 tokens.extend(token);
             }
             let column = token.map_or(self.end, |token| token.terminal.index().min(self.unknown()));
             let mut progress = Progress { lowest: stack.len(), idle: 0 };
             let cell = loop {
-                let cell = self.cells[state + column];
+                let cell = self.cell(state, column);
                 cells_met = cells_met.with_conflict_of(cell);
                 let Some(rule) = cell.reduction() else { break cell };
                 let Reduction { length, head, is_transparent } = self.reductions[rule];
@@ -88,7 +88,7 @@ impl LalrTables {
                     cells_met = cells_met.with_conflict_of(end);
                     state = end.state();
                 } else {
-                    state = self.cells[(below + head) as usize].state();
+                    state = self.cell(below as usize, head as usize).state();
                     if keeps {
                         rules.push(rule as u32);
                     }

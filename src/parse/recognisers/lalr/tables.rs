@@ -53,7 +53,7 @@ pub struct Reduction {
 /// The tables of one grammar and start symbol. Threads may share them.
 pub struct LalrTables {
     /// A row for each state, with a cell for each of the automaton's columns.
-    pub(super) cells: Vec<Cell>,
+    cells: Vec<u32>,
     pub(super) reductions: Vec<Reduction>,
     pub(super) states: usize,
     /// The column for the end of the input.
@@ -66,10 +66,10 @@ impl LalrTables {
         let written = &grammar.written;
         let Some(automaton) = Automaton::new(grammar, limits)? else { return Ok(None) };
         let Some(look_aheads) = look_aheads(grammar, &automaton) else { return Ok(None) };
-        let states = automaton.states();
-        let Automaton { columns, next, .. } = automaton;
-        let shift = |state: u32| Cell((state * columns as u32) << Cell::FLAGS);
-        let mut cells = Vec::from_iter(next.into_iter().map(shift));
+        let Automaton { columns, states, transitions, next: mut cells } = automaton;
+        for (from, symbol, to) in transitions {
+            cells[from as usize * columns + symbol.index()] = (to * columns as u32) << Cell::FLAGS;
+        }
         let end = written.symbols();
 
         // Whichever action comes to a cell first keeps it.
@@ -81,7 +81,7 @@ impl LalrTables {
             for bit in row::ones(&terminals) {
                 let column = if bit == written.terminals { end } else { bit };
                 let cell = &mut cells[state as usize * columns + column];
-                cell.0 |= match *cell {
+                *cell |= match Cell(*cell) {
                     Cell::ERROR => rule << Cell::FLAGS | Cell::REDUCES,
                     _ => Cell::CONFLICT,
                 };
@@ -95,6 +95,12 @@ impl LalrTables {
         let reductions =
             written.transparent_rules().into_iter().enumerate().map(reduction).collect();
         Ok(Some(Self { cells, reductions, states, end }))
+    }
+
+    /// The cell in the row that starts at `state`.
+    #[inline(always)]
+    pub(super) fn cell(&self, state: usize, column: usize) -> Cell {
+        Cell(self.cells[state + column])
     }
 
     /// The column for a token that is of no terminal. All its cells are errors.
