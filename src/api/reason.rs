@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::causes::{cause, shown};
 use super::prepared::PreparedGrammar;
+use crate::bits::sort::sort_by;
 use crate::format::excerpt::Excerpt;
 use crate::grammar::{Class, Grammar, Pattern, Symbol};
 use crate::text::{Input, Tokenizer};
@@ -107,7 +108,7 @@ impl Rejection {
             Some(merged) => merged.into_iter().map(|it| it.text).collect(),
             None => expected.iter().map(name).collect(),
         };
-        expected.sort_unstable();
+        sort_by(&mut expected, Ord::cmp);
         Self { position, expected, could_end }
     }
 }
@@ -179,7 +180,7 @@ fn merged(grammar: &Grammar, terminals: &[Symbol]) -> Option<Vec<Expected>> {
             texts.push(Expected { text: class.to_string(), is_class: true });
         }
     }
-    texts.sort_unstable();
+    sort_by(&mut texts, Ord::cmp);
     Some(texts)
 }
 

@@ -3,6 +3,7 @@
 use super::causes::shown;
 use super::reason::list;
 use super::{Input, Lexer, Parser, Reason};
+use crate::bits::sort::sort_by_key;
 use crate::format::excerpt::Excerpt;
 use crate::grammar::scanning::{Scanning, TerminalKind};
 use crate::grammar::{Grammar, Symbol};
@@ -98,7 +99,7 @@ impl RefusedText<'_> {
         let mut names =
             Vec::from_iter(expected.iter().map(|&it| self.scanning.shown(self.grammar, it)));
         // A name says more than a sign, so the names come first.
-        names.sort_by_cached_key(|name| (name.starts_with(['"', '/']), name.clone()));
+        sort_by_key(&mut names, |name| (name.starts_with(['"', '/']), name.clone()));
         if *could_end {
             names.insert(0, "the end".to_owned());
         } else if names.is_empty() {

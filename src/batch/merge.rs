@@ -8,6 +8,7 @@ use super::operand::Operand;
 use super::pieces::PieceStats;
 use super::{Control, Options, Report, Stage};
 use crate::bits::memory::{Budget, outgrown};
+use crate::bits::sort::sort_by_key;
 use crate::error::InFile;
 use crate::format::bcm::{Origin, Reader};
 use crate::format::matrices::{Format, NameFiles, Writer};
@@ -120,7 +121,7 @@ impl<'a> ShardFile<'a> {
 
 /// Sorts the parts, if they are all the shards of one product, once each.
 fn sorted_and_checked(mut parts: Vec<ShardFile<'_>>) -> Result<Vec<ShardFile<'_>>> {
-    parts.sort_by_key(|part| (part.product_key(), part.origin.shard));
+    sort_by_key(&mut parts, |part| (part.product_key(), part.origin.shard));
     // The odd one out is to blame, wherever it stands.
     let groups = parts.chunk_by(|a, b| a.product_key() == b.product_key());
     let usual = groups.max_by_key(|group| group.len());

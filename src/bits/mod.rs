@@ -17,6 +17,7 @@ pub mod parallel;
 mod prefetch;
 pub mod row;
 pub mod scratch;
+pub mod sort;
 pub mod threads;
 mod transpose;
 mod zeroed;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Class;
+use crate::bits::sort::sort_by_key;
 
 /// What it costs to copy a class, in the steps that [`Pattern::disjoint`] counts.
 const STEPS_PER_COPY: u64 = 8;
@@ -75,7 +76,7 @@ impl Pattern {
         parts.retain(|(_, members)| is_shared[members[0]]);
         let whole = (0..patterns.len()).filter(|&it| !is_shared[it]);
         parts.extend(whole.map(|it| (patterns[it].clone(), vec![it])));
-        parts.sort_by_key(|(_, members)| members[0]);
+        sort_by_key(&mut parts, |(_, members)| members[0]);
         Some(parts)
     }
 }

@@ -14,6 +14,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::{Class, Compiled, Pattern, Symbol, graph};
+use crate::bits::sort::sort_by_key;
 
 /// The most bytes of one terminal's regular expression, with all that it names written out.
 pub const MAX_REGEX: usize = 1 << 20;
@@ -54,7 +55,7 @@ pub fn regex_of(
     });
     let component = |symbol: &Symbol| components[symbol.index()];
     let mut needed = Vec::from_iter(written.all_nonterminals().filter(|it| is_needed[it.index()]));
-    needed.sort_by_key(component);
+    sort_by_key(&mut needed, component);
 
     let mut solver = Solver { known: FxHashMap::default(), work: 0 };
     for terminal in written.all_terminals().filter(|it| is_needed[it.index()]) {
@@ -209,7 +210,7 @@ fn without_recursion(unknown: Symbol, summands: Vec<Summand>) -> Result<Vec<Summ
 /// An expression that matches what any of `alternatives` does. Where the order counts, as it does
 /// beside a pattern of Python's, the longer comes first.
 fn union(mut alternatives: Vec<String>) -> String {
-    alternatives.sort_by_key(|alternative| std::cmp::Reverse(alternative.len()));
+    sort_by_key(&mut alternatives, |alternative| std::cmp::Reverse(alternative.len()));
     alternatives.dedup();
     match &mut alternatives[..] {
         [] => r"[^\s\S]".to_owned(),

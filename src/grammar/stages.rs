@@ -5,6 +5,7 @@
 //! and C has stage 1.
 
 use super::{Compiled, Family, Grammar, Lists, Place, graph};
+use crate::bits::sort::sort_by;
 
 /// The table [`Compiled::stages`].
 pub(super) fn stages(grammar: &Compiled) -> Vec<usize> {
@@ -45,7 +46,7 @@ pub(super) fn stages(grammar: &Compiled) -> Vec<usize> {
         }
     }
     // No edge leads to a higher component, so in this order each stage is final before it is used.
-    needs.sort_unstable();
+    sort_by(&mut needs, Ord::cmp);
     let mut stages = vec![0; components.len()];
     for (from, to, delay) in needs {
         stages[from] = stages[from].max(stages[to] + delay);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::stack::dense_stripes;
 use super::{Builder, Dense, Matrix, Row, STRIPE_BYTES, Stripe};
+use crate::bits::sort::sort_by_key;
 use crate::bits::{self, HUGE_PAGE, Line, Zeroed, parallel, row};
 
 /// A sparse overlay is cut into this many bands of rows for each thread, so that uneven ones even out.
@@ -194,7 +195,7 @@ fn sparse_band(band: Range<usize>, cols: usize, placements: &[Placement<'_>]) ->
         })
         .filter(|(_, placement, row)| row.any_in(placement.cols.clone()))
         .collect();
-    parts.sort_by_key(|&(i, placement, _)| (i, placement.at.1));
+    sort_by_key(&mut parts, |&(i, placement, _)| (i, placement.at.1));
     let mut builder = Builder::new(cols);
     let mut columns = Vec::new();
     for parts in parts.chunk_by(|a, b| a.0 == b.0) {

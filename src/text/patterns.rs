@@ -1,5 +1,6 @@
 //! Finding the terminal of a token where that is not just a matter of its name.
 
+use crate::bits::sort::sort_by;
 use crate::grammar::{Grammar, Pattern, Symbol};
 
 /// The terminals that a character or a pattern may stand for. They must share no text.
@@ -26,7 +27,7 @@ impl Patterns {
                 (None, Err(_)) => {}
             }
         }
-        patterns.ranges.sort_unstable();
+        sort_by(&mut patterns.ranges, Ord::cmp);
         patterns
     }
 

@@ -5,6 +5,7 @@ use zerocopy::{FromBytes, Immutable};
 use super::schema::{FORMS, FanRecord, Metadata, SPLITS, Tag, tag};
 use super::{LoadedGrammar, fans, scanner};
 use crate::bits::Buffer;
+use crate::bits::sort::sort_by;
 use crate::error::InFile;
 use crate::format::container::Container;
 use crate::grammar::scanning::Scanning;
@@ -29,7 +30,7 @@ impl<'a> TableReader<'a> {
     fn new(container: &'a Container) -> Result<Self> {
         let metadata: Metadata = container.metadata()?;
         let mut unread = metadata.tags.clone();
-        unread.sort_unstable();
+        sort_by(&mut unread, Ord::cmp);
         unread.dedup();
         let sections = metadata.first_table.saturating_add(unread.len() as u64);
         if unread.len() < metadata.tags.len() || sections != container.entries().len() as u64 {

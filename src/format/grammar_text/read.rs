@@ -4,6 +4,7 @@ use super::extended::{abnf, ebnf, gbnf};
 use super::fault::{self, Fault};
 use super::reading::{Assumptions, Reading};
 use super::{LarkOptions, Notation, detect, foreign, lark, plain, pocr, words};
+use crate::bits::sort::sort_by_key;
 use crate::grammar::Grammar;
 use crate::{Error, Message, Result};
 
@@ -36,7 +37,7 @@ pub fn read(
         };
         let fault = match read_as(text, notation, assumptions) {
             Ok(Reading { grammar, mut typo_warnings }) => {
-                typo_warnings.sort_by_key(|warning| warning.at);
+                sort_by_key(&mut typo_warnings, |warning| warning.at);
                 let warnings = typo_warnings.iter().map(|it| it.to_message(text)).collect();
                 return Ok((grammar, notation, warnings));
             }

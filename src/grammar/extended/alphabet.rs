@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use crate::bits::sort::sort_by_key;
 use crate::grammar::{Builder, Pattern, Symbol};
 
 /// What one child of a node is.
@@ -65,7 +66,7 @@ impl Alphabet {
             let members = members.into_iter().map(|member| places[member]).collect();
             split.push((self.number(Letter::Terminal(part)), members));
         }
-        split.sort_by_key(|(_, members)| members[0]);
+        sort_by_key(&mut split, |(_, members)| members[0]);
         let split = Rc::new(split);
         self.splits.insert(letters.to_vec(), Rc::clone(&split));
         Some(split)

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::Alphabet;
 use super::expression::Expression;
+use crate::bits::sort::sort_by_key;
 use crate::grammar::Lists;
 
 /// The steps that may be taken for each state that is allowed.
@@ -93,9 +94,9 @@ pub fn determinise(
     while let Some(set) = sets.get(states.len()).cloned() {
         let mut all = Vec::from_iter(set.iter().flat_map(|&node| &moves[node as usize]));
         limit.take_steps(all.len() + OVERHEAD_STEPS)?;
-        all.sort_by_key(|it| it.letter);
+        sort_by_key(&mut all, |it| it.letter);
         let mut groups = Vec::from_iter(all.chunk_by(|a, b| a.letter == b.letter));
-        groups.sort_by_key(|group| group.iter().map(|it| it.order).min());
+        sort_by_key(&mut groups, |group| group.iter().map(|it| it.order).min());
         let distinct = Vec::from_iter(groups.iter().map(|group| group[0].letter));
 
         let matched = set.iter().filter(|node| ends.contains(node)).map(|&end| end as usize - 1);

@@ -21,6 +21,7 @@ use self::alphabet::{Alphabet, Letter};
 use self::automaton::{DfaState, WorkLimit, determinise};
 pub use self::expression::{Alternative, Atom, Definition, Expression};
 use super::{Builder, Class, Grammar, Pattern, Role};
+use crate::bits::sort::sort_by_key;
 
 /// The most states that the operators of one grammar may take, beyond a few for each symbol written.
 pub const MAX_STATES: u64 = 1_000_000;
@@ -115,7 +116,7 @@ impl<'a> Lowering<'a> {
             }
         }
         // Trees come in the order of the rules, so those keep the order of the alternatives.
-        own.sort_by_key(|(matched, _)| matched.first());
+        sort_by_key(&mut own, |(matched, _)| matched.first());
         for (matched, body) in own {
             let weights = matched.iter().map(|&it| definition.alternatives[it].weight);
             let greatest = weights.max_by(|a, b| a.unwrap_or(1.0).total_cmp(&b.unwrap_or(1.0)));

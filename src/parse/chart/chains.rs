@@ -3,6 +3,7 @@
 //! `recognisers/earley/leo.rs` explains the terms, with examples.
 
 use super::lists::{Chunk, PositionLists};
+use crate::bits::sort::sort_by;
 use crate::grammar::Symbol;
 
 /// An item of Earley's: a symbol and where it starts. Its end is that of the column in question.
@@ -195,7 +196,7 @@ impl Chains {
         resumptions.extend(
             self.possible_resumptions(column).filter(|resumption| can_start(resumption.awaited)),
         );
-        resumptions[known..].sort_unstable();
+        sort_by(&mut resumptions[known..], Ord::cmp);
         for resumption in &resumptions[known..] {
             let mut next = Some(resumption.lowest);
             // Chains may merge, and then the items above the fork are resumed only once.

@@ -4,6 +4,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::regex::{MAX_BACKTRACK_PLACES, MAX_BACKTRACKS, Regex, States};
 use super::syntax::{Translation, translate};
+use crate::bits::sort::sort_by_key;
 use crate::grammar::scanning::{Scanning, TerminalDefinition, TerminalKind};
 use crate::grammar::{Grammar, Symbol};
 use crate::text::Position;
@@ -206,7 +207,7 @@ impl<'a> Matcher<'a> {
                 found_by: Vec::new(),
             });
         }
-        candidates.sort_by_key(|candidate| self.definition(candidate.terminal).rank);
+        sort_by_key(&mut candidates, |candidate| self.definition(candidate.terminal).rank);
         let (strings, regexes): (Vec<_>, Vec<_>) = (0..candidates.len())
             .partition(|&it| self.definition(candidates[it].terminal).kind == TerminalKind::String);
         for regex in regexes {

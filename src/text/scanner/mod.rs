@@ -21,7 +21,6 @@ mod syntax;
 mod tests;
 mod token;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use self::indenter::Indenter;
@@ -161,7 +160,8 @@ impl Scanner<'_> {
         is_expected: &dyn Fn(Symbol) -> bool,
         tokens: &mut Vec<Token>,
     ) -> Result<usize> {
-        let mut later = BTreeSet::new();
+        // The places that ignored text leads to, and that have not been tried. They are few.
+        let mut later = Vec::new();
         let mut next = Some(from);
         while let Some(start) = next {
             self.move_to(start);
@@ -177,7 +177,8 @@ impl Scanner<'_> {
                     tokens.extend(is_expected.then_some(token));
                 }
             }
-            next = later.pop_first();
+            later.retain(|&place| place > start);
+            next = later.iter().copied().min();
         }
         Ok(self.at)
     }

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use crate::bits::sort::{sort_by, sort_by_key};
 use crate::format::grammar_text::fault::{Fault, Result};
 use crate::text::scanner::{SyntaxError, Translation, translate};
 
@@ -48,7 +49,7 @@ impl TerminalPattern {
             value = value.replace(r"\\", r"\");
         }
         let mut flags = Vec::from_iter(flags.chars());
-        flags.sort_unstable();
+        sort_by(&mut flags, Ord::cmp);
         flags.dedup();
         let length = value.chars().count();
         let mut pattern =
@@ -128,7 +129,7 @@ impl TerminalPattern {
             let (min, max) = part.widths(at)?;
             sorted.push((Reverse((max, min, part.identity.length)), part));
         }
-        sorted.sort_by_key(|&(key, _)| key);
+        sort_by_key(&mut sorted, |&(key, _)| key);
         Ok(Self::joined(&Vec::from_iter(sorted.into_iter().map(|it| it.1)), ["(?:", "|", ")"]))
     }
 

@@ -17,6 +17,7 @@ use super::LarkOptions;
 use super::files::{Files, Scope};
 use super::syntax::{Definition, Expression, Name, Repeat};
 use super::terminals::Terminals;
+use crate::bits::sort::sort_by_key;
 use crate::format::grammar_text::fault::{Fault, Result};
 use crate::format::limits::{MAX_EXPANDED_RULES, MAX_RULE_LENGTH, MAX_TEMPLATE_TEXT};
 use crate::grammar::{Builder, Grammar, Role, RuleShape, Symbol, SymbolShape};
@@ -166,7 +167,7 @@ impl<'a> RuleExpander<'a> {
             let levels = if matches!(expression, Expression::Template(..)) { 2 } else { 1 };
             open.extend(expression.parts().iter().map(|part| (depth + levels, part)));
         }
-        literals.sort_by_key(|&(depth, at, _)| (Reverse(depth), at));
+        sort_by_key(&mut literals, |&(depth, at, _)| (Reverse(depth), at));
         for (_, at, pattern) in literals {
             self.terminals.of_literal(at, pattern);
         }

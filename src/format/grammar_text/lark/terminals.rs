@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::files::{Files, Scope};
 use super::pattern::{Identity, TerminalPattern};
 use super::syntax::{Expression, Name, Repeat};
+use crate::bits::sort::sort_by;
 use crate::format::grammar_text::fault::{Fault, Result};
 use crate::grammar::Grammar;
 use crate::grammar::extended::MAX_NESTING;
@@ -113,7 +114,7 @@ impl Terminals {
             definitions.push(definition);
         }
         // The symbols are in the order of their names, which settles a tie.
-        order.sort_unstable();
+        sort_by(&mut order, Ord::cmp);
         for ((_, symbol), rank) in order.into_iter().zip(0..) {
             definitions[symbol.index()].rank = rank;
         }

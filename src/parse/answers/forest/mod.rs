@@ -22,6 +22,7 @@ use super::ASK_FOR_LESS;
 use super::derivation::{SpanItem, Way};
 use crate::bits::ParseLimits;
 use crate::bits::huge_pages::filled_huge_page_vec;
+use crate::bits::sort::sort_by_key;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::chains::Chains;
 use crate::parse::chart::lists::{Chunk, PositionLists};
@@ -83,7 +84,7 @@ impl Forest {
             let is_left_child = |symbol: Symbol| !grammar.pairs[symbol].is_empty();
             rows = SpanIndex::new(marked.transposed(is_left_child), symbols);
         }
-        empty.sort_unstable_by_key(|&symbol| (grammar.ranks[symbol.index()], symbol));
+        sort_by_key(&mut empty, |&symbol| (grammar.ranks[symbol.index()], symbol));
         let rows = rows.numbered();
         let columns = SpanIndex::new(marked, symbols).numbered();
         let mut forest =

@@ -1,19 +1,21 @@
 //! Earley's recogniser beside a scanner, which it tells what may come next.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
 use super::{Recogniser, Workspace};
 use crate::Result;
 use crate::bits::row;
+use crate::bits::sort::sort_by_key;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::Stop;
 use crate::parse::chart::columns::ColumnChart;
 use crate::parse::chart::lists::Chunk;
 use crate::parse::recognisers::{NextToken, Task};
 use crate::text::SHORTEN;
-use crate::text::scanner::{Lattice, LatticeEdge, SourceText};
+use crate::text::scanner::{Lattice, LatticeEdge, SourceText, Token};
 
 /// [`ExpectedTerminals`] forgets all its rows once it has so many.
 const MAX_ROWS: usize = 1 << 12;
@@ -62,8 +64,9 @@ pub fn fill_lattice(
     let mut expected = ExpectedTerminals::default();
     let mut lattice = Lattice { source: source.clone(), edges: Vec::new() };
     let guard = limits.memory.guard();
-    // The tokens that have begun, under the bytes at which they end.
-    let mut pending = BTreeMap::<u32, Vec<LatticeEdge>>::new();
+    // The tokens that have begun, with the one that ends first on top.
+    let mut pending = BinaryHeap::new();
+    let mut edges = Vec::new();
     let mut tokens = Vec::new();
     let mut terminals = Vec::new();
     let mut sentence_ends = Vec::new();
@@ -84,10 +87,9 @@ pub fn fill_lattice(
         sentence_ends.extend(stop.could_end.then_some(byte));
         finals.extend((stop.could_end && reached == source.text().len()).then_some(stop.position));
         terminals.clear();
-        for token in tokens.drain(..) {
-            terminals.push(token.terminal);
-            let edge = LatticeEdge { token, from: stop.position as u32, to: 0 };
-            pending.entry(token.end).or_default().push(edge);
+        for Token { terminal, start, end } in tokens.drain(..) {
+            terminals.push(terminal);
+            pending.push(Reverse([end, stop.position as u32, terminal.0, start]));
         }
         earley.look_ahead(&terminals)?;
         if reached > furthest.0 {
@@ -96,29 +98,39 @@ pub fn fill_lattice(
             furthest.1.awaited.extend(stop.awaited);
             furthest.1.could_end |= stop.could_end;
         }
-        let Some((end, edges)) = pending.pop_first() else { break };
-        arrive(&mut earley, &mut lattice, edges);
-        byte = end;
+        let Some(&Reverse([first_end, ..])) = pending.peek() else { break };
+        byte = first_end;
+        while let Some(&Reverse([end, from, terminal, start])) = pending.peek()
+            && end == byte
+        {
+            pending.pop();
+            edges.push(LatticeEdge {
+                token: Token { terminal: Symbol(terminal), start, end },
+                from,
+                to: 0,
+            });
+        }
+        arrive(&mut earley, &mut lattice, &mut edges);
     }
     let stop = finals.is_empty().then_some(furthest);
     // A forest has its root over all the positions.
     if finals == [0] {
         earley = Recogniser::new(grammar, goal, space, limits.memory);
     } else if stop.is_none() && finals != [earley.position()] {
-        let last_tokens = finals.iter().flat_map(|&it| lattice.edges_to(it)).copied().collect();
-        arrive(&mut earley, &mut lattice, last_tokens);
+        edges.extend(finals.iter().flat_map(|&it| lattice.edges_to(it)));
+        arrive(&mut earley, &mut lattice, &mut edges);
     }
     Ok(Some(LatticeChart { lattice, chart: earley.finish(), sentence_ends, stop }))
 }
 
-/// Goes on to the next position, at which `edges` end.
-fn arrive(earley: &mut Recogniser<'_>, lattice: &mut Lattice, mut edges: Vec<LatticeEdge>) {
+/// Goes on to the next position, at which `edges` end, and moves them into the lattice.
+fn arrive(earley: &mut Recogniser<'_>, lattice: &mut Lattice, edges: &mut Vec<LatticeEdge>) {
     edges.iter_mut().for_each(|edge| edge.to = earley.position() as u32 + 1);
     // Two tokens that differ only in the ignored text that they take in count as one.
-    edges.sort_by_key(LatticeEdge::key);
+    sort_by_key(edges, LatticeEdge::key);
     edges.dedup_by_key(|edge| edge.key());
     earley.advance(edges.iter().map(|edge| Chunk::single(edge.token.terminal, edge.from as usize)));
-    lattice.edges.extend(edges);
+    lattice.edges.append(edges);
 }
 
 /// For each set of awaited symbols that has been met, the bit row of the terminals that they can start with.

@@ -2,6 +2,7 @@
 
 use super::predictions::Predictions;
 use super::waiting::Waiting;
+use crate::bits::sort::sort_by_key;
 use crate::grammar::{Compiled, Lists, Symbol, graph};
 use crate::parse::chart::chains::{DeferredItem, EarleyItem, chunk_of, only_item};
 use crate::parse::chart::lists::{Chunk, PositionLists};
@@ -81,7 +82,7 @@ impl Uses<'_> {
             open.extend(self.of(side)?.map(|other| (only_item(other.items), branch)));
         }
         // The last item of each kind counts as the lowest, so it must be the one to rejoin soonest.
-        deferred[first..].sort_by_key(|deferred| deferred.then == item);
+        sort_by_key(&mut deferred[first..], |deferred| deferred.then == item);
         open.is_empty().then_some(onward)
     }
 

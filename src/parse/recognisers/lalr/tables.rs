@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::automaton::Automaton;
 use super::look_ahead::look_aheads;
 use crate::Result;
+use crate::bits::sort::sort_by_key;
 use crate::bits::{ParseLimits, row};
 use crate::grammar::Compiled;
 
@@ -74,7 +75,7 @@ impl LalrTables {
 
         // Whichever action comes to a cell first keeps it.
         let mut look_aheads = Vec::from_iter(look_aheads);
-        look_aheads.sort_unstable_by_key(|&((_, rule), _)| {
+        sort_by_key(&mut look_aheads, |&((_, rule), _)| {
             (Reverse(written.rule_shape(rule as usize).priority), rule)
         });
         for ((state, rule), terminals) in look_aheads {

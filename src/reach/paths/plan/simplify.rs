@@ -1,5 +1,6 @@
 //! Dropping the rules and relations that cannot affect the answer.
 
+use crate::bits::sort::sort_by;
 use crate::grammar::{Step, Symbol, graph};
 use crate::reach::paths::program::{Body, Program, RelationId};
 
@@ -71,7 +72,7 @@ fn drop_unreachable(program: &mut Program) {
 fn drop_redundant_rules(program: &mut Program) {
     for (head, relation) in program.relations.iter_mut().enumerate() {
         relation.bodies.retain(|&body| body != Body::Unit(head));
-        relation.bodies.sort_unstable();
+        sort_by(&mut relation.bodies, Ord::cmp);
         relation.bodies.dedup();
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::bits::sort::sort_by_key;
 use crate::grammar::{Compiled, Lists, Symbol, graph};
 use crate::parse::answers::inside::units::{ScaledUnit, UnitRule, UnitRules};
 use crate::parse::answers::inside::usable_rules::UsableRules;
@@ -113,7 +114,7 @@ impl RankedRules {
             }
             pairs.push((left, Pair { head, plane, log_weight: rule.log_weight }));
         }
-        pairs.sort_unstable_by_key(|(_, pair)| (pair.plane, pair.head));
+        sort_by_key(&mut pairs, |(_, pair)| (pair.plane, pair.head));
         self.busy_planes.sort_unstable();
         self.busy_planes.dedup();
         self.pairs = Lists::grouped(self.count(), &pairs);
