@@ -65,7 +65,7 @@ class Reason:
     message: str
     position: int | None
     """The token at fault, from 0, or the number of tokens if the input ended too soon. It is None
-    if finding the place would have taken far longer than the parse did."""
+    if there was no memory to find the place, or the grammar is a large reduction."""
     found: str | None
     """The token at that place, unless the input ended there."""
     expected: list[str]

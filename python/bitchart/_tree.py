@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, final
 
@@ -16,6 +18,18 @@ if TYPE_CHECKING:
 
 # A whole tree is converted this many nodes at a time, so that their tuples are soon freed.
 _BATCH = 256
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """A tree that is being built has no garbage, and looking for some would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @final
@@ -150,6 +164,7 @@ class Tree:
     def _native(self) -> _native.Tree:
         return self._whole.below(self._index) if self._index else self._whole
 
+    @_without_collections()
     def _build(
         self,
         tree: Callable[[str, list[Any], Place | None], Any],

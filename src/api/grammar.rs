@@ -226,6 +226,11 @@ impl Grammar {
         self.0.layout
     }
 
+    /// A grammar with the same rules and tables, which shares nothing else with this one.
+    pub(super) fn copy(&self) -> Self {
+        Self::new(LoadedGrammar::new(self.compiled().clone(), self.0.layout))
+    }
+
     /// The grammar as it is parsed if the tokens are characters, or if they are any others.
     pub(super) fn prepared(&self, by_characters: bool) -> Result<&PreparedGrammar> {
         let slot = &self.0.recoded[usize::from(by_characters)];

@@ -6,7 +6,7 @@
 use std::path::Path;
 
 use super::parser::MemorySetting;
-use super::{Parse, Parser, Reason, Tree};
+use super::{Parse, Parser, Reason, Reply, Tree};
 use crate::Result;
 use crate::batch::Shard;
 use crate::bits::memory::{Budget, MIB, MemoryLimit};
@@ -65,4 +65,14 @@ pub fn is_standard_output(path: &Path) -> Result<bool> {
 /// Reads `K/N` as the number and the count of a shard.
 pub fn parse_shard(text: &str) -> Result<(u32, u32)> {
     text.parse().map(|shard: Shard| (shard.number, shard.count))
+}
+
+/// As [`Reply::send`], but `join` may add the result to the one before it. Otherwise it gives it back.
+pub fn send_or_join<T>(
+    reply: &mut Reply<'_, T>,
+    result: T,
+    bytes: usize,
+    join: impl FnOnce(&mut T, T) -> Option<T>,
+) -> Result<()> {
+    reply.send_or_join(result, bytes, join)
 }

@@ -1,13 +1,23 @@
 //! Many inputs, parsed in parallel and answered in order.
 
+use std::sync::OnceLock;
 use std::thread;
 
-use super::{Input, Inputs, Parser, Reply};
+use super::{Grammar, Input, Inputs, Parser, Reply};
 use crate::bits::memory::{PER_THREAD, beside_others};
 use crate::{Error, Result, batch};
 
-/// A thread takes about this many bytes of inputs at a time, so that short ones go in a group.
+/// A thread takes at least this many bytes of inputs at a time, so that short ones go in a group.
 const GROUP_BYTES: usize = 128;
+
+/// A group has at least a batch's inputs divided by this, and so the threads seldom meet at the queue.
+const MAX_GROUPS: usize = 256;
+
+/// A copy of a grammar repays its cost after this many inputs, and one more for each symbol of its rules.
+const INPUTS_A_COPY: usize = 1024;
+
+/// It takes at most about this much memory for each of those symbols.
+const COPY_BYTES_A_SYMBOL: usize = 256;
 
 impl Parser {
     /// Calls `work` for each input, on several [threads](Self::threads), and gives what it sends to
@@ -45,12 +55,15 @@ impl Parser {
     ) -> Result<(), E> {
         let parser = self.with_settled_limit();
         let mut threads = None;
+        let mut copies = Vec::new();
+        let mut seen = 0;
         inputs.set_memory_limit(parser.memory_limit());
         loop {
             let mut batch = Vec::new();
             // What came before a fault in the file is answered first.
             let goes_on = inputs.read_batch(&mut batch);
             let mut rest = &batch[..];
+            seen += batch.len();
             while !rest.is_empty() {
                 let groups = groups_of(rest);
                 // Asking the system for its cores takes longer than a short parse, so it is put off.
@@ -58,13 +71,19 @@ impl Parser {
                     1 => 1,
                     _ => *threads.get_or_insert_with(|| parser.count_threads()),
                 };
-                match parser.run_groups(&groups, at_once, &work, &mut deliver) {
+                if copies.is_empty() && parser.do_copies_pay(seen, at_once) {
+                    copies.resize_with(at_once - 1, OnceLock::new);
+                }
+                match parser.run_groups(&groups, at_once, &copies, &work, &mut deliver) {
                     Ok(()) => break,
                     Err(Failure { retry: Some(at), .. }) if at_once > 1 => {
                         // That input is tried alone, and those after it on half as many threads.
                         parser.prepared(&rest[at])?.forget_idle();
+                        copies.clear();
                         let alone = [&rest[at..=at]];
-                        parser.run_groups(&alone, 1, &work, &mut deliver).map_err(|it| it.error)?;
+                        parser
+                            .run_groups(&alone, 1, &[], &work, &mut deliver)
+                            .map_err(|it| it.error)?;
                         rest = &rest[at + 1..];
                         threads = Some(at_once / 2);
                     }
@@ -87,21 +106,32 @@ impl Parser {
         wanted.min(self.memory_limit().available() as usize / PER_THREAD).max(1)
     }
 
-    /// Does `work` for the inputs of `groups`, of which each thread takes one after another.
+    /// Whether each of so many `threads` should have a grammar of its own, after so many `inputs`. Threads
+    /// that share one take turns at its reference counts, and on a short input that costs more than the parse.
+    fn do_copies_pay(&self, inputs: usize, threads: usize) -> bool {
+        let grammar = &self.grammar.compiled().written;
+        let symbols = grammar.bodies.items.len();
+        grammar.is_plain()
+            && inputs >= threads * (INPUTS_A_COPY + symbols)
+            && self.memory_limit().spare(threads, symbols * COPY_BYTES_A_SYMBOL) == threads
+    }
+
+    /// Does `work` for the inputs of `groups`, of which each thread takes one after another. Any `copies` of
+    /// the grammar are for the threads after the first.
     fn run_groups<T: Send, E: From<Error> + Send>(
         &self,
         groups: &[&[Input]],
         threads: usize,
+        copies: &[OnceLock<Grammar>],
         work: &(impl Fn(&Parser, &Input, &mut Reply<'_, T>) -> Result<(), E> + Sync),
         deliver: &mut (impl FnMut(Vec<T>) -> Result<(), E> + Send),
     ) -> Result<(), Failure<E>> {
         let stop = self.cancel.child();
-        let parser = self.clone().cancel(&stop);
-        let run_group = |group: usize, reply: &mut Reply<'_, T>| {
+        let run_group = |parser: &Parser, group: usize, reply: &mut Reply<'_, T>| {
             stop.check()?;
             for (at, input) in groups[group].iter().enumerate() {
                 let sent = reply.sent;
-                let (outcome, ran_short) = beside_others(|| work(&parser, input, reply));
+                let (outcome, ran_short) = beside_others(|| work(parser, input, reply));
                 if let Err(error) = outcome {
                     let before: usize = groups[..group].iter().map(|it| it.len()).sum();
                     let can_retry = ran_short && reply.sent == sent;
@@ -110,8 +140,15 @@ impl Parser {
             }
             Ok(())
         };
+        let start = |thread: usize| {
+            let mut parser = self.clone().cancel(&stop.child());
+            if let Some(copy) = thread.checked_sub(1).and_then(|place| copies.get(place)) {
+                parser.grammar = copy.get_or_init(|| self.grammar.copy()).clone();
+            }
+            move |group: usize, reply: &mut Reply<'_, T>| run_group(&parser, group, reply)
+        };
         let deliver = &mut |ready| deliver(ready).map_err(|error| Failure { error, retry: None });
-        batch::in_order(groups.len(), threads, &stop, run_group, deliver)
+        batch::in_order(groups.len(), threads, &stop, start, deliver)
     }
 }
 
@@ -128,14 +165,16 @@ impl<E: From<Error>> From<Error> for Failure<E> {
     }
 }
 
-/// Cuts `batch` into groups, each of which ends once it has [`GROUP_BYTES`].
+/// Cuts `batch` into groups, each of which ends once it has both enough bytes and enough inputs.
 fn groups_of(batch: &[Input]) -> Vec<&[Input]> {
     let mut bytes = 0;
+    let mut inputs = 0;
     let ends_group = |input: &Input| {
         bytes += input.bytes() + 1;
-        let is_full = bytes >= GROUP_BYTES;
+        inputs += 1;
+        let is_full = bytes >= GROUP_BYTES && inputs >= batch.len() / MAX_GROUPS;
         if is_full {
-            bytes = 0;
+            (bytes, inputs) = (0, 0);
         }
         is_full
     };

@@ -101,7 +101,7 @@ impl Parse {
     }
 
     /// Where a rejected input went wrong. `None` if it was accepted, and also if finding the place
-    /// would take far longer than the parse did.
+    /// would take more memory than there is, or if the grammar is a large reduction.
     pub fn rejection(&self) -> Result<Option<Rejection>> {
         self.spelled(self.unspelled_rejection()?)
     }
@@ -252,8 +252,10 @@ struct TreeMaker {
 impl TreeMaker {
     fn tree(&self, mut tree: parse::Tree) -> Result<Tree> {
         if let Some(leaves) = &self.leaves {
-            tree.afford_nodes(self.memory_limit)?;
             tree = tree.shown_with(leaves);
+        }
+        if tree.needs_nodes() {
+            tree.afford_nodes(self.memory_limit)?;
         }
         Ok(Tree::new(tree, &self.places))
     }

@@ -33,7 +33,7 @@ pub struct Rejection {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reason {
-    /// The place, unless finding it would have taken far longer than the parse did.
+    /// The place, unless there was no memory to find it, or the grammar is a large reduction.
     pub rejection: Option<Rejection>,
     /// The token at that place, unless the input ended there.
     pub found: Option<String>,

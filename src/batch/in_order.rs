@@ -40,9 +40,23 @@ impl<T> Reply<'_, T> {
     /// # Errors
     /// With [`ErrorKind::Interrupted`], if an error has already ended the work.
     pub fn send(&mut self, result: T, bytes: usize) -> Result<()> {
+        self.send_or_join(result, bytes, |_, result| Some(result))
+    }
+
+    /// As [`Self::send`], but `join` may add the result to the one before it. Otherwise it gives it back.
+    pub(crate) fn send_or_join(
+        &mut self,
+        result: T,
+        bytes: usize,
+        join: impl FnOnce(&mut T, T) -> Option<T>,
+    ) -> Result<()> {
         let before = self.held.bytes;
         self.held.bytes = before.saturating_add(bytes).saturating_add(size_of::<T>());
-        self.held.results.push(result);
+        let unjoined = match self.held.results.last_mut() {
+            Some(last) => join(last, result),
+            None => Some(result),
+        };
+        self.held.results.extend(unjoined);
         self.sent += 1;
         let is_due = self.held.bytes / DELIVERY_BYTES > before / DELIVERY_BYTES
             || self.held.bytes > MAX_HELD;
@@ -79,18 +93,24 @@ impl<T> Undelivered<T> {
 /// Does `work` for each of the turns `0..turns`, and gives all the results to `deliver` in order.
 ///
 /// The first error in that order ends it, after the results that came before. `stop` is then raised,
-/// so that the work on later turns ends too.
-pub fn in_order<T: Send, E: From<Error> + Send>(
+/// so that the work on later turns ends too. Each thread gets its `work` from `start`, which it tells its
+/// own number.
+pub fn in_order<
+    T: Send,
+    E: From<Error> + Send,
+    W: Fn(usize, &mut Reply<'_, T>) -> Result<(), E>,
+>(
     turns: usize,
     threads: usize,
     stop: &Cancel,
-    work: impl Fn(usize, &mut Reply<'_, T>) -> Result<(), E> + Sync,
+    start: impl Fn(usize) -> W + Sync,
     deliver: &mut (dyn FnMut(Vec<T>) -> Result<(), E> + Send),
 ) -> Result<(), E> {
     let queue = Queue::new(deliver);
     let taken = AtomicUsize::new(0);
-    let take_turns = || {
+    let take_turns = |thread: usize| {
         let _stop_others_on_panic = FailOnPanic(&queue);
+        let work = start(thread);
         while let turn = taken.fetch_add(1, Ordering::Relaxed)
             && turn < turns
         {
@@ -110,8 +130,8 @@ pub fn in_order<T: Send, E: From<Error> + Send>(
     failure.or(state.failure.take()).map_or(Ok(()), Err)
 }
 
-/// Runs `work` on this thread and on `threads - 1` new ones.
-fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
+/// Runs `work` on this thread and on `threads - 1` new ones, each with its number.
+fn on_threads(threads: usize, work: &(dyn Fn(usize) + Sync)) {
     // A caller that brought its own pool may have no working global one, as after a fork. Then the
     // new threads must not fall back on that, and so each gets a pool of one.
     let has_own_pool = rayon::current_thread_index().is_some();
@@ -122,19 +142,19 @@ fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
                 if has_own_pool {
                     if let Ok(pool) = threads::pool(1) {
-                        parallel::install(&pool, work);
+                        parallel::install(&pool, || work(worker));
                     }
                     return;
                 }
                 parent_core.move_worker(worker - 1);
-                work();
+                work(worker);
             });
         }
         // The new threads may be queued behind this one, and must run before they can move away.
         if threads > 1 {
             thread::yield_now();
         }
-        work();
+        work(0);
     });
 }
 
@@ -263,7 +283,7 @@ mod tests {
             (0..turn % 7).try_for_each(|part| reply.send((turn, part), bytes))?;
             if turn == failing { Err(Error::limit("this one")) } else { Ok(()) }
         };
-        let outcome = in_order(300, threads, &stop, work, &mut |results| {
+        let outcome = in_order(300, threads, &stop, |_| work, &mut |results| {
             got.extend(results);
             Ok(())
         });
@@ -293,7 +313,8 @@ mod tests {
         let endless = |_, reply: &mut Reply<'_, u8>| loop {
             reply.send(0, 1000)?;
         };
-        let outcome = in_order(9, 3, &Cancel::new(), endless, &mut |_| Err(Error::limit("full")));
+        let outcome =
+            in_order(9, 3, &Cancel::new(), |_| endless, &mut |_| Err(Error::limit("full")));
         assert_eq!(outcome.unwrap_err().to_string(), "full");
     }
 }

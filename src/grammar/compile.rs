@@ -57,12 +57,7 @@ impl Compiled {
 /// Visits each child of a step that can cover the head's whole span, because the other child is
 /// missing or nullable. A child that is the head itself is skipped.
 #[inline(always)]
-pub(super) fn for_each_unit(
-    head: Symbol,
-    step: Step,
-    nullable: &[u8],
-    mut visit: impl FnMut(Symbol),
-) {
+pub fn for_each_unit(head: Symbol, step: Step, nullable: &[u8], mut visit: impl FnMut(Symbol)) {
     // A missing child is `Symbol::NONE`, which lies past the end of the table.
     let vanishes = |child: Symbol| nullable.get(child.index()).is_none_or(|&flag| flag != 0);
     if vanishes(step.right) && step.left != Symbol::NONE && step.left != head {

@@ -36,7 +36,7 @@ pub struct Parser {
     /// The grammar in plain rules and GLR's tables for that, once [`Self::spelled_out`] has made them.
     expansion: Arc<OnceLock<(Arc<Compiled>, Arc<Glr>)>>,
     /// Each clone has its own memory for Earley, and its own memo.
-    pub(super) space: Workspace,
+    pub(super) space: Option<Box<Workspace>>,
     pub(super) memo: Memo,
 }
 
@@ -51,7 +51,7 @@ impl Clone for Parser {
             glr: Arc::clone(&self.glr),
             lalr: Arc::clone(&self.lalr),
             expansion: Arc::clone(&self.expansion),
-            space: Workspace::default(),
+            space: None,
             memo: Memo::default(),
         }
     }
@@ -68,7 +68,7 @@ impl Parser {
             glr: Arc::default(),
             lalr: Arc::default(),
             expansion: Arc::default(),
-            space: Workspace::default(),
+            space: None,
             memo: Memo::default(),
         }
     }

@@ -47,7 +47,7 @@ impl Parse {
             forest: OnceLock::new(),
         };
         match finding {
-            Finding::Rejected(stop) => parse.stop = stop,
+            Finding::Rejected(stop) => parse.stop = Some(stop),
             Finding::Accepted => {}
             Finding::Count(count) => parse.count = count.into(),
             Finding::FirstTree(first) => parse.first_tree = Some(first).into(),
@@ -62,10 +62,10 @@ impl Parse {
             0 => grammar.is_nullable(grammar.written.start),
             end => chart.derives(grammar.written.start, 0, end),
         };
-        let finding =
-            if accepted { Finding::Accepted } else { Finding::Rejected(chart.stop.take()) };
+        let stop = chart.stop.take();
         let choice = chart.choice;
-        Ok(Self { chart: chart.into(), ..Self::new(parser, tokens, finding, choice) })
+        let unanswered = Self::new(parser, tokens, Finding::Accepted, choice);
+        Ok(Self { accepted, stop, chart: chart.into(), ..unanswered })
     }
 
     pub fn accepted(&self) -> bool {

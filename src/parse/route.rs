@@ -18,7 +18,7 @@
 //! | | the forest | |
 //! | trees | GLR | the yes came from GLR or the memo. It finds only the first tree |
 //! | | the forest | |
-//! | the place of a no | Earley, GLR, the memo | the engine that said no did not find it. The memo needs characters |
+//! | the place of a no | Earley | CKY or Valiant said no. Any other engine finds it on its way |
 //! | prefixes | Earley | |
 //! | a search, one span | a chart | |
 //!
@@ -34,13 +34,12 @@ use super::algorithm::{Algorithm, Choice};
 use super::answers::forest::{Forest, span_tables};
 use super::answers::tree::Tree;
 use super::answers::{Count, Prefix, Rejection, inside};
-use super::chart::{Chart, ChartLayout, Stop};
+use super::chart::{Chart, ChartLayout};
 use super::forecast::WorkForecast;
 use super::parser::Parser;
 use super::question::Question;
 use super::recognisers::earley::{self, Recogniser, Workspace};
 use super::recognisers::glr::{Effort, Glr};
-use super::recognisers::memo::Memo;
 use super::recognisers::tiles::{self, KnownEntry, Order};
 use super::recognisers::{Finding, FirstTree, Goal, Task};
 use super::result::{Parse, Trees};
@@ -48,7 +47,7 @@ use crate::bits::ParseLimits;
 use crate::grammar::{Compiled, Symbol, Term};
 use crate::once::get_or_try_init;
 use crate::text::Tokens;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The most tokens in a chart: a position fits in 32 bits.
 const MAX_TOKENS: usize = u32::MAX as usize - 1;
@@ -78,6 +77,7 @@ impl Parser {
             return Ok(Parse::new(self.clone(), tokens, finding, choice));
         }
         let Self { grammar, limits, glr, space, .. } = self;
+        let space = space.get_or_insert_default();
         let task = Task::whole(grammar, few_enough(tokens.all()?)?, limits);
         let inside = inside::Inside { grammar, tokens: task.tokens, limits };
         let inside_can_answer = matches!(question, Question::Count | Question::Best);
@@ -134,7 +134,7 @@ impl Parser {
     pub(super) fn fill(&mut self, tokens: &[Symbol], goal: Goal) -> Result<Chart> {
         let tokens = few_enough(tokens)?;
         let task = Task { grammar: &self.grammar, tokens, goal, limits: &self.limits };
-        fill(task, self.algorithm, &self.glr, &mut self.space)
+        fill(task, self.algorithm, &self.glr, self.space.get_or_insert_default())
     }
 
     /// Gives `read` a function that takes one token after another, and says after each how the input
@@ -147,7 +147,8 @@ impl Parser {
             return self.spelled_out()?.prefixes(read);
         }
         let goal = Goal::whole(self.grammar.written.start);
-        let mut earley = Recogniser::new(&self.grammar, goal, &mut self.space, self.limits.memory);
+        let space = self.space.get_or_insert_default();
+        let mut earley = Recogniser::new(&self.grammar, goal, space, self.limits.memory);
         let mut alive = true;
         read(&mut |token| {
             self.limits.check()?;
@@ -160,17 +161,13 @@ impl Parser {
         })
     }
 
-    /// Where a plain grammar rejects `tokens`, unless every engine would take long to find that.
-    fn find_stop(&self, tokens: &Tokens) -> Result<Option<Stop>> {
-        let task = Task::whole(&self.grammar, tokens, &self.limits);
-        let mut stop = earley::find_stop(Task::whole(&self.grammar, tokens.all()?, &self.limits))?;
-        if stop.is_none() {
-            stop = Glr::find_stop(task)?;
+    /// Where a plain grammar rejects `tokens`. None if Earley's chart does not fit: the no must stand even so.
+    fn find_rejection(&self, tokens: &Tokens) -> Result<Option<Rejection>> {
+        let task = Task::whole(&self.grammar, tokens.all()?, &self.limits);
+        match earley::fill(task, &mut Workspace::default(), &mut |_| false) {
+            Err(error) if error.kind() == ErrorKind::Memory => Ok(None),
+            filled => Ok(filled?.and_then(|(_, stop)| Some(stop?.rejection(&self.grammar)))),
         }
-        if stop.is_none() && self.is_by_characters {
-            stop = Memo::find_stop(task)?;
-        }
-        Ok(stop)
     }
 }
 
@@ -238,12 +235,10 @@ impl Parse {
         })
     }
 
-    /// Where a rejected input went wrong. None also if finding that would take far longer than the
-    /// parse did: on long and very ambiguous input, or with large arrays.
+    /// Where a rejected input went wrong. None also if finding that needs more memory than there is, or
+    /// if the grammar's arrays are too large to spell out.
     pub fn rejection(&self) -> Result<Option<Rejection>> {
-        let find = |parser: &Parser| {
-            Ok(parser.find_stop(&self.tokens)?.map(|stop| stop.rejection(&parser.grammar)))
-        };
+        let find = |parser: &Parser| parser.find_rejection(&self.tokens);
         let grammar = &self.parser.grammar;
         if self.accepted() {
             return Ok(None);
@@ -417,9 +412,9 @@ fn fill_by_earley(
     task: Task<'_>,
     space: &mut Workspace,
     reason: &'static str,
-    gives_up: impl FnMut(&Recogniser<'_>) -> bool,
+    mut gives_up: impl FnMut(&Recogniser<'_>) -> bool,
 ) -> Result<Option<Chart>> {
-    let Some((columns, stop)) = earley::fill(task, space, gives_up)? else { return Ok(None) };
+    let Some((columns, stop)) = earley::fill(task, space, &mut gives_up)? else { return Ok(None) };
     let choice = Choice { algorithm: Algorithm::Earley, reason };
     Ok(Some(Chart { spans: ChartLayout::Columns(Box::new(columns)), choice, stop }))
 }

@@ -80,7 +80,7 @@ enum Guide {
 pub struct Refusal {
     /// The token at fault, or None if the text ended too soon.
     pub token: Option<Token>,
-    /// What could have come there, unless finding that would take long.
+    /// What could have come there, unless there is no memory to find that.
     pub rejection: Option<Rejection>,
 }
 
@@ -114,9 +114,10 @@ impl Parser {
             by_tokens: OnceLock::new(),
             lattice: OnceLock::new(),
         };
+        let space = self.space.get_or_insert_default();
         match self.grammar.written.scanning.as_ref().map(|it| it.lexer) {
-            Some(Lexer::Dynamic) => parse.decide_dynamic(question, &mut self.space)?,
-            _ => parse.decide_contextual(question, &mut self.space)?,
+            Some(Lexer::Dynamic) => parse.decide_dynamic(question, space)?,
+            _ => parse.decide_contextual(question, space)?,
         }
         Ok(parse)
     }

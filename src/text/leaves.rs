@@ -2,6 +2,7 @@
 
 use super::scanner::{SourceText, Token};
 use super::tokenizer::{SHORTEN, Tokenizer};
+use crate::grammar::Grammar;
 use crate::{Error, Result};
 
 /// What each token of an input is shown as.
@@ -17,10 +18,15 @@ pub enum Leaves {
 }
 
 impl Leaves {
+    /// Whether a tree of `grammar` can differ from what the parser finds.
+    pub fn are_needed(grammar: &Grammar) -> bool {
+        !grammar.roles.is_empty() || grammar.has_patterns()
+    }
+
     /// None if every tree of the grammar can be shown as the parser finds it.
     pub fn of(tokenizer: Tokenizer<'_>) -> Result<Option<Self>> {
         let grammar = tokenizer.lexicon.grammar();
-        if grammar.roles.is_empty() && !grammar.has_patterns() {
+        if !Self::are_needed(grammar) {
             return Ok(None);
         }
         let mut text = String::new();

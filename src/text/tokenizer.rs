@@ -88,7 +88,8 @@ impl<'a> Tokenizer<'a> {
         let guard = self.memory_limit.guard();
         let likely = self.likely_length();
         guard.check(0, likely * size_of::<Symbol>(), "the tokens", SHORTEN)?;
-        let mut tokens = huge_page_vec(likely);
+        // A short input gets room for as many tokens as it could have.
+        let mut tokens = huge_page_vec(likely.max(self.input.bytes().min(64)));
         self.all_texts(&mut |text| {
             // Only the number of words is a guess, which the tokens may outgrow.
             let may_outgrow = tokens.len() + text.len() > likely.max(LONG);

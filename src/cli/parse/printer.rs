@@ -3,12 +3,16 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::{fmt, mem};
 
-use bitchart::Reply;
+use bitchart::{Reply, host};
 
 /// A long answer is handed on in parts of about this many bytes.
 const PART: usize = 64 << 10;
 
-/// A part of one input's answer.
+/// An answer of fewer bytes than this is joined to the one before it. Handing each to the thread that prints
+/// would cost more than parsing its line did.
+const SHORT: usize = 4 << 10;
+
+/// A part of one input's answer, or several short answers.
 #[derive(Default)]
 pub struct AnswerPart {
     answer: Vec<u8>,
@@ -59,7 +63,18 @@ impl Write for Out<'_, '_> {
         if bytes == 0 {
             return Ok(());
         }
-        self.reply.send(text, bytes).map_err(io::Error::other)
+        let join = |earlier: &mut AnswerPart, text: AnswerPart| {
+            if text.answer.len() >= SHORT
+                || earlier.answer.len() >= PART
+                || !earlier.messages.is_empty()
+            {
+                return Some(text);
+            }
+            earlier.answer.extend(text.answer);
+            earlier.messages = text.messages;
+            None
+        };
+        host::send_or_join(self.reply, text, bytes, join).map_err(io::Error::other)
     }
 }
 

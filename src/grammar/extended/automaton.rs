@@ -1,4 +1,9 @@
 //! The deterministic automaton of a rule's alternatives, by Thompson's construction and then subsets.
+//!
+//! A counted repeat is written out as copies. Under `([a-z]+ " "?){1,500}`, `abc` may be in the first, the
+//! second or the third copy, and keeping track of that would take a state for each range of copies. But
+//! whatever can follow in the third can follow in the first too. So of the *twins* that one node has in the
+//! copies, a subset keeps only the one that allows most.
 
 use std::rc::Rc;
 
@@ -60,29 +65,39 @@ pub fn determinise(
 ) -> Option<Vec<DfaState>> {
     // Node 0 is the start, and node `1 + k` is the end of alternative `k`.
     let ends = 1..1 + alternatives.len() as u32;
-    let mut nfa = Nfa { nodes: ends.end, moves: Vec::new(), empty_moves: Vec::new(), limit };
+    let mut nfa = Nfa::new(ends.end, limit);
     for (alternative, end) in alternatives.iter().zip(ends.clone()) {
         nfa.join(0, alternative, end)?;
     }
-    let Nfa { nodes, moves, empty_moves, limit } = nfa;
+    let Nfa { nodes, moves, empty_moves, twins, twin_sets, limit } = nfa;
     let moves = Lists::grouped(nodes as usize, &moves);
     let empty_moves = Lists::grouped(nodes as usize, &empty_moves);
+    let twins = Lists::grouped(nodes as usize, &twins);
 
     let mut met_in = vec![0u32; nodes as usize];
+    // For each set of twins, the last round that met one, and the highest rank that it met.
+    let mut best = vec![(0, 0); twin_sets as usize];
     let mut round = 0;
     // The nodes that empty moves lead to, less those where nothing else can happen.
     let mut closure = |mut open: Vec<u32>, limit: &mut WorkLimit| {
         let mut set = Vec::new();
         round += 1;
+        let mut is_best = |node: u32| {
+            twins[node as usize].iter().all(|&Twin { set, rank }| {
+                best[set as usize] = best[set as usize].max((round, rank));
+                best[set as usize].1 == rank
+            })
+        };
         while let Some(node) = open.pop() {
             limit.take_steps(1)?;
-            if std::mem::replace(&mut met_in[node as usize], round) != round {
+            if std::mem::replace(&mut met_in[node as usize], round) != round && is_best(node) {
                 open.extend(&empty_moves[node as usize]);
                 if ends.contains(&node) || !moves[node as usize].is_empty() {
                     set.push(node);
                 }
             }
         }
+        set.retain(|&node| is_best(node));
         set.sort_unstable();
         Some(Rc::<[u32]>::from(set))
     };
@@ -125,15 +140,49 @@ struct Move {
     order: u32,
 }
 
-/// A nondeterministic automaton. Each move is listed with the node that it leaves.
+/// A node's place among its twins in one repeat. All that can follow a twin can follow one of higher rank.
+#[derive(Clone, Copy)]
+struct Twin {
+    set: u32,
+    rank: u32,
+}
+
+/// A nondeterministic automaton. Each move is listed with the node that it leaves, and each twin with its own.
 struct Nfa<'a> {
     nodes: u32,
     moves: Vec<(u32, Move)>,
     empty_moves: Vec<(u32, u32)>,
+    twins: Vec<(u32, Twin)>,
+    twin_sets: u32,
     limit: &'a mut WorkLimit,
 }
 
-impl Nfa<'_> {
+impl<'a> Nfa<'a> {
+    fn new(nodes: u32, limit: &'a mut WorkLimit) -> Self {
+        Self {
+            nodes,
+            moves: Vec::new(),
+            empty_moves: Vec::new(),
+            twins: Vec::new(),
+            twin_sets: 0,
+            limit,
+        }
+    }
+
+    /// Makes twins of the nodes of some copies. Each is given by its first node, from the lowest rank to the
+    /// highest, and has so many `nodes`.
+    fn add_twins(&mut self, copies: &[u32], nodes: u32) -> Option<()> {
+        if copies.len() > 1 {
+            self.limit.take_steps(copies.len() * nodes as usize)?;
+            for (&first, rank) in copies.iter().zip(0..) {
+                let twin = |node| (first + node, Twin { set: self.twin_sets + node, rank });
+                self.twins.extend((0..nodes).map(twin));
+            }
+            self.twin_sets += nodes;
+        }
+        Some(())
+    }
+
     fn node(&mut self) -> u32 {
         self.nodes += 1;
         self.nodes - 1
@@ -157,15 +206,23 @@ impl Nfa<'_> {
                 }
             }
             Expression::Repeat { ref inner, min, max: Some(max) } => {
+                // Of the copies after which the repeat may end, an earlier one leaves more to come.
+                let mut copies = Vec::new();
                 for count in 0..max {
                     if count >= min {
                         self.empty_moves.push((from, to));
                     }
+                    copies.extend((count + 1 >= min).then_some(self.nodes));
                     from = self.step(from, inner)?;
                 }
+                copies.reverse();
+                self.add_twins(&copies, copies.first().map_or(0, |last| self.nodes - last))?;
             }
             Expression::Repeat { ref inner, min, max: None } => {
+                // Here any number may come, and a later copy leaves fewer that must.
+                let mut copies = Vec::new();
                 for _ in 1..min {
+                    copies.push(self.nodes);
                     from = self.step(from, inner)?;
                 }
                 let again = self.node();
@@ -173,7 +230,9 @@ impl Nfa<'_> {
                 if min == 0 {
                     self.empty_moves.push((from, to));
                 }
+                copies.push(self.nodes);
                 from = self.step(again, inner)?;
+                self.add_twins(&copies, self.nodes - again - 1)?;
                 self.empty_moves.push((from, again));
             }
         }

@@ -7,6 +7,7 @@
 mod advice;
 mod count;
 pub mod derivation;
+pub mod factored;
 pub mod forest;
 pub mod inside;
 mod rejection;

@@ -44,7 +44,8 @@ pub struct DottedRules {
 }
 
 impl DottedRules {
-    pub fn new(grammar: &Compiled, goal: Symbol) -> Self {
+    /// The rules in which every terminal `is_needed`.
+    pub fn new(grammar: &Compiled, goal: Symbol, is_needed: &dyn Fn(Symbol) -> bool) -> Self {
         let written = &grammar.written;
         let end = grammar.array_symbol(written.arrays.len());
         let accept = Symbol(end.0 + 1);
@@ -53,6 +54,7 @@ impl DottedRules {
         let mut productive = grammar.productive();
         nullable.resize(symbols, false);
         productive.resize(symbols, true);
+        written.all_terminals().for_each(|it| productive[it.index()] = is_needed(it));
 
         let mut dots = Vec::new();
         let mut openings = Vec::new();

@@ -9,19 +9,13 @@ use crate::parse::chart::Stop;
 
 /// A no, or a yes together with whatever else was asked.
 pub enum Finding {
-    /// A no, with the place where the input went wrong if that was found in linear time.
-    Rejected(Option<Stop>),
+    /// A no, with the place where the input went wrong.
+    Rejected(Stop),
     Accepted,
     Count(Count),
     FirstTree(FirstTree),
     /// The natural log of the best tree's weight, and that tree.
     Best(f64, Tree),
-}
-
-impl Finding {
-    pub fn into_stop(self) -> Option<Stop> {
-        if let Self::Rejected(stop) = self { stop } else { None }
-    }
 }
 
 /// The tree that the forest would list first.

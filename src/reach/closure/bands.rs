@@ -16,6 +16,13 @@ use crate::reach::stripe_writer::{Diagonal, Sink, StripeWriter};
 /// The most rows that go to the writer in one call.
 const ROWS_PER_PUSH: usize = 8 << 10;
 
+/// With a limit on the hops, wide masks pay only if they have this many sources when they arrive at a node.
+const MIN_SOURCES_AN_ARRIVAL: u64 = 3;
+
+/// That is tried for this many hops. With fewer hops, or fewer nodes than this, it is not worth a trial.
+const TRIAL_HOPS: usize = 128;
+const MIN_TRIAL_NODES: usize = 2048;
+
 /// A graph that is ready to be swept.
 pub struct SweepGraph {
     numbering: Numbering,
@@ -84,7 +91,7 @@ impl SweepGraph {
         Ok(Self { numbering, graph, hops })
     }
 
-    /// The widest masks that fit in the budget, and how many sweeps can then run at once.
+    /// The widest masks that pay and that fit in the budget, and how many sweeps can then run at once.
     pub fn workers(&self, goal: Goal, context: WorkContext<'_>) -> Result<Workers> {
         let vertices = self.numbering.vertices();
         let nodes = self.graph.node_count();
@@ -102,9 +109,25 @@ impl SweepGraph {
         };
         context.check_fits(shared + per_worker(Width::Narrow))?;
         let free = context.budget.free() - shared;
-        let width = if per_worker(Width::Wide) <= free { Width::Wide } else { Width::Narrow };
+        let is_wide = per_worker(Width::Wide) <= free && self.do_sources_meet(context)?;
+        let width = if is_wide { Width::Wide } else { Width::Narrow };
         let count = (free / per_worker(width)).min(rayon::current_num_threads());
         Ok(Workers { count, width })
+    }
+
+    /// Whether sources often come to a node together, by a trial of a few. On a long cycle no two come in the
+    /// same hop. A sweep is then one search for each source, and wide masks would only make each step slower.
+    fn do_sources_meet(&self, context: WorkContext<'_>) -> Result<bool> {
+        let nodes = self.graph.node_count();
+        if self.hops.is_none_or(|hops| hops < TRIAL_HOPS) || nodes < MIN_TRIAL_NODES {
+            return Ok(true);
+        }
+        let with_paths =
+            (nodes as u32 / 2..nodes as u32).filter(|&node| self.graph.has_paths(node));
+        let sources = Vec::from_iter(with_paths.take(Width::Wide.sources()));
+        let mut sweep = sweep::new(Width::Wide, &self.graph, Some(TRIAL_HOPS));
+        let pairs = sweep.count(&sources, context.cancel)?.ones;
+        Ok(pairs >= MIN_SOURCES_AN_ARRIVAL * sweep.arrivals())
     }
 
     /// Counts the pairs. It sweeps from each node once, however many vertices the node has.

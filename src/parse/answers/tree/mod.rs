@@ -14,7 +14,7 @@ use self::syntax::{BlockWriter, TreeSyntax};
 pub use self::syntax::{quoted, word};
 use super::ASK_FOR_LESS;
 use crate::bits::memory::MemoryLimit;
-use crate::grammar::{Compiled, Grammar, Symbol};
+use crate::grammar::{Compiled, Grammar, Role, Symbol};
 use crate::text::Leaves;
 use crate::text::scanner::Token;
 use crate::{Error, Result};
@@ -80,6 +80,16 @@ impl Tree {
         self.leaves.as_ref()?.scanned()
     }
 
+    /// Whether even writing it on one line takes its nodes. Fragments know nothing of Lark's shapes.
+    pub fn needs_nodes(&self) -> bool {
+        let grammar = self.grammar();
+        match self.leaves.as_deref() {
+            Some(Leaves::Spelled { .. }) => grammar.role(grammar.start) != Role::Named,
+            Some(Leaves::Scanned { .. }) => true,
+            None => Leaves::are_needed(grammar),
+        }
+    }
+
     /// Refuses a tree if it has no nodes yet, and they would not fit.
     pub fn afford_nodes(&self, memory_limit: MemoryLimit) -> Result<()> {
         match (self.nodes.get(), &self.fragments) {
@@ -92,7 +102,8 @@ impl Tree {
     pub fn nodes(&self) -> &[Constituent] {
         self.nodes.get_or_init(|| {
             let fragments = self.fragments.as_ref().expect("a tree has nodes or fragments");
-            let (rules, tokens) = fragments.rules_and_tokens();
+            let mut rules = Vec::new();
+            let tokens = fragments.for_each_rule(self.grammar(), &mut |rule| rules.push(rule));
             Arc::new(nodes_of(self.grammar(), &rules, tokens))
         })
     }
@@ -126,8 +137,8 @@ impl Tree {
 
     fn write(&self, syntax: TreeSyntax, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = BlockWriter::new(out);
-        if let (Some(fragments), None) = (&self.fragments, &self.leaves) {
-            fragments.write(self.grammar(), syntax, &mut out)?;
+        if let Some(fragments) = self.fragments.as_ref().filter(|_| !self.needs_nodes()) {
+            fragments.write(self.grammar(), self.leaves.as_deref(), syntax, &mut out)?;
             return out.flush();
         }
         let nodes = self.nodes();

@@ -44,6 +44,12 @@ impl<T: Copy> FilterQueue<T> {
         Some(self.slots[self.popped - 1])
     }
 
+    /// The `count` items that were popped before it last ran empty, if nothing has been pushed since.
+    #[inline(always)]
+    pub fn last_popped(&self, count: usize) -> &[T] {
+        &self.slots[..count]
+    }
+
     /// Removes and gives all the items.
     #[inline(always)]
     pub fn take(&mut self) -> &[T] {

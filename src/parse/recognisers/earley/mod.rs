@@ -9,6 +9,9 @@
 //!
 //! An item waits for a symbol only if that symbol can start with the next token. So a column's
 //! waiting items are listed when the next token arrives, and the recogniser never reads ahead.
+//!
+//! Three things keep it quick as it grows: `leo` for right recursion, `unions` for dense columns, and
+//! `shortlists` for symbols that begin very many rules.
 
 mod arrays;
 mod column;
@@ -18,12 +21,15 @@ mod links;
 mod predictions;
 mod run;
 mod scanned;
+mod shortlists;
+mod symbol_rows;
 #[cfg(test)]
 mod tests;
+mod unions;
 mod uses;
 mod waiting;
 
-pub use run::{fill, find_stop};
+pub use run::fill;
 pub use scanned::{LatticeChart, fill_lattice, follow};
 
 use self::arrays::PendingEntries;
@@ -31,6 +37,8 @@ use self::column::OpenColumn;
 use self::filter_queue::FilterQueue;
 use self::links::LinkFinder;
 use self::predictions::{Predictions, StartableSymbols};
+use self::shortlists::LONG;
+use self::unions::Unions;
 use self::waiting::{CachedLink, Waiting};
 use super::Goal;
 use crate::bits::memory::{Guard, Hint, MemoryLimit};
@@ -59,6 +67,7 @@ pub struct Workspace {
     waiting: PositionLists<Waiting>,
     column: OpenColumn,
     link_finder: LinkFinder,
+    unions: Unions,
     /// The rules of one left child whose right child can start with the token.
     pairs: FilterQueue<Pair>,
     /// The symbols that are awaited at the newest position.
@@ -87,7 +96,7 @@ impl<'a> Recogniser<'a> {
     ) -> Self {
         space.predictions.reset(grammar);
         space.waiting.clear();
-        space.column.symbols = grammar.symbols();
+        space.unions.reset();
         let mut chart = ColumnChart::default();
         chart.columns.close();
         Self {
@@ -126,7 +135,7 @@ impl<'a> Recogniser<'a> {
         &self.chart.columns[self.position()]
     }
 
-    /// The steps taken so far, each of a few nanoseconds. It depends on the input alone.
+    /// The steps taken so far, each of a few nanoseconds.
     pub fn work(&self) -> u64 {
         self.work
     }
@@ -179,7 +188,9 @@ impl<'a> Recogniser<'a> {
             |kept, waiting| kept.then.bits |= waiting.then.bits,
         );
         self.complete();
-        while self.settle_entry() {
+        while self.space.unions.add_to(&mut self.space.column, &mut self.work)
+            || self.settle_entry()
+        {
             self.complete();
         }
         self.close_column();
@@ -202,14 +213,13 @@ impl<'a> Recogniser<'a> {
 
     /// Makes room for `words` words of positions, unless memory is running out.
     fn make_room(&mut self, words: usize) -> Result<()> {
-        let Workspace { predictions, waiting, column, .. } = self.space;
-        // The predictions and the open column each have a word for each symbol and word of positions.
-        let row_bytes = 2 * size_of::<u64>() * words * column.symbols;
-        let bytes =
-            self.chart.columns.bytes() + self.chart.chains.bytes() + waiting.bytes() + row_bytes;
-        self.guard.check_growing(bytes, "Earley's chart", self.hint)?;
-        predictions.grow(words);
-        column.grow(words);
+        let Workspace { predictions, waiting, column, unions, .. } = self.space;
+        let for_chart = self.chart.columns.bytes() + self.chart.chains.bytes();
+        let for_work = waiting.bytes() + predictions.bytes() + column.starts.bytes();
+        self.guard.check_growing(for_chart + for_work, "Earley's chart", self.hint)?;
+        predictions.grow(self.grammar, words);
+        column.starts.grow(self.grammar.symbols(), words);
+        unions.look_for_room(self.guard.memory_limit());
         Ok(())
     }
 
@@ -221,7 +231,23 @@ impl<'a> Recogniser<'a> {
         let startable = startable.of_any(grammar, tokens);
         awaited.clear();
         for &items in &self.chart.columns[position] {
-            let rules = &grammar.pairs[items.symbol];
+            let mut rules = &grammar.pairs[items.symbol];
+            let shortlist;
+            if rules.len() > LONG
+                && let Some(few) = predictions.shortlists.pairs(grammar, items)
+            {
+                shortlist = few;
+                rules = &shortlist;
+            } else if rules.len() > LONG {
+                // The rules are sorted by their right children, and the terminals come first.
+                let before = |symbol: usize| rules.partition_point(|it| it.right.index() < symbol);
+                for token in tokens {
+                    pairs.push_if(&rules[before(token.index())..before(token.index() + 1)], |_| {
+                        true
+                    });
+                }
+                rules = &rules[before(grammar.written.terminals)..];
+            }
             self.work += 1 + rules.len() as u64 / 8;
             pairs.push_if(rules, |pair| row::get(startable, pair.right.index()));
             for pair in pairs.take() {
@@ -247,7 +273,10 @@ impl<'a> Recogniser<'a> {
         while let Some(mut items) = self.space.column.agenda.pop() {
             items.bits &= self.allowed_starts(items.word, end);
             self.work += 2;
-            for &head in &grammar.units[items.symbol] {
+            let heads = &grammar.units[items.symbol];
+            let shortlists = &self.space.predictions.shortlists;
+            let few = if heads.len() > LONG { shortlists.units(grammar, items) } else { None };
+            for &head in few.as_deref().unwrap_or(heads) {
                 self.space.column.add(self.space.predictions.of(grammar, head, items));
             }
             if items.symbol >= grammar.first_prefix() {
@@ -256,15 +285,21 @@ impl<'a> Recogniser<'a> {
             if let Some(fan) = grammar.fan_of(items.symbol) {
                 self.pending_entries.note_fan(grammar, fan, items);
             }
-            for start in items.positions() {
+            let mut walked = 0;
+            for start in self.space.unions.take(items).positions() {
                 let advanced = self.space.waiting.awaiting(items.symbol, start);
                 self.work += 2 + advanced.len() as u64 / 2;
+                walked += advanced.len();
                 if may_leap && advanced.len() <= uses::MAX_USES {
                     advanced.for_each(|place| self.leap(place));
                 } else {
                     let Workspace { waiting, column, .. } = self.space;
                     waiting.items[advanced].iter().for_each(|waiting| column.add(waiting.then));
                 }
+            }
+            let Workspace { waiting, unions, .. } = self.space;
+            if unions.thresholds.are_passed(end, walked) {
+                unions.charge(items, walked, waiting, self.guard.memory_limit());
             }
         }
     }
@@ -292,8 +327,7 @@ impl<'a> Recogniser<'a> {
     fn close_column(&mut self) {
         let end = self.position() + 1;
         while let Some((symbol, word)) = self.space.column.touched.pop() {
-            let OpenColumn { starts, symbols, .. } = &mut self.space.column;
-            let found = std::mem::take(&mut starts[word as usize * *symbols + symbol.index()]);
+            let found = self.space.column.starts.take(symbol.index(), word);
             let bits = found & self.allowed_starts(word, end);
             if bits != 0 {
                 self.chart.columns.items.push(Chunk { symbol, word, bits });

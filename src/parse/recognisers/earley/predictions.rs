@@ -4,6 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::filter_queue::FilterQueue;
+use super::shortlists::{LONG, Shortlists};
+use super::symbol_rows::SymbolRows;
 use crate::bits::row;
 use crate::grammar::{Compiled, Symbol};
 use crate::parse::chart::lists::Chunk;
@@ -16,12 +18,18 @@ const MANY_CORNERS: usize = 32;
 
 /// For each token met so far, the bit row of the symbols that can start with it.
 ///
-/// These rows for a whole grammar would be quadratic in its size, so each is made when first needed.
+/// These rows for a whole grammar would be quadratic in its size, so each is made when first needed. Tokens
+/// with the same parents share one, as all the words of one part of speech do.
 #[derive(Default)]
 pub struct StartableSymbols {
-    rows: FxHashMap<Symbol, Box<[u64]>>,
+    rows: Vec<Box<[u64]>>,
+    /// The place in `rows` for each list of parents, and one more than that for each terminal, or else 0.
+    by_parents: FxHashMap<Vec<Symbol>, u32>,
+    by_terminal: Vec<u32>,
+    /// The place of the row that was given last, and the one terminal that it has a bit for.
+    lent: Option<(usize, Symbol)>,
     open: FilterQueue<Symbol>,
-    /// The last union of several rows.
+    /// The last union of several rows, or of none.
     union: Vec<u64>,
 }
 
@@ -29,11 +37,13 @@ impl StartableSymbols {
     /// The bit row of the symbols that can start with one of `tokens`.
     #[inline]
     pub fn of_any(&mut self, grammar: &Compiled, tokens: &[Symbol]) -> &[u64] {
-        if let [only] = *tokens {
+        if let [only] = *tokens
+            && only != Symbol::NONE
+        {
             return self.of(grammar, only);
         }
         let mut union = vec![0; row::words_for(predictable(grammar))];
-        for &token in tokens {
+        for &token in tokens.iter().filter(|&&token| token != Symbol::NONE) {
             union.iter_mut().zip(self.of(grammar, token)).for_each(|(all, word)| *all |= word);
         }
         self.union = union;
@@ -42,14 +52,28 @@ impl StartableSymbols {
 
     #[inline]
     fn of(&mut self, grammar: &Compiled, token: Symbol) -> &[u64] {
-        let words = row::words_for(predictable(grammar));
-        if self.rows.len() * words > MAX_STARTABLE_WORDS {
-            self.rows.clear();
+        if let Some((place, terminal)) = self.lent {
+            self.rows[place][terminal.index() / 64] &= !(1 << (terminal.0 % 64));
         }
-        self.rows.entry(token).or_insert_with(|| {
+        let place = match self.by_terminal.get(token.index()) {
+            None | Some(0) => self.find(grammar, token),
+            Some(&number) => number as usize - 1,
+        };
+        self.lent = Some((place, token));
+        row::set(&mut self.rows[place], token.index());
+        &self.rows[place]
+    }
+
+    /// The place in `rows` for a token that has none yet.
+    #[cold]
+    fn find(&mut self, grammar: &Compiled, token: Symbol) -> usize {
+        let words = row::words_for(predictable(grammar));
+        if self.by_terminal.is_empty() || self.rows.len() * words > MAX_STARTABLE_WORDS {
+            *self = Self { by_terminal: vec![0; grammar.written.terminals], ..Self::default() };
+        }
+        let mut parents = &grammar.parents[token];
+        let place = *self.by_parents.entry(parents.to_vec()).or_insert_with(|| {
             let mut found = vec![0; words].into_boxed_slice();
-            let mut parents =
-                if token == Symbol::NONE { &[] } else { std::slice::from_ref(&token) };
             loop {
                 self.open.push_if(parents, |parent| {
                     let is_new = !row::get(&found, parent.index());
@@ -59,9 +83,21 @@ impl StartableSymbols {
                 let Some(symbol) = self.open.pop() else { break };
                 parents = &grammar.parents[symbol];
             }
-            found
-        })
+            self.rows.push(found);
+            self.rows.len() as u32 - 1
+        });
+        self.by_terminal[token.index()] = place + 1;
+        place as usize
     }
+}
+
+/// Those of many `corners` that are among `startable`, if those are so few that searching for each is quicker.
+#[cold]
+fn startable_corners(corners: &[Symbol], startable: &[u64]) -> Option<Vec<Symbol>> {
+    let symbols = row::ones(startable).map(|symbol| Symbol(symbol as u32));
+    let is_corner = |symbol: &Symbol| corners.binary_search_by(|corner| symbol.cmp(corner)).is_ok();
+    let steps = row::count(startable) * u64::from(corners.len().ilog2());
+    (steps < corners.len() as u64).then(|| symbols.filter(is_corner).collect())
 }
 
 /// One more than the highest symbol that can be predicted. Prefixes never are, so the rows stop
@@ -74,38 +110,55 @@ fn predictable(grammar: &Compiled) -> usize {
     }
 }
 
-/// For each symbol, the bit row of the positions where it is predicted.
+/// For each nonterminal, the bit row of the positions where it is predicted.
 #[derive(Default)]
 pub struct Predictions {
-    /// For each word of positions, a word for each symbol.
-    positions: Vec<u64>,
-    symbols: usize,
-    /// The bit row of the symbols that may yet be predicted at the newest position.
-    unpredicted: Vec<u64>,
+    /// The first row is for all the terminals, and is never read.
+    positions: SymbolRows,
+    terminals: usize,
+    pub shortlists: Shortlists,
+    /// The bit row of the symbols that have been predicted at the newest position. It is zero between tokens.
+    predicted: Vec<u64>,
     open: FilterQueue<Symbol>,
 }
 
 impl Predictions {
     pub fn reset(&mut self, grammar: &Compiled) {
         self.positions.clear();
-        self.symbols = predictable(grammar);
+        self.shortlists.reset(grammar);
+        self.terminals = grammar.written.terminals;
+        self.predicted.resize(row::words_for(predictable(grammar)), 0);
     }
 
-    pub fn grow(&mut self, words: usize) {
-        self.positions.resize(words * self.symbols, 0);
+    pub fn grow(&mut self, grammar: &Compiled, words: usize) {
+        self.positions.grow(1 + predictable(grammar) - self.terminals, words);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.positions.bytes() + self.shortlists.bytes()
+    }
+
+    /// One word of the row of a nonterminal.
+    #[inline(always)]
+    fn word(&self, symbol: Symbol, word: u32) -> u64 {
+        self.positions.get(symbol.index() + 1 - self.terminals, word)
     }
 
     /// `head` at those starts of `items` where it is predicted. A prefix is predicted wherever a
     /// rule that begins with it is.
     #[inline(always)]
     pub fn of(&self, grammar: &Compiled, head: Symbol, items: Chunk) -> Chunk {
-        let positions = &self.positions[items.word as usize * self.symbols..];
         let mut predicted = 0;
         if head < grammar.first_prefix() {
-            predicted = positions[head.index()];
+            predicted = self.word(head, items.word);
+        } else if let parents = &grammar.parents[head]
+            && parents.len() > LONG
+            && let Some(starts) = self.shortlists.starts_of_any(parents, items)
+        {
+            predicted = starts;
         } else {
-            for parent in &grammar.parents[head] {
-                predicted |= positions[parent.index()];
+            for &parent in &grammar.parents[head] {
+                predicted |= self.word(parent, items.word);
             }
         }
         Chunk { symbol: head, word: items.word, bits: items.bits & predicted }
@@ -113,7 +166,8 @@ impl Predictions {
 
     /// Whether `symbol`, which must not be a prefix, is predicted at `position`.
     pub fn has(&self, symbol: Symbol, position: usize) -> bool {
-        self.positions[position / 64 * self.symbols + symbol.index()] >> (position % 64) & 1 != 0
+        let Chunk { word, bits, .. } = Chunk::single(symbol, position);
+        self.word(symbol, word) & bits != 0
     }
 
     /// Predicts at `position` those of `symbols` that are among `startable`, and the nonterminals
@@ -126,30 +180,36 @@ impl Predictions {
         position: usize,
         startable: &[u64],
     ) -> bool {
-        let positions = &mut self.positions[position / 64 * self.symbols..];
-        let bit = 1 << (position % 64);
-        startable.clone_into(&mut self.unpredicted);
-        let unpredicted = &mut self.unpredicted[..];
+        let Self { positions, terminals, shortlists, predicted, open } = self;
+        let Chunk { word, bits, .. } = Chunk::single(Symbol::NONE, position);
+        let predicted = &mut predicted[..startable.len()];
         let mut take = |symbol: Symbol| {
-            let word = &mut unpredicted[symbol.index() / 64];
-            let bit = symbol.0 % 64;
-            let before = *word;
-            *word &= !(1 << bit);
-            before >> bit & 1 != 0
+            let word = symbol.index() / 64;
+            let new = startable[word] & !predicted[word] & 1 << (symbol.0 % 64);
+            predicted[word] |= new;
+            new != 0
         };
-        self.open.push_if(symbols, &mut take);
-        let mut any = false;
-        let terminals = grammar.written.terminals;
-        while let Some(symbol) = self.open.pop() {
-            any = true;
-            positions[symbol.index()] |= bit;
+        open.push_if(symbols, &mut take);
+        let mut count = 0;
+        while let Some(symbol) = open.pop() {
+            count += 1;
+            positions.add((symbol.index() + 1).saturating_sub(*terminals), word, bits);
             let mut corners = &grammar.corners[symbol];
             if corners.len() > MANY_CORNERS {
                 // Terminals need no predicting, and a word class may have thousands.
-                corners = &corners[..corners.partition_point(|corner| corner.index() >= terminals)];
+                corners =
+                    &corners[..corners.partition_point(|corner| corner.index() >= *terminals)];
             }
-            self.open.push_if(corners, &mut take);
+            if corners.len() > LONG.max(startable.len())
+                && let Some(few) = startable_corners(corners, startable)
+            {
+                open.push_if(&few, &mut take);
+            } else {
+                open.push_if(corners, &mut take);
+            }
         }
-        any
+        shortlists.push(open.last_popped(count));
+        open.last_popped(count).iter().for_each(|symbol| predicted[symbol.index() / 64] = 0);
+        count > 0
     }
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::links::LeapThresholds;
-use super::run::stop_of;
 use super::{Goal, Recogniser, Workspace};
 use crate::bits::ParseLimits;
 use crate::grammar::testing::{compiled, random_rules};
@@ -56,9 +55,8 @@ fn recognise(grammar: &Arc<Compiled>, tokens: &[Symbol], thresholds: LeapThresho
     let goal = Goal::whole(grammar.written.start);
     let mut earley = Recogniser::new(grammar, goal, &mut space, Default::default());
     let mut prefixes = Vec::new();
-    let longer = [tokens, &[Symbol::NONE]].concat();
     while earley.position() < tokens.len() && earley.push(tokens[earley.position()]).unwrap() {
-        let rejection = stop_of(&earley, &longer).unwrap().rejection(grammar);
+        let rejection = earley.stop().rejection(grammar);
         prefixes.push((rejection.could_end, rejection.expected));
     }
     let accepted = earley.position() == tokens.len() && earley.accepts();

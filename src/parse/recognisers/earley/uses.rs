@@ -14,6 +14,9 @@ pub const MAX_USES: usize = 8;
 /// The most deferred items that a link may have. More would cost more to list than a leap saves.
 const MAX_DEFERRED: usize = 64;
 
+/// The most rules that may begin with a link's symbol. Each is tried to find its uses.
+const MAX_RULES: usize = 4096;
+
 /// Items that some item completes, with their place in the waiting lists unless a unit gives them.
 #[derive(Clone, Copy)]
 pub struct Use {
@@ -90,7 +93,8 @@ impl Uses<'_> {
     /// for it in the chart, or because it completes too many.
     fn of(&self, item @ (symbol, start): EarleyItem) -> Option<impl Iterator<Item = Use> + Clone> {
         let is_goal = symbol == self.goal.symbol && self.goal.starts_at(start as usize);
-        if is_goal || self.grammar.fan_of(symbol).is_some() {
+        let rules = self.grammar.units[symbol].len().max(self.grammar.pairs[symbol].len());
+        if is_goal || self.grammar.fan_of(symbol).is_some() || rules > MAX_RULES {
             return None;
         }
         let units = self.grammar.units[symbol].iter().filter_map(move |&head| {

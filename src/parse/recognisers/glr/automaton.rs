@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 use super::labels::{Label, Labels};
 use crate::bits::row;
-use crate::grammar::{Compiled, Symbol};
+use crate::grammar::{Compiled, Symbol, Synonyms};
 use crate::parse::recognisers::dotted_rules::{Dot, DottedRule, DottedRules};
 
 /// Few states have more items than this, so a list with this much room seldom has to grow.
@@ -104,6 +104,8 @@ struct Kernel {
 
 /// The states and transitions that have been needed so far.
 pub struct Automaton {
+    /// The rules have only the first of any synonyms, and every token must be given as that.
+    pub synonyms: Arc<Synonyms>,
     pub rules: DottedRules,
     pub labels: Labels,
     /// Whether the goal may start and end anywhere in the input.
@@ -124,8 +126,10 @@ pub struct Automaton {
 
 impl Automaton {
     pub fn new(grammar: &Compiled, goal: Symbol, anywhere: bool) -> Self {
-        let rules = DottedRules::new(grammar, goal);
+        let synonyms = Arc::new(Synonyms::new(grammar, goal));
+        let rules = DottedRules::new(grammar, goal, &|symbol| synonyms.first(symbol) == symbol);
         let mut automaton = Self {
+            synonyms,
             labels: Labels::new(rules.symbols()),
             rules,
             anywhere,

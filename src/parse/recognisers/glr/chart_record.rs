@@ -17,6 +17,7 @@ use crate::parse::recognisers::Goal;
 
 pub struct ChartRecord<'a> {
     grammar: &'a Compiled,
+    tokens: &'a [Symbol],
     goal: Goal,
     chart: ColumnChart,
     /// The fans that have an array in their bodies.
@@ -27,12 +28,13 @@ pub struct ChartRecord<'a> {
 }
 
 impl<'a> ChartRecord<'a> {
-    pub fn new(grammar: &'a Compiled, goal: Goal) -> Self {
+    pub fn new(grammar: &'a Compiled, tokens: &'a [Symbol], goal: Goal) -> Self {
         let fans = &grammar.written.fans;
         let body_fans =
             (0..fans.len()).filter(|&fan| matches!(fans[fan].place, Place::Body { .. }));
         let chart = ColumnChart::default();
-        Self { grammar, goal, chart, body_fans: body_fans.collect(), span: (0, 0), recorded: None }
+        let body_fans = body_fans.collect();
+        Self { grammar, tokens, goal, chart, body_fans, span: (0, 0), recorded: None }
     }
 
     /// The chart of the first `length` tokens.
@@ -103,7 +105,9 @@ impl<'a> ChartRecord<'a> {
             }
             return;
         }
-        self.chart.columns.insert(symbol, start);
+        // The parser may have read a synonym for the token.
+        let is_token = grammar.written.is_terminal(symbol);
+        self.chart.columns.insert(if is_token { self.tokens[start] } else { symbol }, start);
         if let Some(fan) = grammar.fan_of(symbol).map(|fan| &grammar.written.fans[fan])
             && matches!(fan.place, Place::Head { .. })
         {

@@ -1,25 +1,37 @@
 //! The record that trees and counts need: how each entry was made, in one flat array.
 
+use std::cell::Cell;
+
+use super::copier::Copier;
 use super::halt::Halt;
 use super::labels::Label;
 use super::record::Record;
 use super::shapes::Shapes;
 use crate::bits::huge_pages::huge_page_vec;
 use crate::bits::prefetch;
-use crate::grammar::Symbol;
+use crate::grammar::{Symbol, Synonyms};
 
 /// The record is full at this many words, and ambiguity may add this many at once. That leaves room
 /// below 2^32 for the longest chain of reductions.
 const MAX_WORDS: usize = 1 << 28;
 
 /// Stands for the shape of an entry that was made in several ways.
-const SEVERAL: u32 = u32::MAX;
+pub const SEVERAL: u32 = u32::MAX;
+
+/// An entry's second word holds this plus its note. The record is full long before an end comes to this.
+pub const FIRST_NOTE: u32 = 1 << 31;
 
 /// How far ahead of a walk the array is brought into the cache.
 const WORDS_AHEAD: usize = 512;
 
+/// Fewer new words than this are not worth compacting.
+const MIN_NEW_WORDS: usize = if cfg!(test) { 16 } else { 8 << 10 };
+
 /// The end of a list of links.
 const EMPTY: u32 = 0;
+
+/// The place of an entry, and the symbol that its parent wants it as.
+pub type Wanted = (u32, Symbol);
 
 /// What a stack holds for an entry under this record.
 #[derive(Clone, Copy, Default)]
@@ -45,36 +57,55 @@ struct PathLink {
 /// ```
 ///
 /// Those two places hold the way as an entry of the first form, and the ends of its children.
-pub struct Derivations(Vec<u32>);
+/// A walk has no use for an entry's `end`, so it may keep a note in that word.
+pub struct Derivations {
+    words: Vec<Cell<u32>>,
+    /// The place of the entry that covers the input.
+    pub root: u32,
+    /// Whether the parser dropped any stack that could not give the first tree.
+    pub has_chosen: bool,
+}
 
 /// One way in which an entry was made.
 #[derive(Clone, Copy)]
 pub struct Way<'a> {
     pub shape: u32,
     /// This begins with the places of the children that are no tokens.
-    pub children: &'a [u32],
+    pub children: &'a [Cell<u32>],
     /// If there are other ways, this begins with the end of each child.
-    pub ends: &'a [u32],
+    pub ends: &'a [Cell<u32>],
 }
 
 impl Derivations {
+    /// The note on the entry at `place`, if it has one.
+    #[inline(always)]
+    pub fn note(&self, place: u32) -> Option<u32> {
+        self.words[place as usize + 1].get().checked_sub(FIRST_NOTE)
+    }
+
+    #[inline(always)]
+    pub fn set_note(&self, place: u32, note: u32) {
+        self.words[place as usize + 1].set(FIRST_NOTE + note);
+    }
+
     /// The way in which the entry at `place` was made, unless there are several.
     #[inline(always)]
     pub fn only_way(&self, place: u32) -> Option<Way<'_>> {
-        let words = &self.0[place as usize..];
+        let words = &self.words[place as usize..];
         // A walk in preorder moves through the array by and large from its start to its end.
         words.get(WORDS_AHEAD).inspect(|word| prefetch(*word));
-        (words[0] != SEVERAL).then(|| Way { shape: words[0], children: &words[2..], ends: &[] })
+        let shape = words[0].get();
+        (shape != SEVERAL).then(|| Way { shape, children: &words[2..], ends: &[] })
     }
 
-    pub fn ways(&self, place: u32) -> impl Iterator<Item = Way<'_>> {
-        let only = self.only_way(place);
-        let words = &self.0[place as usize + 2..];
-        let several = if only.is_some() { &[] } else { &words[1..][..2 * words[0] as usize] };
-        let way = |&[way, ends]: &[u32; 2]| {
-            Some(Way { ends: &self.0[ends as usize..], ..self.only_way(way)? })
+    /// The ways of an entry that was made in several.
+    #[inline(always)]
+    pub fn several_ways(&self, place: u32) -> impl Iterator<Item = Way<'_>> {
+        let words = &self.words[place as usize + 2..];
+        let way = |[way, ends]: &[Cell<u32>; 2]| {
+            Some(Way { ends: &self.words[ends.get() as usize..], ..self.only_way(way.get())? })
         };
-        only.into_iter().chain(several.as_chunks().0.iter().filter_map(way))
+        words[1..][..2 * words[0].get() as usize].as_chunks().0.iter().filter_map(way)
     }
 }
 
@@ -84,6 +115,13 @@ pub struct DerivationRecord<'a> {
     /// A label below this is a token's.
     terminals: u32,
     words: Vec<u32>,
+    /// The tokens that have synonyms.
+    real_tokens: Vec<Symbol>,
+    pub wants_only_first_tree: bool,
+    has_chosen: bool,
+    /// The words from here on have not been compacted, and so many of them were written at conflicts.
+    first_new: usize,
+    packed: usize,
     links: Vec<PathLink>,
     /// The words that [`Record::pack`] may still write for ambiguity.
     words_left: usize,
@@ -104,6 +142,11 @@ impl<'a> DerivationRecord<'a> {
             shapes,
             terminals: terminals as u32,
             words: huge_page_vec(Self::WORDS_A_TOKEN * length.min(MAX_WORDS / Self::WORDS_A_TOKEN)),
+            real_tokens: Vec::new(),
+            wants_only_first_tree: false,
+            has_chosen: false,
+            first_new: 0,
+            packed: 0,
             // No link may have the number `EMPTY`.
             links: vec![PathLink::default()],
             words_left: extra_words.min(MAX_WORDS as u64) as usize,
@@ -113,9 +156,13 @@ impl<'a> DerivationRecord<'a> {
         }
     }
 
-    /// The place of the entry `root`, and the array. An input of no tokens has no entry.
-    pub fn finish(mut self, root: PlacedEntry, length: usize) -> Result<(u32, Derivations), Halt> {
-        let place = match length {
+    /// The array under `root`, and the tokens that have synonyms. An input of no tokens has no entry.
+    pub fn finish(
+        mut self,
+        root: PlacedEntry,
+        length: usize,
+    ) -> Result<(Derivations, Vec<Symbol>), Halt> {
+        let root = match length {
             0 => return Err(Halt::GaveUp),
             // The root is a token, for which nothing was written.
             1 => {
@@ -124,7 +171,8 @@ impl<'a> DerivationRecord<'a> {
             }
             _ => root.place,
         };
-        Ok((place, Derivations(self.words)))
+        let words = self.words.into_iter().map(Cell::new).collect();
+        Ok((Derivations { words, root, has_chosen: self.has_chosen }, self.real_tokens))
     }
 
     fn end(&self, entry: PlacedEntry) -> u32 {
@@ -133,6 +181,59 @@ impl<'a> DerivationRecord<'a> {
         } else {
             self.words[entry.place as usize + 1]
         }
+    }
+
+    /// Writes the entry of a single path, unless there are several `paths`.
+    #[inline(always)]
+    fn pack_only_path(&mut self, heads: Label, end: usize, paths: u32) -> Option<PlacedEntry> {
+        let Self { words, labels, links, terminals, .. } = self;
+        let place = words.len();
+        words.extend([SEVERAL, end as u32]);
+        labels.clear();
+        labels.push(heads);
+        let mut link = paths;
+        while link != EMPTY {
+            let PathLink { entry, rest, others } = links[link as usize];
+            if others != EMPTY {
+                words.truncate(place);
+                return None;
+            }
+            Self::write_child(entry, labels, words, *terminals);
+            link = rest;
+        }
+        words[place] = self.shapes.of(labels);
+        Some(PlacedEntry { label: heads.0, place: place as u32 })
+    }
+
+    /// Writes each of several `paths` as an entry, and then the entry that lists those.
+    #[inline(never)]
+    fn pack_several(&mut self, heads: Label, end: usize, paths: u32) -> Result<PlacedEntry, Halt> {
+        let links = std::mem::take(&mut self.links);
+        let mut trail = std::mem::take(&mut self.trail);
+        let mut next = Some(paths);
+        self.ways.clear();
+        while let Some(mut link) = next {
+            while link != EMPTY {
+                trail.push(link);
+                link = links[link as usize].rest;
+            }
+            let children = trail.iter().map(|&link| links[link as usize].entry);
+            let mut others = children.clone();
+            let last = others.next_back().expect("a reduction passes two entries at least");
+            let way = self.write(heads, end, others, last);
+            self.words_left = self.words_left.checked_sub(4 + trail.len()).ok_or(Halt::GaveUp)?;
+            self.ways.extend([way.place, self.words.len() as u32]);
+            children.for_each(|child| self.words.push(self.end(child)));
+            // The next path leaves this one at the last link that has an alternative.
+            let mut backwards = std::iter::from_fn(|| Some(links[trail.pop()? as usize].others));
+            next = backwards.find(|&others| others != EMPTY);
+        }
+        let place = self.words.len() as u32;
+        self.words.extend([SEVERAL, end as u32, self.ways.len() as u32 / 2]);
+        self.words.extend(&self.ways);
+        self.links = links;
+        self.trail = trail;
+        Ok(PlacedEntry { label: heads.0, place })
     }
 
     /// Writes the entry that is made of the children `others` and then `last`.
@@ -176,6 +277,10 @@ impl Record for DerivationRecord<'_> {
     type Entry = PlacedEntry;
     type Paths = u32;
 
+    fn note_tokens(&mut self, synonyms: &Synonyms, tokens: &[Symbol]) {
+        synonyms.append_words(tokens, &mut self.real_tokens);
+    }
+
     #[inline(always)]
     fn token(token: Symbol, position: usize) -> PlacedEntry {
         PlacedEntry { label: token.0, place: position as u32 }
@@ -192,35 +297,14 @@ impl Record for DerivationRecord<'_> {
         self.write(heads, end, others, last)
     }
 
+    #[inline(always)]
     fn pack(&mut self, heads: Label, end: usize, paths: u32) -> Result<PlacedEntry, Halt> {
-        let links = std::mem::take(&mut self.links);
-        let mut trail = std::mem::take(&mut self.trail);
-        let mut next = Some(paths);
-        let mut entry = PlacedEntry::default();
-        self.ways.clear();
-        while let Some(mut link) = next {
-            while link != EMPTY {
-                trail.push(link);
-                link = links[link as usize].rest;
-            }
-            let children = trail.iter().map(|&link| links[link as usize].entry);
-            let mut others = children.clone();
-            let last = others.next_back().expect("a reduction passes two entries at least");
-            entry = self.write(heads, end, others, last);
-            self.words_left = self.words_left.checked_sub(4 + trail.len()).ok_or(Halt::GaveUp)?;
-            self.ways.extend([entry.place, self.words.len() as u32]);
-            children.for_each(|child| self.words.push(self.end(child)));
-            // The next path leaves this one at the last link that has an alternative.
-            let mut backwards = std::iter::from_fn(|| Some(links[trail.pop()? as usize].others));
-            next = backwards.find(|&others| others != EMPTY);
-        }
-        if self.ways.len() > 2 {
-            entry.place = self.words.len() as u32;
-            self.words.extend([SEVERAL, end as u32, self.ways.len() as u32 / 2]);
-            self.words.extend(&self.ways);
-        }
-        self.links = links;
-        self.trail = trail;
+        let before = self.words.len();
+        let entry = match self.pack_only_path(heads, end, paths) {
+            Some(entry) => entry,
+            None => self.pack_several(heads, end, paths)?,
+        };
+        self.packed += self.words.len() - before;
         Ok(entry)
     }
 
@@ -239,11 +323,38 @@ impl Record for DerivationRecord<'_> {
         self.links.truncate(1);
     }
 
+    #[inline(always)]
+    fn can_choose(&self, a: PlacedEntry, b: PlacedEntry) -> bool {
+        self.wants_only_first_tree && a.label == b.label
+    }
+
+    fn note_choice(&mut self) {
+        self.has_chosen = true;
+    }
+
+    fn compact<'e>(&mut self, live: impl Iterator<Item = &'e mut PlacedEntry>, count: usize) {
+        let new = self.words.len() - self.first_new;
+        if new < MIN_NEW_WORDS.max(count) {
+            return;
+        }
+        // Only a conflict leaves entries that nothing needs.
+        if 4 * std::mem::take(&mut self.packed) > new {
+            let mut copier =
+                Copier::new(&mut self.words, self.first_new, self.shapes, self.terminals);
+            for entry in live.filter(|entry| entry.label >= self.terminals) {
+                entry.place = copier.copy(entry.place);
+            }
+            copier.finish();
+        }
+        self.first_new = self.words.len();
+    }
+
     fn is_full(&self) -> bool {
         self.words.len() > MAX_WORDS
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.words[..]) + size_of_val(&self.links[..]) + self.shapes.bytes()
+        let lists = size_of_val(&self.words[..]) + size_of_val(&self.real_tokens[..]);
+        lists + size_of_val(&self.links[..]) + self.shapes.bytes()
     }
 }

@@ -15,7 +15,7 @@ use super::graph::NONE;
 use super::halt::Halt;
 use super::labels::{Label, Labels};
 use super::shapes::Shapes;
-use crate::grammar::{Compiled, Symbol};
+use crate::grammar::{Compiled, Lists, Symbol};
 use crate::parse::answers::tree::fragments::{Fragment, Mark};
 
 /// A fragment is at most this many rules deep, since the search for it recurses.
@@ -86,7 +86,7 @@ impl FragmentCache {
     pub fn find(
         &mut self,
         grammar: &Compiled,
-        Automaton { labels, rules, .. }: &mut Automaton,
+        Automaton { labels, rules, synonyms, .. }: &mut Automaton,
         shapes: &Shapes,
         (shape, symbol): (u32, Symbol),
         max_work: u64,
@@ -101,6 +101,7 @@ impl FragmentCache {
         let Self { of_tokens, work, .. } = self;
         let mut search = FragmentSearch {
             grammar,
+            rules: &synonyms.rules,
             labels,
             own,
             children,
@@ -187,6 +188,8 @@ fn decisions(partial: &[FragmentPart]) -> impl Iterator<Item = Decision> {
 /// A search from the top down for the rules that lead from a symbol to an entry's children.
 struct FragmentSearch<'a> {
     grammar: &'a Compiled,
+    /// The rules of each head that the automaton has.
+    rules: &'a Lists<u32>,
     labels: &'a Labels,
     /// All the symbols that derive the entry.
     own: Label,
@@ -212,7 +215,7 @@ impl FragmentSearch<'_> {
         self.above.push((symbol, cover));
         let grammar = self.grammar;
         let mut all = Vec::new();
-        for rule in grammar.steps[symbol].iter().map(|step| step.origin) {
+        for &rule in &self.rules[symbol] {
             let body = &grammar.written.bodies[rule as usize];
             for covers in self.placements(body, cover)? {
                 let mut partial = Vec::with_capacity(USUAL_PARTS);

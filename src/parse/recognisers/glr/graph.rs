@@ -11,6 +11,9 @@ use super::automaton::LrState;
 /// An index that is missing.
 pub const NONE: u32 = u32::MAX;
 
+/// Room for this many nodes is made at once, which is enough for most short inputs.
+const USUAL_NODES: usize = 48;
+
 /// Dead nodes are looked for when there are this many nodes, and then each time that they double.
 const FIRST_SWEEP: usize = 1024;
 
@@ -63,7 +66,8 @@ pub struct StackGraph<E> {
 
 impl<E: Copy + Default> StackGraph<E> {
     pub fn new() -> Self {
-        let nodes = vec![Node { fork: 0, ..Node::new(LrState::DEAD, E::default()) }];
+        let mut nodes = Vec::with_capacity(USUAL_NODES);
+        nodes.push(Node { fork: 0, ..Node::new(LrState::DEAD, E::default()) });
         let forks = vec![Fork { node: 0, edges_end: 0 }];
         Self { nodes, forks, edges: Vec::new(), next_sweep: FIRST_SWEEP }
     }
@@ -81,6 +85,16 @@ impl<E: Copy + Default> StackGraph<E> {
         self.forks[fork - 1].edges_end..self.forks[fork].edges_end
     }
 
+    /// The node that `node` stands on and the entry between them, unless it stands on several.
+    #[inline(always)]
+    pub fn only_edge(&self, node: usize) -> Option<(usize, E)> {
+        if !self.nodes[node].is_fork() {
+            return Some((node - 1, self.nodes[node].entry));
+        }
+        let [only] = &self.edges[self.edges_of(node)] else { return None };
+        Some((only.below as usize, only.entry))
+    }
+
     /// Whether `node` is what [`Self::push`] would make of `edges`, apart from its entries.
     #[inline(always)]
     pub fn has_edges(&self, node: usize, edges: &[Edge<E>]) -> bool {
@@ -92,6 +106,19 @@ impl<E: Copy + Default> StackGraph<E> {
             self.edges[self.edges_of(node)].iter().map(below).eq(edges.iter().map(below))
         } else {
             edges.iter().map(below).eq([node as u32 - 1])
+        }
+    }
+
+    /// Whether two nodes have the same state and stand on the same nodes, and so have the same future.
+    #[inline(always)]
+    pub fn are_alike(&self, older: usize, newer: usize) -> bool {
+        let Node { state, entry, .. } = self.nodes[newer];
+        if older == 0 || self.nodes[older].state != state {
+            false
+        } else if self.nodes[newer].is_fork() {
+            self.has_edges(older, &self.edges[self.edges_of(newer)])
+        } else {
+            self.has_edges(older, &[Edge { state, below: newer as u32 - 1, entry }])
         }
     }
 
@@ -155,6 +182,13 @@ impl<E: Copy + Default> StackGraph<E> {
         }
         tops.iter_mut().for_each(|top| top.below = numbers[top.below as usize]);
         *self = Self { next_sweep: FIRST_SWEEP.max(2 * swept.nodes.len()), ..swept };
+    }
+
+    /// Every entry that the graph holds.
+    pub fn entries(&mut self) -> impl Iterator<Item = &mut E> {
+        let of_nodes =
+            self.nodes.iter_mut().filter(|node| !node.is_fork()).map(|node| &mut node.entry);
+        of_nodes.chain(self.edges.iter_mut().map(|edge| &mut edge.entry))
     }
 
     pub fn bytes(&self) -> usize {

@@ -9,11 +9,16 @@
 //! more. Its *label* is the set of symbols that were found for that span. Its *shape* is its label
 //! together with those of the entries that it was made of.
 //!
+//! The tables know only the first of any [synonyms](crate::grammar::Synonyms), so they do not grow with the
+//! vocabulary.
+//!
 //! Its weakness is ambiguity that goes on and on, where a chart handles 64 spans in the time that
 //! this takes for one. So every parse has a [`Quota`], and halts when that is used up.
 
 mod automaton;
 mod chart_record;
+mod copier;
+mod counts;
 mod derivations;
 mod fragments;
 mod graph;
@@ -36,7 +41,6 @@ use self::chart_record::ChartRecord;
 use self::derivations::DerivationRecord;
 use self::halt::Halt;
 use self::quota::Quota;
-use self::record::Record;
 use self::stacks::Stacks;
 use self::tables::GlrTables;
 use self::walk::DerivationWalk;
@@ -84,7 +88,7 @@ impl Glr {
             let mut stacks = Stacks::new(&mut tables.automaton, (), quota, task.limits);
             match stacks.parse(task.tokens)? {
                 Some(()) => Ok(Finding::Accepted),
-                None => self.rejected(&mut stacks),
+                None => stacks.stop().map(Finding::Rejected),
             }
         })
     }
@@ -100,19 +104,23 @@ impl Glr {
         let reserved_tokens = limits.memory.spare(length, DerivationRecord::BYTES_A_TOKEN);
         self.attempt(task, length, Effort::Linear, |tables, quota| {
             let terminals = grammar.written.terminals;
-            let record =
+            let mut record =
                 DerivationRecord::new(&mut tables.shapes, terminals, reserved_tokens, steps);
+            record.wants_only_first_tree = question != Question::Count;
             let mut stacks = Stacks::new(&mut tables.automaton, record, quota, limits);
-            let Some(root) = stacks.parse(tokens)? else { return self.rejected(&mut stacks) };
+            let Some(root) = stacks.parse(tokens)? else {
+                return stacks.stop().map(Finding::Rejected);
+            };
             // The end of the input was taken as one more token.
             let length = stacks.position() - 1;
-            let (root, derivations) = &stacks.record.finish(root, length)?;
+            let (derivations, words) = stacks.record.finish(root, length)?;
+            let derivations = &derivations;
             let max_work = tables.fragments.work + steps + self.tuning.free_table_steps;
             let mut walk = DerivationWalk { grammar, tables, derivations, limits, max_work };
             if question != Question::Count {
-                return Ok(Finding::FirstTree(walk.first_tree(*root, length)?));
+                return Ok(Finding::FirstTree(walk.first_tree(length, words)?));
             }
-            Ok(Finding::Count(match walk.count(*root) {
+            Ok(Finding::Count(match walk.count() {
                 Err(Halt::Cycle) => Count::Infinite,
                 count => Count::Finite(count?),
             }))
@@ -145,33 +153,17 @@ impl Glr {
         })
     }
 
-    /// The finding of `stacks` that have refused a token or the end.
-    fn rejected<R: Record>(&self, stacks: &mut Stacks<'_, R>) -> Result<Finding, Halt> {
-        let stop = stacks.stop()?;
-        let is_linear = stacks.steps() <= self.tuning.linear_steps(stop.position);
-        Ok(Finding::Rejected(is_linear.then_some(stop)))
-    }
-
-    /// Where a plain grammar rejects the tokens. It succeeds whenever [`Self::recognise`] could have
-    /// given the place, whatever tables that had to start from.
-    pub fn find_stop(task: Task<'_, &Tokens>) -> Result<Option<Stop>> {
-        // While the tables are new, the plain loop leaves a few steps a token to the general one.
-        let free_steps = 2 * Tuning::default().linear_steps(task.tokens.all()?.len());
-        let glr =
-            Self::new(Tuning { free_steps, free_table_steps: u64::MAX / 2, ..Tuning::default() });
-        Ok(glr.recognise(task, Effort::Linear)?.and_then(Finding::into_stop))
-    }
-
     /// The chart of any grammar and goal.
     pub fn fill(&self, task: Task<'_>) -> Result<Option<ColumnChart>> {
         self.attempt(task, task.tokens.len(), Effort::Cubic, |tables, quota| {
             let end = tables.automaton.rules.end;
-            let record = ChartRecord::new(task.grammar, task.goal);
+            let record = ChartRecord::new(task.grammar, task.tokens, task.goal);
             let mut stacks = Stacks::new(&mut tables.automaton, record, quota, task.limits);
             for &token in task.tokens.iter().chain([&end]) {
                 stacks.check_limits()?;
                 // No span goes across an unknown token, so it acts as an end.
-                let is_taken = stacks.push(if token == Symbol::NONE { end } else { token })?;
+                let first = stacks.automaton.synonyms.first(token);
+                let is_taken = stacks.push(if token == Symbol::NONE { end } else { first })?;
                 if task.goal.anywhere {
                     stacks.begin();
                 } else if !is_taken || token == Symbol::NONE {

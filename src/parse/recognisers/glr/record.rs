@@ -3,7 +3,7 @@
 use super::automaton::Automaton;
 use super::halt::Halt;
 use super::labels::Label;
-use crate::grammar::Symbol;
+use crate::grammar::{Symbol, Synonyms};
 
 /// The parser tells its record of each entry that it makes. An entry is one element of a stack: a span,
 /// and the symbols found for it.
@@ -16,6 +16,9 @@ pub trait Record {
 
     /// Whether it keeps nothing, so that the parser need not tell one position from another.
     const KEEPS_NOTHING: bool = false;
+
+    /// Sees the next tokens as they are, before the parser reads the first of its synonyms for each.
+    fn note_tokens(&mut self, _: &Synonyms, _: &[Symbol]) {}
 
     /// The entry of the token at `position`.
     fn token(token: Symbol, position: usize) -> Self::Entry;
@@ -52,6 +55,21 @@ pub trait Record {
         _end: usize,
     ) -> Option<Label> {
         Some(label)
+    }
+
+    /// Whether only the first tree is wanted, and two entries have the same label.
+    fn can_choose(&self, _: Self::Entry, _: Self::Entry) -> bool {
+        false
+    }
+
+    /// Notes that the parser has dropped a stack whose trees are not the first.
+    fn note_choice(&mut self) {}
+
+    /// May free what none of the `live` entries needs, and move those. They are at most `count`.
+    fn compact<'e>(&mut self, _live: impl Iterator<Item = &'e mut Self::Entry>, _count: usize)
+    where
+        Self::Entry: 'e,
+    {
     }
 
     /// Whether the record is near the most that it can number.

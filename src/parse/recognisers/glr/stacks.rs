@@ -73,6 +73,8 @@ pub struct Stacks<'a, R: Record> {
     descents: Vec<Descent<R::Paths>>,
     /// The nodes at which descents wait.
     waiting: BinaryHeap<u32>,
+    /// Scratch: the first synonym of each of some tokens.
+    firsts: Vec<Symbol>,
 }
 
 impl<'a, R: Record> Stacks<'a, R> {
@@ -95,6 +97,7 @@ impl<'a, R: Record> Stacks<'a, R> {
             shifting: Vec::new(),
             descents: Vec::new(),
             waiting: BinaryHeap::new(),
+            firsts: Vec::new(),
         };
         stacks.begin();
         stacks
@@ -110,7 +113,8 @@ impl<'a, R: Record> Stacks<'a, R> {
         self.position
     }
 
-    /// The steps taken outside the plain loop. They depend on the input alone.
+    /// The steps taken outside the plain loop.
+    #[cfg(test)]
     pub fn steps(&self) -> u64 {
         self.steps
     }
@@ -127,8 +131,14 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Takes tokens until one comes that no sentence goes on with, and says whether it took all.
     pub fn feed(&mut self, tokens: &[Symbol]) -> Result<bool, Halt> {
-        for mut tokens in tokens.chunks(TOKENS_A_CHECK) {
+        let mut firsts = std::mem::take(&mut self.firsts);
+        for tokens in tokens.chunks(TOKENS_A_CHECK) {
             self.check_limits()?;
+            let count = self.graph.nodes.len() + self.graph.edges.len();
+            let tops = self.tops.iter_mut().map(|top| &mut top.entry);
+            self.record.compact(self.graph.entries().chain(tops), count);
+            self.record.note_tokens(&self.automaton.synonyms, tokens);
+            let mut tokens = self.automaton.synonyms.firsts(tokens, &mut firsts);
             while !tokens.is_empty() {
                 let taken = self.take_in_plain_loop(tokens);
                 let Some((&token, rest)) = tokens[taken..].split_first() else { break };
@@ -139,6 +149,7 @@ impl<'a, R: Record> Stacks<'a, R> {
                 tokens = rest;
             }
         }
+        self.firsts = firsts;
         Ok(true)
     }
 
@@ -152,11 +163,14 @@ impl<'a, R: Record> Stacks<'a, R> {
     pub fn stop(&mut self) -> Result<Stop, Halt> {
         self.reduce_all(None)?;
         let awaited = self.tops.iter().flat_map(|top| self.automaton.awaited(top.state));
-        Ok(self.automaton.rules.stop(self.position, awaited.collect()))
+        let mut awaited = awaited.collect();
+        self.automaton.synonyms.add_others(&mut awaited);
+        Ok(self.automaton.rules.stop(self.position, awaited))
     }
 
-    /// Whether [`Self::push`] would take `token`. The stacks stay as they are.
+    /// Whether [`Self::feed`] would take `token`. The stacks stay as they are.
     pub fn can_take(&mut self, token: Symbol) -> Result<bool, Halt> {
+        let token = self.automaton.synonyms.first(token);
         self.check_quota()?;
         // While there is one stack and one action, reductions need only look down it.
         if let [Edge { mut state, mut below, .. }] = self.tops[..] {
@@ -200,7 +214,7 @@ impl<'a, R: Record> Stacks<'a, R> {
         taken
     }
 
-    /// Takes a token on all the stacks, unless none can shift it.
+    /// Takes a token on all the stacks, unless none can shift it. It must be the first of its synonyms.
     pub fn push(&mut self, token: Symbol) -> Result<bool, Halt> {
         let before = self.tops.len();
         self.reduce_all(Some(token))?;
@@ -224,10 +238,11 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Makes a node for each state among the tops that are `shifting`, and puts `entry` on each.
     fn shift(&mut self, entry: R::Entry, label: Label) {
-        // No stack has a node above the highest on which one of these tops stands.
-        self.graph.truncate(self.shifting.iter().map(|top| top.below).max().unwrap_or(0));
         self.shifting.sort_unstable_by_key(|top| (top.state, top.below));
         self.shifting.dedup_by_key(|top| (top.state, top.below));
+        self.drop_later_splits();
+        // No stack has a node above the highest on which one of these tops stands.
+        self.graph.truncate(self.shifting.iter().map(|top| top.below).max().unwrap_or(0));
         // An older node that has the same state and edges has the same future, and will do in place
         // of a new one. So a run of spaces that either of two rules may take makes no more stacks.
         let may_share = R::KEEPS_NOTHING && self.shifting.len() <= MAX_STACKS_TO_SHARE;
@@ -241,6 +256,23 @@ impl<'a, R: Record> Stacks<'a, R> {
         }
         self.graph.sweep_if_due(&mut self.tops);
         self.position += 1;
+    }
+
+    /// If two stacks differ only in where their top entries begin, each tree of the later has one before it
+    /// in the order of trees: the same with the earlier split. So the first tree needs only one of them, and
+    /// a run of spaces that either of two rules may take costs linear time.
+    #[inline(always)]
+    fn drop_later_splits(&mut self) {
+        let Self { shifting, record, graph, .. } = self;
+        shifting.dedup_by(|later, earlier| {
+            let is_needless = record.can_choose(earlier.entry, later.entry)
+                && earlier.state == later.state
+                && graph.are_alike(earlier.below as usize, later.below as usize);
+            if is_needless {
+                record.note_choice();
+            }
+            is_needless
+        });
     }
 
     /// Adds the tops that reductions lead to before `token`, or before any token at all.
@@ -304,7 +336,7 @@ impl<'a, R: Record> Stacks<'a, R> {
         }
     }
 
-    /// Takes a descent down `edge`, and on until it ends or meets a fork. There it waits its turn.
+    /// Takes a descent down `edge`, and on until it ends or has a choice. There it waits its turn.
     #[inline(always)]
     fn descend(&mut self, edge: Edge<R::Entry>, mut descent: Descent<R::Paths>) {
         let mut node = edge.below as usize;
@@ -313,11 +345,11 @@ impl<'a, R: Record> Stacks<'a, R> {
             self.steps += 1;
             descent.paths = self.record.prepend(entry, descent.paths);
             descent.remaining -= 1;
-            if descent.remaining == 0 || self.graph.nodes[node].is_fork() {
+            if descent.remaining == 0 {
                 break;
             }
-            entry = self.graph.nodes[node].entry;
-            node -= 1;
+            let Some(next) = self.graph.only_edge(node) else { break };
+            (node, entry) = next;
         }
         self.wait_at(node, descent);
     }

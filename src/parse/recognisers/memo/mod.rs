@@ -16,7 +16,6 @@ mod tests;
 use self::table::{Cursor, MoveTable};
 use super::ledger::Ledger;
 use super::{Finding, Task};
-use crate::parse::chart::Stop;
 use crate::text::{SHORTEN, Tokens};
 use crate::{Error, Result};
 
@@ -50,15 +49,6 @@ impl Memo {
         self.ledger.admits(tokens.likely_length(), warm_up)
     }
 
-    /// Where the tokens go wrong. It succeeds whenever a new parser would have told that.
-    pub fn find_stop(task: Task<'_, &Tokens>) -> Result<Option<Stop>> {
-        let mut memo = Self::default();
-        if !memo.is_promising(task.tokens) {
-            return Ok(None);
-        }
-        Ok(memo.recognise(task)?.and_then(Finding::into_stop))
-    }
-
     /// Whether the tokens are a sentence of a plain grammar. None says that it gave up.
     pub fn recognise(&mut self, task: Task<'_, &Tokens>) -> Result<Option<Finding>> {
         let Task { grammar, tokens, limits, .. } = task;
@@ -83,6 +73,6 @@ impl Memo {
         if is_taken && stop.could_end {
             return Ok(Some(Finding::Accepted));
         }
-        Ok(Some(Finding::Rejected(Some(stop))))
+        Ok(Some(Finding::Rejected(stop)))
     }
 }

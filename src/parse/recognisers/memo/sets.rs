@@ -53,7 +53,7 @@ pub struct EarleySets {
 
 impl EarleySets {
     pub fn new(grammar: &Compiled) -> Self {
-        let rules = DottedRules::new(grammar, grammar.written.start);
+        let rules = DottedRules::new(grammar, grammar.written.start, &|_| true);
         // Each head, with the nonterminals that stand last in its rules.
         let mut lasts = Vec::new();
         for (dot, after) in rules.dots.iter().zip(&rules.dots[1..]) {

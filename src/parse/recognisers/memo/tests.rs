@@ -4,6 +4,7 @@ use super::*;
 use crate::bits::ParseLimits;
 use crate::grammar::testing::{compiled, random_rules, random_sentence};
 use crate::grammar::{Compiled, Symbol};
+use crate::parse::chart::Stop;
 use crate::parse::{Algorithm, Parser};
 
 /// None if the memo gives up. Otherwise the place where it rejects the tokens, if it does.
@@ -11,7 +12,7 @@ fn answer(memo: &mut Memo, grammar: &Compiled, tokens: &[Symbol]) -> Option<Opti
     let tokens = Tokens::from(tokens.to_vec());
     let limits = ParseLimits::default();
     let finding = memo.recognise(Task::whole(grammar, &tokens, &limits)).unwrap();
-    finding.map(Finding::into_stop)
+    finding.map(|finding| if let Finding::Rejected(stop) = finding { Some(stop) } else { None })
 }
 
 #[test]

@@ -1,0 +1,116 @@
+//! The rules that a symbol can advance, where the grammar has far too many to try.
+//!
+//! Earley's parser works from the bottom up here: it takes each rule that begins with the symbol found, and
+//! asks if that was predicted. Under `N1 -> 'a' N2`, `N2 -> 'a' N3` and so on, each `a` would then cost as
+//! much as the whole grammar. So where only a few nonterminals were predicted, it goes by their rules.
+
+use crate::grammar::{Compiled, Lists, Pair, Step, Symbol, for_each_unit};
+use crate::parse::chart::lists::{Chunk, PositionLists};
+
+/// A list of the grammar's is long if it has more items than this.
+pub const LONG: usize = 256;
+
+/// Going by a predicted rule costs as much as trying this many from the bottom up.
+const COST_OF_A_RULE: usize = 8;
+
+/// The most nonterminals that are listed for one position.
+const MAX_LISTED: usize = 32;
+
+/// For each position, the nonterminals that were predicted there, if they were few.
+#[derive(Default)]
+pub struct Shortlists {
+    /// Whether the grammar has any long list. Otherwise nothing is listed.
+    is_needed: Option<bool>,
+    /// A position that had too many has just [`Symbol::NONE`].
+    lists: PositionLists<Symbol>,
+}
+
+impl Shortlists {
+    pub fn reset(&mut self, grammar: &Compiled) {
+        self.lists.clear();
+        self.is_needed.get_or_insert_with(|| {
+            has_long_list(&grammar.pairs)
+                || has_long_list(&grammar.units)
+                || has_long_list(&grammar.parents)
+        });
+    }
+
+    /// Notes all that was `predicted` at the next position.
+    #[inline(always)]
+    pub fn push(&mut self, predicted: &[Symbol]) {
+        if self.is_needed == Some(true) {
+            self.lists.items.extend(if predicted.len() <= MAX_LISTED {
+                predicted
+            } else {
+                &[Symbol::NONE]
+            });
+            self.lists.close();
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.lists.bytes()
+    }
+
+    /// The symbols that were predicted at `position`, if they were few.
+    fn at(&self, position: usize) -> Option<&[Symbol]> {
+        Some(&self.lists[position]).filter(|list| *list != [Symbol::NONE])
+    }
+
+    /// Those starts of `items` at which one of the sorted `heads` was predicted. None if that is unknown.
+    #[cold]
+    pub fn starts_of_any(&self, heads: &[Symbol], items: Chunk) -> Option<u64> {
+        items.positions().try_fold(0, |starts, start| {
+            let is_predicted = self.at(start)?.iter().any(|it| heads.binary_search(it).is_ok());
+            Some(starts | u64::from(is_predicted) << (start % 64))
+        })
+    }
+
+    /// Those of the `pairs` of `items` that may have been predicted, and perhaps a few more.
+    #[cold]
+    pub fn pairs(&self, grammar: &Compiled, items: Chunk) -> Option<Vec<Pair>> {
+        let steps = self.steps(grammar, items, grammar.pairs[items.symbol].len())?.into_iter();
+        let begun =
+            steps.filter(|(_, step)| step.left == items.symbol && step.right != Symbol::NONE);
+        Some(begun.map(|(head, step)| Pair { right: step.right, head }).collect())
+    }
+
+    /// The same for their `units`.
+    #[cold]
+    pub fn units(&self, grammar: &Compiled, items: Chunk) -> Option<Vec<Symbol>> {
+        let mut heads = Vec::new();
+        for (head, step) in self.steps(grammar, items, grammar.units[items.symbol].len())? {
+            for_each_unit(head, step, &grammar.nullable, |child| {
+                heads.extend((child == items.symbol).then_some(head));
+            });
+        }
+        Some(heads)
+    }
+
+    /// The steps of all that was predicted at the starts of `items`, prefixes too, each with its head. None if
+    /// going by them would cost more than trying so many `rules` from the bottom up.
+    fn steps(&self, grammar: &Compiled, items: Chunk, rules: usize) -> Option<Vec<(Symbol, Step)>> {
+        let mut heads = Vec::<Symbol>::new();
+        for start in items.positions() {
+            heads.extend(self.at(start)?.iter().filter(|&&it| it < grammar.first_prefix()));
+        }
+        let mut steps = Vec::new();
+        while let Some(head) = heads.pop() {
+            if (steps.len() + grammar.steps[head].len()) * COST_OF_A_RULE > rules {
+                return None;
+            }
+            for &step in &grammar.steps[head] {
+                steps.push((head, step));
+                heads.extend(
+                    Some(step.left)
+                        .filter(|it| (grammar.first_prefix()..Symbol::NONE).contains(it)),
+                );
+            }
+        }
+        Some(steps)
+    }
+}
+
+fn has_long_list<T>(lists: &Lists<T>) -> bool {
+    lists.starts.windows(2).any(|ends| (ends[1] - ends[0]) as usize > LONG)
+}
