@@ -17,7 +17,7 @@ use crate::reach::stripe_writer::{Diagonal, Sink, StripeWriter};
 const ROWS_PER_PUSH: usize = 8 << 10;
 
 /// With a limit on the hops, wide masks pay only if they have this many sources when they arrive at a node.
-const MIN_SOURCES_AN_ARRIVAL: u64 = 3;
+const MIN_SOURCES_AN_ARRIVAL: u64 = 2;
 
 /// That is tried for this many hops. With fewer hops, or fewer nodes than this, it is not worth a trial.
 const TRIAL_HOPS: usize = 128;

@@ -72,16 +72,13 @@ struct MaskSweep<'a, const W: usize> {
     /// With a limit on the hops, what has reached each node in this round.
     arrived: Zeroed<[u64; W]>,
     arrivals: u64,
-    /// Room to list the nodes that the sweep has reached, and then those that this round has. Each list has a
-    /// spare place, since a node is always written, and then counted or not. That needs no branch.
-    lists: Zeroed<u32>,
 }
 
 /// The most memory that a sweep holds.
 pub fn bytes(width: Width, nodes: usize, has_hops: bool) -> usize {
     let mask = 8 * width.words();
     // With a limit on the hops, a node also has a mask in `arrived` and one in the frontier.
-    nodes * if has_hops { 3 * mask + 20 } else { mask + 5 }
+    nodes * if has_hops { 3 * mask + 16 } else { mask + 5 }
 }
 
 /// The memory that [`Sweep::rows`] takes on top of that.
@@ -172,7 +169,6 @@ impl<'a, const W: usize> MaskSweep<'a, W> {
             waiting_words: vec![0; row::words_for(words)],
             arrived: Zeroed::new(if hops.is_some() { nodes } else { 0 }),
             arrivals: 0,
-            lists: Zeroed::new(if hops.is_some() { 2 * (nodes + 1) } else { 0 }),
         }
     }
 
@@ -266,40 +262,35 @@ impl<'a, const W: usize> MaskSweep<'a, W> {
     fn breadth_first(&mut self, sources: &[u32], hops: usize, cancel: &Cancel) -> Result<()> {
         let masks = &mut *self.masks;
         let arrived = &mut *self.arrived;
-        let starts = &*self.graph.successors.starts;
-        let successors = &*self.graph.successors.items;
-        let (reached, touched) = self.lists.split_at_mut(masks.len() + 1);
-        let mut reached_count = 0;
         let mut frontier = Vec::from_iter(sources.iter().copied().zip((0..).map(mask_of::<W>)));
+        let mut touched = Vec::new();
         for _ in 0..hops {
-            let mut touched_count = 0;
-            for &(node, mask) in &frontier {
-                let edges = starts[node as usize] as usize..starts[node as usize + 1] as usize;
-                for &next in &successors[edges] {
+            cancel.check()?;
+            for (node, mask) in frontier.drain(..) {
+                for &next in &self.graph.successors[node as usize] {
                     let known = masks[next as usize];
                     let new = from_fn(|word| mask[word] & !known[word]);
                     if is_zero(new) {
                         continue;
                     }
-                    let before = arrived[next as usize];
-                    reached[reached_count] = next;
-                    reached_count += usize::from(is_zero(known));
-                    touched[touched_count] = next;
-                    touched_count += usize::from(is_zero(before));
+                    if is_zero(known) {
+                        self.reached.push(next);
+                    }
+                    if is_zero(arrived[next as usize]) {
+                        touched.push(next);
+                    }
                     masks[next as usize] = or(known, new);
-                    arrived[next as usize] = or(before, new);
+                    arrived[next as usize] = or(arrived[next as usize], new);
                 }
             }
-            frontier.resize(touched_count, (0, [0; W]));
-            for (place, &node) in frontier.iter_mut().zip(&*touched) {
-                *place = (node, replace(&mut arrived[node as usize], [0; W]));
-            }
-            self.arrivals += touched_count as u64;
-            if frontier.is_empty() || cancel.check().is_err() {
+            if touched.is_empty() {
                 break;
             }
+            self.arrivals += touched.len() as u64;
+            for node in touched.drain(..) {
+                frontier.push((node, replace(&mut arrived[node as usize], [0; W])));
+            }
         }
-        self.reached.extend(&reached[..reached_count]);
-        cancel.check()
+        Ok(())
     }
 }

@@ -31,6 +31,9 @@ use crate::text::{SHORTEN, Tokens};
 /// The plain loop takes at most this many tokens between two checks of the limits.
 const TOKENS_A_CHECK: usize = 4096;
 
+/// The quota is checked once in so many steps.
+const STEPS_A_CHECK: u64 = if cfg!(test) { 2 } else { 32 };
+
 /// The automaton may take the memory limit divided by this.
 const MEMORY_LIMIT_PARTS: usize = 8;
 
@@ -53,6 +56,13 @@ struct Descent<P> {
     next: u32,
 }
 
+impl<P: Default> Descent<P> {
+    #[inline(always)]
+    fn new(Reduction { length, heads }: Reduction) -> Self {
+        Self { remaining: length, heads, paths: P::default(), next: NONE }
+    }
+}
+
 /// The parser, part of the way through one input.
 pub struct Stacks<'a, R: Record> {
     pub automaton: &'a mut Automaton,
@@ -64,6 +74,8 @@ pub struct Stacks<'a, R: Record> {
     position: usize,
     /// The edges that have been followed or made outside the plain loop.
     steps: u64,
+    /// The steps at which the quota is next checked.
+    next_check: u64,
     graph: StackGraph<R::Entry>,
     /// The top of each stack. It becomes a node only when a token is shifted onto it, so a token that
     /// no stack can shift leaves them all as they were, to tell what could have come.
@@ -92,6 +104,7 @@ impl<'a, R: Record> Stacks<'a, R> {
             guard: limits.memory.guard(),
             position: 0,
             steps: 0,
+            next_check: 0,
             graph: StackGraph::new(),
             tops: Vec::new(),
             shifting: Vec::new(),
@@ -171,6 +184,7 @@ impl<'a, R: Record> Stacks<'a, R> {
     /// Whether [`Self::feed`] would take `token`. The stacks stay as they are.
     pub fn can_take(&mut self, token: Symbol) -> Result<bool, Halt> {
         let token = self.automaton.synonyms.first(token);
+        self.next_check = 0;
         self.check_quota()?;
         // While there is one stack and one action, reductions need only look down it.
         if let [Edge { mut state, mut below, .. }] = self.tops[..] {
@@ -226,8 +240,8 @@ impl<'a, R: Record> Stacks<'a, R> {
             if self.automaton.goto(top.state, label) != LrState::DEAD {
                 self.shifting.push(top);
             }
-            self.check_quota()?;
         }
+        self.check_quota()?;
         if self.shifting.is_empty() && !self.automaton.anywhere {
             self.tops.truncate(before);
             return Ok(false);
@@ -238,7 +252,8 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Makes a node for each state among the tops that are `shifting`, and puts `entry` on each.
     fn shift(&mut self, entry: R::Entry, label: Label) {
-        self.shifting.sort_unstable_by_key(|top| (top.state, top.below));
+        self.shifting
+            .sort_unstable_by_key(|top| (top.state.index() as u64) << 32 | u64::from(top.below));
         self.shifting.dedup_by_key(|top| (top.state, top.below));
         self.drop_later_splits();
         // No stack has a node above the highest on which one of these tops stands.
@@ -291,11 +306,39 @@ impl<'a, R: Record> Stacks<'a, R> {
                 self.graph.nodes[node as usize].descents = descent.next;
                 if descent.remaining > 0 {
                     self.fan_out(node, descent);
-                } else if let Some(top) = self.finish_descent(node, descent)? {
-                    self.tops.push(top);
-                    self.reduce(top, token);
+                } else {
+                    self.finish_descents(node, descent, token)?;
                 }
                 self.check_quota()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts the top of a finished descent on `node`, and starts its reductions. One that no other descent
+    /// can meet need not wait its turn, and so is finished here too.
+    #[inline(always)]
+    fn finish_descents(
+        &mut self,
+        mut node: u32,
+        mut descent: Descent<R::Paths>,
+        token: Option<Symbol>,
+    ) -> Result<(), Halt> {
+        while let Some(top) = self.finish_descent(node, descent)? {
+            self.tops.push(top);
+            let is_alone =
+                self.waiting.is_empty() && self.graph.nodes[node as usize].descents == NONE;
+            let action =
+                token.filter(|_| is_alone).map(|token| self.automaton.action(top.state, token));
+            let Some(Action::Reduce { length, heads }) = action else {
+                self.reduce(top, token);
+                break;
+            };
+            descent = Descent::new(Reduction { length: length.into(), heads });
+            node = self.go_down(top, &mut descent) as u32;
+            if descent.remaining > 0 {
+                self.wait_at(node as usize, descent);
+                break;
             }
         }
         Ok(())
@@ -305,24 +348,19 @@ impl<'a, R: Record> Stacks<'a, R> {
     #[inline(always)]
     fn reduce(&mut self, top: Edge<R::Entry>, token: Option<Symbol>) {
         self.steps += 1;
-        let start = |stacks: &mut Self, Reduction { length, heads }| {
-            let paths = R::Paths::default();
-            stacks.descend(top, Descent { remaining: length, heads, paths, next: NONE });
-        };
         let Some(token) = token else {
             let reductions = self.automaton.reductions(top.state, None);
-            reductions.into_iter().for_each(|reduction| start(self, reduction));
+            reductions.into_iter().for_each(|reduction| self.descend(top, Descent::new(reduction)));
             return;
         };
         match self.automaton.action(top.state, token) {
             Action::Unknown | Action::Shift(_) => {}
             Action::Reduce { length, heads } => {
-                start(self, Reduction { length: length.into(), heads })
+                self.descend(top, Descent::new(Reduction { length: length.into(), heads }))
             }
             Action::Other { count, first } => {
                 for at in first..first + u32::from(count) {
-                    let reduction = self.automaton.reduction(at);
-                    start(self, reduction);
+                    self.descend(top, Descent::new(self.automaton.reduction(at)));
                 }
             }
         }
@@ -336,9 +374,16 @@ impl<'a, R: Record> Stacks<'a, R> {
         }
     }
 
-    /// Takes a descent down `edge`, and on until it ends or has a choice. There it waits its turn.
+    /// Takes a descent down `edge` as far as it can go alone. There it waits its turn.
     #[inline(always)]
     fn descend(&mut self, edge: Edge<R::Entry>, mut descent: Descent<R::Paths>) {
+        let node = self.go_down(edge, &mut descent);
+        self.wait_at(node, descent);
+    }
+
+    /// Takes a descent down `edge`, and on until it ends or has a choice. Gives the node where it stops.
+    #[inline(always)]
+    fn go_down(&mut self, edge: Edge<R::Entry>, descent: &mut Descent<R::Paths>) -> usize {
         let mut node = edge.below as usize;
         let mut entry = edge.entry;
         loop {
@@ -346,12 +391,11 @@ impl<'a, R: Record> Stacks<'a, R> {
             descent.paths = self.record.prepend(entry, descent.paths);
             descent.remaining -= 1;
             if descent.remaining == 0 {
-                break;
+                return node;
             }
-            let Some(next) = self.graph.only_edge(node) else { break };
+            let Some(next) = self.graph.only_edge(node) else { return node };
             (node, entry) = next;
         }
-        self.wait_at(node, descent);
     }
 
     /// Puts a descent in the list at `node`, or merges it into one there that has as far to go.
@@ -395,7 +439,11 @@ impl<'a, R: Record> Stacks<'a, R> {
     }
 
     #[inline(always)]
-    fn check_quota(&self) -> Result<(), Halt> {
+    fn check_quota(&mut self) -> Result<(), Halt> {
+        if self.steps < self.next_check {
+            return Ok(());
+        }
+        self.next_check = self.steps + STEPS_A_CHECK;
         let Quota { steps, steps_a_token, table_work, table_bytes } = self.quota;
         let memory_share = self.limits.memory.share(MEMORY_LIMIT_PARTS);
         let is_spent = self.steps > steps + steps_a_token * self.position as u64
