@@ -36,6 +36,7 @@ impl Compiled {
             parents: Lists::new([]),
             ranks: Vec::new().into(),
             stages: Vec::new(),
+            step_index: Default::default(),
             written,
         };
         compiled.parents = corners::parents(&compiled, &steps);

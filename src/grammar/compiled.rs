@@ -8,6 +8,9 @@
 //! `head -> before X[p,q] after` it stands in X's place, and derives each span where X's entry
 //! meets the block.
 
+use std::sync::OnceLock;
+
+use super::step_index::StepIndex;
 use super::{ArrayId, Family, Grammar, Lists, Pair, Step, Symbol, graph};
 use crate::bits::Buffer;
 
@@ -37,6 +40,8 @@ pub struct Compiled {
     /// For each array, the pass of the parser that completes it. A family whose head does not feed
     /// its children is a pass later than they are, and so can be applied to many spans at once.
     pub stages: Vec<usize>,
+    /// No file holds this. It is made when it is first needed.
+    pub step_index: OnceLock<StepIndex>,
 }
 
 impl Compiled {

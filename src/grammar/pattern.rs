@@ -96,16 +96,18 @@ fn disjoint_classes<'a>(
     let mut inside = Vec::new();
     let mut groups = Vec::<(Vec<_>, _)>::new();
     let mut places = FxHashMap::default();
-    for pair in ends.windows(2) {
-        let (first, number) = pair[0];
-        let (next, _) = pair[1];
-        match inside.binary_search(&number) {
-            Ok(at) => _ = inside.remove(at),
-            Err(at) => inside.insert(at, number),
-        }
-        *steps = steps.checked_sub(1)?;
-        if first < next && !inside.is_empty() {
-            *steps = steps.checked_sub(inside.len() as u64)?;
+    let stops = Vec::from_iter(ends.chunk_by(|a, b| a.0 == b.0));
+    for pair in stops.windows(2) {
+        let [first, next] = [pair[0][0].0, pair[1][0].0];
+        inside.extend(pair[0].iter().map(|&(_, number)| number));
+        *steps = steps.checked_sub(inside.len() as u64)?;
+        inside.sort_unstable();
+        inside = inside
+            .chunk_by(|a, b| a == b)
+            .filter(|run| run.len() % 2 == 1)
+            .map(|run| run[0])
+            .collect();
+        if !inside.is_empty() {
             let place = *places.entry(inside.clone()).or_insert_with(|| {
                 groups.push((Vec::new(), inside.clone()));
                 groups.len() - 1

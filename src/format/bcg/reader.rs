@@ -145,6 +145,7 @@ impl<'a> TableReader<'a> {
             written,
             nullable: self.table(tag::NULLABLE)?,
             ranks: self.table(tag::RANKS)?,
+            step_index: Default::default(),
             steps: self.lists(tag::STEPS)?,
             pairs: self.lists(tag::PAIRS)?,
             units: self.lists(tag::UNITS)?,

@@ -84,6 +84,16 @@ impl SpanIndex {
         base + first..base + first + count
     }
 
+    /// The symbols that have any span under `position`.
+    pub fn symbols_at(&self, position: usize) -> impl Iterator<Item = Symbol> {
+        let mut rest = &self.table[position];
+        std::iter::from_fn(move || {
+            let symbol = rest.first()?.symbol;
+            rest = &rest[rest.partition_point(|chunk| chunk.symbol == symbol)..];
+            Some(symbol)
+        })
+    }
+
     /// The place of the chunk that holds the span between `position` and `other`.
     #[inline(always)]
     pub fn find(&self, symbol: Symbol, position: usize, other: usize) -> Option<usize> {

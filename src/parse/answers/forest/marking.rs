@@ -113,7 +113,9 @@ impl MarkingWalk<'_> {
     /// Marks all that lies directly under a marked span.
     #[inline(always)]
     fn visit(&mut self, symbol: Symbol, start: usize, end: usize) {
-        for &step in &self.grammar.steps[symbol] {
+        let Self { grammar, rows, columns, .. } = *self;
+        let children = || rows.symbols_at(start).chain(columns.symbols_at(end)).chain([symbol]);
+        for &step in &*grammar.steps_among(symbol, children) {
             self.mark_children(symbol, step, start, end);
         }
         self.round += 1;
@@ -264,7 +266,9 @@ impl MarkingWalk<'_> {
     /// Marks the other child in each rule by which `child` completes `parent`. A visit to the parent
     /// would miss it, since it looks for both children in the chart.
     fn mark_sibling(&mut self, (child, split): EarleyItem, (parent, start): EarleyItem) {
-        for &Step { left, right, .. } in &self.grammar.steps[parent] {
+        let Self { grammar, columns, .. } = *self;
+        let children = || columns.symbols_at(split as usize).chain([child]);
+        for &Step { left, right, .. } in &*grammar.steps_among(parent, children) {
             if split > start && right == child {
                 self.mark(left, start as usize, split as usize);
             }

@@ -200,7 +200,8 @@ impl Forest {
     #[inline(always)]
     fn for_each_edge(&self, item: SpanItem, mut visit: impl FnMut(Edge)) {
         let SpanItem { symbol, start, end } = item;
-        for &step in &self.grammar.steps[symbol] {
+        let children = || self.rows.symbols_at(start).chain(self.columns.symbols_at(end));
+        for &step in &*self.grammar.steps_among(symbol, children) {
             // First the left child is empty, then neither is, and last the right child is.
             if start < end && step.right != Symbol::NONE {
                 if let Some(left) = self.find_empty(step.left)

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::{Inside, short};
-use crate::grammar::{Compiled, Symbol};
+use crate::grammar::{Compiled, MANY_STEPS, Symbol};
 use crate::parse::answers::derivation::SpanItem;
 use crate::parse::chart::lists::Chunk;
 use crate::parse::chart::{Chart, ChartLayout};
@@ -36,7 +36,7 @@ const GRAMMAR_STEPS_A_STEP: usize = 6;
 #[derive(Default)]
 pub struct SpanTally {
     spans: usize,
-    /// The steps of their symbols. The forest would try each of them.
+    /// The steps of their symbols. The forest would try each of them, unless they are indexed.
     steps: usize,
 }
 
@@ -44,7 +44,7 @@ impl SpanTally {
     fn add(&mut self, grammar: &Compiled, symbol: Symbol, spans: usize) {
         if !grammar.is_helper(symbol) && !grammar.written.is_terminal(symbol) {
             self.spans += spans;
-            self.steps += spans * grammar.steps[symbol].len();
+            self.steps += spans * grammar.steps[symbol].len().min(MANY_STEPS);
         }
     }
 
