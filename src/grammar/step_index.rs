@@ -73,3 +73,38 @@ impl Compiled {
         places.into_iter().map(|place| steps[place as usize]).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grammar::Builder;
+
+    #[test]
+    fn no_step_whose_children_are_there_is_left_out() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for count in [MANY_STEPS, MANY_STEPS + 1, 3 * MANY_STEPS] {
+            let mut builder = Builder::default();
+            let [head, empty] = ["S", "E"].map(|name| builder.nonterminal(name));
+            let mut symbols = Vec::from_iter((0..40).map(|it| builder.terminal(&it.to_string())));
+            symbols.extend([head, empty]);
+            builder.rule(empty, &[], None);
+            while builder.rules() <= count {
+                let body = (0..rng.usize(..4)).filter_map(|_| rng.choice(&symbols).copied());
+                builder.rule(head, &Vec::from_iter(body), None);
+            }
+            let grammar = Compiled::new(builder.finish(head)).unwrap();
+            let head = grammar.written.start;
+            for _ in 0..50 {
+                let all = 0..grammar.symbols() as u32;
+                let there = Vec::from_iter(all.filter(|_| rng.usize(..20) == 0).map(Symbol));
+                let fits = |step: &&Step| {
+                    step.children()
+                        .all(|child| grammar.is_nullable(child) || there.contains(&child))
+                };
+                let got = grammar.steps_among(head, || there.iter().copied());
+                assert!(got.iter().filter(fits).eq(grammar.steps[head].iter().filter(fits)));
+                assert_eq!(got.len() < count, count > MANY_STEPS);
+            }
+        }
+    }
+}

@@ -91,6 +91,38 @@ fn ways<'t>(rule: &Rule, inner: &Rule, text: &'t str) -> BTreeSet<(&'t str, Stri
 }
 
 #[test]
+fn counted_repeats_of_parts_that_overlap_match_what_they_should() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..150 {
+        let min = rng.usize(..4);
+        let max = (rng.usize(..4) > 0).then(|| min + rng.usize(..4));
+        let root = Rule::Repeat(Box::new(random(&mut rng, 3, false)), min, max);
+        let text = format!("root ::= {}", written(&root, Notation::Gbnf));
+        let grammar =
+            Grammar::from_text_with(&text, &GrammarOptions::new().notation(Notation::Gbnf));
+        let parser = Parser::new(&grammar.unwrap());
+        for _ in 0..20 {
+            let input =
+                String::from_iter((0..rng.usize(..7)).filter_map(|_| rng.choice(['a', 'a', 'b'])));
+            let want = ways(&root, &root, &input).iter().filter(|way| way.0.is_empty()).count();
+            let count = parser.parse_input(&Input::whole(&*input)).unwrap().count().unwrap();
+            assert_eq!(count.to_u128(), Some(want as u128), "{text} on {input}");
+        }
+    }
+}
+
+#[test]
+fn the_rules_of_a_counted_repeat_are_linear_in_its_bound() {
+    for repeat in [r#"([a-z]+ " "?){1,N}"#, "([a-z]* [0-9]?){0,N}", "([a-z] [a-z]?){N,}"] {
+        let [short, long] = ["200", "2000"].map(|bound| {
+            let text = format!("root ::= {}", repeat.replace('N', bound));
+            Grammar::from_text(&text).unwrap().statistics().rules
+        });
+        assert!(long < 11 * short, "{repeat}: {short}, then {long}");
+    }
+}
+
+#[test]
 fn each_list_of_children_is_one_tree() {
     let (mut rng, folder, mut ambiguous) = (Rng::with_seed(1), tempfile::tempdir().unwrap(), 0);
     for round in 0..160 {

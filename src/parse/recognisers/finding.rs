@@ -22,6 +22,6 @@ pub enum Finding {
 #[derive(Clone)]
 pub struct FirstTree {
     pub fragments: Arc<FragmentTree>,
-    /// Whether the input has no other tree.
+    /// Whether the input is known to have no other tree.
     pub is_only: bool,
 }

@@ -89,6 +89,20 @@ fn a_band_may_be_just_full_at_every_level_and_width() {
 }
 
 #[test]
+fn many_hops_are_right_whether_the_sources_meet_or_not() {
+    let side = 2100;
+    let ring = (0..side).map(|i| (i, (i + 1) % side));
+    let with_chords = ring.clone().chain((0..side).map(|i| (i, i * i % side)));
+    for (cells, is_wide) in [(Vec::from_iter(ring), false), (with_chords.collect(), true)] {
+        let graph = Matrix::from_cells(side as usize, side as usize, cells);
+        let prepared = SweepGraph::new(graph.clone(), Some(130), context(1 << 30)).unwrap();
+        let workers = prepared.workers(Goal::Count, context(1 << 30)).unwrap();
+        assert_eq!(matches!(workers.width, Width::Wide), is_wide);
+        check(&graph, Closure { hops: Some(130), reflexive: false });
+    }
+}
+
+#[test]
 fn unused_ids_cost_nothing() {
     let side = u32::MAX as usize;
     let a = 7;

@@ -6,6 +6,7 @@ use super::{Forest, NOTHING, NodeId};
 use crate::Result;
 use crate::bits::huge_pages::filled_huge_page_vec;
 use crate::bits::level::vectorized;
+use crate::bits::row;
 use crate::grammar::Symbol;
 use crate::parse::answers::factored::{Factored, Summer};
 use crate::parse::answers::{ASK_FOR_LESS, Count};
@@ -63,22 +64,29 @@ impl Forest {
 
     /// Whether any node derives itself. That depends on its symbol alone.
     fn has_cycle(&self) -> bool {
-        let mut seen = vec![false; self.grammar.symbols()];
+        let mut seen = vec![0; row::words_for(self.grammar.symbols())];
+        let is_new = |symbol: &Symbol| {
+            let is_new = !row::get(&seen, symbol.index());
+            row::set(&mut seen, symbol.index());
+            is_new
+        };
         let not_empty = self.columns.table.items.iter().map(|chunk| chunk.symbol);
         not_empty
             .chain(self.empty.iter().copied())
-            .filter(|symbol| !std::mem::replace(&mut seen[symbol.index()], true))
+            .filter(is_new)
             .any(|symbol| self.derives_itself(symbol))
     }
 
     fn derives_itself(&self, symbol: Symbol) -> bool {
-        let leads_back = |child, other| {
-            child != Symbol::NONE
-                && self.rank(child) == self.rank(symbol)
-                && (other == Symbol::NONE || self.grammar.is_nullable(other))
-        };
-        let mut steps = self.grammar.steps[symbol].iter();
-        steps.any(|step| leads_back(step.left, step.right) || leads_back(step.right, step.left))
+        let grammar = &*self.grammar;
+        let is_itself =
+            |child, other| child == symbol && (other == Symbol::NONE || grammar.is_nullable(other));
+        let steps = grammar.steps_among(symbol, || [symbol].into_iter());
+        // The units leave out a rule that leads straight back.
+        steps
+            .iter()
+            .any(|step| is_itself(step.left, step.right) || is_itself(step.right, step.left))
+            || grammar.units[symbol].iter().any(|&head| self.rank(head) == self.rank(symbol))
     }
 
     /// For each node, the last parent that [`Self::bottom_up`] visits.

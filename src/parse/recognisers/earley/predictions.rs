@@ -151,9 +151,8 @@ impl Predictions {
         let mut predicted = 0;
         if head < grammar.first_prefix() {
             predicted = self.word(head, items.word);
-        } else if let parents = &grammar.parents[head]
-            && parents.len() > LONG
-            && let Some(starts) = self.shortlists.starts_of_any(parents, items)
+        } else if grammar.parents[head].len() > LONG
+            && let Some(starts) = self.shortlists.starts_of(head, items)
         {
             predicted = starts;
         } else {

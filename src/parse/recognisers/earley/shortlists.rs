@@ -4,6 +4,8 @@
 //! asks if that was predicted. Under `N1 -> 'a' N2`, `N2 -> 'a' N3` and so on, each `a` would then cost as
 //! much as the whole grammar. So where only a few nonterminals were predicted, it goes by their rules.
 
+use rustc_hash::FxHashSet;
+
 use crate::grammar::{Compiled, Lists, Pair, Step, Symbol, for_each_unit};
 use crate::parse::chart::lists::{Chunk, PositionLists};
 
@@ -23,16 +25,23 @@ pub struct Shortlists {
     is_needed: Option<bool>,
     /// A position that had too many has just [`Symbol::NONE`].
     lists: PositionLists<Symbol>,
+    /// Each prefix that has a long list of parents, with each of those.
+    parents: FxHashSet<(Symbol, Symbol)>,
 }
 
 impl Shortlists {
     pub fn reset(&mut self, grammar: &Compiled) {
         self.lists.clear();
-        self.is_needed.get_or_insert_with(|| {
-            has_long_list(&grammar.pairs)
-                || has_long_list(&grammar.units)
-                || has_long_list(&grammar.parents)
-        });
+        if self.is_needed.is_some() {
+            return;
+        }
+        for prefix in (grammar.first_prefix().0..grammar.symbols() as u32).map(Symbol) {
+            if grammar.parents[prefix].len() > LONG {
+                self.parents.extend(grammar.parents[prefix].iter().map(|&parent| (prefix, parent)));
+            }
+        }
+        let has_long_lists = has_long_list(&grammar.pairs) || has_long_list(&grammar.units);
+        self.is_needed = Some(has_long_lists || !self.parents.is_empty());
     }
 
     /// Notes all that was `predicted` at the next position.
@@ -57,11 +66,13 @@ impl Shortlists {
         Some(&self.lists[position]).filter(|list| *list != [Symbol::NONE])
     }
 
-    /// Those starts of `items` at which one of the sorted `heads` was predicted. None if that is unknown.
+    /// Those starts of `items` at which a `prefix` with a long list of parents was predicted. None if that is
+    /// unknown.
     #[cold]
-    pub fn starts_of_any(&self, heads: &[Symbol], items: Chunk) -> Option<u64> {
+    pub fn starts_of(&self, prefix: Symbol, items: Chunk) -> Option<u64> {
         items.positions().try_fold(0, |starts, start| {
-            let is_predicted = self.at(start)?.iter().any(|it| heads.binary_search(it).is_ok());
+            let is_predicted =
+                self.at(start)?.iter().any(|&it| self.parents.contains(&(prefix, it)));
             Some(starts | u64::from(is_predicted) << (start % 64))
         })
     }

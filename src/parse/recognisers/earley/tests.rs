@@ -1,4 +1,5 @@
-//! Leo's rule against the reference, with the shipped thresholds and with none at all.
+//! Leo's rule against the reference, with the shipped thresholds and with none at all; and the other
+//! shortcuts against the recogniser without them.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,12 +7,15 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::links::LeapThresholds;
+use super::unions::TableThresholds;
 use super::{Goal, Recogniser, Workspace};
 use crate::bits::ParseLimits;
+use crate::bits::level::at_every_level;
 use crate::grammar::testing::{compiled, random_rules};
-use crate::grammar::{Compiled, Symbol};
+use crate::grammar::{Builder, Compiled, Symbol};
 use crate::parse::Count;
 use crate::parse::answers::forest::Forest;
+use crate::parse::chart::lists::Chunk;
 use crate::parse::reference::Reference;
 
 const ALWAYS: LeapThresholds = LeapThresholds { early: 0, short: 0, work_a_rule: 0 };
@@ -167,6 +171,107 @@ fn random_grammars_are_right() {
         checked += check_sentences(&(random_rules(&mut rng) + "S:aA A:b"), 9, &mut rng);
     }
     assert!(checked > 700, "{checked}");
+}
+
+/// The sorted columns of the chart and the work, with tables of unions as `thresholds` say.
+fn columns(
+    grammar: &Compiled,
+    tokens: &[Symbol],
+    goal: Goal,
+    thresholds: TableThresholds,
+) -> (Vec<Vec<Chunk>>, u64) {
+    let mut space = Workspace::default();
+    space.link_finder.thresholds = NEVER;
+    space.unions.thresholds = thresholds;
+    let mut earley = Recogniser::new(grammar, goal, &mut space, Default::default());
+    tokens.iter().take_while(|&&token| earley.push(token).unwrap()).count();
+    let work = earley.work();
+    let columns = earley.finish().columns.sorted();
+    (Vec::from_iter((0..columns.count()).map(|end| columns[end].to_vec())), work)
+}
+
+#[test]
+fn tables_of_unions_change_no_column() {
+    let never = TableThresholds { early: usize::MAX, ..TableThresholds::default() };
+    let always =
+        TableThresholds { early: 0, advanced: 1, walked: 1, words_a_chunk: 1000, starts: 1 };
+    let some = TableThresholds { walked: 40, starts: 3, ..always };
+    let dense = ["S:SS S:a S:b ", "S:SS S:AA S:b A:SA A:AS A:a ", "S:SSS S:aSb S:bSa S: "];
+    at_every_level(|| {
+        let mut rng = Rng::with_seed(3);
+        let mut sped_up = 0;
+        for (case, length) in [63, 64, 65, 127, 129, 200].into_iter().cycle().take(24).enumerate() {
+            let rules =
+                dense[case / 6 % 3].to_owned() + &random_rules(&mut rng)[..].repeat(case % 2);
+            let grammar = compiled(&rules);
+            let text = String::from_iter((0..length).filter_map(|_| rng.choice(['a', 'b'])));
+            let tokens = tokens(&grammar, &text);
+            let whole = Goal::whole(grammar.written.start);
+            let goal =
+                if case % 5 == 4 { Goal { anywhere: true, max_span: 100, ..whole } } else { whole };
+            let (want, work) = columns(&grammar, &tokens, goal, never);
+            for thresholds in [always, some, TableThresholds::default()] {
+                let (got, less_work) = columns(&grammar, &tokens, goal, thresholds);
+                assert!(got == want, "{rules} on {text}");
+                sped_up += usize::from(less_work < work);
+            }
+        }
+        assert!(sped_up > 24, "{sped_up}");
+    });
+}
+
+#[test]
+fn dense_columns_take_work_for_each_word_and_not_for_each_start() {
+    let grammar = Arc::new(compiled("S:SS S:a"));
+    let goal = Goal::whole(grammar.written.start);
+    let (_, work) =
+        columns(&grammar, &tokens(&grammar, &"a".repeat(2048)), goal, Default::default());
+    assert!(work < 2048 * 2048 / 2, "{work}");
+}
+
+#[test]
+fn a_symbol_that_begins_many_rules_costs_only_those_that_are_predicted() {
+    // Each body has `N` for the next nonterminal, `W` for a word of its own, and `V` for a unit rule over that.
+    for (body, part) in
+        [("aN", "a"), ("acN", "ac"), ("AEN", "a"), ("aWN", "aW"), ("XN", "W"), ("aVN", "aW")]
+    {
+        let [short, long] = [super::LONG + 1, 10 * super::LONG].map(|length| {
+            let mut builder = Builder::default();
+            let mut add = |head: &str, body: &str, number: usize| {
+                let symbol = |c: char| match c {
+                    'N' => builder.nonterminal(&format!("N{}", number + 1)),
+                    'W' => builder.terminal(&format!("w{number}")),
+                    'V' => builder.nonterminal(&format!("V{number}")),
+                    'A'..='Z' => builder.nonterminal(&c.to_string()),
+                    _ => builder.terminal(&c.to_string()),
+                };
+                let body = Vec::from_iter(body.chars().map(symbol));
+                let head = builder.nonterminal(head);
+                builder.rule(head, &body, None);
+            };
+            for number in 0..length {
+                [body, "b"].iter().for_each(|body| add(&format!("N{number}"), body, number));
+                add(&format!("V{number}"), "W", number);
+                add("X", "V", number);
+            }
+            add("A", "a", 0);
+            add("E", "", 0);
+            add(&format!("N{length}"), "b", 0);
+            let start = builder.nonterminal("N0");
+            let grammar = Arc::new(Compiled::new(builder.finish(start)).unwrap());
+            let word = |number: usize, c: char| {
+                if c == 'W' { format!("w{number}") } else { c.to_string() }
+            };
+            let words = (0..length).flat_map(|number| part.chars().map(move |c| word(number, c)));
+            let tokens = Vec::from_iter(
+                words.chain(["b".to_owned()]).map(|it: String| grammar.written.token(&it)),
+            );
+            let outcome = recognise(&grammar, &tokens, LeapThresholds::default());
+            assert_eq!(outcome.forest.expect(body).count().unwrap().to_string(), "1", "{body}");
+            outcome.work
+        });
+        assert!(long < 11 * short, "{body}: {short}, then {long}");
+    }
 }
 
 #[test]

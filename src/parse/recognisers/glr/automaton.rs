@@ -25,7 +25,7 @@ use crate::parse::recognisers::dotted_rules::{Dot, DottedRule, DottedRules};
 const USUAL_ITEMS: usize = 32;
 
 /// The number of a state of the automaton.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LrState(u32);
 
 impl LrState {
@@ -120,6 +120,8 @@ pub struct Automaton {
     predictions: FxHashMap<Vec<Symbol>, Arc<[u64]>>,
     /// By a token's [`DottedRules::representatives`], the bit row of the symbols that it can follow.
     follows: FxHashMap<Vec<Symbol>, Box<[u64]>>,
+    /// The answers of [`Self::absorbs`].
+    absorptions: FxHashMap<(LrState, LrState, Label), bool>,
     bytes: usize,
     work: u64,
 }
@@ -140,6 +142,7 @@ impl Automaton {
             states: FxHashMap::default(),
             predictions: FxHashMap::default(),
             follows: FxHashMap::default(),
+            absorptions: FxHashMap::default(),
             bytes: 0,
             work: 0,
         };
@@ -232,6 +235,27 @@ impl Automaton {
         reductions
     }
 
+    /// Whether one entry that leads from `state` to `top` can take in `token`, and then do all in `state` that
+    /// the token could do alone.
+    pub fn absorbs(&mut self, state: LrState, top: LrState, token: Label) -> bool {
+        if let Some(&known) = self.absorptions.get(&(state, top, token)) {
+            return known;
+        }
+        let shifted = self.goto(top, token);
+        let joined = self.reductions(shifted, None).into_iter().find(|it| it.length == 2);
+        let absorbs = joined.is_some_and(|joined| {
+            let [alone, together] = [token, joined.heads].map(|label| self.moved(state, label));
+            self.work += (alone.len() * together.len()) as u64;
+            let is_unit = |item: &LrItem| {
+                item.passed == 1 && self.rules.dots[item.dot as usize].next == Symbol::NONE
+            };
+            alone.iter().all(|item| is_unit(item) || together.contains(item))
+        });
+        self.bytes += 2 * size_of::<((LrState, LrState, Label), bool)>();
+        self.absorptions.insert((state, top, token), absorbs);
+        absorbs
+    }
+
     #[cold]
     fn find_action(&mut self, state: LrState, token: Symbol) -> Action {
         let reductions = self.reductions(state, Some(token));
@@ -253,6 +277,14 @@ impl Automaton {
 
     #[cold]
     fn find_goto(&mut self, state: LrState, label: Label) -> LrState {
+        let moved = self.moved(state, label);
+        let next = self.intern_state(moved);
+        self.bytes += self.gotos.set(label.index(), state, next, LrState::UNKNOWN);
+        next
+    }
+
+    /// The items of `state` that go on over a span that the symbols of `label` derive, each just after that.
+    fn moved(&mut self, state: LrState, label: Label) -> Vec<LrItem> {
         let predicted = self.predicted(state);
         let rules = &self.rules;
         let kernel = &self.kernels[state.index()].items;
@@ -274,9 +306,7 @@ impl Automaton {
             let opened = openings.filter(|&&dot| is_predicted(&rules.dots[dot as usize].head));
             moved.extend(opened.map(|&dot| LrItem { passed: 1, dot: dot + 1 }));
         }
-        let next = self.intern_state(moved);
-        self.bytes += self.gotos.set(label.index(), state, next, LrState::UNKNOWN);
-        next
+        moved
     }
 
     /// The state of the items `moved`, and of those that follow by stepping over nullable symbols.

@@ -62,8 +62,6 @@ pub struct Derivations {
     words: Vec<Cell<u32>>,
     /// The place of the entry that covers the input.
     pub root: u32,
-    /// Whether the parser dropped any stack that could not give the first tree.
-    pub has_chosen: bool,
 }
 
 /// One way in which an entry was made.
@@ -118,7 +116,6 @@ pub struct DerivationRecord<'a> {
     /// The tokens that have synonyms.
     real_tokens: Vec<Symbol>,
     pub wants_only_first_tree: bool,
-    has_chosen: bool,
     /// The words from here on have not been compacted, and so many of them were written at conflicts.
     first_new: usize,
     packed: usize,
@@ -144,7 +141,6 @@ impl<'a> DerivationRecord<'a> {
             words: huge_page_vec(Self::WORDS_A_TOKEN * length.min(MAX_WORDS / Self::WORDS_A_TOKEN)),
             real_tokens: Vec::new(),
             wants_only_first_tree: false,
-            has_chosen: false,
             first_new: 0,
             packed: 0,
             // No link may have the number `EMPTY`.
@@ -172,7 +168,7 @@ impl<'a> DerivationRecord<'a> {
             _ => root.place,
         };
         let words = self.words.into_iter().map(Cell::new).collect();
-        Ok((Derivations { words, root, has_chosen: self.has_chosen }, self.real_tokens))
+        Ok((Derivations { words, root }, self.real_tokens))
     }
 
     fn end(&self, entry: PlacedEntry) -> u32 {
@@ -324,12 +320,17 @@ impl Record for DerivationRecord<'_> {
     }
 
     #[inline(always)]
-    fn can_choose(&self, a: PlacedEntry, b: PlacedEntry) -> bool {
-        self.wants_only_first_tree && a.label == b.label
+    fn wants_only_first_tree(&self) -> bool {
+        self.wants_only_first_tree
     }
 
-    fn note_choice(&mut self) {
-        self.has_chosen = true;
+    #[inline(always)]
+    fn have_one_label(a: PlacedEntry, b: PlacedEntry) -> bool {
+        a.label == b.label
+    }
+
+    fn has_one_way(&self, entry: PlacedEntry) -> bool {
+        entry.label >= self.terminals && self.words[entry.place as usize] != SEVERAL
     }
 
     fn compact<'e>(&mut self, live: impl Iterator<Item = &'e mut PlacedEntry>, count: usize) {

@@ -56,6 +56,14 @@ pub struct Edge<E> {
     pub entry: E,
 }
 
+impl<E> Edge<E> {
+    /// The state and the node as one number. Tops with the same one have the same future.
+    #[inline(always)]
+    pub fn key(&self) -> u64 {
+        (self.state.index() as u64) << 32 | u64::from(self.below)
+    }
+}
+
 pub struct StackGraph<E> {
     /// The first is the bottom of every stack, and is a fork with no edges.
     pub nodes: Vec<Node<E>>,
@@ -95,6 +103,16 @@ impl<E: Copy + Default> StackGraph<E> {
         Some((only.below as usize, only.entry))
     }
 
+    /// The entry under a node that stands on just one other.
+    #[inline(always)]
+    pub fn only_entry(&mut self, node: usize) -> &mut E {
+        if self.nodes[node].is_fork() {
+            let place = self.edges_of(node).start;
+            return &mut self.edges[place].entry;
+        }
+        &mut self.nodes[node].entry
+    }
+
     /// Whether `node` is what [`Self::push`] would make of `edges`, apart from its entries.
     #[inline(always)]
     pub fn has_edges(&self, node: usize, edges: &[Edge<E>]) -> bool {
@@ -113,9 +131,7 @@ impl<E: Copy + Default> StackGraph<E> {
     #[inline(always)]
     pub fn are_alike(&self, older: usize, newer: usize) -> bool {
         let Node { state, entry, .. } = self.nodes[newer];
-        if older == 0 || self.nodes[older].state != state {
-            false
-        } else if self.nodes[newer].is_fork() {
+        if self.nodes[newer].is_fork() {
             self.has_edges(older, &self.edges[self.edges_of(newer)])
         } else {
             self.has_edges(older, &[Edge { state, below: newer as u32 - 1, entry }])
@@ -146,12 +162,15 @@ impl<E: Copy + Default> StackGraph<E> {
     }
 
     /// From time to time, drops the nodes that none of `tops` stands on. Stacks that live side by side
-    /// for long leave such nodes beneath each other's tops, where no reduction frees them.
+    /// for long leave such nodes beneath each other's tops, where no reduction frees them. Says whether the
+    /// nodes may have new numbers.
     #[inline(always)]
-    pub fn sweep_if_due(&mut self, tops: &mut [Edge<E>]) {
-        if self.nodes.len() >= self.next_sweep {
+    pub fn sweep_if_due(&mut self, tops: &mut [Edge<E>]) -> bool {
+        let is_due = self.nodes.len() >= self.next_sweep;
+        if is_due {
             self.sweep(tops);
         }
+        is_due
     }
 
     #[cold]

@@ -26,7 +26,9 @@ mod halt;
 mod labels;
 mod quota;
 mod record;
+mod runs;
 mod shapes;
+mod splits;
 mod stacks;
 mod tables;
 #[cfg(test)]
@@ -113,12 +115,15 @@ impl Glr {
             };
             // The end of the input was taken as one more token.
             let length = stacks.position() - 1;
+            let has_dropped = stacks.has_dropped;
             let (derivations, words) = stacks.record.finish(root, length)?;
             let derivations = &derivations;
             let max_work = tables.fragments.work + steps + self.tuning.free_table_steps;
             let mut walk = DerivationWalk { grammar, tables, derivations, limits, max_work };
             if question != Question::Count {
-                return Ok(Finding::FirstTree(walk.first_tree(length, words)?));
+                let mut first = walk.first_tree(length, words)?;
+                first.is_only &= !has_dropped;
+                return Ok(Finding::FirstTree(first));
             }
             Ok(Finding::Count(match walk.count() {
                 Err(Halt::Cycle) => Count::Infinite,

@@ -57,13 +57,20 @@ pub trait Record {
         Some(label)
     }
 
-    /// Whether only the first tree is wanted, and two entries have the same label.
-    fn can_choose(&self, _: Self::Entry, _: Self::Entry) -> bool {
+    /// Whether the parser may drop a stack that cannot give the first tree.
+    fn wants_only_first_tree(&self) -> bool {
         false
     }
 
-    /// Notes that the parser has dropped a stack whose trees are not the first.
-    fn note_choice(&mut self) {}
+    /// Whether two entries have the same label. It is asked only for the first tree.
+    fn have_one_label(_: Self::Entry, _: Self::Entry) -> bool {
+        false
+    }
+
+    /// Whether an entry was made by reductions in just one way, as far as that matters.
+    fn has_one_way(&self, _: Self::Entry) -> bool {
+        true
+    }
 
     /// May free what none of the `live` entries needs, and move those. They are at most `count`.
     fn compact<'e>(&mut self, _live: impl Iterator<Item = &'e mut Self::Entry>, _count: usize)

@@ -22,6 +22,8 @@ use super::halt::Halt;
 use super::labels::Label;
 use super::quota::Quota;
 use super::record::Record;
+use super::runs::Runs;
+use super::splits;
 use crate::bits::ParseLimits;
 use crate::bits::memory::Guard;
 use crate::grammar::Symbol;
@@ -29,7 +31,7 @@ use crate::parse::chart::Stop;
 use crate::text::{SHORTEN, Tokens};
 
 /// The plain loop takes at most this many tokens between two checks of the limits.
-const TOKENS_A_CHECK: usize = 4096;
+const TOKENS_A_CHECK: usize = if cfg!(test) { 11 } else { 4096 };
 
 /// The quota is checked once in so many steps.
 const STEPS_A_CHECK: u64 = if cfg!(test) { 2 } else { 32 };
@@ -67,6 +69,8 @@ impl<P: Default> Descent<P> {
 pub struct Stacks<'a, R: Record> {
     pub automaton: &'a mut Automaton,
     pub record: R,
+    /// Whether a stack was dropped for `splits`. If so, the input may have more trees than the record.
+    pub has_dropped: bool,
     quota: Quota,
     limits: &'a ParseLimits,
     guard: Guard,
@@ -87,6 +91,7 @@ pub struct Stacks<'a, R: Record> {
     waiting: BinaryHeap<u32>,
     /// Scratch: the first synonym of each of some tokens.
     firsts: Vec<Symbol>,
+    runs: Runs,
 }
 
 impl<'a, R: Record> Stacks<'a, R> {
@@ -99,6 +104,7 @@ impl<'a, R: Record> Stacks<'a, R> {
         let mut stacks = Self {
             automaton,
             record,
+            has_dropped: false,
             quota,
             limits,
             guard: limits.memory.guard(),
@@ -111,6 +117,7 @@ impl<'a, R: Record> Stacks<'a, R> {
             descents: Vec::new(),
             waiting: BinaryHeap::new(),
             firsts: Vec::new(),
+            runs: Runs::default(),
         };
         stacks.begin();
         stacks
@@ -156,14 +163,30 @@ impl<'a, R: Record> Stacks<'a, R> {
                 let taken = self.take_in_plain_loop(tokens);
                 let Some((&token, rest)) = tokens[taken..].split_first() else { break };
                 self.limits.check()?;
+                let is_run = rest.first() == Some(&token)
+                    && self.runs.note(self.automaton, &self.graph, &self.tops, token);
                 if token == Symbol::NONE || !self.push(token)? {
                     return Ok(false);
                 }
-                tokens = rest;
+                tokens = if is_run { self.take_run(token, rest) } else { rest };
             }
         }
         self.firsts = firsts;
         Ok(true)
+    }
+
+    /// Takes each `token` at the start of `tokens` if the last one left the stacks as they were, and gives the rest.
+    fn take_run<'t>(&mut self, token: Symbol, tokens: &'t [Symbol]) -> &'t [Symbol] {
+        let Self { runs, automaton, record, graph, tops, position, .. } = self;
+        if !runs.is_unchanged(automaton, graph, tops, token) {
+            return tokens;
+        }
+        let count = tokens.iter().take_while(|&&next| next == token).count();
+        if !runs.repeat(record, graph, tops, token, *position..*position + count) {
+            return tokens;
+        }
+        *position += count;
+        &tokens[count..]
     }
 
     /// Takes the end of the input, and gives the entry that covers all of it if it is a sentence.
@@ -252,42 +275,35 @@ impl<'a, R: Record> Stacks<'a, R> {
 
     /// Makes a node for each state among the tops that are `shifting`, and puts `entry` on each.
     fn shift(&mut self, entry: R::Entry, label: Label) {
-        self.shifting
-            .sort_unstable_by_key(|top| (top.state.index() as u64) << 32 | u64::from(top.below));
-        self.shifting.dedup_by_key(|top| (top.state, top.below));
-        self.drop_later_splits();
-        // No stack has a node above the highest on which one of these tops stands.
-        self.graph.truncate(self.shifting.iter().map(|top| top.below).max().unwrap_or(0));
-        // An older node that has the same state and edges has the same future, and will do in place
-        // of a new one. So a run of spaces that either of two rules may take makes no more stacks.
-        let may_share = R::KEEPS_NOTHING && self.shifting.len() <= MAX_STACKS_TO_SHARE;
-        let older = self.shifting.iter().filter(|_| may_share).map(|top| top.below);
-        self.tops.clear();
-        for joining in self.shifting.chunk_by(|a, b| a.state == b.state) {
-            let shared = older.clone().find(|&node| self.graph.has_edges(node as usize, joining));
-            let below = shared.unwrap_or_else(|| self.graph.push(joining));
-            let state = self.automaton.goto(joining[0].state, label);
-            self.tops.push(Edge { state, below, entry });
+        let Self { automaton, record, graph, shifting, tops, has_dropped, .. } = self;
+        shifting.sort_unstable_by_key(Edge::key);
+        shifting.dedup_by_key(|top| top.key());
+        if record.wants_only_first_tree() {
+            *has_dropped |= splits::drop_later::<R>(graph, shifting);
         }
-        self.graph.sweep_if_due(&mut self.tops);
+        // No stack has a node above the highest on which one of these tops stands.
+        graph.truncate(shifting.iter().map(|top| top.below).max().unwrap_or(0));
+        // An older node that has the same state and edges has the same future. So a run of spaces that either
+        // of two rules may take needs no more stacks: a yes or no shares that node, and `splits` has the rest.
+        let may_spare = R::KEEPS_NOTHING || record.wants_only_first_tree();
+        let rivals =
+            if may_spare && shifting.len() <= MAX_STACKS_TO_SHARE { &shifting[..] } else { &[] };
+        tops.clear();
+        for joining in shifting.chunk_by(|a, b| a.state == b.state) {
+            let below = match rivals.iter().find(|it| graph.has_edges(it.below as usize, joining)) {
+                Some(rival) if R::KEEPS_NOTHING => rival.below,
+                Some(rival) if automaton.absorbs(joining[0].state, rival.state, label) => {
+                    *has_dropped = true;
+                    continue;
+                }
+                _ => graph.push(joining),
+            };
+            tops.push(Edge { state: automaton.goto(joining[0].state, label), below, entry });
+        }
+        if graph.sweep_if_due(tops) {
+            self.runs.forget();
+        }
         self.position += 1;
-    }
-
-    /// If two stacks differ only in where their top entries begin, each tree of the later has one before it
-    /// in the order of trees: the same with the earlier split. So the first tree needs only one of them, and
-    /// a run of spaces that either of two rules may take costs linear time.
-    #[inline(always)]
-    fn drop_later_splits(&mut self) {
-        let Self { shifting, record, graph, .. } = self;
-        shifting.dedup_by(|later, earlier| {
-            let is_needless = record.can_choose(earlier.entry, later.entry)
-                && earlier.state == later.state
-                && graph.are_alike(earlier.below as usize, later.below as usize);
-            if is_needless {
-                record.note_choice();
-            }
-            is_needless
-        });
     }
 
     /// Adds the tops that reductions lead to before `token`, or before any token at all.

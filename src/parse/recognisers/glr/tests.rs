@@ -101,6 +101,83 @@ fn every_hand_over_gives_the_answers_of_the_reference() {
     assert!(choices.is_superset(&[(0, false), (0, true), (1, false), (1, true), (2, true)].into()));
 }
 
+/// Checks GLR against Earley on some sentences of `rules`, and gives the number of those.
+fn check_sentences(rules: &str, rng: &mut Rng) -> usize {
+    let grammar = compiled(rules);
+    let grammar = Arc::new(if rng.usize(..4) == 0 { with_weights(grammar, rng) } else { grammar });
+    let tuning = Tuning { free_steps: 1 << 20, ..Tuning::default() };
+    let [mut glr, mut earley] =
+        [Algorithm::Glr, Algorithm::Earley].map(|it| parser(&grammar, it, tuning));
+    let inputs = [3, 6, 10, 10, 16, 16].map(|length| random_input(&grammar, length, rng));
+    let check = |tokens: &Vec<Symbol>| {
+        let [got, want] = [&mut glr, &mut earley].map(|parser| {
+            let parse = parser.parse(tokens.clone()).unwrap();
+            let spans = parse.constituents(crate::grammar::Term::Plain(grammar.written.start));
+            (answers(&parse), Vec::from_iter(spans.unwrap()))
+        });
+        assert_eq!(got, want, "{rules} on {tokens:?}");
+    };
+    inputs.iter().flatten().filter(|tokens| tokens.len() < 40).map(check).count()
+}
+
+#[test]
+fn synonyms_change_no_answer() {
+    let mut rng = Rng::with_seed(4);
+    let mut with_synonyms = 0;
+    for _ in 0..500 {
+        // Each rule with an `a` gets twins with `c` and `d`, mostly but not always in the same order.
+        let mut rules = Vec::new();
+        for rule in (random_rules(&mut rng) + "S:aA A:a A:bS").split(' ') {
+            rules.extend(["a", "c", "d"].map(|word| rule.replacen('a', word, 1)));
+        }
+        let [first, second] = [(); 2].map(|()| rng.usize(..rules.len()));
+        rules.swap(first, if rng.bool() { first } else { second });
+        let grammar = compiled(&rules.join(" "));
+        let synonyms = crate::grammar::Synonyms::new(&grammar, grammar.written.start);
+        if synonyms.has_others(grammar.written.token("c")) {
+            with_synonyms += check_sentences(&rules.join(" "), &mut rng);
+        }
+    }
+    assert!(with_synonyms > 300, "{with_synonyms}");
+}
+
+#[test]
+fn runs_that_neighbours_can_share_give_the_first_tree() {
+    let mut rng = Rng::with_seed(5);
+    let mut checked = 0;
+    for _ in 0..800 {
+        let parts: [&[&str]; 5] = [
+            &["S:", "A:", "A:", "B:"],
+            &["W", "V", "", "A", "B"],
+            &["a", "b", "aA", "B", "W", "w"],
+            &["W", "W", "V", ""],
+            &["W", "V", "", "", "B"],
+        ];
+        let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
+        let rules = String::from_iter((0..3).map(|_| parts.map(&mut pick).concat() + " "))
+            + pick(&["S:AWb S:SWA ", "S:AVB ", "S:AVWS S:b "])
+            + pick(&["W: W:Ww ", "W:H W: H:w H:Hw H:v H:Hv ", "W:WU W: U:w U:v ", "W:w W:Ww "])
+            + pick(&["V:W ", "V: V:Vw ", "V: V:w ", "V:Vv V:Vw V: ", "V:wV V: "])
+            + "A:aW B:bV";
+        checked += check_sentences(&rules, &mut rng);
+    }
+    assert!(checked > 2000, "{checked}");
+}
+
+#[test]
+fn the_first_tree_of_a_long_shared_run_takes_linear_time_and_its_count_needs_no_forest() {
+    let grammar = Arc::new(compiled("S:SWA S:A A:aW W: W:Ww"));
+    let limits = ParseLimits::default();
+    let ask = |text: String, question| {
+        let input = Tokens::from(tokens(&grammar, &text));
+        Glr::default().parse(Task::whole(&grammar, &input, &limits), question).unwrap()
+    };
+    let long_runs = format!("a{}", "w".repeat(5000)).repeat(3);
+    assert!(matches!(ask(long_runs, Question::Trees), Some(Finding::FirstTree(_))));
+    let Some(Finding::Count(count)) = ask("aww".repeat(5000), Question::Count) else { panic!() };
+    assert_eq!(count, Count::Finite(num_bigint::BigUint::from(3u8).pow(4999)));
+}
+
 #[test]
 fn long_inputs_give_earleys_answers_under_the_shipped_tuning() {
     let mut rng = Rng::with_seed(2);
@@ -223,18 +300,21 @@ fn an_automaton_with_exponentially_many_states_is_given_up() {
 }
 
 #[test]
-fn a_large_vocabulary_costs_only_the_words_that_come() {
+fn the_tables_do_not_grow_with_the_vocabulary() {
     let mut builder = Builder::default();
     let [start, noun] = ["S", "N"].map(|name| builder.nonterminal(name));
     builder.rule(start, &[start, noun, noun], None);
     builder.rule(start, &[], None);
     for word in 0..10_000 {
-        let word = builder.terminal(&word.to_string());
+        let word = builder.terminal(&format!("{word:04}"));
         builder.rule(noun, &[word], None);
     }
     let mut parser = Parser::new(Arc::new(Compiled::new(builder.finish(start)).unwrap()));
-    let parse = parser.parse(Vec::from_iter((0..100_000).map(|at| Symbol(at % 9999)))).unwrap();
-    assert!(parse.accepted() && parse.choice().algorithm == Algorithm::Glr);
+    let words = Vec::from_iter((0..100_000).map(|at| Symbol(at * 7 % 9999)));
+    let parse = parser.parse_for(words.into(), Question::Trees).unwrap();
+    let tree = parse.trees().unwrap().next().unwrap().unwrap().to_string();
+    assert!(tree.contains("(S) (N 0000) (N 0007)) (N 0014) (N 0021))"));
+    assert!(parser.glr.spare()[0].bytes() < 1 << 20 && parse.chart.get().is_none());
 }
 
 #[test]
@@ -251,22 +331,11 @@ fn many_short_inputs_earn_the_tables_and_ambiguous_ones_lose_them() {
 }
 
 #[test]
-fn a_reason_that_is_too_costly_for_earley_is_the_same_by_every_parser() {
-    // Each token climbs so many unit rules that Earley runs out of its quota.
-    let mut builder = Builder::default();
-    let [a, b] = ["a", "b"].map(|name| builder.terminal(name));
-    let start = builder.nonterminal("S");
-    let top = (0..3000).fold(a, |below, level| {
-        let above = builder.nonterminal(&format!("U{level}"));
-        builder.rule(above, &[below], None);
-        above
-    });
-    builder.rule(start, &[start, top], None);
-    builder.rule(start, &[b], None);
-    let grammar = Arc::new(Compiled::new(builder.finish(start)).unwrap());
-    let input = tokens(&grammar, &format!("b{}b", "a".repeat(1200)));
-    for algorithm in [Algorithm::Earley, Algorithm::Glr] {
+fn a_no_to_long_ambiguous_input_has_its_place_by_every_parser() {
+    let grammar = Arc::new(compiled("S:SS S:a S:bc"));
+    let input = tokens(&grammar, &format!("{}ca", "a".repeat(1500)));
+    for algorithm in [Algorithm::Auto, Algorithm::Earley, Algorithm::Cky, Algorithm::Valiant] {
         let parse = parser(&grammar, algorithm, Tuning::default()).parse(input.clone()).unwrap();
-        assert_eq!(parse.rejection().unwrap().unwrap().position, 1201);
+        assert_eq!(parse.rejection().unwrap().unwrap().position, 1500);
     }
 }

@@ -39,7 +39,7 @@ impl<'a> DerivationWalk<'a> {
     pub fn first_tree(&mut self, length: usize, words: Vec<Symbol>) -> Result<FirstTree, Halt> {
         let mut options = Vec::new();
         let mut open = vec![(self.derivations.root, self.grammar.written.start)];
-        let mut is_only = !self.derivations.has_chosen;
+        let mut is_only = true;
         // Most inputs have fewer than two fragments a token.
         self.limits.memory.afford(2 * length * size_of::<u32>(), "the tree", ASK_FOR_LESS)?;
         let mut fragments = huge_page_vec(length);
