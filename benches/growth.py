@@ -2,7 +2,7 @@
 
     python3 benches/growth.py target/release/bitchart [WORD...]
 
-An exponent of 1 is linear growth. Only jobs whose names have one of the words are run. It needs GNU time.
+An exponent of 1 is linear growth. The words choose jobs by their names. It needs GNU time.
 """
 
 import argparse
@@ -91,40 +91,194 @@ GRAMMAR_COMMANDS = ["compile g.cfg -o g.bcg", "convert g.cfg --cnf -o c.cfg", "p
 LARK = (EXAMPLES / "json.lark").read_text()
 
 JOBS = [
-    Job("tokens", 20_000, lambda n: statements(WORD, 20, n), [*questions(), "parse g.cfg in --prefixes", "parse g.cfg in --constituents E", "parse g.cfg in --spans S --max-span 9", "parse g.cfg in --best --json --offsets"]),
+    Job(
+        "tokens",
+        20_000,
+        lambda n: statements(WORD, 20, n),
+        [
+            *questions(),
+            "parse g.cfg in --prefixes",
+            "parse g.cfg in --constituents E",
+            "parse g.cfg in --spans S --max-span 9",
+            "parse g.cfg in --best --json --offsets",
+        ],
+    ),
     Job("right recursion", 50_000, lambda n: parsing("S -> 'a' S | 'a'", ["a"] * n), questions()),
-    Job("nesting", 50_000, lambda n: parsing(NESTED, "( " * n + "x" + " )" * n), [*questions(), "parse g.cfg in --draw"]),
+    Job(
+        "nesting",
+        50_000,
+        lambda n: parsing(NESTED, "( " * n + "x" + " )" * n),
+        [*questions(), "parse g.cfg in --draw"],
+    ),
     Job("words", 10_000, lambda n: statements(WORD, n, 50_000), questions()),
-    Job("weighted words", 10_000, lambda n: statements("Id -> 'v{i}' [0.{j}]\n", n, 50_000), ["parse g.cfg in --best"]),
-    Job("parts of speech", 2_000, lambda n: statements("Id -> W{i}\nW{i} -> 'v{i}'\n", n, 50_000), questions()),
-    Job("keywords", 2_000, lambda n: parsing("P -> P S | S\n" + each("S -> 'do' 'v{i}' ';'\n", n), (f"do v{i % n} ;" for i in range(50_000))), questions()),
-    Job("words, with short lines", 10_000, lambda n: parsing("S -> S S | Id\n" + each(WORD, n), each("v1 v2 v3 v4 v5\n", 20_000)), questions()),
-    Job("a chain of rules", 10_000, lambda n: parsing(each(CHAIN, n) + f"N{n} -> 'b'", "a " * n + "b"), [*questions(), *GRAMMAR_COMMANDS[:2]]),
-    Job("a chain of long rules", 10_000, lambda n: parsing(each("N{i} -> A 'c' N{j} 'd'\n", n) + f"N{n} -> 'b'\nA -> 'a'", "a c " * n + "b" + " d" * n), questions()),
-    Job("a chain to the left", 10_000, lambda n: parsing(each("N{i} -> N{j} 'a'\n", n) + f"N{n} -> 'b'", "b" + " a" * n), questions()),
-    Job("a chain of unit rules", 10_000, lambda n: parsing(each("N{i} -> N{j}\n", n) + f"N{n} -> 'b'", "b"), [*questions(), *GRAMMAR_COMMANDS[:2]]),
-    Job("one rule's length", 6_000, lambda n: parsing("S -> " + "'a' " * n, ["a"] * n), [*questions(), *GRAMMAR_COMMANDS[:2]]),
-    Job("a repeat's bound", 2_000, lambda n: parsing(f'root ::= ([a-z]+ " "?){{1,{n}}}', ["ab"] * n, "gbnf"), questions("parse g.gbnf in")),
-    Job("a repeat's least count", 10, lambda n: parsing(f'root ::= ([a-z]+ " "?){{{n}}}', ["ab"] * n, "gbnf"), ["parse g.gbnf in"]),
-    Job("alternatives", 5_000, lambda n: parsing('root ::= ("x"' + each(' | "v{i};"', n) + ")*", "v1;", "gbnf"), ["parse g.gbnf in"]),
+    Job(
+        "weighted words",
+        10_000,
+        lambda n: statements("Id -> 'v{i}' [0.{j}]\n", n, 50_000),
+        ["parse g.cfg in --best"],
+    ),
+    Job(
+        "parts of speech",
+        2_000,
+        lambda n: statements("Id -> W{i}\nW{i} -> 'v{i}'\n", n, 50_000),
+        questions(),
+    ),
+    Job(
+        "keywords",
+        2_000,
+        lambda n: parsing(
+            "P -> P S | S\n" + each("S -> 'do' 'v{i}' ';'\n", n),
+            (f"do v{i % n} ;" for i in range(50_000)),
+        ),
+        questions(),
+    ),
+    Job(
+        "words, with short lines",
+        10_000,
+        lambda n: parsing("S -> S S | Id\n" + each(WORD, n), each("v1 v2 v3 v4 v5\n", 20_000)),
+        questions(),
+    ),
+    Job(
+        "a chain of rules",
+        10_000,
+        lambda n: parsing(each(CHAIN, n) + f"N{n} -> 'b'", "a " * n + "b"),
+        [*questions(), *GRAMMAR_COMMANDS[:2]],
+    ),
+    Job(
+        "a chain of long rules",
+        10_000,
+        lambda n: parsing(
+            each("N{i} -> A 'c' N{j} 'd'\n", n) + f"N{n} -> 'b'\nA -> 'a'",
+            "a c " * n + "b" + " d" * n,
+        ),
+        questions(),
+    ),
+    Job(
+        "a chain to the left",
+        10_000,
+        lambda n: parsing(each("N{i} -> N{j} 'a'\n", n) + f"N{n} -> 'b'", "b" + " a" * n),
+        questions(),
+    ),
+    Job(
+        "a chain of unit rules",
+        10_000,
+        lambda n: parsing(each("N{i} -> N{j}\n", n) + f"N{n} -> 'b'", "b"),
+        [*questions(), *GRAMMAR_COMMANDS[:2]],
+    ),
+    Job(
+        "one rule's length",
+        6_000,
+        lambda n: parsing("S -> " + "'a' " * n, ["a"] * n),
+        [*questions(), *GRAMMAR_COMMANDS[:2]],
+    ),
+    Job(
+        "a repeat's bound",
+        2_000,
+        lambda n: parsing(f'root ::= ([a-z]+ " "?){{1,{n}}}', ["ab"] * n, "gbnf"),
+        questions("parse g.gbnf in"),
+    ),
+    Job(
+        "a repeat's least count",
+        10,
+        lambda n: parsing(f'root ::= ([a-z]+ " "?){{{n}}}', ["ab"] * n, "gbnf"),
+        ["parse g.gbnf in"],
+    ),
+    Job(
+        "alternatives",
+        5_000,
+        lambda n: parsing('root ::= ("x"' + each(' | "v{i};"', n) + ")*", "v1;", "gbnf"),
+        ["parse g.gbnf in"],
+    ),
     Job("ambiguous characters", 5_000, spaced_json, questions("parse g.abnf --whole in")),
-    Job("ambiguous spaces in a row", 20, lambda n: spaced_json(20, n), questions("parse g.abnf --whole in")),
-    Job("ambiguous items", 50_000, lambda n: parsing("S -> S A | A\nA -> B | C\nB -> 'a'\nC -> 'a'", ["a"] * n), ["parse g.cfg in --count", "parse g.cfg in --count --algorithm earley"]),
-    Job("tokens that are all ambiguous", 1_000, lambda n: parsing("S -> S S | 'a'", ["a"] * n), ["parse g.cfg in", "parse g.cfg in --prefixes"]),
+    Job(
+        "ambiguous spaces in a row",
+        20,
+        lambda n: spaced_json(20, n),
+        questions("parse g.abnf --whole in"),
+    ),
+    Job(
+        "ambiguous items",
+        50_000,
+        lambda n: parsing("S -> S A | A\nA -> B | C\nB -> 'a'\nC -> 'a'", ["a"] * n),
+        ["parse g.cfg in --count", "parse g.cfg in --count --algorithm earley"],
+    ),
+    Job(
+        "tokens that are all ambiguous",
+        1_000,
+        lambda n: parsing("S -> S S | 'a'", ["a"] * n),
+        ["parse g.cfg in", "parse g.cfg in --prefixes"],
+    ),
     Job("lines", 50_000, lambda n: parsing(NESTED, "( x )\n( x\n" * n), questions()),
-    Job("files", 300, lambda n: parsing(NESTED, "") | {f"in{i}": "(x)" for i in range(n)}, ["parse g.cfg --whole in*"]),
-    Job("source text", 20_000, lambda n: parsing(LARK, json.dumps([{"a": [1]}] * n), "lark"), [*questions("parse g.lark in"), "parse g.lark in --lexer dynamic --trees 1"]),
-    Job("a scanner's keywords", 200, lambda n: parsing('start: (/[a-z0-9]+/' + each(' | "k{i}" ";"', n) + ')*\n%ignore " "', (f"k{i % n} ;" for i in range(50_000)), "lark"), ["parse g.lark in --trees 1"]),
-    Job("vertices", 30_000, sparse, [*MATRIX_COMMANDS, "closure g.txt --hops 2 -o c.bcm", "reduce g.txt g.txt -o c.bcg"]),
+    Job(
+        "files",
+        300,
+        lambda n: parsing(NESTED, "") | {f"in{i}": "(x)" for i in range(n)},
+        ["parse g.cfg --whole in*"],
+    ),
+    Job(
+        "source text",
+        20_000,
+        lambda n: parsing(LARK, json.dumps([{"a": [1]}] * n), "lark"),
+        [*questions("parse g.lark in"), "parse g.lark in --lexer dynamic --trees 1"],
+    ),
+    Job(
+        "a scanner's keywords",
+        200,
+        lambda n: parsing(
+            "start: (/[a-z0-9]+/" + each(' | "k{i}" ";"', n) + ')*\n%ignore " "',
+            (f"k{i % n} ;" for i in range(50_000)),
+            "lark",
+        ),
+        ["parse g.lark in --trees 1"],
+    ),
+    Job(
+        "vertices",
+        30_000,
+        sparse,
+        [*MATRIX_COMMANDS, "closure g.txt --hops 2 -o c.bcm", "reduce g.txt g.txt -o c.bcg"],
+    ),
     Job("names", 30_000, lambda n: sparse(n, "name{}"), MATRIX_COMMANDS),
-    Job("the greatest id", 10**8, lambda n: edges((i * (n // 1000), i) for i in range(1000)), [*MATRIX_COMMANDS[:3], "closure g.txt -o c.bcm"]),
+    Job(
+        "the greatest id",
+        10**8,
+        lambda n: edges((i * (n // 1000), i) for i in range(1000)),
+        [*MATRIX_COMMANDS[:3], "closure g.txt -o c.bcm"],
+    ),
     Job("a cycle", 10_000, lambda n: edges((i, (i + 1) % n) for i in range(n)), ["closure g.txt"]),
     Job("a path", 10_000, lambda n: edges((i, i + 1) for i in range(n)), ["closure g.txt"]),
-    Job("hops", 900, lambda _: edges((i, (i + 1) % 10_000) for i in range(10_000)), ["closure g.txt --hops {n}"]),
-    Job("labelled edges", 50_000, lambda n: labelled("S -> 'l0' S | 'l0'", n, 1), ["paths g.cfg g.txt"]),
-    Job("labels", 1_000, lambda n: labelled("S -> L S | L\n" + each("L -> 'l{i}'\n", n), 100_000, n), ["paths g.cfg g.txt"]),
-    Job("a query's rules", 1_000, lambda n: labelled(each("N{i} -> 'l{i}' N{j} | 'l{i}'\n", n) + f"N{n} -> 'l0'", 20_000, n), ["paths g.cfg g.txt"]),
-    Job("a query's nesting", 10_000, lambda n: edges((i, i + 1, "ab"[i // n]) for i in range(2 * n)) | {"g.cfg": "S -> 'a' S 'b' | 'a' 'b'"}, ["paths g.cfg g.txt"]),
+    Job(
+        "hops",
+        900,
+        lambda _: edges((i, (i + 1) % 10_000) for i in range(10_000)),
+        ["closure g.txt --hops {n}"],
+    ),
+    Job(
+        "labelled edges",
+        50_000,
+        lambda n: labelled("S -> 'l0' S | 'l0'", n, 1),
+        ["paths g.cfg g.txt"],
+    ),
+    Job(
+        "labels",
+        1_000,
+        lambda n: labelled("S -> L S | L\n" + each("L -> 'l{i}'\n", n), 100_000, n),
+        ["paths g.cfg g.txt"],
+    ),
+    Job(
+        "a query's rules",
+        1_000,
+        lambda n: labelled(each("N{i} -> 'l{i}' N{j} | 'l{i}'\n", n) + f"N{n} -> 'l0'", 20_000, n),
+        ["paths g.cfg g.txt"],
+    ),
+    Job(
+        "a query's nesting",
+        10_000,
+        lambda n: (
+            edges((i, i + 1, "ab"[i // n]) for i in range(2 * n))
+            | {"g.cfg": "S -> 'a' S 'b' | 'a' 'b'"}
+        ),
+        ["paths g.cfg g.txt"],
+    ),
     Job("jobs", 100, jobs, ["batch jobs.toml"]),
 ]
 

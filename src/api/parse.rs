@@ -267,10 +267,6 @@ pub struct Trees {
     maker: TreeMaker,
 }
 
-#[expect(
-    clippy::large_enum_variant,
-    reason = "a box would cost an allocation for each short sentence"
-)]
 enum InnerTrees {
     Tokens(parse::Trees),
     Source(SourceTrees),

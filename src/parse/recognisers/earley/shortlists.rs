@@ -98,13 +98,18 @@ impl Shortlists {
         Some(heads)
     }
 
-    /// The steps of all that was predicted at the starts of `items`, prefixes too, each with its head. None if
+    /// The steps of all that was predicted at the starts of `items` and may begin so, prefixes too, each with its head. None if
     /// going by them would cost more than trying so many `rules` from the bottom up.
     fn steps(&self, grammar: &Compiled, items: Chunk, rules: usize) -> Option<Vec<(Symbol, Step)>> {
         let mut heads = Vec::<Symbol>::new();
         for start in items.positions() {
             heads.extend(self.at(start)?.iter().filter(|&&it| it < grammar.first_prefix()));
         }
+        // The corners are in falling order, and have no prefixes.
+        let is_corner = |head: Symbol| {
+            grammar.corners[head].binary_search_by(|it| items.symbol.cmp(it)).is_ok()
+        };
+        heads.retain(|&head| items.symbol >= grammar.first_prefix() || is_corner(head));
         let mut steps = Vec::new();
         while let Some(head) = heads.pop() {
             if (steps.len() + grammar.steps[head].len()) * COST_OF_A_RULE > rules {
