@@ -11,7 +11,7 @@ pub enum Leaves {
     Spelled {
         text: String,
         /// Where each token starts in `text`, and where the last one ends.
-        starts: Vec<usize>,
+        starts: Vec<u32>,
     },
     /// A token from a scanner is shown as it stands in the source.
     Scanned { source: SourceText, tokens: Vec<Token> },
@@ -38,7 +38,10 @@ impl Leaves {
             for (spelling, &token) in stretch.spellings().zip(stretch.tokens) {
                 let is_named = grammar.is_terminal(token) && !grammar.is_pattern(token);
                 text.push_str(if is_named { grammar.name(token) } else { spelling });
-                starts.push(text.len());
+                starts.push(text.len() as u32);
+            }
+            if u32::try_from(text.len()).is_err() {
+                return Err(Error::limit(format_args!("a tree's leaves can have at most {} bytes", u32::MAX)));
             }
             Ok::<_, Error>(true)
         })?;
@@ -49,7 +52,7 @@ impl Leaves {
     #[inline(always)]
     pub fn text(&self, start: usize, end: usize) -> &str {
         match self {
-            Self::Spelled { text, starts } => &text[starts[start]..starts[end]],
+            Self::Spelled { text, starts } => &text[starts[start] as usize..starts[end] as usize],
             Self::Scanned { source, tokens } => {
                 &source.text()[tokens[start].start as usize..tokens[end - 1].end as usize]
             }

@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 
-use super::copier::Copier;
 use super::halt::Halt;
 use super::labels::Label;
 use super::record::Record;
@@ -16,16 +15,13 @@ use crate::grammar::{Symbol, Synonyms};
 const MAX_WORDS: usize = 1 << 28;
 
 /// Stands for the shape of an entry that was made in several ways.
-pub const SEVERAL: u32 = u32::MAX;
+const SEVERAL: u32 = u32::MAX;
 
 /// An entry's second word holds this plus its note. The record is full long before an end comes to this.
-pub const FIRST_NOTE: u32 = 1 << 31;
+const FIRST_NOTE: u32 = 1 << 31;
 
 /// How far ahead of a walk the array is brought into the cache.
 const WORDS_AHEAD: usize = 512;
-
-/// Fewer new words than this are not worth compacting.
-const MIN_NEW_WORDS: usize = if cfg!(test) { 16 } else { 8 << 10 };
 
 /// The end of a list of links.
 const EMPTY: u32 = 0;
@@ -116,9 +112,6 @@ pub struct DerivationRecord<'a> {
     /// The tokens that have synonyms.
     real_tokens: Vec<Symbol>,
     pub wants_only_first_tree: bool,
-    /// The words from here on have not been compacted, and so many of them were written at conflicts.
-    first_new: usize,
-    packed: usize,
     links: Vec<PathLink>,
     /// The words that [`Record::pack`] may still write for ambiguity.
     words_left: usize,
@@ -141,8 +134,6 @@ impl<'a> DerivationRecord<'a> {
             words: huge_page_vec(Self::WORDS_A_TOKEN * length.min(MAX_WORDS / Self::WORDS_A_TOKEN)),
             real_tokens: Vec::new(),
             wants_only_first_tree: false,
-            first_new: 0,
-            packed: 0,
             // No link may have the number `EMPTY`.
             links: vec![PathLink::default()],
             words_left: extra_words.min(MAX_WORDS as u64) as usize,
@@ -295,13 +286,10 @@ impl Record for DerivationRecord<'_> {
 
     #[inline(always)]
     fn pack(&mut self, heads: Label, end: usize, paths: u32) -> Result<PlacedEntry, Halt> {
-        let before = self.words.len();
-        let entry = match self.pack_only_path(heads, end, paths) {
-            Some(entry) => entry,
-            None => self.pack_several(heads, end, paths)?,
-        };
-        self.packed += self.words.len() - before;
-        Ok(entry)
+        match self.pack_only_path(heads, end, paths) {
+            Some(entry) => Ok(entry),
+            None => self.pack_several(heads, end, paths),
+        }
     }
 
     #[inline(always)]
@@ -331,23 +319,6 @@ impl Record for DerivationRecord<'_> {
 
     fn has_one_way(&self, entry: PlacedEntry) -> bool {
         entry.label >= self.terminals && self.words[entry.place as usize] != SEVERAL
-    }
-
-    fn compact<'e>(&mut self, live: impl Iterator<Item = &'e mut PlacedEntry>, count: usize) {
-        let new = self.words.len() - self.first_new;
-        if new < MIN_NEW_WORDS.max(count) {
-            return;
-        }
-        // Only a conflict leaves entries that nothing needs.
-        if 4 * std::mem::take(&mut self.packed) > new {
-            let mut copier =
-                Copier::new(&mut self.words, self.first_new, self.shapes, self.terminals);
-            for entry in live.filter(|entry| entry.label >= self.terminals) {
-                entry.place = copier.copy(entry.place);
-            }
-            copier.finish();
-        }
-        self.first_new = self.words.len();
     }
 
     fn is_full(&self) -> bool {

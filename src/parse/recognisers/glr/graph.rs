@@ -203,13 +203,6 @@ impl<E: Copy + Default> StackGraph<E> {
         *self = Self { next_sweep: FIRST_SWEEP.max(2 * swept.nodes.len()), ..swept };
     }
 
-    /// Every entry that the graph holds.
-    pub fn entries(&mut self) -> impl Iterator<Item = &mut E> {
-        let of_nodes =
-            self.nodes.iter_mut().filter(|node| !node.is_fork()).map(|node| &mut node.entry);
-        of_nodes.chain(self.edges.iter_mut().map(|edge| &mut edge.entry))
-    }
-
     pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..]) + size_of_val(&self.forks[..]) + size_of_val(&self.edges[..])
     }

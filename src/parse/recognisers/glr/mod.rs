@@ -17,7 +17,6 @@
 
 mod automaton;
 mod chart_record;
-mod copier;
 mod counts;
 mod derivations;
 mod fragments;

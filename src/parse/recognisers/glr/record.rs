@@ -72,13 +72,6 @@ pub trait Record {
         true
     }
 
-    /// May free what none of the `live` entries needs, and move those. They are at most `count`.
-    fn compact<'e>(&mut self, _live: impl Iterator<Item = &'e mut Self::Entry>, _count: usize)
-    where
-        Self::Entry: 'e,
-    {
-    }
-
     /// Whether the record is near the most that it can number.
     fn is_full(&self) -> bool {
         false

@@ -31,7 +31,7 @@ use crate::parse::chart::Stop;
 use crate::text::{SHORTEN, Tokens};
 
 /// The plain loop takes at most this many tokens between two checks of the limits.
-const TOKENS_A_CHECK: usize = if cfg!(test) { 11 } else { 4096 };
+const TOKENS_A_CHECK: usize = 4096;
 
 /// The quota is checked once in so many steps.
 const STEPS_A_CHECK: u64 = if cfg!(test) { 2 } else { 32 };
@@ -154,9 +154,6 @@ impl<'a, R: Record> Stacks<'a, R> {
         let mut firsts = std::mem::take(&mut self.firsts);
         for tokens in tokens.chunks(TOKENS_A_CHECK) {
             self.check_limits()?;
-            let count = self.graph.nodes.len() + self.graph.edges.len();
-            let tops = self.tops.iter_mut().map(|top| &mut top.entry);
-            self.record.compact(self.graph.entries().chain(tops), count);
             self.record.note_tokens(&self.automaton.synonyms, tokens);
             let mut tokens = self.automaton.synonyms.firsts(tokens, &mut firsts);
             while !tokens.is_empty() {
