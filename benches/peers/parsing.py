@@ -29,6 +29,18 @@ def ambiguous(program: Program) -> Iterator[Line]:
         yield f"8,192 ambiguous tokens, {algorithm}", program.time(*command), others
 
 
+def prefixes(program: Program) -> Iterator[Line]:
+    """An answer after each token, beside CKY's one answer at the end."""
+    grammar, tokens = program.folder / "dense.cfg", program.folder / "tokens.txt"
+    grammar.write_text("S -> S S | 'a'\n")
+    tokens.write_text("a " * 8192)
+    parse = ("parse", grammar, tokens)
+    if program.run(*parse, "--prefixes").count("yes") != 8192:
+        raise SystemExit("--prefixes rejects a sentence")
+    others = {"`--algorithm cky`": program.time(*parse, "--algorithm", "cky")}
+    yield "8,192 tokens under S -> S S, `--prefixes`", program.time(*parse, "--prefixes"), others
+
+
 def against_bison(program: Program, name: str, grammar: Path, text: str) -> Iterator[Line]:
     """Both are whole processes here, and write to a file."""
 
@@ -121,7 +133,7 @@ def documents(program: Program, grammar: Path) -> Iterator[Line]:
         work = f"{size / 1e6:.1f} MB of {name}, a yes, in {program.peak(*parse)}"
         yield work, program.time(*parse), {"`json.loads`": best(partial(json.loads, text), RUNS)}
 
-    size = (program.folder / "in.json").write_text(text := json.dumps(values[:50], indent=2))
+    size = (program.folder / "in.json").write_text(text := texts["indented JSON"])
     loads = {"`json.loads`": best(partial(json.loads, text), RUNS)}
     for name, flags in {"a tree": ("--trees", 1), "a count": ("--count",)}.items():
         work = f"{size / 1e6:.1f} MB of indented JSON, {name}, in {program.peak(*parse, *flags)}"

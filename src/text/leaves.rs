@@ -41,7 +41,10 @@ impl Leaves {
                 starts.push(text.len() as u32);
             }
             if u32::try_from(text.len()).is_err() {
-                return Err(Error::limit(format_args!("a tree's leaves can have at most {} bytes", u32::MAX)));
+                return Err(Error::limit(format_args!(
+                    "a tree's leaves can have at most {} bytes",
+                    u32::MAX
+                )));
             }
             Ok::<_, Error>(true)
         })?;

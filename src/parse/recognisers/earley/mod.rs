@@ -242,9 +242,8 @@ impl<'a> Recogniser<'a> {
                 // The rules are sorted by their right children, and the terminals come first.
                 let before = |symbol: usize| rules.partition_point(|it| it.right.index() < symbol);
                 for token in tokens {
-                    pairs.push_if(&rules[before(token.index())..before(token.index() + 1)], |_| {
-                        true
-                    });
+                    let with_token = before(token.index())..before(token.index() + 1);
+                    pairs.push_if(&rules[with_token], |_| true);
                 }
                 rules = &rules[before(grammar.written.terminals)..];
             }

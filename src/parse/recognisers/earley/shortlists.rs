@@ -98,8 +98,8 @@ impl Shortlists {
         Some(heads)
     }
 
-    /// The steps of all that was predicted at the starts of `items` and may begin so, prefixes too, each with its head. None if
-    /// going by them would cost more than trying so many `rules` from the bottom up.
+    /// Each step, with its head, of the symbols that were predicted where `items` start and can begin with them.
+    /// None if going by those would cost more than trying so many `rules` from the bottom up.
     fn steps(&self, grammar: &Compiled, items: Chunk, rules: usize) -> Option<Vec<(Symbol, Step)>> {
         let mut heads = Vec::<Symbol>::new();
         for start in items.positions() {
@@ -117,10 +117,10 @@ impl Shortlists {
             }
             for &step in &grammar.steps[head] {
                 steps.push((head, step));
-                heads.extend(
-                    Some(step.left)
-                        .filter(|it| (grammar.first_prefix()..Symbol::NONE).contains(it)),
-                );
+                // A prefix is predicted with the rule that it begins.
+                if (grammar.first_prefix()..Symbol::NONE).contains(&step.left) {
+                    heads.push(step.left);
+                }
             }
         }
         Some(steps)
