@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from parsing import ambiguous, documents, languages, sentences, weighted
+from parsing import ambiguous, documents, languages, prefixes, sentences, weighted
 from products import products
 from program import Line, Program
 from reaching import closure
@@ -19,6 +19,7 @@ from sources import sources
 def lines(program: Program, options: argparse.Namespace) -> Iterator[Line]:
     yield from products(program, options.graph)
     yield from ambiguous(program)
+    yield from prefixes(program)
     yield from languages(program)
     yield from sources(program)
     for grammar, inputs in options.sentences:

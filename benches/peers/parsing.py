@@ -35,7 +35,7 @@ def prefixes(program: Program) -> Iterator[Line]:
     grammar.write_text("S -> S S | 'a'\n")
     tokens.write_text("a " * 8192)
     parse = ("parse", grammar, tokens)
-    if program.run(*parse, "--prefixes").count("yes") != 8192:
+    if program.run(*parse, "--prefixes").count("sentence") != 8192:
         raise SystemExit("--prefixes rejects a sentence")
     others = {"`--algorithm cky`": program.time(*parse, "--algorithm", "cky")}
     yield "8,192 tokens under S -> S S, `--prefixes`", program.time(*parse, "--prefixes"), others

@@ -6,7 +6,7 @@ use bitchart::{Grammar, GrammarOptions, Input, Lexer, Notation, Parser, Result};
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut parts = text.split("~~");
     let rules = parts.next().unwrap_or_default();
-    let mut options = GrammarOptions::new().keep_tokens(text.len() % 7 == 0);
+    let mut options = GrammarOptions::new().keep_tokens(text.len().is_multiple_of(7));
     options = if rules.contains("::=") {
         options.tokens(["t"])
     } else {
